@@ -1,0 +1,1 @@
+"""Queueing theory with every step checked, and a checker for hand derivations."""

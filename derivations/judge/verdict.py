@@ -1,0 +1,80 @@
+"""What the judge is told, and what it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import sympy as sp
+from sympy import Basic, Expr
+
+
+class Status(StrEnum):
+    """The standing of a step. The judge itself gives the first four."""
+
+    PROVED = "proved"
+    NUMERIC = "numeric"
+    WRONG = "wrong"
+    UNDECIDED = "undecided"
+    DEFINED = "defined"
+    ASSUMED = "assumed"
+    UNREAD = "unread"
+    CITED = "cited"
+
+
+@dataclass(frozen=True, init=False)
+class Context:
+    """All that is known: domains, inequalities, equations, random variables and independence.
+
+    A claim must hold for every value of every symbol and named function that satisfies these facts.
+    An equation with a name, a moment or a call on its left also serves as a rule for rewriting, and
+    a later rule is tried before an earlier one.
+    """
+
+    facts: tuple[Basic, ...]
+
+    def __init__(self, facts: Iterable[Basic] = ()) -> None:
+        flat = (part for fact in facts for part in conjuncts(fact))
+        object.__setattr__(self, "facts", tuple(dict.fromkeys(flat)))
+
+    def given(self, *facts: Basic) -> Context:
+        """This context with more facts."""
+        return Context((*self.facts, *facts))
+
+
+def conjuncts(statement: Basic) -> list[Basic]:
+    """The parts of a conjunction, in a fixed order."""
+    if isinstance(statement, sp.And):
+        return [part for arg in statement.args for part in conjuncts(arg)]
+    return [] if statement is sp.true else [statement]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A point that satisfies the context and at which the claim fails. Numbers are Rational or Float."""
+
+    values: tuple[tuple[Expr, Expr], ...]
+    """Each symbol or call that the claim rests on, with its value. A function's value is a formula."""
+    variables: tuple[Expr, ...] = ()
+    """The random variables and events, if any."""
+    outcomes: tuple[tuple[tuple[Expr, ...], Expr], ...] = ()
+    """Their joint distribution: the values of ``variables``, and the probability of those values."""
+    relation: Basic | None = None
+    """The relation within the claim that fails."""
+    left: Expr | None = None
+    right: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The judge's answer."""
+
+    status: Status
+    conditions: tuple[Basic, ...] = ()
+    """What a proof needs beyond the context, such as a non-zero divisor or convergence."""
+    counterexample: Counterexample | None = None
+    reason: str = ""
+    """Why the claim is undecided, or why it is wrong when there is no counterexample."""
+    violated: Basic | None = None
+    """A condition that the claim needs and the context contradicts: ``Finite(series)``, ``Ne(divisor, 0)``."""
