@@ -1,0 +1,1 @@
+"""Walks a document's statements through the judge, and diagnoses slips."""

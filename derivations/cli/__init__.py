@@ -1,0 +1,26 @@
+"""The ``derivations`` command.
+
+A subcommand is a row of ``COMMANDS`` and a module of this package with two functions:
+``configure(parser)`` adds its arguments, and ``run(options)`` returns its exit status. The module imports
+SymPy and the rest of the package inside ``run``, so that ``--help`` is quick. For bad input it raises
+:class:`derivations.UserError`. ``console`` has what subcommands share.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+from derivations.cli.dispatch import dispatch
+
+__all__ = ["main"]
+
+COMMANDS = {
+    # name: (module, summary)
+    "check": ("check", "find the wrong line in a derivation"),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    return dispatch(COMMANDS, list(sys.argv[1:] if arguments is None else arguments))

@@ -1,0 +1,153 @@
+"""What subcommands share: arguments, JSON, colour, progress and output files."""
+
+from __future__ import annotations
+
+import argparse
+import codecs
+import io
+import json
+import os
+import shutil
+import sys
+import time
+import unicodedata
+from pathlib import Path
+from typing import Any, NoReturn, Self, TextIO
+
+from derivations.errors import UserError
+
+_ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "−": "-", "·": "*", "×": "*", "∞": "oo", "…": "..."}
+_ASCII |= {"²": "^2", "³": "^3", "√": "sqrt", "∑": "sum", "∏": "prod", "∫": "int", "∈": "in", "→": "->"}
+
+
+class BadCall(UserError):
+    """The arguments make no sense. ``usage`` shows what would."""
+
+    usage = ""
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser that raises :class:`BadCall` where argparse would exit."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **{"allow_abbrev": False, **options})
+
+    def error(self, message: str) -> NoReturn:
+        error = BadCall(message)
+        error.usage = self.format_usage()
+        raise error
+
+    def parse_freely(self, arguments: list[str]) -> argparse.Namespace:
+        """Parse, letting options stand between file names wherever argparse can."""
+        options, left_over = self.parse_known_args(arguments)
+        if not left_over:
+            return options
+        try:
+            return self.parse_intermixed_args(arguments)
+        except TypeError:  # The parser has subcommands.
+            return self.parse_args(arguments)
+
+
+def add_format(parser: argparse.ArgumentParser, *more: str) -> None:
+    """Add ``--format``, which takes ``text``, ``json`` and ``more``."""
+    parser.add_argument("--format", choices=["text", "json", *more], default="text", help="default: text")
+
+
+def as_json(value: object) -> str:
+    """JSON in ASCII, which survives any pipe."""
+    return json.dumps(value, indent=2) + "\n"
+
+
+def print_json(value: object) -> None:
+    """Write JSON to standard output."""
+    sys.stdout.write(as_json(value))
+
+
+def tolerate_any_encoding() -> None:
+    """Make a terminal that lacks ρ print ``rho`` and carry on."""
+    codecs.register_error("derivations.spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="derivations.spell")
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
+
+
+def _in_ascii(character: str) -> str:
+    """
+    >>> [_in_ascii(character) for character in "ρΔ≤₀é☃"]
+    ['rho', 'Delta', '<=', '_0', 'e', '?']
+    """
+    name = unicodedata.name(character, "").replace("LAMDA", "LAMBDA")
+    if name.startswith("GREEK") and "LETTER" in name:
+        return name.split()[-1].capitalize() if "CAPITAL" in name else name.split()[-1].lower()
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    mark = "_" if "SUBSCRIPT" in name else "^" if "SUPERSCRIPT" in name else ""
+    return _ASCII.get(character) or mark + (bare or "?")
+
+
+def _is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def wants_colour() -> bool:
+    """Whether standard output should be coloured. Honours ``NO_COLOR`` and ``FORCE_COLOR``."""
+    if os.environ.get("NO_COLOR"):
+        return False
+    # The old Windows console prints escape codes as they are; its successors announce themselves.
+    capable = os.name != "nt" or any(name in os.environ for name in ("WT_SESSION", "TERM", "TERM_PROGRAM"))
+    return bool(os.environ.get("FORCE_COLOR")) or (capable and _is_terminal(sys.stdout))
+
+
+class ProgressBar:
+    """A bar on standard error, drawn only on a terminal and only once the work has taken a while.
+
+    Call it with the work done and the total. As a context manager it wipes itself at the end.
+    """
+
+    def __init__(self, label: str = "", delay: float = 0.5) -> None:
+        self.label = label
+        self._due = time.monotonic() + delay
+        self._drawn = 0
+
+    def __call__(self, done: int, total: int) -> None:
+        if time.monotonic() < self._due or not _is_terminal(sys.stderr):
+            return
+        self._due = time.monotonic() + 0.05
+        filled = 24 * min(done, total) // max(total, 1)
+        label = "".join(filter(str.isprintable, self.label))
+        line = f"[{'#' * filled:-<24}] {done}/{total} {label}"[: shutil.get_terminal_size().columns - 1]
+        print(f"\r{line:{self._drawn}}", end="", file=sys.stderr, flush=True)
+        self._drawn = len(line)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._drawn:
+            print(f"\r{'':{self._drawn}}\r", end="", file=sys.stderr, flush=True)
+            self._drawn = 0
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file in one move, so that an interruption leaves the old one whole. Text is UTF-8."""
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp") if target.name else target
+    try:
+        if path.exists() and not path.is_file():  # A pipe or a device must stay what it is.
+            path.write_bytes(data)
+            return
+        try:
+            draft.write_bytes(data)
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"cannot write {path}: {error.strerror}") from error

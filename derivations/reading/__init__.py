@@ -1,0 +1,1 @@
+"""From a file to its formulas (``files``), and from a formula to statements (``formulas``)."""
