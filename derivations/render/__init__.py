@@ -1,0 +1,1 @@
+"""Formulas, derivations, reports and plots, in the forms that people read."""

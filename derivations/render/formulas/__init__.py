@@ -1,0 +1,13 @@
+"""Formulas as a textbook sets them, in LaTeX or in Unicode text.
+
+:func:`latex` and :func:`text` print a tree as it was written, in its own order and grouping.
+:func:`tidy` turns a tree that SymPy computed into one that is fit to print.
+"""
+
+from derivations.render.formulas._latex import escape
+from derivations.render.formulas._lines import latex, text
+from derivations.render.formulas._names import Notation
+from derivations.render.formulas._tidy import tidy
+from derivations.render.formulas._width import estimated_width
+
+__all__ = ["Notation", "escape", "estimated_width", "latex", "text", "tidy"]

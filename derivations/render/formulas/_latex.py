@@ -1,0 +1,173 @@
+"""The spelling of formulas in LaTeX, with amsmath and amssymb alone."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.judge import terms
+from derivations.render.formulas._names import GREEK, PIECE, Name
+from derivations.render.formulas._statements import Printer
+from derivations.render.formulas._terms import Binds, Printed
+
+_TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|begin|left|lim)(?![a-z])")
+_FENCES = {"{": r"\{", "}": r"\}", "⌊": r"\lfloor ", "⌋": r"\rfloor", "⌈": r"\lceil ", "⌉": r"\rceil"}
+_BUILT_IN = re.compile(r"ln|log|exp|min|max|sec|csc|(?:sin|cos|tan|cot)h?|arc(?:sin|cos|tan)")
+_ESCAPES = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+_SPECIAL = re.compile(r"[\\^~{}$&#%_]")
+_PLAIN_ENDING = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z0-9])$")
+
+
+def escape(words: str) -> str:
+    r"""Words as LaTeX source that prints just those words.
+
+    >>> print(escape("5% of L_q"))
+    5\% of L\_q
+    """
+    return _SPECIAL.sub(lambda match: _ESCAPES.get(match[0], "\\" + match[0]), words)
+
+
+def _script(source: str) -> str:
+    """A subscript or superscript, braced unless it is one character."""
+    return source if len(source) == 1 else "{" + re.sub(r" ([-+]) ", r"\1", source) + "}"
+
+
+class LatexPrinter(Printer):
+    signs = {
+        "-": "-",
+        "*": r" \cdot ",
+        ",": r",\; ",
+        "==": "=",
+        "!=": r"\ne",
+        "<": "<",
+        "<=": r"\le",
+        ">": ">",
+        ">=": r"\ge",
+        "Implies": r"\implies",
+        "Equivalent": r"\iff",
+        "e": "e",
+        "pi": r"\pi",
+        "oo": r"\infty",
+        "I": r"\mathrm{i}",
+        "Gamma": r"\Gamma",
+        "indicator": r"\mathbf{1}",
+        "given": r"\mid",
+        "to": r"\to",
+        "gap": r" \quad ",
+        "integer": r"\in \mathbb{Z}",
+        "natural": r"\in \mathbb{N}",
+    }
+
+    def words(self, words: str) -> str:
+        return rf"\text{{{escape(words)}}}"
+
+    def upright(self, name: str) -> str:
+        if _BUILT_IN.fullmatch(name):
+            return "\\" + name
+        return rf"\mathrm{{{name}}}" if name[0].isupper() else rf"\operatorname{{{escape(name)}}}"
+
+    def spell(self, name: Name, indices: Sequence[str]) -> str:
+        places = iter(indices)
+        base = self._letters(name.base, places)
+        below, above = self._letters(name.below, places), self._letters(name.above, places)
+        source = rf"\{name.accent}{{{base}}}" if name.accent else base
+        source += f"_{_script(below)}" if below else ""
+        if not above:
+            return source + name.primes
+        source += f"^{_script(above)}"
+        return f"{{{source}}}{name.primes}" if name.primes else source
+
+    def _letters(self, spelling: str, indices: Iterator[str]) -> str:
+        source = ""
+        for piece in PIECE.findall(spelling):
+            if piece == "#":
+                piece = next(indices, r"\cdot")
+            elif piece in GREEK:
+                piece = "\\" + piece
+            elif piece.startswith('"'):
+                piece = self.words(piece.strip('"'))
+            else:
+                piece = rf"\mathrm{{{piece}}}" if len(piece) > 1 else escape(piece)
+            source += " " * bool(piece[:1].isalpha() and re.search(r"\\[A-Za-z]+$", source)) + piece
+        return source
+
+    def bracket(self, source: str, pair: str = "()") -> str:
+        left, right = (_FENCES.get(fence, fence) for fence in pair)
+        if _TALL.search(source) or (pair == "||" and "|" in source):
+            return rf"\left{left}{source}\right{right}"
+        return r"\lvert " + source + r"\rvert" if pair == "||" else left + source + right
+
+    def raised(self, base: str, exponent: str) -> str:
+        return f"{base}^{_script(exponent)}"
+
+    def beside(self, left: str, right: str) -> str:
+        if right.startswith(r"\frac") and r"\frac" in left and left.endswith("}"):
+            return left + self.signs["*"] + right
+        if right.startswith(("(", r"\left(")):
+            return left + right if left.isdigit() or left.endswith(")") else rf"{left}\,{right}"
+        if right.startswith((r"\sum", r"\prod", r"\int", r"\lim")):
+            return f"{left} {right}"
+        letter = re.match(r"(?!\\math|\\text|\\frac)\\?[A-Za-z]", right)
+        tight = letter and (_PLAIN_ENDING.search(left) or left.endswith(")")) and not right.startswith("e^")
+        return f"{left} {right}" if tight else rf"{left}\,{right}"
+
+    def stacked(self, above: str, below: str) -> str:
+        return rf"\frac{{{above}}}{{{below}}}"
+
+    def layout(self, tree: Basic) -> Printed | None:
+        if tree.is_Pow:
+            return Printed(rf"\sqrt{{{self.show(tree.base)}}}", Binds.POWER)
+        if isinstance(tree, sp.binomial):
+            return Printed(rf"\binom{{{self.show(tree.args[0])}}}{{{self.show(tree.args[1])}}}")
+        if isinstance(tree, sp.Sum | sp.Product):
+            sign = r"\sum" if isinstance(tree, sp.Sum) else r"\prod"
+            heads = (
+                f"{sign}_{{{self.show(index)}={self.small(low)}}}^{_script(self.small(high))} "
+                for index, low, high in reversed(tree.args[1:])
+            )
+            return Printed("".join(heads) + self.operand(tree.args[0]), Binds.PRODUCT, open=True)
+        if isinstance(tree, sp.Integral):
+            return self._integral(tree)
+        if isinstance(tree, sp.Limit):
+            source = rf"\lim_{{{self.approach(tree)}}} {self.operand(tree.args[0])}"
+            return Printed(source, Binds.PRODUCT, open=True)
+        if isinstance(tree, sp.Derivative):
+            return self._derivative(tree)
+        if isinstance(tree, terms.Evaluated):
+            return self._evaluated(tree)
+        if isinstance(tree, sp.Piecewise):
+            return self._cases(tree)
+        return None
+
+    def _integral(self, tree: sp.Integral) -> Printed:
+        source = self.operand(tree.args[0])
+        for variable, *ends in tree.args[1:]:
+            limits = "".join(mark + _script(self.small(end)) for mark, end in zip("_^", ends, strict=False))
+            source = rf"\int{limits} {source}\,\mathrm{{d}}{self.show(variable)}"
+        return Printed(source, Binds.PRODUCT)
+
+    def _derivative(self, tree: sp.Derivative) -> Printed:
+        source = self.differentiated(tree.args[0])
+        for variable, order in tree.args[1:]:
+            power = "" if order == 1 else "^" + _script(self.small(order))
+            source = self.stacked(r"\mathrm{d}" + power, r"\mathrm{d}" + self.show(variable) + power) + source
+        return Printed(source, Binds.PRODUCT, open=True)
+
+    def _evaluated(self, tree: terms.Evaluated) -> Printed:
+        body, variable, start, *end = tree.args
+        at = f"_{{{self.show(variable)}={self.small(start)}}}"
+        if end:
+            return Printed(rf"\left[{self.show(body)}\right]{at}^{_script(self.small(end[0]))}", Binds.POWER)
+        return Printed(rf"\left.{self.operand(body)}\right|{at}", Binds.QUOTIENT, open=True)
+
+    def _cases(self, tree: sp.Piecewise) -> Printed:
+        rows = (
+            f"{self.show(value)} & "
+            + (self.words("otherwise") if case is sp.true else self.words("if ") + self.show(case))
+            for value, case in (pair.args for pair in tree.args)
+        )
+        source = r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+        return Printed(source, Binds.PRODUCT, open=True)

@@ -1,0 +1,96 @@
+"""A whole formula, broken into lines where it is too wide."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.judge import terms
+from derivations.render.formulas._latex import LatexPrinter
+from derivations.render.formulas._names import Notation
+from derivations.render.formulas._statements import Printer
+from derivations.render.formulas._text import TextPrinter
+from derivations.render.formulas._width import estimated_width
+
+_Measure = Callable[[str], float]
+
+
+def latex(
+    tree: Basic, notation: Notation | None = None, *, width: float | None = None, continues: bool = False
+) -> str:
+    r"""A term or a statement in LaTeX, just as it was written.
+
+    A formula wider than ``width`` ems is broken into an ``aligned`` block, at its relation sign and between
+    its terms. With ``continues``, a relation is the next link of a chain, and its left side is left out.
+
+    >>> rho, W = sp.symbols("rho W")
+    >>> print(latex(sp.And(rho > 0, rho < 1)))
+    0 < \rho < 1
+    >>> print(latex(terms.Expectation(W**2), {"W": "T"}))
+    \mathrm{E}[T^2]
+    """
+    head, rows = _broken(LatexPrinter(tree, notation), tree, width, continues, estimated_width)
+    if len(rows) == 1:
+        return f"{head} {rows[0][1]}".strip()
+    lines = (r"\quad " * indented + "{}" * row.startswith(("+ ", "- ")) + row for indented, row in rows)
+    return r"\begin{aligned} " + f"{head} &".lstrip() + r" \\ &".join(lines) + r" \end{aligned}"
+
+
+def text(
+    tree: Basic, notation: Notation | None = None, *, width: float | None = None, continues: bool = False
+) -> str:
+    """The same as :func:`latex` in Unicode text, with ``width`` in characters.
+
+    >>> text(terms.Expectation(sp.Symbol("S") ** 2) >= 0)
+    'E[S²] ≥ 0'
+    """
+    head, rows = _broken(TextPrinter(tree, notation), tree, width, continues, len)
+    head += " " * bool(head)
+    return head + ("\n" + " " * len(head)).join("  " * indented + row for indented, row in rows)
+
+
+def _broken(
+    printer: Printer, tree: Basic, width: float | None, continues: bool, measure: _Measure
+) -> tuple[str, list[tuple[bool, str]]]:
+    """What stands left of the alignment, and each row right of it with whether it is indented."""
+    left, right = _pieces(printer, tree)
+    head = "" if continues and isinstance(tree, sp.Rel) else " ".join(left)
+    if width is None or measure(" ".join([head, *right])) <= width:
+        return head, [(False, " ".join(right))]
+    if measure(head) <= width / 4:
+        return head, _filled(right, width - measure(head), measure)
+    return "", _filled(left, width, measure) + _filled(right, width, measure)
+
+
+def _pieces(printer: Printer, tree: Basic) -> tuple[list[str], list[str]]:
+    """The unbreakable pieces before the main relation sign, and those from the sign on."""
+    if isinstance(tree, terms.ForAll):
+        left, right = _pieces(printer, tree.args[2])
+        return left, [*right, printer.signs["gap"][1:] + printer.scope(tree)]
+    if isinstance(tree, sp.Rel):
+        left = _terms(printer, tree.lhs)
+        first, *rest = _terms(printer, tree.rhs)
+        return left, [f"{printer.signs[tree.rel_op]} {first}", *rest]
+    if isinstance(tree, sp.Implies):
+        premise, conclusion = map(printer.clause, tree.args)
+        return [premise], [f"{printer.signs['Implies']} {conclusion}"]
+    if isinstance(tree, sp.And):
+        *clauses, last = printer.conjuncts(tree.args)
+        return [], [*(clause + printer.signs[","].rstrip() for clause in clauses), last]
+    return [], _terms(printer, tree)
+
+
+def _terms(printer: Printer, tree: Basic) -> list[str]:
+    return printer.summands(tree) if tree.is_Add else [printer.show(tree)]
+
+
+def _filled(pieces: Sequence[str], width: float, measure: _Measure) -> list[tuple[bool, str]]:
+    rows: list[str] = []
+    for piece in pieces:
+        if rows and measure(f"{rows[-1]} {piece}") + 2 * (len(rows) > 1) <= width:
+            rows[-1] += f" {piece}"
+        else:
+            rows.append(piece)
+    return [(place > 0, row) for place, row in enumerate(rows)]

@@ -1,0 +1,171 @@
+"""Statements, and the terms that are laid out alike in LaTeX and in text."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy import Basic
+from sympy.core.symbol import Str
+
+from derivations.judge import terms
+from derivations.render.formulas._names import parts, renamed
+from derivations.render.formulas._terms import Binds, Printed, TermPrinter
+
+_MOMENTS = {
+    terms.Expectation: ("E", "[]"),
+    terms.Variance: ("Var", "[]"),
+    terms.Covariance: ("Cov", "[]"),
+    terms.Probability: ("P", "{}"),
+}
+_FUNCTIONS = {"log": "ln", "Min": "min", "Max": "max", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
+_CONSTANTS = {sp.E: "e", sp.pi: "pi", sp.oo: "oo", sp.I: "I"}
+_WORDS = {sp.true: "true", sp.false: "false", sp.nan: "undefined", sp.zoo: "undefined"}
+_BOUNDS = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
+_COMPOUND = (sp.And, sp.Or, sp.Implies, sp.Equivalent, terms.ForAll)
+
+
+class Printer(TermPrinter):
+    """Prints every term and statement of one tree."""
+
+    @abstractmethod
+    def words(self, words: str) -> str:
+        """Ordinary words within a formula."""
+
+    @abstractmethod
+    def upright(self, name: str) -> str:
+        """The name of an operator or a standard function."""
+
+    @abstractmethod
+    def layout(self, tree: Basic) -> Printed | None:
+        """A node that each output arranges in its own way, or None if this is no such node."""
+
+    def special(self, tree: Basic) -> Printed:
+        if tree in _CONSTANTS:
+            return Printed(self.signs[_CONSTANTS[tree]])
+        if tree in _WORDS:
+            return Printed(self.words(_WORDS[tree]))
+        if isinstance(tree, sp.logic.boolalg.Boolean):
+            return Printed(self._statement(tree), Binds.SUM)
+        if isinstance(tree, terms.Moment):
+            return Printed(self._moment(tree))
+        if isinstance(tree, terms.Indicator):
+            return Printed(self.signs["indicator"] + self.bracket(self.listed(tree.args), "{}"))
+        if isinstance(tree, terms.LittleO):
+            return Printed("o" + self.bracket(self.listed(tree.args)))
+        if isinstance(tree, sp.Tuple):
+            return Printed(self.bracket(self.listed(tree.args))) if len(tree) != 1 else self.printed(tree[0])
+        if isinstance(tree, Str):
+            return Printed(self.spell(parts(renamed(tree.name, self.notation)), "ijkl"))
+        if tree.func in _FENCES:
+            return Printed(self.bracket(self.listed(tree.args), _FENCES[tree.func]))
+        if laid_out := self.layout(tree):
+            return laid_out
+        if isinstance(tree, sp.core.function.Application):
+            return Printed(self._function(tree), Binds.POWER)
+        raise TypeError(f"cannot print a {type(tree).__name__}: it is not one of the judge's terms")
+
+    def _function(self, tree: Basic) -> str:
+        name = type(tree).__name__
+        if isinstance(tree, sp.log) and len(tree.args) == 2:
+            head = self.upright("log") + self.spell(parts("x_#"), [self.small(tree.args[1])])[1:]
+            return head + self.bracket(self.show(tree.args[0]))
+        head = self.signs["Gamma"] if name == "gamma" else self.upright(_FUNCTIONS.get(name, name))
+        return head + self.bracket(self.listed(tree.args))
+
+    def _moment(self, tree: terms.Moment) -> str:
+        name, pair = _MOMENTS[tree.func]
+        inside = self.listed(tree.args[: tree.operands])
+        if tree.condition is not None:
+            given = tree.condition.args if isinstance(tree.condition, sp.Tuple) else [tree.condition]
+            inside += f" {self.signs['given']} {self.listed(given)}"
+        return self.upright(name) + self.bracket(inside, pair)
+
+    def approach(self, limit: sp.Limit) -> str:
+        """What stands under ``lim``."""
+        _, variable, point, side = limit.args
+        target = self.small(point)
+        if str(side) != "+-" and not point.is_infinite:
+            base = target if self.printed(point).binds == Binds.ATOM else self.bracket(target)
+            target = self.raised(base, self.signs["-"] if str(side) == "-" else "+")
+        return f"{self.show(variable)} {self.signs['to']} {target}"
+
+    def differentiated(self, body: Basic) -> str:
+        """What follows ``d/dt``, in brackets unless it is a single name or moment."""
+        if isinstance(body, sp.Symbol | terms.Call | terms.Moment):
+            return self.show(body)
+        return self.bracket(self.show(body))
+
+    def _statement(self, tree: Basic) -> str:
+        if isinstance(tree, sp.Rel):
+            return f"{self.show(tree.lhs)} {self.signs[tree.rel_op]} {self.show(tree.rhs)}"
+        if isinstance(tree, sp.And):
+            return self.signs[","].join(self.conjuncts(tree.args))
+        if isinstance(tree, sp.Or):
+            return self.words(" or ").join(map(self.clause, tree.args))
+        if isinstance(tree, sp.Implies | sp.Equivalent):
+            return f" {self.signs[type(tree).__name__]} ".join(map(self.clause, tree.args))
+        if isinstance(tree, sp.Not):
+            return self.words("not ") + self.show(tree.args[0], Binds.ATOM)
+        if isinstance(tree, terms.ForAll):
+            return self.show(tree.args[2]) + self.signs["gap"] + self.scope(tree)
+        return self._property(tree)
+
+    def scope(self, tree: terms.ForAll) -> str:
+        """The words "for all" and the range of the variables."""
+        variables, guard, _ = tree.args
+        subjects = {side for part in sp.And.make_args(guard) for side in part.args[:1]}
+        if set(variables) <= subjects:
+            return self.words("for all ") + self.show(guard)
+        ranges = "" if guard is sp.true else self.words(" with ") + self.show(guard)
+        return self.words("for all ") + self.listed(variables) + ranges
+
+    def _property(self, tree: Basic) -> str:
+        if isinstance(tree, terms.IsInteger):
+            return f"{self.listed(tree.args)} {self.signs['integer']}"
+        if isinstance(tree, terms.Random):
+            return self.listed(tree.args) + self.words(" is random" if len(tree.args) == 1 else " are random")
+        if isinstance(tree, terms.Independent):
+            return self.listed(tree.args) + self.words(" are independent")
+        if isinstance(tree, terms.Finite):
+            return self.listed(tree.args) + self.words(" is finite")
+        if isinstance(tree, terms.Proviso):
+            first, *rest = (self.words(run) if run else "" for run in tree.args[0].name.split("{}"))
+            return first + "".join(self.show(it) + run for it, run in zip(tree.args[1:], rest, strict=True))
+        raise TypeError(f"cannot print a {type(tree).__name__}: it is not one of the judge's statements")
+
+    def clause(self, tree: Basic) -> str:
+        """A statement within another, in brackets if it has parts of its own."""
+        if isinstance(tree, sp.And):
+            clauses = self.conjuncts(tree.args)
+            return clauses[0] if len(clauses) == 1 else self.bracket(self.words(" and ").join(clauses))
+        return self.bracket(self.show(tree)) if isinstance(tree, _COMPOUND) else self.show(tree)
+
+    def conjuncts(self, statements: Sequence[Basic]) -> list[str]:
+        """The parts of a conjunction: domains first, and a pair of bounds as one chain."""
+        rest = [part for part in statements if not isinstance(part, terms.IsInteger)]
+        shown = []
+        for domain in (part for part in statements if isinstance(part, terms.IsInteger)):
+            (count,) = domain.args
+            floors = [it for it in rest if isinstance(it, _BOUNDS) and it.gts == count and it.lts.is_Number]
+            natural = any(floor.lts >= 0 for floor in floors)
+            rest = [it for it in rest if not (it in floors and it.lts == 0 and "=" in it.rel_op)]
+            shown.append(f"{self.show(count)} {self.signs['natural' if natural else 'integer']}")
+        while rest:
+            first = rest.pop(0)
+            other = next((part for part in rest if _chains(first, part) or _chains(part, first)), None)
+            if other is None:
+                shown.append(self.clause(first))
+                continue
+            rest.remove(other)
+            low, high = (first, other) if _chains(first, other) else (other, first)
+            below, above = (self.signs[bound.rel_op.replace(">", "<")] for bound in (low, high))
+            shown.append(f"{self.show(low.lts)} {below} {self.show(low.gts)} {above} {self.show(high.gts)}")
+        return shown
+
+
+def _chains(low: Basic, high: Basic) -> bool:
+    bounds = isinstance(low, _BOUNDS) and isinstance(high, _BOUNDS)
+    return bool(bounds and low.gts == high.lts and not low.gts.is_Number)

@@ -1,0 +1,130 @@
+"""The spelling of formulas in one line of Unicode, for terminals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.judge import terms
+from derivations.render.formulas._names import ACCENTS, GREEK, PIECE, Name
+from derivations.render.formulas._statements import Printer
+from derivations.render.formulas._terms import Binds, Printed
+
+_ABOVE = str.maketrans("0123456789+−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
+_BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def lowered(label: str) -> str:
+    """A subscript."""
+    label = re.sub(r" ([−+]) ", r"\1", label)
+    if re.fullmatch("[0-9]+", label):
+        return label.translate(_BELOW)
+    return f"_{label}" if label.isalnum() else f"_{{{label}}}"
+
+
+def lifted(exponent: str) -> str:
+    """A superscript."""
+    if re.fullmatch("−?[0-9]+|[+−]", exponent):
+        return exponent.translate(_ABOVE)
+    return f"^{exponent}" if len(exponent) == 1 else "^(" + re.sub(r" ([−+]) ", r"\1", exponent) + ")"
+
+
+class TextPrinter(Printer):
+    inline = True
+    signs = {
+        "-": "−",
+        "*": "·",
+        ",": ", ",
+        "==": "=",
+        "!=": "≠",
+        "<": "<",
+        "<=": "≤",
+        ">": ">",
+        ">=": "≥",
+        "Implies": "⇒",
+        "Equivalent": "⇔",
+        "e": "e",
+        "pi": "π",
+        "oo": "∞",
+        "I": "i",
+        "Gamma": "Γ",
+        "indicator": "1",
+        "given": "|",
+        "to": "→",
+        "gap": "  ",
+        "integer": "∈ ℤ",
+        "natural": "∈ ℕ",
+    }
+
+    def words(self, words: str) -> str:
+        return words
+
+    def upright(self, name: str) -> str:
+        return name
+
+    def spell(self, name: Name, indices: Sequence[str]) -> str:
+        places = iter(indices)
+        base, below, above = (self._letters(part, places) for part in (name.base, name.below, name.above))
+        source = base + ACCENTS.get(name.accent, "") + (lowered(below) if below else "")
+        return source + (above if above in ("", "*") else f"^{above}") + name.primes
+
+    def _letters(self, spelling: str, indices: Iterator[str]) -> str:
+        pieces = (piece for piece in PIECE.findall(spelling) if piece != " ")
+        return "".join(next(indices, "·") if it == "#" else GREEK.get(it, it.strip('"')) for it in pieces)
+
+    def bracket(self, source: str, pair: str = "()") -> str:
+        return pair[0] + source + pair[1]
+
+    def raised(self, base: str, exponent: str) -> str:
+        return base + lifted(exponent)
+
+    def beside(self, left: str, right: str) -> str:
+        loose_end = re.search(r"[_^]\w+$|[!\]}]$|[A-Za-z]{2}$|\^\([^()]*\)$", left)
+        wordy_start = re.match(r"[A-Za-z]{2}|[A-Za-z][\[({_^]|[Σ∏∫]", right)
+        return f"{left} {right}" if loose_end or wordy_start else left + right
+
+    def stacked(self, above: str, below: str) -> str:
+        return f"({above})/({below})"
+
+    def layout(self, tree: Basic) -> Printed | None:
+        if tree.is_Pow:
+            return Printed("√" + self.show(tree.base, Binds.ATOM), Binds.POWER, open=True)
+        if isinstance(tree, sp.binomial):
+            return Printed(f"C({self.listed(tree.args)})")
+        if isinstance(tree, sp.Sum | sp.Product):
+            sign = "Σ" if isinstance(tree, sp.Sum) else "∏"
+            heads = (
+                f"{sign}_{{{self.show(index)}={self.show(low)}}}{lifted(self.show(high))} "
+                for index, low, high in reversed(tree.args[1:])
+            )
+            return Printed("".join(heads) + self.operand(tree.args[0]), Binds.PRODUCT, open=True)
+        if isinstance(tree, sp.Integral):
+            source = self.operand(tree.args[0])
+            for variable, *ends in tree.args[1:]:
+                limits = "".join(
+                    put(self.show(end)) for put, end in zip((lowered, lifted), ends, strict=False)
+                )
+                source = f"∫{limits} {source} d{self.show(variable)}"
+            return Printed(source, Binds.PRODUCT, open=True)
+        if isinstance(tree, sp.Limit):
+            source = f"lim_{{{self.approach(tree)}}} {self.operand(tree.args[0])}"
+            return Printed(source, Binds.PRODUCT, open=True)
+        if isinstance(tree, sp.Derivative):
+            source = self.differentiated(tree.args[0])
+            for variable, order in tree.args[1:]:
+                power = "" if order == 1 else lifted(self.show(order))
+                source = f"d{power}/d{self.show(variable)}{power} {source}"
+            return Printed(source, Binds.PRODUCT, open=True)
+        if isinstance(tree, terms.Evaluated):
+            body, variable, start, *end = map(self.show, tree.args)
+            return Printed(f"[{body}]_{{{variable}={start}}}" + "".join(map(lifted, end)), Binds.POWER)
+        if isinstance(tree, sp.Piecewise):
+            rows = (
+                self.show(value) + (" otherwise" if case is sp.true else f" if {self.show(case)}")
+                for value, case in (pair.args for pair in tree.args)
+            )
+            return Printed("{" + "; ".join(rows) + "}")
+        return None
