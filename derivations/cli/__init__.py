@@ -17,6 +17,8 @@ __all__ = ["main"]
 
 COMMANDS = {
     # name: (module, summary)
+    "list": ("list", "list the derivations"),
+    "show": ("show", "print a derivation, step by step"),
     "check": ("check", "find the wrong line in a derivation"),
 }
 

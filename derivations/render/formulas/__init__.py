@@ -5,9 +5,9 @@
 """
 
 from derivations.render.formulas._latex import escape
-from derivations.render.formulas._lines import latex, text
+from derivations.render.formulas._lines import latex, latex_chain, text
 from derivations.render.formulas._names import Notation
 from derivations.render.formulas._tidy import tidy
 from derivations.render.formulas._width import estimated_width
 
-__all__ = ["Notation", "escape", "estimated_width", "latex", "text", "tidy"]
+__all__ = ["Notation", "escape", "estimated_width", "latex", "latex_chain", "text", "tidy"]

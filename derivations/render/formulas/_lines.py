@@ -34,8 +34,27 @@ def latex(
     head, rows = _broken(LatexPrinter(tree, notation), tree, width, continues, estimated_width)
     if len(rows) == 1:
         return f"{head} {rows[0][1]}".strip()
-    lines = (r"\quad " * indented + "{}" * row.startswith(("+ ", "- ")) + row for indented, row in rows)
-    return r"\begin{aligned} " + f"{head} &".lstrip() + r" \\ &".join(lines) + r" \end{aligned}"
+    return rf"\begin{{aligned}} {_aligned(head, rows)} \end{{aligned}}"
+
+
+def latex_chain(links: Sequence[Basic], notation: Notation | None = None, *, width: float) -> list[str]:
+    r"""The rows of each link of a chain, for one ``align`` environment that is ``width`` ems wide.
+
+    >>> a, b, c = sp.symbols("a b c")
+    >>> latex_chain([sp.Eq(a, b), sp.Lt(b, c)], width=30)
+    ['a &= b', '&< c']
+    """
+    first, *rest = links
+    left, right = _pieces(LatexPrinter(first, notation), first)
+    head, rows = _arranged(left, right, width, estimated_width, leads=bool(rest))
+    room = width - estimated_width(head)
+    later = (_broken(LatexPrinter(link, notation), link, room, True, estimated_width) for link in rest)
+    return [_aligned(head, rows), *(_aligned(*link) for link in later)]
+
+
+def _aligned(head: str, rows: Sequence[tuple[bool, str]]) -> str:
+    lines = (r"\quad " * indented + "{}" * (indented and row[0] in "+-") + row for indented, row in rows)
+    return f"{head} &".lstrip() + r" \\ &".join(lines)
 
 
 def text(
@@ -56,8 +75,15 @@ def _broken(
 ) -> tuple[str, list[tuple[bool, str]]]:
     """What stands left of the alignment, and each row right of it with whether it is indented."""
     left, right = _pieces(printer, tree)
-    head = "" if continues and isinstance(tree, sp.Rel) else " ".join(left)
-    if width is None or measure(" ".join([head, *right])) <= width:
+    return _arranged([] if continues and isinstance(tree, sp.Rel) else left, right, width, measure)
+
+
+def _arranged(
+    left: Sequence[str], right: Sequence[str], width: float | None, measure: _Measure, *, leads: bool = False
+) -> tuple[str, list[tuple[bool, str]]]:
+    """A long left side gets rows of its own if the formula is too wide, or ``leads`` further links."""
+    head = " ".join(left)
+    if width is None or (not leads and measure(" ".join([head, *right])) <= width):
         return head, [(False, " ".join(right))]
     if measure(head) <= width / 4:
         return head, _filled(right, width - measure(head), measure)

@@ -1,0 +1,16 @@
+# Each file is notebooks/NAME.ipynb or book/NAME.md.
+format: jb-book
+root: index
+parts:
+  - caption: Foundations
+    chapters:
+      - file: poisson-distribution
+  - caption: Markovian queues
+    chapters:
+      - file: birth-death
+  - caption: General service times
+    chapters:
+      - file: pollaczek-khinchine
+  - caption: Stability and branching
+    chapters:
+      - file: busy-period-customers

@@ -1,0 +1,66 @@
+"""The table of contents, and the file behind each of its pages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from derivations.errors import UserError
+
+
+class Contents(NamedTuple):
+    pages: dict[str, Path]
+    """The source of each page, by name, in reading order."""
+    yaml: str
+
+
+def read(source: Path, only: Sequence[str] = ()) -> Contents:
+    """The contents of ``source/book/_toc.yml``, or just its front page and the chapters named."""
+    path = source / "book" / "_toc.yml"
+    table = settings(path)
+    if not isinstance(table.get("root"), str):
+        raise UserError(f"{path} must name the front page, as in 'root: index'")
+    if only:
+        names = dict.fromkeys(Path(name).name.removesuffix(".ipynb").removesuffix(".md") for name in only)
+        chapters = [{"file": name} for name in names if name != table["root"]]
+        table = {"format": "jb-book", "root": table["root"]} | ({"chapters": chapters} if chapters else {})
+    available = {
+        page.relative_to(folder).with_suffix("").as_posix(): page
+        for folder, pattern in ((source / "book", "*.md"), (source / "notebooks", "*.ipynb"))
+        for page in sorted(folder.glob(pattern))
+    }
+    pages = {}
+    for name in (table["root"], *_files(table)):
+        if name not in available:
+            nearest = get_close_matches(name, available, n=1)
+            advice = f"; did you mean {nearest[0]!r}?" if nearest else ""
+            raise UserError(f"there is no notebooks/{name}.ipynb and no book/{name}.md{advice}")
+        pages[name] = available[name]
+    return Contents(pages, yaml.safe_dump(table, sort_keys=False))
+
+
+def settings(path: Path) -> dict[str, Any]:
+    """The mapping in a YAML file."""
+    try:
+        table = yaml.safe_load(path.read_bytes())
+    except OSError as error:
+        raise UserError(f"cannot read {path}: {error.strerror}") from error
+    except yaml.YAMLError as error:
+        raise UserError(f"{path} is not valid YAML: {error}") from error
+    if not isinstance(table, dict):
+        raise UserError(f"{path} must hold lines of the form 'name: value'")
+    return table
+
+
+def _files(entry: object) -> Iterator[str]:
+    if isinstance(entry, dict):
+        if "file" in entry:
+            yield str(entry["file"]).removesuffix(".ipynb").removesuffix(".md")
+        yield from _files(list(entry.values()))
+    elif isinstance(entry, list):
+        for item in entry:
+            yield from _files(item)

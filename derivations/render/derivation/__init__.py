@@ -1,0 +1,25 @@
+"""A derivation, a stretch of its steps, or its foundations, in each form that people read.
+
+Every function takes any of the three, and an optional notation.
+"""
+
+from __future__ import annotations
+
+from derivations.render.derivation._html import html
+from derivations.render.derivation._json import as_json
+from derivations.render.derivation._notes import latex, markdown
+from derivations.render.derivation._outline import Shown
+from derivations.render.derivation._terminal import terminal
+from derivations.render.formulas import Notation
+
+__all__ = ["as_json", "html", "jupyter", "latex", "markdown", "terminal"]
+
+
+def jupyter(shown: Shown, notation: Notation | None = None) -> dict[str, str]:
+    """The mime bundle for a notebook. Front ends take the HTML, and exporters what suits them."""
+    return {
+        "text/html": html(shown, notation),
+        "text/latex": latex(shown, notation),
+        "text/markdown": markdown(shown, notation),
+        "text/plain": terminal(shown, notation),
+    }

@@ -1,0 +1,113 @@
+"""HTML for the book and for JupyterLab.
+
+Styles are inline, since JupyterLab has no style sheet of ours. Each colour is legible on a light and on a
+dark page, and the book may refine it through a CSS variable.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.render import formulas, prose
+from derivations.render.derivation._outline import MARKS, Outline, Row, Shown, series
+from derivations.render.formulas import Notation
+
+_WIDTH = 36
+"""Ems for a formula, in a window of 1200 pixels."""
+_COLOURS = {
+    "proved": "var(--step-proved,#2b8f5a)",
+    "cited": "var(--step-cited,#b8730f)",
+    "defined": "var(--step-defined,#4a7fd0)",
+}
+_RULE = "rgba(128,128,128,0.35)"
+_EDGES = {
+    "proved": f"border-left:3px solid {_RULE}",
+    "cited": f"border-left:3px solid {_COLOURS['cited']};background:rgba(230,159,0,0.10)",
+    "defined": f"border-left:3px dotted {_COLOURS['defined']};background:rgba(74,127,208,0.07)",
+}
+_SANS = "font-family:var(--pst-font-family-base,inherit)"
+_QUIET = "opacity:0.78"
+_SCROLL = "max-width:100%;overflow-x:auto;overflow-y:hidden;padding:0.3em 0.15em;box-sizing:border-box"
+
+
+def html(shown: Shown, notation: Notation | None = None) -> str:
+    """An HTML fragment whose mathematics MathJax typesets."""
+    outline = Outline.of(shown, notation)
+    parts = []
+    if outline.has_title:
+        parts.append(_div(prose.html(outline.derivation.title), "font-size:1.25em;font-weight:600"))
+        if outline.hypotheses:
+            parts.append(_div(prose.html(f"Assume {series(outline.hypotheses)}."), "margin:0.4em 0 0.8em"))
+    for depth, rows in groupby(outline.rows(), lambda row: len(row.step.supposing) > 0):
+        steps = "".join(_step(row, notation) for row in rows)
+        parts.append(_div(steps, f"border-left:3px solid {_RULE};padding-left:0.7em") if depth else steps)
+    if outline.has_foundations:
+        frame = f"border:1px solid {_RULE};border-radius:4px;padding:0.5em 1em;margin-top:0.8em"
+        parts.append(_div("".join(_foundations(outline)), frame))
+    return f'<div class="derivation" style="width:100%;max-width:58em;text-align:left">{"".join(parts)}</div>'
+
+
+def _div(content: str, style: str) -> str:
+    return f'<div style="{style}">{content}</div>'
+
+
+def _display(source: str) -> str:
+    return prose.typeset(rf"\displaystyle {source}")
+
+
+def _step(row: Row, notation: Notation | None) -> str:
+    number = _div(f"({row.number})", f"flex:0 0 2.5em;font-size:0.85em;{_QUIET}")
+    formula = _div(_display(_formula(row, notation)), f"flex:1 1 auto;{_SCROLL}")
+    mark = (
+        f'<span style="color:{_COLOURS[row.status]};font-weight:600">{MARKS[row.status]} {row.status}</span>'
+    )
+    basis = f' <span style="{_QUIET}">{"· " * bool(row.step.law)}{prose.html(row.basis)}</span>'
+    margin = _div(prose.html(row.note), _QUIET) + _div(mark + basis, f"font-size:0.88em;{_SANS}")
+    aside = _div(margin, "flex:0 1 18.5em;margin-left:auto;font-size:0.82em;line-height:1.35")
+    body = _div(
+        formula + aside, "flex:1;min-width:0;display:flex;flex-wrap:wrap;align-items:center;gap:0 1em"
+    )
+    lead_in = row.lead_in and _div(prose.html(row.lead_in), f"font-style:italic;{_SCROLL}")
+    style = f"display:flex;align-items:center;padding:0.4em 0.5em 0.4em 0.6em;{_EDGES[row.status]}"
+    return f'{lead_in}<div class="step step-{row.status}" style="{style}">{number}{body}</div>'
+
+
+def _formula(row: Row, notation: Notation | None) -> str:
+    step, indent = row.step, ""
+    guard = "" if step.where is sp.true else r", \qquad " + formulas.latex(step.where, notation)
+    if row.opening is not None:
+        left = formulas.latex(row.opening.args[0], notation)
+        aligns = formulas.estimated_width(left) <= _WIDTH / 4
+        indent, guard = rf"\hphantom{{{left}}} " if aligns else r"\qquad ", ""
+    room = _WIDTH - formulas.estimated_width(indent.removeprefix(r"\hphantom") + guard)
+    return indent + formulas.latex(step.statement, notation, width=room, continues=bool(indent)) + guard
+
+
+def _foundations(outline: Outline) -> Iterator[str]:
+    def stated(statement: Basic) -> str:
+        return _div(_display(formulas.latex(statement, outline.notation, width=_WIDTH - 2)), _SCROLL)
+
+    yield _entry("Result", stated(outline.derivation.result))
+    if outline.hypotheses and not outline.has_title:
+        spaced = (_div(prose.html(it), _SCROLL) for it in outline.hypotheses)
+        yield _entry("Assuming", _div("".join(spaced), "display:flex;flex-wrap:wrap;gap:0 1.6em"))
+    laws = (
+        f'<b style="color:{_COLOURS["cited"]}">{prose.html(law.name)}.</b> {prose.html(law.words)}'
+        + stated(law.statement)
+        + _div(prose.html(law.terms), f"font-size:0.85em;margin-bottom:0.7em;{_QUIET}")
+        for law in outline.statutes()
+    )
+    yield _entry("Laws cited", "".join(laws) or "None.")
+    if outline.uses:
+        yield _entry("Results used", "<br>".join(map(prose.html, outline.uses.values())))
+    yield _entry("Checked", outline.tally)
+
+
+def _entry(heading: str, content: str) -> str:
+    label = _div(heading, f"flex:0 0 7.5em;font-size:0.8em;font-weight:600;{_SANS};{_QUIET}")
+    body = _div(content, "flex:1 1 20em;min-width:0")
+    return _div(label + body, "display:flex;flex-wrap:wrap;align-items:baseline;margin:0.45em 0")

@@ -1,0 +1,115 @@
+"""LaTeX and Markdown to paste into notes. Both carry the hypotheses as the checker's declarations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.judge import terms
+from derivations.render import formulas, prose
+from derivations.render.derivation._outline import Outline, Row, Shown, gathered, series
+from derivations.render.formulas import Notation
+
+_WIDTH = 30
+"""Ems for a formula beside its number, on the page of a plain ``article``."""
+
+
+class _Markup(NamedTuple):
+    prose: Callable[[str], str]
+    comment: str
+    title: str
+    strong: str
+    display: str
+    chain: Callable[[Sequence[Row], Notation | None], str]
+
+
+def latex(shown: Shown, notation: Notation | None = None) -> str:
+    """A fragment for a document that loads amsmath and amssymb."""
+    markup = _Markup(
+        prose.latex, "% {}", r"\subsection*{{{}}}", r"\textbf{{{}}}", "\\[\n{}\n\\]", _latex_chain
+    )
+    return "\n\n".join(_blocks(Outline.of(shown, notation), markup)) + "\n"
+
+
+def markdown(shown: Shown, notation: Notation | None = None) -> str:
+    """Markdown with dollar mathematics."""
+    markup = _Markup(prose.markdown, "<!-- {} -->", "## {}", "**{}**", "\n$$\n{}\n$$\n", _markdown_chain)
+    return "\n\n".join(block.strip() for block in _blocks(Outline.of(shown, notation), markup)) + "\n"
+
+
+def _blocks(outline: Outline, markup: _Markup) -> Iterator[str]:
+    def entry(heading: str, words: str = "", statement: Basic | None = None) -> str:
+        lead = f"{markup.strong.format(markup.prose(heading))} {markup.prose(words)}".rstrip()
+        if statement is None:
+            return lead
+        return f"{lead}\n" + markup.display.format(formulas.latex(statement, outline.notation, width=_WIDTH))
+
+    if declared := list(_declarations(outline.derivation.hypotheses, outline.notation)):
+        yield "\n".join(map(markup.comment.format, declared))
+    if outline.has_title:
+        yield markup.title.format(markup.prose(outline.derivation.title))
+    if outline.has_foundations and outline.hypotheses:
+        yield entry("Assume", series(outline.hypotheses) + ".")
+    for chain in _chains(outline.rows()):
+        if chain[0].lead_in:
+            yield markup.prose(chain[0].lead_in)
+        yield markup.chain(chain, outline.notation)
+    if outline.has_foundations:
+        yield entry("Result.", statement=outline.derivation.result)
+        for law in outline.statutes():
+            yield entry(f"Law: {law.name}.", f"{law.words} {law.terms}", law.statement)
+        if outline.uses:
+            yield entry("Results used.", "; ".join(outline.uses.values()) + ".")
+        yield entry("Checked.", outline.tally)
+
+
+def _declarations(hypotheses: Iterable[Basic], notation: Notation | None) -> Iterator[str]:
+    for hypothesis in gathered(hypotheses):
+        if isinstance(hypothesis, terms.Random | terms.Independent):
+            names = ", ".join(formulas.latex(name, notation) for name in hypothesis.args)
+            yield f"{type(hypothesis).__name__.lower()}: {names}"
+        else:
+            claim = hypothesis.args[2] if isinstance(hypothesis, terms.ForAll) else hypothesis
+            yield f"{'given' if isinstance(claim, sp.Eq) else 'assume'}: {formulas.latex(hypothesis, notation)}"
+
+
+def _chains(rows: Iterable[Row]) -> list[list[Row]]:
+    chains: list[list[Row]] = []
+    for row in rows:
+        if row.opening is None or row.lead_in:
+            chains.append([])
+        chains[-1].append(row)
+    return chains
+
+
+def _guard(row: Row, notation: Notation | None) -> str:
+    return "" if row.step.where is sp.true else r", \quad " + formulas.latex(row.step.where, notation)
+
+
+def _standing(row: Row) -> str:
+    return row.status + ": " * bool(row.step.law) + " " * bool(row.basis and not row.step.law) + row.basis
+
+
+def _latex_chain(chain: Sequence[Row], notation: Notation | None) -> str:
+    guards = [_guard(row, notation) for row in chain]
+    room = _WIDTH - max(map(formulas.estimated_width, guards))
+    links = formulas.latex_chain([row.step.statement for row in chain], notation, width=room)
+    notes = [rf"{prose.latex(row.note)} \emph{{[{prose.latex(_standing(row))}]}}" for row in chain]
+    lines = [notes[0], r"\begin{align*}"]
+    for row, note, link, guard in zip(chain, notes, links, guards, strict=True):
+        if row is not chain[0]:
+            lines.append(rf"\intertext{{{note}}}")
+        lines.append(rf"  {link}{guard} \tag{{{row.number}}}")
+    return "\n".join([*lines, r"\end{align*}"])
+
+
+def _markdown_chain(chain: Sequence[Row], notation: Notation | None) -> str:
+    return "\n\n".join(
+        f"**({row.number})** {prose.markdown(row.note)} *({prose.markdown(_standing(row))})*\n\n$$\n"
+        + formulas.latex(row.step.statement, notation, width=_WIDTH + 6, continues=row is not chain[0])
+        + f"{_guard(row, notation)}\n$$"
+        for row in chain
+    )

@@ -1,0 +1,174 @@
+"""What every rendering says, and in which order. Sentences here hold ``$...$`` mathematics."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.judge import terms
+from derivations.render import formulas
+from derivations.render.formulas import Notation
+
+if TYPE_CHECKING:
+    from derivations.proof import Derivation, Excerpt, Foundations, Law, Step
+
+Shown: TypeAlias = "Derivation | Excerpt | Foundations"
+
+MARKS = {"proved": "✓", "cited": "§", "defined": "≔"}
+
+
+class Row(NamedTuple):
+    """A step in its place."""
+
+    number: int
+    step: Step
+    opening: Basic | None
+    """The statement that opens the chain, if this step continues one that is in view."""
+    lead_in: str
+    """The sentence that opens a block of steps under a supposition."""
+    basis: str
+    """The law, the other result or the earlier steps that it draws on."""
+    proviso: str
+
+    @property
+    def status(self) -> str:
+        return str(self.step.status)
+
+    @property
+    def note(self) -> str:
+        """The reason and the proviso, as sentences."""
+        return " ".join(sentence(part) for part in (self.step.reason, self.proviso) if part)
+
+
+class Statute(NamedTuple):
+    """A law as it is quoted in full."""
+
+    name: str
+    words: str
+    statement: Basic
+    terms: str
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The parts to show. A whole derivation has them all."""
+
+    derivation: Derivation
+    notation: Notation | None
+    indices: Sequence[int]
+    has_title: bool
+    has_foundations: bool
+
+    @classmethod
+    def of(cls, shown: Shown, notation: Notation | None) -> Outline:
+        # The proof objects call on this package to display themselves, so it cannot import their classes.
+        if hasattr(shown, "indices"):
+            return cls(shown.derivation, notation, shown.indices, False, False)
+        if hasattr(shown, "derivation"):
+            return cls(shown.derivation, notation, (), False, True)
+        return cls(shown, notation, range(len(shown.steps)), True, True)
+
+    def inline(self, statements: Iterable[Basic]) -> list[str]:
+        return [f"${formulas.latex(statement, self.notation)}$" for statement in gathered(statements)]
+
+    def rows(self) -> Iterator[Row]:
+        steps = self.derivation.steps
+        opening, before = None, None
+        for index in self.indices:
+            step, adjacent = steps[index], before == index - 1
+            continues = step.continues and adjacent
+            opening = opening if continues else step.statement
+            provided = series(self.inline(step.conditions))
+            yield Row(
+                index + 1,
+                step,
+                opening if continues else None,
+                self._lead_in(index, adjacent),
+                self._basis(index),
+                provided and f"provided {provided}",
+            )
+            before = index
+
+    def _lead_in(self, index: int, adjacent: bool) -> str:
+        steps = self.derivation.steps
+        supposed, earlier = steps[index].supposing, steps[index - 1].supposing if index else ()
+        fresh = [statement for statement in supposed if statement not in earlier]
+        if supposed and not adjacent:
+            return f"{'Suppose' if fresh else 'Still suppose'} {series(self.inline(supposed))}."
+        return f"Suppose {series(self.inline(fresh))}." if fresh else ""
+
+    def _basis(self, index: int) -> str:
+        step = self.derivation.steps[index]
+        if step.law:
+            return str(step.law.name)
+        if step.source:
+            return f"in “{self.uses.get(step.source, step.source)}”"
+        premises = sorted(set(step.premises))
+        return "" if premises in ([], [index - 1]) else "from " + ", ".join(f"({at + 1})" for at in premises)
+
+    @property
+    def uses(self) -> dict[str, str]:
+        """The title of each derivation whose result is used, by name."""
+        return {used.name: used.title for used in self.derivation.uses}
+
+    @property
+    def hypotheses(self) -> list[str]:
+        return self.inline(self.derivation.hypotheses)
+
+    def statutes(self) -> list[Statute]:
+        return [self._statute(law) for law in self.derivation.laws]
+
+    def _statute(self, law: Law) -> Statute:
+        needs = series([*self.inline(law.hypotheses), *law.needs])
+        return Statute(law.name, sentence(law.words), law.statement, needs and f"Requires: {needs}.")
+
+    @property
+    def tally(self) -> str:
+        counts = Counter(str(step.status) for step in self.derivation.steps)
+        kinds = series([f"{counts[status]} {status}" for status in MARKS if counts[status]])
+        return f"{counts.total()} step{'s' * (counts.total() != 1)}: {kinds}."
+
+
+def series(items: Sequence[str]) -> str:
+    """
+    >>> series(["a", "b", "c"])
+    'a, b and c'
+    """
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def sentence(words: str) -> str:
+    """
+    >>> sentence("square both sides")
+    'Square both sides.'
+    """
+    return words[:1].upper() + words[1:] + "." * (not words.endswith((".", "?", "!")))
+
+
+def gathered(statements: Iterable[Basic]) -> list[Basic]:
+    """The statements, with each symbol's domain and bounds as one, and all random variables as one."""
+    groups: dict[object, list[Basic]] = {}
+    for statement in (
+        part for whole in statements for part in sp.And.make_args(whole) if part is not sp.true
+    ):
+        groups.setdefault(_subject(statement), []).append(statement)
+    return [
+        terms.Random(*dict.fromkeys(name for it in group for name in it.args))
+        if subject is terms.Random
+        else (sp.And(*group) if len(group) > 1 else group[0])
+        for subject, group in groups.items()
+    ]
+
+
+def _subject(statement: Basic) -> object:
+    if isinstance(statement, terms.Random):
+        return terms.Random
+    if isinstance(statement, terms.IsInteger | sp.Lt | sp.Le | sp.Gt | sp.Ge):
+        sides = [side for side in statement.args if not side.is_Number]
+        return sides[0] if len(sides) == 1 else statement
+    return statement

@@ -1,0 +1,25 @@
+"""The look that all our pictures share. matplotlib loads when a picture is drawn.
+
+In a notebook::
+
+    with picture(r"The mean number grows without bound as $\\rho \\to 1$.") as axes:
+        axes.plot(loads, means, color=BLUE)
+        axes.set(xlabel=r"load $\\rho$", ylabel="$L$")
+"""
+
+from derivations.render.plots._diagrams import state_diagram
+from derivations.render.plots._style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED, picture, styled
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "ORANGE",
+    "PALE",
+    "PURPLE",
+    "RED",
+    "picture",
+    "state_diagram",
+    "styled",
+]

@@ -1,0 +1,84 @@
+"""Colours, fonts and sizes, and a captioned picture for notebooks."""
+
+from __future__ import annotations
+
+import base64
+import html
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from derivations.errors import UserError
+from derivations.render import prose
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# The hues are from Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
+INK, GREY, PALE = "#24292f", "#7d8590", "#e3eff7"
+
+_WIDTH, _SCREEN_DPI = 7.2, 100
+_STYLE: dict[Any, Any] = {
+    "figure.figsize": (_WIDTH, 3.2),
+    "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
+    "font.family": ["STIXGeneral", "DejaVu Serif"],
+    "font.size": 12,
+    "mathtext.fontset": "cm",
+    "text.color": INK,
+    "axes.facecolor": "white",
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.titlesize": 12,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e8eb",
+    "lines.linewidth": 1.8,
+    "lines.markersize": 5,
+    "errorbar.capsize": 2.5,
+    "legend.frameon": False,
+    "legend.fontsize": 11,
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", GREY), ("labelcolor", INK))},
+}
+
+
+@contextmanager
+def styled(*, width: float = _WIDTH, height: float = 3.2) -> Iterator[Figure]:
+    """A new figure, sized in inches. Our style holds within the block and leaves the user's own alone."""
+    try:
+        import matplotlib
+        from matplotlib.figure import Figure
+        from matplotlib.rcsetup import cycler
+    except ImportError as error:
+        raise UserError("plots need matplotlib: install derivations[plots]") from error
+    colours = cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY])
+    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": colours}):
+        yield Figure(figsize=(width, height))
+
+
+@contextmanager
+def picture(
+    caption: str, rows: int = 1, columns: int = 1, *, width: float = _WIDTH, height: float = 3.2, **grid: Any
+) -> Iterator[Any]:
+    """Axes to draw on, shown in the notebook with their caption when the block ends.
+
+    The caption may hold ``$...$`` mathematics. ``grid`` goes to matplotlib's ``subplots``.
+    """
+    from IPython.display import display
+
+    image = io.BytesIO()
+    with styled(width=width, height=height) as figure:
+        yield figure.subplots(rows, columns, **grid)
+        figure.savefig(image, format="png", dpi=2 * _SCREEN_DPI, metadata={"Software": None})
+    page = (
+        '<figure style="margin:0.6em 0;text-align:center">'
+        f'<img src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}" '
+        f'alt="{html.escape(prose.text(caption))}" width="{width * _SCREEN_DPI:.0f}" '
+        'style="max-width:100%;height:auto;border-radius:4px">'
+        '<figcaption style="max-width:46em;margin:0.5em auto 0;font-size:0.88em;color:inherit;opacity:0.8">'
+        f"{prose.html(caption)}</figcaption></figure>"
+    )
+    display({"text/html": page, "text/plain": prose.text(caption)}, raw=True)
