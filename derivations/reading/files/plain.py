@@ -1,0 +1,178 @@
+"""Walk through text in which working stands bare among the prose. It may also hold any Markdown."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from derivations.reading.document import Source
+from derivations.reading.files.context import Context
+from derivations.reading.files.declarations import declared
+from derivations.reading.files.dollars import opens_mathematics
+from derivations.reading.files.limits import MAX_FORMULA
+from derivations.reading.files.markdown import BLOCKS, INLINES, MarkdownScanner
+from derivations.reading.files.mathematics import Mathematics
+from derivations.reading.files.page import Page, line_end
+from derivations.reading.files.tokens import Token
+from derivations.reading.files.working import RELATION, Fragment, fragments
+
+_MARKUP = re.compile(
+    r"\$\$|(?<!\\)\\[(\[]|`|<!--|https?://|</[a-z]+>|<(?:img|br|pre|script|style)\b"
+    r"|\\(?:(?:re)?newcommand|def|let|Declare[A-Za-z]*|input"
+    r"|usepackage|(?:sub)*section)(?![A-Za-z])|\\begin\{(?!cases|array|[pbv]?matrix)"
+)
+_LABEL = re.compile(
+    r"[ \t]*(?:(?:\(?(?:\d{1,2}|[a-h]|[ivx]{1,4})\)|\d{1,2}\.|Step \d+[.:]|[•*«»►♦∴])[ \t]+(?![-+*/^=<>]))?"
+)
+_BULLET = re.compile(r"[ \t]*-[ \t]+")
+_NAMED = re.compile(rf"[^\s=]+[ \t]*(?:{RELATION})")
+_LINK = re.compile(rf"[&\s]*(?:{RELATION}|\\\\)")
+_CARRIED = re.compile(r"[&\s]*(?:[-+*/×·]|\\(?:times|cdot|q?quad)\b)")
+_UNFINISHED = re.compile(rf"(?:[-+*/×·&]|{RELATION}|\\\\|\\(?:times|cdot))$")
+_INLINES = re.compile(INLINES, re.MULTILINE | re.VERBOSE)
+_RULE = re.compile(r"[ \t]*[-=_*~]{3,}[ \t]*")
+
+
+def scan_plain(context: Context, page: Page, *, indented_code: bool = False) -> None:
+    PlainScanner(context, page, indented_code=indented_code).scan()
+
+
+class PlainScanner(MarkdownScanner):
+    """Looks at each line for working, and joins the lines of a chain into one formula."""
+
+    landmarks = re.compile(f"{BLOCKS}|(?P<line>^(?=.))|{INLINES}", re.MULTILINE | re.VERBOSE)
+
+    def __init__(self, context: Context, page: Page, *, indented_code: bool) -> None:
+        super().__init__(context, page)
+        self._indented_code = indented_code
+
+    def _on_indented(self, match: re.Match[str]) -> None:
+        if self._indented_code:
+            super()._on_indented(match)
+        else:
+            self._on_line(match)
+
+    def _on_exercise(self, match: re.Match[str]) -> None:
+        super()._on_exercise(match)
+        if not self._has_markup(match.end()):
+            self._working(match.end() + (self.stream.text[match.end() : match.end() + 1] in ":.)"))
+
+    def _on_line(self, match: re.Match[str]) -> None:
+        stream, start = self.stream, match.start()
+        end = line_end(stream.text, start)
+        if declaration := declared(stream, start, end, plain=True):
+            self.outline.add(declaration)
+            stream.offset = end
+        elif _RULE.fullmatch(stream.text, start, end):
+            stream.offset = end
+        elif not self._has_markup(start):
+            self._working(self._after_label(start, end))
+        elif inline := _INLINES.match(stream.text, start):
+            getattr(self, f"_on_{inline.lastgroup}")(inline)
+        else:
+            self._prose(stream.text[start])
+            stream.offset += 1
+
+    def _has_markup(self, start: int) -> bool:
+        """Whether the line marks its mathematics, so that the rest of it is prose."""
+        text = self.stream.text
+        line = text[start : line_end(text, start)]
+        dollars = (start + sign.end() for sign in re.finditer(r"(?<!\\)\$", line))
+        return bool(_MARKUP.search(line)) or any(opens_mathematics(text, at, strict=False) for at in dollars)
+
+    def _after_label(self, start: int, end: int) -> int:
+        """Where a line starts in earnest. A dash is a bullet in a list or before ``name =``, else a minus."""
+        text = self.stream.text
+        if bullet := _BULLET.match(text, start, end):
+            above = text[text.rfind("\n", 0, max(start - 1, 0)) + 1 : start]
+            listed = above.rstrip().endswith(":") or _BULLET.match(above) or _BULLET.match(text, end + 1)
+            if listed or _NAMED.match(text, bullet.end(), end):
+                return bullet.end()
+        label = _LABEL.match(text, start, end)
+        return label.end() if label else start
+
+    def _fragments(self, start: int) -> list[Fragment]:
+        line = self.stream.text[start : line_end(self.stream.text, start)]
+        if len(line) > MAX_FORMULA:
+            if re.search(RELATION, line):
+                message = f"this line is longer than the limit of {MAX_FORMULA:,} characters"
+                self.context.damage(message, self.page.place(start))
+            return []
+        return [replace(part, start=start + part.start, end=start + part.end) for part in fragments(line)]
+
+    def _working(self, start: int) -> None:
+        """Read the line from ``start``, and the lines that carry on its last formula."""
+        stream = self.stream
+        stream.offset = min(start, stream.end)
+        waiting = self._fragments(stream.offset)[::-1]
+        while waiting:
+            rows = [waiting.pop()]
+            while not waiting and (following := self._continuation(rows)):
+                rows.append(following[0])
+                waiting = following[:0:-1]
+            self._prose(stream.text[stream.offset : rows[0].start])
+            stream.offset = rows[0].start
+            if any(row.related for row in rows):
+                self._chain(rows)
+                stream.offset = rows[-1].end
+            elif len(rows) > 1:
+                stream.offset = rows[-1].start
+        end = line_end(stream.text, stream.offset)
+        self._prose(stream.text[stream.offset : end])
+        stream.offset = end
+
+    def _continuation(self, rows: list[Fragment]) -> list[Fragment]:
+        """The fragments of the next line, if its first one carries on from ``rows``."""
+        text, last = self.stream.text, rows[-1]
+        start = line_end(text, last.end) + 1
+        if (
+            start >= len(text)
+            or last.end - rows[0].start > MAX_FORMULA
+            or not rows[0].leads
+            and not rows[0].related
+        ):
+            return []
+        end = line_end(text, start)
+        if _RULE.fullmatch(text, start, end) or self._has_markup(start) or declared(self.stream, start, end):
+            return []
+        following = self._fragments(start)
+        if not following or text[start : following[0].start].strip():
+            return []
+        first = following[0]
+        indented = self.page.place(first.start).column > self.page.place(rows[0].start).column
+        carried = _CARRIED.match(text, start, end) and (indented or not first.related)
+        return following if carried or _LINK.match(text, start, end) or self._unfinished(rows, first) else []
+
+    def _unfinished(self, rows: list[Fragment], following: Fragment) -> bool:
+        """Whether the last row stops at an operator, or inside a bracket that the next rows may close."""
+        text = self.stream.text
+        if _UNFINISHED.search(text[max(rows[-1].start, rows[-1].end - 20) : rows[-1].end]):
+            return True
+        recent = "".join(text[row.start : row.end] for row in rows[-30:])
+        if recent.count("\\begin{") > recent.count("\\end{"):
+            return True
+        is_open = sum(map(recent.count, "([{")) > sum(map(recent.count, ")]}"))
+        return is_open and not _NAMED.match(text, following.start, following.end)
+
+    def _chain(self, rows: list[Fragment]) -> None:
+        text, place = self.stream.text, self.page.place
+        if muddled := next((row for row in rows if row.muddled), None):
+            if re.search(r"[-+*/^]|\w\(", text[muddled.start : muddled.end]) or muddled.muddled != "of":
+                message = f"the word '{muddled.muddled}' is part of this formula; write it in symbols"
+                self.context.damage(message, place(muddled.start))
+            return
+        if any(re.search(r"\\[A-Za-z]", text[row.start : row.end]) for row in rows):
+            part = self.stream.part(rows[-1].start, rows[-1].end)
+            part.pending = [token for row in rows[:-1] for token in self._tokens(row)][::-1]
+            self._formula(Mathematics(part, self.context.macros).read(), display=rows[0].leads)
+            return
+        offsets = list(range(rows[0].start, rows[0].end))
+        characters = text[rows[0].start : rows[0].end]
+        for row in rows[1:]:
+            characters += ("\n" if _LINK.match(text, row.start, row.end) else " ") + text[row.start : row.end]
+            offsets += range(row.start - 1, row.end)
+        self.outline.formula(Source(characters, tuple(map(place, offsets)), "plain"), display=rows[0].leads)
+
+    def _tokens(self, row: Fragment) -> list[Token]:
+        tokens = list(iter(self.stream.part(row.start, row.end).next, None))
+        return [*tokens, Token("\n", self.page.place(row.end))]

@@ -1,0 +1,159 @@
+"""Choose how to read a document, and read it."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+from derivations.reading.document import Damage, Formula, Item, Place
+from derivations.reading.files.context import Context, Scan
+from derivations.reading.files.declarations import Declared
+from derivations.reading.files.decoding import decode, load
+from derivations.reading.files.latex import scan_latex
+from derivations.reading.files.limits import UnreadableFile
+from derivations.reading.files.markdown import scan_markdown
+from derivations.reading.files.notebook import markdown_cells
+from derivations.reading.files.plain import scan_plain
+from derivations.reading.files.project import SETTINGS
+from derivations.reading.files.settings import scan_settings
+
+Syntax = Literal["latex", "markdown", "plain"]
+MacroSources = Iterable[str | os.PathLike[str]]
+"""Files of macros. A string that has a definition in it stands for itself."""
+
+_SYNTAXES: dict[str, Syntax] = {
+    **dict.fromkeys((".tex", ".ltx", ".latex", ".rnw", ".sty", ".cls"), "latex"),
+    **dict.fromkeys((".md", ".markdown", ".myst", ".mdx", ".qmd", ".rmd", ".ipynb"), "markdown"),
+}
+SUFFIXES = (
+    ".tex",
+    ".ltx",
+    ".latex",
+    ".rnw",
+    ".md",
+    ".markdown",
+    ".myst",
+    ".mdx",
+    ".qmd",
+    ".rmd",
+    ".ipynb",
+    ".txt",
+)
+"""The suffixes of documents, in lower case. A file with any other is read by its looks."""
+
+_SCANS: dict[Syntax, Scan] = {"latex": scan_latex, "markdown": scan_markdown, "plain": scan_plain}
+_LATEX_DOCUMENT = re.compile(
+    r"^[ \t]*\\(?:documentclass|begin\{document\}|(?:sub)*section\*?\{)", re.MULTILINE
+)
+_NOTEBOOK = re.compile(r'\s*\{\s*"(?:cells|metadata|nbformat)"\s*:')
+_DEFINITION = re.compile(
+    r"\\(?:[a-z]*command|[gex]?def|let|Declare\w+|\w+DocumentCommand|\w*environment)\*?\s*[\\{]"
+)
+
+
+class Reader:
+    """Reads a document, and then knows its lines and its macros."""
+
+    def __init__(self, macros: MacroSources = ()) -> None:
+        self._macros = [_macro_text(source) for source in macros]
+        self._context = Context(None)
+
+    def read_file(self, path: str | os.PathLike[str]) -> list[Item]:
+        """Read a file, and the files of its project that it includes."""
+        name = os.fspath(path)
+        return self._read(decode(load(Path(name)), name), name, None, Path(name))
+
+    def read_bytes(self, data: bytes, name: str) -> list[Item]:
+        """Read the content of a file called ``name``. It can include no other file."""
+        return self._read(decode(data, name), name, None, None)
+
+    def read_text(self, text: str, *, syntax: Syntax | None = None, path: str = "<text>") -> list[Item]:
+        """Read text. With no ``syntax``, the suffix of ``path`` decides, or else the text's looks."""
+        return self._read(text, path, syntax, None)
+
+    def declaration(self, keyword: str, text: str, origin: str, *, plain: bool = False) -> Item:
+        """A declaration made outside the document that was last read, which may use its macros."""
+        stream = self._context.stream(self._context.page(text.strip(), origin))
+        return Declared(keyword, stream, plain).resolve(self._context.macros)
+
+    def line(self, place: Place) -> str:
+        """The line that holds a place of the document that was last read."""
+        page = self._context.pages.get((place.path, place.cell))
+        return page.line(place.line) if page else ""
+
+    def _read(self, text: str, name: str, syntax: Syntax | None, path: Path | None) -> list[Item]:
+        suffix = Path(name).suffix.lower()
+        cells: Sequence[tuple[int | None, str]] = [(None, text)]
+        if syntax is None and (suffix == ".ipynb" or _NOTEBOOK.match(text)):
+            cells, syntax = markdown_cells(text), "markdown"
+        syntax = syntax or _SYNTAXES.get(suffix) or ("latex" if _LATEX_DOCUMENT.search(text) else "plain")
+        items = self._scan(cells, name, path, _SCANS[syntax], settings=syntax == "markdown")
+        if syntax == "plain" or any(isinstance(item, Formula | Damage) for item in items):
+            return items
+        if syntax == "latex" and re.search(r"\\(?:begin|documentclass|iffalse)|^%.*\$", text, re.MULTILINE):
+            return items
+        # No mathematics is marked as such, so the working may stand bare.
+        scan = partial(scan_plain, indented_code=syntax == "markdown")
+        return self._scan(cells, name, path, scan, settings=syntax == "markdown")
+
+    def _scan(
+        self,
+        cells: Sequence[tuple[int | None, str]],
+        name: str,
+        path: Path | None,
+        scan: Scan,
+        *,
+        settings: bool,
+    ) -> list[Item]:
+        context = self._context = Context(path)
+        if settings and context.project:
+            for file in SETTINGS:
+                context.include_macros(file, ("",), Place(name, None, 1, 1), scan_settings)
+        for origin, text in self._macros:
+            context.for_macros(partial(_macro_scan(origin), context, context.page(text, origin)))
+        for number, text in cells:
+            scan(context, context.page(text, name, number))
+            context.outline.prose("\n\n")
+        return context.outline.finish()
+
+
+def _macro_text(source: str | os.PathLike[str]) -> tuple[str, str]:
+    if isinstance(source, str) and _DEFINITION.search(source) and not os.path.exists(source):
+        return "<macros>", source
+    name = os.fspath(source)
+    try:
+        return name, decode(load(Path(name)), name)
+    except UnreadableFile as error:
+        raise UnreadableFile(f"cannot read the macros in {name}: {error}") from None
+
+
+def _macro_scan(name: str) -> Scan:
+    suffix = Path(name).suffix.lower()
+    if suffix in (".yml", ".yaml", ".json", ".js", ".html"):
+        return scan_settings
+    return _SCANS[_SYNTAXES.get(suffix, "latex")]
+
+
+def read_file(path: str | os.PathLike[str], macros: MacroSources = ()) -> list[Item]:
+    """The items of a file and of the files that it includes. Raises :class:`UnreadableFile`."""
+    return Reader(macros).read_file(path)
+
+
+def read_bytes(data: bytes, name: str, macros: MacroSources = ()) -> list[Item]:
+    """The items of a file that is not on disk, such as a member of an archive. It can include nothing."""
+    return Reader(macros).read_bytes(data, name)
+
+
+def read_text(
+    text: str, *, syntax: Syntax | None = None, path: str = "<text>", macros: MacroSources = ()
+) -> list[Item]:
+    """The items of some text, which may be a bare formula.
+
+    >>> [item.source.text for item in read_text(r"Let $x = 2$, which costs $5.")]
+    ['x = 2']
+    """
+    return Reader(macros).read_text(text, syntax=syntax, path=path)
