@@ -156,7 +156,7 @@ def _page(chapter: _Chapter) -> bytes:
         cell["id"] = f"cell-{place + 1}"
     remembered = json.loads(chapter.memory.read_text())
     for count, (cell, outputs) in enumerate(zip(_code_cells(notebook), remembered, strict=True), 1):
-        cell.update(outputs=outputs, execution_count=count)
+        cell.update(outputs=nbformat.from_dict(outputs), execution_count=count)
         tags = cell.metadata.setdefault("tags", [])
         if not any(re.fullmatch("(show|hide|remove)-(input|cell)", tag) for tag in tags):
             tags.append("hide-input")

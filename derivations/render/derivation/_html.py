@@ -13,7 +13,7 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import MARKS, Outline, Row, Shown, series
+from derivations.render.derivation._outline import MARKS, Outline, Row, Shown
 from derivations.render.formulas import Notation
 
 _WIDTH = 36
@@ -41,7 +41,7 @@ def html(shown: Shown, notation: Notation | None = None) -> str:
     if outline.has_title:
         parts.append(_div(prose.html(outline.derivation.title), "font-size:1.25em;font-weight:600"))
         if outline.hypotheses:
-            parts.append(_div(prose.html(f"Assume {series(outline.hypotheses)}."), "margin:0.4em 0 0.8em"))
+            parts.append(_div(prose.html(f"Assume {'; '.join(outline.hypotheses)}."), "margin:0.4em 0 0.8em"))
     for depth, rows in groupby(outline.rows(), lambda row: len(row.step.supposing) > 0):
         steps = "".join(_step(row, notation) for row in rows)
         parts.append(_div(steps, f"border-left:3px solid {_RULE};padding-left:0.7em") if depth else steps)

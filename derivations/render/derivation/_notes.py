@@ -10,7 +10,7 @@ from sympy import Basic
 
 from derivations.judge import terms
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import Outline, Row, Shown, gathered, series
+from derivations.render.derivation._outline import Outline, Row, Shown, gathered
 from derivations.render.formulas import Notation
 
 _WIDTH = 30
@@ -52,7 +52,7 @@ def _blocks(outline: Outline, markup: _Markup) -> Iterator[str]:
     if outline.has_title:
         yield markup.title.format(markup.prose(outline.derivation.title))
     if outline.has_foundations and outline.hypotheses:
-        yield entry("Assume", series(outline.hypotheses) + ".")
+        yield entry("Assume", "; ".join(outline.hypotheses) + ".")
     for chain in _chains(outline.rows()):
         if chain[0].lead_in:
             yield markup.prose(chain[0].lead_in)
@@ -73,7 +73,8 @@ def _declarations(hypotheses: Iterable[Basic], notation: Notation | None) -> Ite
             yield f"{type(hypothesis).__name__.lower()}: {names}"
         else:
             claim = hypothesis.args[2] if isinstance(hypothesis, terms.ForAll) else hypothesis
-            yield f"{'given' if isinstance(claim, sp.Eq) else 'assume'}: {formulas.latex(hypothesis, notation)}"
+            keyword = "given" if isinstance(claim, sp.Eq) else "assume"
+            yield f"{keyword}: {formulas.latex(hypothesis, notation)}"
 
 
 def _chains(rows: Iterable[Row]) -> list[list[Row]]:

@@ -63,6 +63,8 @@ class Outline:
     indices: Sequence[int]
     has_title: bool
     has_foundations: bool
+    plain: bool = False
+    """Whether formulas within sentences are Unicode text and not LaTeX."""
 
     @classmethod
     def of(cls, shown: Shown, notation: Notation | None) -> Outline:
@@ -74,6 +76,8 @@ class Outline:
         return cls(shown, notation, range(len(shown.steps)), True, True)
 
     def inline(self, statements: Iterable[Basic]) -> list[str]:
+        if self.plain:
+            return [formulas.text(statement, self.notation) for statement in gathered(statements)]
         return [f"${formulas.latex(statement, self.notation)}$" for statement in gathered(statements)]
 
     def rows(self) -> Iterator[Row]:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy import Basic
 
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import Outline, Row, Shown, series
+from derivations.render.derivation._outline import Outline, Row, Shown
 from derivations.render.formulas import Notation
 
 _CODES = {"proved": 32, "cited": 33, "defined": 34, "strong": 1, "quiet": 2}
@@ -21,7 +21,7 @@ def terminal(
     shown: Shown, notation: Notation | None = None, *, width: int = 100, colour: bool = False
 ) -> str:
     """Lines of at most ``width`` characters, wherever a formula can be broken."""
-    screen = _Screen(Outline.of(shown, notation), max(width, 40), colour)
+    screen = _Screen(replace(Outline.of(shown, notation), plain=True), max(width, 40), colour)
     return "\n\n".join(screen.blocks()) + "\n"
 
 
@@ -36,7 +36,7 @@ class _Screen:
         if outline.has_title:
             yield self._painted(self._wrapped(outline.derivation.title, ""), "strong")
         if outline.has_foundations and outline.hypotheses:
-            yield self._entry("Assume", self._wrapped(series(outline.hypotheses)))
+            yield self._entry("Assume", "\n".join(map(self._wrapped, outline.hypotheses)))
         yield from map(self._step, outline.rows())
         if not outline.has_foundations:
             return
