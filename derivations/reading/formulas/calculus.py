@@ -1,0 +1,344 @@
+"""Sums, products, integrals, limits, derivatives and evaluation bars, in LaTeX and as plain-text calls."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from derivations.judge.terms import Call, Evaluated, Indicator, rebuilt_derivative, subterms
+from derivations.reading.formulas import trees
+from derivations.reading.formulas.names import quoted
+from derivations.reading.formulas.tokens import Token, Tokens, Unreadable, has, letters, split, unbraced
+
+if TYPE_CHECKING:
+    from derivations.reading.formulas.expressions import Parser
+
+_BINDERS = {"sum": sp.Sum, "prod": sp.Product, "int": sp.Integral}
+_STEPS = ("h", "t", "Delta t", "delta t", "delta", "Delta", "epsilon", "tau", "dt")
+
+
+@dataclass
+class Differential:
+    """The ``dx`` that an open integral is waiting for."""
+
+    level: Parser
+    first: int
+    variable: Symbol | None = None
+    closes: Parser | None = None
+    """The bracket level whose integrand ended at the differential."""
+
+
+def read(parser: Parser) -> Expr | None:
+    """The construct that starts here, if it is one of calculus."""
+    if sees_differential(parser):
+        return _differential(parser)
+    if (derivative := _derivative(parser)) is not None:
+        return derivative
+    if not parser.sees("sum", "prod", "int", "lim", "diff"):
+        return None
+    token = parser.take()
+    if parser.peek().is_group("(", "[") and has(parser.peek().items, ",", "text", "relation"):
+        return _called(parser, token, parser.take())
+    low, high = _scripts(parser)
+    if token.kind == "lim":
+        return _limit(parser, token, low)
+    if token.kind == "diff":
+        raise Unreadable("Write diff(expression, variable).", token.start)
+    return (_integral if token.kind == "int" else _series)(parser, token, low, high)
+
+
+def _scripts(parser: Parser) -> tuple[Tokens, Tokens]:
+    found: dict[str, Tokens] = {}
+    while parser.sees("_", "^") and parser.peek().kind not in found:
+        mark = parser.take().kind
+        found[mark] = unbraced(parser.script(subscript=True).items)
+    return found.get("_", ()), found.get("^", ())
+
+
+def _variable(parser: Parser, tokens: Tokens, offset: int) -> Symbol:
+    if len(tokens) == 1 and tokens[0].kind == "letter":
+        return Symbol(tokens[0].text)
+    tree = parser.within(tokens, offset).whole()
+    if not tree.is_Symbol:
+        raise Unreadable("A single letter should name the variable here.", tokens[0].start)
+    return tree
+
+
+def term_mentions(parser: Parser, letter: str) -> bool:
+    """Whether the next term uses a letter, other than by binding it afresh."""
+    term = split(parser.tokens[parser.at + 1 :], lambda token: token.kind in ("+", "-"))[0]
+    return letter in letters(term) and not _binds(term)
+
+
+def _binds(tokens: Tokens) -> bool:
+    return any(token.kind in ("sum", "prod", "int", "lim") or _binds(token.items) for token in tokens)
+
+
+def _body(parser: Parser, variable: Symbol, greedy: bool = True) -> Expr:
+    outer = parser.bound
+    parser.bound = outer | {variable.name}
+    body = parser.sum(while_mentioning=variable.name.split()[-1] if greedy else "no letter")
+    parser.bound = outer
+    return body
+
+
+def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
+    def value(tokens: Tokens) -> Expr:
+        return parser.within(tokens, token.start).whole()
+
+    parts = split(low, "relation")
+    signs = [item.text for item in low if item.kind == "relation"]
+    top = value(split(high, "relation")[-1]) if high else sp.oo
+    weight: list[Expr] = []
+    if has(low, ",", ":") or any(item.kind == "bad" for item in low):
+        raise Unreadable("A sum over several indices or conditions is not read.", low[0].start)
+    if len(signs) == 2 and set(signs) <= {"<", "<="}:
+        index = _variable(parser, parts[1], token.start)
+        bottom, top = _shifted(value(parts[0]), signs[0] == "<"), _shifted(value(parts[2]), -(signs[1] == "<"))
+    elif signs in (["="], [">="], [">"]):
+        index = _variable(parser, parts[0], token.start)
+        ends = split(parts[1], "dots")
+        bottom = _shifted(value(ends[0]), signs == [">"])
+        top = value(ends[1]) if len(ends) == 2 else top
+        if len(ends) > 2:
+            raise Unreadable("The range of this sum is not understood.", token.start)
+    elif not signs and low and (high and not (len(low) == 1 and low[0].is_letter(*"ijk"))):
+        index, bottom = _guess_index(parser, token), value(low)
+    elif len(signs) <= 1:
+        index = _variable(parser, parts[0], token.start) if low else _guess_index(parser, token)
+        bottom = sp.Integer(token.kind == "prod") if not parser.reading.choose("range") else sp.S.One
+        parser.reading.vague = f"the range of {index}"
+        if signs in (["<"], ["<="]):
+            top = _shifted(value(parts[1]), -(signs == ["<"]))
+        elif signs == ["!="]:
+            weight = [Indicator(trees.relation("!=", index, value(parts[1])))]
+        elif signs and parts[1] and not parts[1][0].is_letter("N"):
+            weight = [Call(quoted("in " + parser.reading.text[parts[1][0].start : parts[1][-1].end]), index)]
+        if weight and token.kind == "prod":
+            raise Unreadable("A product over a set is not read.", token.start)
+    else:
+        raise Unreadable("The range of this sum is not understood.", token.start)
+    return trees.binder(_BINDERS[token.kind], trees.multiply([*weight, _body(parser, index)]), index, bottom, top)
+
+
+def _shifted(end: Expr, by: int) -> Expr:
+    return end if not by else end + int(by) if end.is_Number else trees.add([end, sp.Integer(int(by))])
+
+
+def _guess_index(parser: Parser, token: Token) -> Symbol:
+    term = split(parser.tokens[parser.at :], lambda item: item.kind in ("+", "-"))[0]
+    used = letters(term) - parser.bound
+    found = [letter for letter in "ikjnxm" if letter in used]
+    if not found:
+        raise Unreadable("This sum names no index, and none can be told from its terms.", token.start)
+    if len(found) > 1:
+        parser.reading.vague = "the index of the sum"
+    return Symbol(found[0])
+
+
+def sees_differential(parser: Parser) -> bool:
+    """Whether ``dx`` stands here, and an integral is waiting for it."""
+    if not parser.differentials or parser.differentials[-1].variable is not None:
+        return False
+    following = unbraced([parser.peek(1)])
+    return parser.peek().is_letter("d") and bool(following) and following[0].kind == "letter"
+
+
+def _differential(parser: Parser) -> Expr:
+    waiting = parser.differentials[-1]
+    leading = waiting.level is not parser or parser.at == waiting.first
+    parser.take()
+    name = unbraced([parser.peek()])[0].text
+    weight = sp.S.One
+    if name.isupper() and (parser.peek(1).is_group("(") or parser.peek(1).kind == "_"):
+        measure = parser.atom()
+        if not isinstance(measure, Call) or not measure.arguments[-1].is_Symbol:
+            raise Unreadable("This differential is not understood.", parser.peek(-1).start)
+        weight, waiting.variable = Call(measure.name + "'", *measure.arguments), measure.arguments[-1]
+    else:
+        parser.take()
+        waiting.variable = Symbol(name + "'" * parser.accept("'"))
+    if waiting.level is parser and not (leading and parser.starts_factor() and not parser.peek().is_letter("d")):
+        waiting.closes = parser
+    return weight
+
+
+def _integral(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
+    if bool(low) != bool(high):
+        raise Unreadable("An integral over a set is not read: give both ends.", token.start)
+    ends = [parser.within(split(end, "relation")[-1], token.start).whole() for end in (low, high) if end]
+    waiting, outer = Differential(parser, parser.at), parser.differentials
+    parser.differentials = [*outer, waiting]
+    terms = [parser.sum(while_mentioning="no letter")]
+    while waiting.variable is None and parser.sees("+", "-"):
+        terms.append(parser.sum(while_mentioning="no letter"))
+    parser.differentials = outer
+    if waiting.variable is None:
+        raise Unreadable("This integral has no differential, such as dx.", token.start)
+    parser.reading.variable = waiting.variable
+    return trees.binder(sp.Integral, trees.add(terms), waiting.variable, *ends)
+
+
+def approach(parser: Parser, tokens: Tokens, offset: int) -> tuple[Symbol, Expr, str]:
+    """The variable, the point and the side of ``h \\to 0^+``."""
+    parts = split(tokens, "relation")
+    if len(parts) != 2 or not all(parts):
+        raise Unreadable("A limit should say what tends to what.", offset)
+    variable, target = _variable(parser, parts[0], offset), parts[1]
+    side = next(token.font for token in tokens if token.kind == "relation")
+    last = unbraced(target[-1:])
+    if len(target) > 1 and len(last) == 1 and last[0].kind in ("+", "-"):
+        side, target = last[0].kind, target[: -2 if target[-2].kind == "^" else -1]
+    point = parser.within(target, offset).whole()
+    return variable, point, side or ("+" if point == 0 and variable.name in _STEPS else "+-")
+
+
+def limit(body: Expr, variable: Symbol, point: Expr, side: str, offset: int) -> Expr:
+    """An unevaluated limit."""
+    if point.has(variable):
+        raise Unreadable(f"{variable} cannot tend to a point that depends on it.", offset)
+    return sp.Limit(body, variable, point, side)
+
+
+def _limit(parser: Parser, token: Token, low: Tokens) -> Expr:
+    variable, point, side = approach(parser, low, token.start)
+    return limit(_body(parser, variable), variable, point, side, token.start)
+
+
+def _called(parser: Parser, token: Token, group: Token) -> Expr:
+    """``sum(f, n, 0, inf)``, ``sum(f, n=0..inf)``, ``sum(n=0 to inf) f``, ``diff(f, x)`` and the like."""
+    parts = split(group.items, lambda item: item.kind in (",", ";") or item.text in ("for", "as"))
+    ranged = next((part for part in parts if has(part, "relation") or any(t.text == "from" for t in part)), None)
+    if ranged is not None and ranged is parts[0]:
+        body, header = (parts[-1], parts[:-1]) if len(parts) > 1 else (None, parts)
+        if len(parts) == 2 and not has(ranged, "dots", "text") and token.kind != "lim":
+            body, header = None, parts
+    else:
+        body, header = parts[0], parts[1:]
+    if len(header) == 1 and len(header[0]) == 1 and header[0][0].is_group("("):
+        header = split(header[0][0].items, ",")
+    fields = [
+        field
+        for part in header
+        for field in split(part, lambda item: item.kind in ("relation", "dots") or item.text in ("to", "from"))
+    ]
+    sizes = {"sum": (3,), "prod": (3,), "int": (1, 3), "lim": (2,), "diff": (1, 2)}[token.kind]
+    if len(fields) not in sizes:
+        raise Unreadable("Give the expression, then the variable, then its range.", group.start)
+    variable = _variable(parser, fields[0], group.start)
+    ends = [parser.within(field, group.start).whole() for field in fields[1:]]
+    if body is None:
+        tree = _body(parser, variable)
+    else:
+        inner = parser.within(body, group.start)
+        inner.bound |= {variable.name}
+        tree = inner.whole()
+    if token.kind == "diff":
+        return rebuilt_derivative(tree, sp.Tuple(variable, *(ends or [1])))
+    if token.kind == "lim":
+        return limit(tree, variable, ends[0], "+" if variable.name in _STEPS else "+-", group.start)
+    return trees.binder(_BINDERS[token.kind], tree, variable, *ends)
+
+
+def _is_d(token: Token) -> bool:
+    inner = unbraced([token])
+    return len(inner) == 1 and (inner[0].is_letter("d") or inner[0].kind == "partial")
+
+
+def _derivative(parser: Parser) -> Expr | None:
+    """``\\frac{d}{dx} f``, ``\\frac{d^2 f}{dx^2}``, ``d/dx f`` and ``df/dx``."""
+    start = parser.peek().start
+    if parser.sees("frac"):
+        top, bottom = (list(unbraced([parser.peek(ahead)])) for ahead in (1, 2))
+        length = 3
+    elif _is_d(parser.peek()):
+        ahead = [parser.peek(count) for count in range(14)]
+        slash = next((at for at, t in enumerate(ahead) if t.kind in ("/", "+", "-", "*", "end")), 0)
+        if ahead[slash].kind != "/" or slash > 8:
+            return None
+        length = slash + (5 if ahead[slash + 3].kind == "^" else 3)
+        top, bottom = ahead[:slash], ahead[slash + 1 : length]
+    else:
+        return None
+    if not (top and len(bottom) > 1 and _is_d(top[0]) and _is_d(bottom[0])):
+        return None
+    if unbraced(bottom[1:2])[:1] and unbraced(bottom[1:2])[0].kind != "letter":
+        return None
+    parser.at += length
+    above, order = parser.within(top[1:], start), sp.S.One
+    if above.accept("^"):
+        order = above.read(above.script())
+    orders = []
+    for part in split(bottom, _is_d)[1:]:
+        name, *count = split(part, "^")
+        times = parser.within(count[0], start).whole() if count else sp.S.One
+        orders.append(sp.Tuple(_variable(parser, name, start), times))
+    if sum(times for _, times in orders) != order:
+        raise Unreadable("The orders above and below this derivative differ.", start)
+    if not above.sees("end"):
+        body = above.whole()
+    elif parser.sees("+", "-"):
+        body = parser.sum(while_mentioning="no letter")
+    else:
+        at = parser.at
+        body = parser.factor()
+        if (parser.starts_factor() or parser.sees("*", "/")) and not sees_differential(parser):
+            closed = parser.tokens[at].is_group("[", "(", "\\{") and parser.at == at + 1 and parser.sees("*")
+            if closed == parser.reading.choose("derivative"):
+                parser.at = at
+                body = parser.product()
+    return rebuilt_derivative(body, *orders)
+
+
+def _likely_variable(parser: Parser, tree: Expr, offset: int) -> Symbol:
+    present = {node for node in subterms(tree) if node.is_Symbol}
+    usual: list[Any] = [parser.reading.variable, *map(Symbol, ("t", "x", "y", "u", "s", "z"))]
+    for candidate in usual:
+        if candidate in present:
+            return candidate
+    if len(present) != 1:
+        raise Unreadable("Say which variable is meant here.", offset)
+    return present.pop()
+
+
+def primed(parser: Parser, tree: Expr, token: Token) -> Expr:
+    """The derivative of a bracket that carries a prime."""
+    return rebuilt_derivative(tree, sp.Tuple(_likely_variable(parser, tree, token.start), 1))
+
+
+def sees_bar(parser: Parser) -> bool:
+    """Whether an evaluation bar stands here."""
+    if not parser.sees("|", "mid") or parser.open_bars:
+        return False
+    return parser.peek(1).kind == "_" or (parser.peek(1).kind == "^" and parser.peek(3).kind == "_")
+
+
+def evaluate_terms(parser: Parser, terms: list[Expr | None]) -> list[Expr | None]:
+    """Apply an evaluation bar to the last term, or in the less usual reading to all of them."""
+    enclosed = parser.peek(-1).is_group("{", "(", "[")
+    bar = parser.take()
+    count = len(terms) if len(terms) > 1 and not enclosed and parser.reading.choose("bar") else 1
+    covered = [term for term in terms[-count:] if term is not None]
+    if len(covered) != count:
+        raise parser.refusal(bar)
+    value = evaluated(parser, trees.add(covered))
+    if parser.starts_factor() or parser.accept("*"):
+        value = trees.multiply([value, parser.product()])
+    return [*terms[:-count], value]
+
+
+def evaluated(parser: Parser, body: Expr) -> Expr:
+    """The body at, or between, the ends in the scripts that follow."""
+    offset = parser.peek().start
+    low, high = _scripts(parser)
+    if len(low) == 1 and low[0].kind == "+" and not high:
+        return sp.Max(body, 0, evaluate=False)
+    named = split(low, "relation")
+    if len(named) > 2 or (len(named) == 1 and not high and parser.peek(-3).kind == "group"):
+        raise Unreadable("A subscript on a bracket is not read.", offset)
+    variable = _variable(parser, named[0], offset) if len(named) == 2 else _likely_variable(parser, body, offset)
+    ends = [parser.within(split(end, "relation")[-1], offset).whole() for end in (low, high) if end]
+    return Evaluated(body, variable, *ends)

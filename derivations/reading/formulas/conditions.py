@@ -1,0 +1,246 @@
+"""Statements inside formulas: events, side conditions, memberships and the branches of ``cases``."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.judge.terms import Call, IsInteger, whole
+from derivations.reading.formulas import trees
+from derivations.reading.formulas.names import quoted
+from derivations.reading.formulas.tokens import (
+    NotAQuantity,
+    Token,
+    Tokens,
+    Unreadable,
+    everything,
+    has,
+    split,
+    unbraced,
+)
+
+if TYPE_CHECKING:
+    from derivations.reading.formulas.expressions import Parser
+
+_LEAD = re.compile(r"(?:\b(?:if|for|when|whenever|with|where|all|every|each|any|provided|that)\b|[\s,(])*", re.I)
+_OTHERWISE = re.compile(r"\W*(otherwise|else|elsewhere|o\.?/?w)\W*", re.I)
+_PROPERTIES = re.compile(r"(?:is |are )?(?:an? )?(positive |non-?negative )?(integer|whole|real|natural)?s?( numbers?)?")
+
+
+def _is_word(token: Token, word: str) -> bool:
+    return token.kind == "text" and token.text.strip(" ,") == word
+
+
+def trimmed(tokens: Tokens) -> list[Token]:
+    """The tokens without spacing and punctuation at either end."""
+    loose = (",", ";", ".", "&", "gap", "row")
+    kept = [at for at, token in enumerate(tokens) if token.kind not in loose]
+    return list(tokens[kept[0] : kept[-1] + 1]) if kept else []
+
+
+def statement(parser: Parser, tokens: Tokens, offset: int, events: bool = False) -> Basic:
+    """Relations joined by commas, "and" and "or". With ``events``, a name alone is a statement too."""
+    tokens = [token for token in unbraced(trimmed(tokens)) if token.kind not in ("&", "gap", "forall")]
+    while tokens and tokens[0].kind == "text" and _LEAD.fullmatch(tokens[0].text):
+        tokens = tokens[1:]
+    if not tokens:
+        raise Unreadable("A condition is missing here.", offset)
+    sets = events or not has(tokens, "relation")
+    parts = split(tokens, lambda token: _is_word(token, "or") or token.text in ("\\lor",) or _joins(token, "cup", sets, tokens))
+    if len(parts) > 1:
+        return sp.Or(*(statement(parser, part, offset, events) for part in parts))
+    parts = split(tokens, lambda token: _is_word(token, "and") or token.text in ("\\land",) or _joins(token, "cap", sets, tokens))
+    if len(parts) > 1:
+        return sp.And(*(statement(parser, part, offset, events) for part in parts))
+    parts = split(tokens, lambda token: token.kind in (",", ";"))
+    if len(parts) > 1:
+        return _listed(parser, parts, offset, events)
+    if len(tokens) == 1 and tokens[0].is_group("(", "[", "\\{"):
+        return statement(parser, tokens[0].items, offset, events)
+    if tokens[0].kind == "not":
+        return sp.Not(statement(parser, tokens[1:], offset, events), evaluate=False)
+    if has(tokens, "relation"):
+        return _compared(parser, tokens, offset)
+    if len(tokens) > 1 and tokens[-1].kind == "text" and (said := _PROPERTIES.fullmatch(tokens[-1].text)):
+        return _described(parser.within(tokens[:-1], offset).whole(), said)
+    if not events:
+        raise Unreadable("A condition should hold a relation such as < or =.", tokens[0].start)
+    return _named_event(parser, tokens, offset)
+
+
+def _joins(token: Token, kind: str, sets: bool, tokens: Tokens) -> bool:
+    return token.kind == kind and (sets or sum(item.kind == "relation" for item in tokens) > 1)
+
+
+def _described(subject: Expr, said: re.Match[str]) -> Basic:
+    facts = [IsInteger(subject)] if said[2] in ("integer", "whole", "natural") else []
+    if said[1] or said[2] in ("whole", "natural"):
+        facts.append(trees.relation(">" if said[1] == "positive " else ">=", subject, sp.S.Zero))
+    return sp.And(*facts) if facts else _real(subject)
+
+
+def _real(subject: Expr) -> Basic:
+    return trees.relation(">", subject, -sp.oo)
+
+
+def _listed(parser: Parser, parts: list[list[Token]], offset: int, events: bool) -> Basic:
+    """``a, b > 0``, ``n = 0, 1, 2, ...`` and ``X = 1, Y = 2``."""
+    facts: list[Basic] = []
+    subjects: list[list[Token]] = []
+    parts = [part for part in parts if part]
+    while parts:
+        part = parts.pop(0)
+        sign = next((at for at, t in enumerate(part) if t.kind == "relation" or (at and t.kind == "text")), None)
+        if sign is None:
+            if events:
+                facts.append(statement(parser, part, offset, events))
+            else:
+                subjects.append(part)
+            continue
+        values = [part[sign + 1 :]]
+        while part[sign].text == "=" and not events and parts and not has(parts[0], "relation", "text"):
+            values.append(parts.pop(0))
+        for subject in (*subjects, part[:sign]):
+            if len(values) > 1:
+                facts.append(_among(parser, parser.within(subject, offset).whole(), values, offset))
+            else:
+                facts.append(statement(parser, [*subject, *part[sign:]], offset, events))
+        subjects = []
+        if sum(token.kind == "relation" for token in part) == 1 and part[sign].text in ("<", "<="):
+            while part[0].kind == "number" and parts and len(parts[0]) == 1:
+                facts.append(statement(parser, [*part[: sign + 1], *parts.pop(0)], offset))
+    if subjects:
+        raise Unreadable("A condition should hold a relation such as < or =.", subjects[0][0].start)
+    return sp.And(*facts)
+
+
+def _compared(parser: Parser, tokens: Tokens, offset: int) -> Basic:
+    signs = [token for token in tokens if token.kind == "relation"]
+    parts = split(tokens, "relation")
+    facts = []
+    for sign, left, right in zip(signs, parts, parts[1:], strict=False):
+        subject = parser.within(left, sign.start).whole()
+        if sign.text in ("in", "notin"):
+            inside = membership(parser, subject, right)
+            facts.append(inside if sign.text == "in" else sp.Not(inside, evaluate=False))
+        elif sign.text == "=" and len(ends := split(right, "dots")) == 2 and not has(right, "+", "*"):
+            facts.append(_among(parser, subject, [ends[0], [replace(sign, kind="dots")], ends[1]], offset))
+        elif sign.text in trees.COMPARISONS:
+            facts.append(trees.relation(sign.text, subject, parser.within(right, sign.start).whole()))
+        else:
+            raise parser.refusal(sign)
+    return sp.And(*facts) if len(facts) > 1 else facts[0]
+
+
+def membership(parser: Parser, subject: Expr, tokens: Tokens) -> Basic:
+    """That the subject lies in a set of numbers, an interval or a listed set."""
+    tokens = unbraced(tokens)
+    if not tokens:
+        raise Unreadable("A set is missing here.", parser.end.start)
+    first, script = tokens[0], "".join(token.text for token in everything(tokens[1:]) if token.kind not in "_^group")
+    if first.is_letter("N", "Z", "R") and script in ("", "0", "+", ">0", ">=0", "*", ">=1"):
+        strict = script in (">0", "*", ">=1") or (script == "+" and (first.text != "Z" or tokens[1].kind == "^"))
+        facts = [] if first.text == "R" else [IsInteger(subject)]
+        if script or first.text == "N":
+            facts.append(trees.relation(">" if strict else ">=", subject, sp.S.Zero))
+        return sp.And(*facts) if facts else _real(subject)
+    parts = split(first.items, ",")
+    if len(tokens) == 1 and first.is_group("(", "[", "(]", "[)") and len(parts) == 2:
+        low, high = parser.arguments(first)
+        above = trees.relation(">=" if first.text[0] == "[" else ">", subject, low)
+        below = trees.relation("<=" if first.text in ("[", "(]") else "<", subject, high)
+        return above if high is sp.oo else sp.And(above, below)
+    if len(tokens) == 1 and (first.is_group("\\{") or (parser.plain and first.is_group("{"))):
+        return _among(parser, subject, parts, first.start)
+    if parser.plain and len(parts := split(tokens, ",")) > 1:
+        return _among(parser, subject, parts, first.start)
+    raise NotAQuantity("a set", first.start)
+
+
+def _among(parser: Parser, subject: Expr, parts: list[list[Token]], offset: int) -> Basic:
+    pieces: list[Expr | None] = []
+    for part in parts:
+        for number, run in enumerate(split(trimmed(part), "dots")):
+            pieces += [None] * bool(number) + ([parser.within(run, offset).whole()] if run else [])
+    if None not in pieces:
+        return sp.Or(*(trees.relation("=", subject, value) for value in pieces))
+    gap = pieces.index(None)
+    before, after = [piece for piece in pieces[:gap] if piece is not None], pieces[gap + 1 :]
+    steps = {sp.expand(later - earlier) for earlier, later in zip(before, before[1:], strict=False)}
+    if not before or steps - {1} or None in after:
+        raise Unreadable("A list with dots is read only when it counts up in ones.", offset)
+    if before[0] == 0 and not after:
+        return whole(subject)
+    top = [trees.relation("<=", subject, last) for last in after[-1:] if last is not sp.oo]
+    return sp.And(IsInteger(subject), trees.relation(">=", subject, before[0]), *top)
+
+
+def event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
+    """An event. One that is told in words is kept whole, as a name that depends on the letters in it."""
+    if not tokens:
+        raise Unreadable("An event is missing here.", offset)
+    worded = any(token.kind in ("text", "dots", "set") or token.text in ("in", "->") for token in everything(tokens))
+    try:
+        return statement(parser, tokens, offset, events=True)
+    except Unreadable:
+        if not worded or any(token.kind == "unpaired" for token in everything(tokens)):
+            raise
+    return _worded(parser, tokens)
+
+
+def _worded(parser: Parser, tokens: Tokens) -> Basic:
+    said = [token.text for token in everything(tokens) if token.kind != "group"]
+    name = quoted(" ".join(said).replace("\\", "").replace("^", " ").replace("'", "’"))
+    used = {token.text for token in everything(tokens) if token.kind == "letter" and token.text.islower()}
+    if not used:
+        return sp.Symbol(name)
+    return trees.relation("=", Call(name, *map(sp.Symbol, sorted(used))), sp.S.One)
+
+
+def _named_event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
+    if has(tokens, "text"):
+        return _worded(parser, tokens)
+    mark = unbraced(tokens[-1:])
+    if len(tokens) > 2 and tokens[-2].kind == "^" and len(mark) == 1 and mark[0].is_letter("c", "C"):
+        return sp.Not(statement(parser, tokens[:-2], offset, events=True), evaluate=False)
+    if len(tokens) == 2 and tokens[0].text == "bar":
+        return sp.Not(statement(parser, tokens[1:], offset, events=True), evaluate=False)
+    tree = parser.within(tokens, offset).whole()
+    if tree.is_Mul and all(factor.is_Symbol for factor in tree.args):
+        return sp.And(*tree.args)
+    if isinstance(tree, Call):
+        return trees.relation("=", tree, sp.S.One)
+    if not tree.is_Symbol:
+        raise Unreadable("This is not an event.", tokens[0].start)
+    return tree
+
+
+def piecewise(parser: Parser, group: Token) -> Expr:
+    """The branches of ``cases``, or of an array behind a brace."""
+    items = group.items
+    if len(items) == 1 and items[0].is_group("rows", "matrix"):
+        items = items[0].items
+    branches = []
+    for row in filter(None, map(trimmed, split(items, "row"))):
+        cut = next((at for at, token in enumerate(row) if token.kind == "&"), None)
+        if cut is None:
+            cut = next((at for at, t in enumerate(row) if at and t.kind in ("text", ",", ";", "gap")), len(row))
+        value, condition = trimmed(row[:cut]), trimmed(row[cut:])
+        if value and value[-1].kind == "text" and _LEAD.fullmatch(value[-1].text):
+            value = trimmed(value[:-1])
+        if has(value, "relation"):
+            raise Unreadable("A branch that holds a relation is not read.", value[0].start)
+        if len(condition) == 1 and _OTHERWISE.fullmatch(condition[0].text):
+            test = sp.true
+        elif any("prob" in token.text or "w.p" in token.text for token in condition):
+            raise NotAQuantity("a distribution", group.start)
+        else:
+            test = event(parser, condition, row[-1].start)
+        branches.append((parser.within(value, row[0].start).whole(), test))
+    if not branches:
+        raise Unreadable("These cases have no branch.", group.start)
+    return sp.Piecewise(*branches, evaluate=False)

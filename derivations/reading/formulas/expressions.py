@@ -1,0 +1,400 @@
+"""The precedence parser: sums of products of powers of atoms. It consumes all its tokens or refuses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+import sympy as sp
+from sympy import Expr
+
+from derivations.judge.terms import Expectation, LittleO
+from derivations.reading.formulas import calculus, chance, conditions, dots, trees
+from derivations.reading.formulas.names import Names, quoted, read_accented, read_increment, read_name
+from derivations.reading.formulas.tokens import (
+    MAX_NESTING,
+    NotAQuantity,
+    Token,
+    Tokens,
+    Unreadable,
+    has,
+    split,
+    unbraced,
+)
+from derivations.reading.formulas.vocabulary import words
+
+_STARTS = words(
+    "number letter group text function operator accent infinity frac binom sqrt sum prod int lim diff bad set "
+    "unpaired"
+)
+_FUNCTIONS = {
+    "exp": sp.exp, "log": sp.log, "sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "sinh": sp.sinh,
+    "cosh": sp.cosh, "tanh": sp.tanh, "asin": sp.asin, "acos": sp.acos, "atan": sp.atan, "abs": sp.Abs,
+    "floor": sp.floor, "ceiling": sp.ceiling,
+}  # fmt: skip
+
+
+@dataclass
+class Reading:
+    """One pass over a member: the ambiguous habits to read the less usual way, and what was noticed."""
+
+    text: str
+    names: Names
+    plain: bool = False
+    circular: bool = False
+    """Whether a bare pi is the circle's."""
+    unusual: str = ""
+    ambiguities: set[str] = field(default_factory=set)
+    decimals: list[tuple[Expr, Expr]] = field(default_factory=list)
+    """Each decimal number, and one unit of its last digit."""
+    vague: str = ""
+    """What the author left unsaid, such as the range of a sum."""
+    variable: Expr | None = None
+    """The latest variable of integration."""
+    depth: int = 0
+
+    def choose(self, ambiguity: str) -> bool:
+        """Note an ambiguity, and say whether to take its less usual reading."""
+        self.ambiguities.add(ambiguity)
+        return ambiguity == self.unusual
+
+
+class Parser:
+    """A cursor over the tokens of one bracket level."""
+
+    def __init__(self, tokens: Tokens, reading: Reading, offset: int) -> None:
+        self.tokens = [token for token in tokens if not _is_layout(token)]
+        self.reading, self.names, self.plain = reading, reading.names, reading.plain
+        self.at = 0
+        self.end = Token("end", "", tokens[-1].end - 1 if tokens else offset, 0)
+        self.bound: frozenset[str] = frozenset()
+        self.differentials: list[calculus.Differential] = []
+        """For each open integral, innermost last, the variable once its differential has been met."""
+        self.open_bars = 0
+
+    def within(self, tokens: Tokens, offset: int) -> Parser:
+        inner = Parser(tokens, self.reading, offset)
+        inner.bound, inner.differentials = self.bound, self.differentials
+        return inner
+
+    def peek(self, ahead: int = 0) -> Token:
+        return self.tokens[self.at + ahead] if 0 <= self.at + ahead < len(self.tokens) else self.end
+
+    def take(self) -> Token:
+        self.at += 1
+        return self.peek(-1)
+
+    def sees(self, *kinds: str) -> bool:
+        return self.peek().kind in kinds
+
+    def accept(self, kind: str) -> bool:
+        seen = self.sees(kind)
+        self.at += seen
+        return seen
+
+    def refusal(self, token: Token) -> Unreadable:
+        if token.kind in ("bad", "unpaired"):
+            return Unreadable(token.text, token.start)
+        if token.kind == "end":
+            return Unreadable("The formula stops where a quantity should follow.", token.start)
+        if token.kind in ("set", "cap", "cup", "±"):
+            return NotAQuantity("a pair of values" if token.kind == "±" else "a set", token.start)
+        shown = self.reading.text[token.start : token.end].strip()
+        return Unreadable(f"Did not expect {shown[:30]} here.", token.start)
+
+    def finish(self) -> None:
+        if not self.sees("end"):
+            raise self.refusal(self.peek())
+
+    def whole(self) -> Expr:
+        """All the tokens as one quantity."""
+        for kind in ("over", "choose"):
+            parts = split(self.tokens, kind)
+            if len(parts) == 2:
+                top, bottom = (Token("group", "{", self.end.start, 0, items=tuple(part)) for part in parts)
+                if kind == "choose":
+                    return sp.binomial(self.read(top), self.read(bottom), evaluate=False)
+                self.tokens = [Token("frac", "", self.end.start, 0), top, bottom]
+        tree = self.sum()
+        self.finish()
+        return tree
+
+    def read(self, group: Token) -> Expr:
+        return self.within(group.items, group.start).whole()
+
+    def arguments(self, group: Token) -> list[Expr]:
+        parts = split(group.items, lambda token: token.kind in (",", ";"))
+        if any(len(part) == 1 and part[0].kind == "dots" for part in parts):
+            raise NotAQuantity("a list with dots", group.start)
+        return [self.within(_without_side(part), group.start).whole() for part in parts]
+
+    def script(self, subscript: bool = False) -> Token:
+        """The argument of a command, or a script, as a group. As in TeX, a bare one is a single character."""
+        token = self.take()
+        if token.is_group("{") or (self.plain and token.is_group("(")):
+            return token
+        items = [token]
+        if token.kind == "end":
+            raise self.refusal(token)
+        if self.plain and not subscript:
+            if token.kind in ("+", "-") and self.peek().kind in _STARTS:
+                items.append(self.take())
+            while self.sees("_", "^"):
+                items += [self.take(), self.script()]
+            if items[-1].kind in ("function", "sqrt"):
+                items.append(self.take())
+        elif token.kind == "number" and len(token.text) > 1 and not self.plain and token.text[0] != ".":
+            self.at -= 1
+            self.tokens[self.at] = replace(token, text=token.text[1:], start=token.start + 1, font="rest")
+            items = [replace(token, text=token.text[0], end=token.start + 1)]
+        elif token.kind in ("frac", "binom", "sqrt", "accent"):
+            items += [self.script() for _ in range(2 if token.kind in ("frac", "binom") else 1)]
+        return Token("group", "{", token.start, items[-1].end, items=tuple(items))
+
+    def sum(self, *, while_mentioning: str = "") -> Expr:
+        """Terms joined by plus and minus; if a letter is given, only as long as they mention it."""
+        terms: list[Expr | None] = []
+        first = self.peek()
+        while not terms or (self.sees("+", "-") and not self.differential_met()):
+            if terms and while_mentioning and not calculus.term_mentions(self, while_mentioning):
+                break
+            minus = False
+            while self.sees("+", "-"):
+                minus ^= self.take().kind == "-"
+            if self.sees("dots") and terms:
+                self.take()
+                terms.append(None)
+                continue
+            term = self.product()
+            terms.append(trees.negative(term) if minus else term)
+            if calculus.sees_bar(self):
+                terms = calculus.evaluate_terms(self, terms)
+        return dots.fill(sp.Sum, terms, first.start)
+
+    def differential_met(self) -> bool:
+        return bool(self.differentials) and self.differentials[-1].closes is self
+
+    def starts_factor(self) -> bool:
+        if self.sees("|"):
+            return not self.open_bars and not calculus.sees_bar(self)
+        return self.peek().kind in _STARTS and not self.differential_met()
+
+    def product(self) -> Expr:
+        first = self.peek()
+        factors: list[Expr | None] = [self.factor()]
+        while not self.differential_met():
+            if self.sees("*") or (self.sees(".") and self.peek(1).kind in _STARTS):
+                self.take()
+                if not self.sees("dots"):
+                    factors.append(self.signed())
+            elif self.accept("/"):
+                factors.append(trees.reciprocal(self.divisor()))
+            elif self.accept("dots"):
+                last = factors[-1]
+                digits = last is not None and last.is_Rational and "." in self.peek(-2).text
+                if not digits or self.starts_factor() or self.sees("*"):
+                    factors.append(None)
+            elif self.starts_factor():
+                token, before = self.peek(), self.peek(-1)
+                if token.kind == before.kind == "number" and self.peek(-2).kind not in ("^", "_"):
+                    raise Unreadable("Two numbers stand side by side.", token.start)
+                mixed = len(factors) == 1 and before.kind == "number" and self.sees_proper_fraction()
+                factor = self.factor()
+                if mixed and factors[0] is not None and self.reading.choose("mixed number"):
+                    factors = [trees.add([factors[0], factor])]
+                elif factor is not sp.S.One or token.kind != "letter":
+                    factors.append(factor)
+            else:
+                break
+        return dots.fill(sp.Product, factors, first.start)
+
+    def sees_proper_fraction(self) -> bool:
+        parts = [unbraced([self.peek(ahead)]) for ahead in (1, 2)]
+        return self.sees("frac") and all(len(part) == 1 and part[0].text.isdigit() for part in parts)
+
+    def signed(self) -> Expr:
+        minus = False
+        while self.sees("+", "-"):
+            minus ^= self.take().kind == "-"
+        return trees.negative(self.factor()) if minus else self.factor()
+
+    def divisor(self) -> Expr:
+        """What follows a slash. Factors that touch it, as in λ/2μ, belong to it."""
+        numeric = self.sees("number") and self.peek(-2).kind == "number" and self.peek(-3).kind != "^"
+        factors = [self.signed()]
+        while self.starts_factor() and not calculus.sees_differential(self):
+            loose = self.peek().spaced or self.peek(-1).kind == "!" or not self.sees("letter", "group")
+            loose = loose or (numeric and self.peek(-2).kind == "/" and self.plain) or self.peek().is_letter("e")
+            if self.sees("sum", "prod", "int") or loose != self.reading.choose("slash"):
+                break
+            factors.append(self.factor())
+        return trees.multiply(factors)
+
+    def factor(self) -> Expr:
+        self.reading.depth += 1
+        if self.reading.depth > MAX_NESTING + 10:
+            raise Unreadable(f"The formula is nested more than {MAX_NESTING} deep.", self.peek().start)
+        try:
+            return self.postfixed(self.atom())
+        finally:
+            self.reading.depth -= 1
+
+    def postfixed(self, tree: Expr) -> Expr:
+        while self.sees("^", "!", "%", "'"):
+            token = self.take()
+            if token.kind == self.peek().kind == "!":
+                raise Unreadable("Double factorials are not read.", token.start)
+            if token.kind == "^":
+                tree = self.raised(tree, self.script())
+                if self.sees("^"):
+                    raise Unreadable("A second exponent needs braces.", self.peek().start)
+            elif token.kind == "!":
+                tree = trees.factorial(tree, token.start)
+            elif token.kind == "%":
+                tree = self.percentage(tree)
+            else:
+                tree = calculus.primed(self, tree, token)
+        return tree
+
+    def percentage(self, tree: Expr) -> Expr:
+        if not tree.is_Rational:
+            return trees.divide(tree, sp.Integer(100))
+        noted = self.reading.decimals
+        unit = noted.pop()[1] if noted and noted[-1][0] == tree else sp.S.One
+        noted.append((tree / 100, unit / 100))
+        return tree / 100
+
+    def raised(self, base: Expr, script: Token) -> Expr:
+        items = unbraced(script.items)
+        if len(items) == 1 and items[0].kind == "+":
+            return sp.Max(base, 0, evaluate=False)
+        if self.peek().font == "rest":
+            raise Unreadable("An exponent of several digits needs braces.", script.start)
+        return trees.power(base, self.read(script), script.start)
+
+    def atom(self) -> Expr:
+        if (found := calculus.read(self)) is not None or (found := chance.read(self)) is not None:
+            return found
+        token = self.take()
+        match token.kind:
+            case "number":
+                return self.number(token)
+            case "infinity":
+                return sp.oo
+            case "letter":
+                return self.letter(token)
+            case "text":
+                return read_name(self, quoted(token.text), token)
+            case "accent":
+                return read_accented(self, token)
+            case "group":
+                return self.group(token)
+            case "function":
+                return self.function(token)
+            case "frac":
+                return trees.divide(self.read(self.script()), self.read(self.script()))
+            case "binom":
+                return sp.binomial(self.read(self.script()), self.read(self.script()), evaluate=False)
+            case "sqrt":
+                order = self.read(self.take()) if self.peek().is_group("[") else sp.Integer(2)
+                radicand = self.read(self.take() if self.peek().is_group("(") else self.script())
+                exponent = 1 / order if order.is_Integer and order > 0 else trees.reciprocal(order)
+                return trees.power(radicand, exponent, token.start)
+            case "|":
+                self.open_bars += 1
+                inner = self.sum()
+                self.open_bars -= 1
+                if not self.accept("|"):
+                    raise Unreadable("This bar is never closed.", token.start)
+                return sp.Abs(inner, evaluate=False)
+        raise self.refusal(token)
+
+    def number(self, token: Token) -> Expr:
+        decimal = Decimal(token.text)
+        value = sp.Rational(*decimal.as_integer_ratio())
+        if not token.text.isdigit():
+            self.reading.decimals.append((value, sp.Integer(10) ** int(decimal.as_tuple().exponent)))
+        return value
+
+    def letter(self, token: Token) -> Expr:
+        if token.text in ("Delta", "delta") and (increment := read_increment(self, token)) is not None:
+            return increment
+        if token.text == "o" and self.peek().is_group("("):
+            return LittleO(self.read(self.take()))
+        if token.text == "O" and self.peek().is_group("("):
+            raise NotAQuantity("an order of growth", token.start)
+        if token.font == "bb":
+            raise NotAQuantity("a set", token.start)
+        return read_name(self, f"cal {token.text}" if token.font == "cal" else token.text, token)
+
+    def group(self, token: Token) -> Expr:
+        items = token.items
+        if token.text == "cases":
+            return conditions.piecewise(self, token)
+        if token.text == "matrix" or has(items, "&") and has(items, "row") and token.text == "rows":
+            raise NotAQuantity("a matrix", token.start)
+        if token.text == "{" and _is_name(items) and (self.sees("_") or self.peek().is_group("(")):
+            self.at -= 1
+            self.tokens[self.at : self.at + 1] = items
+            return self.atom()
+        if token.text in ("(]", "[)") or has(items, ",", ":", "mid", "relation"):
+            if token.text == "{":
+                return self.read(token)
+            raise NotAQuantity("a set" if token.text == "\\{" else "a list or an event", token.start)
+        if token.text in ("floor", "ceiling"):
+            return _FUNCTIONS[token.text](self.read(token), evaluate=False)
+        if token.text == "angle":
+            return Expectation(self.read(token))
+        if self.sees("_") and token.text != "{":
+            return calculus.evaluated(self, self.read(token))
+        return self.read(token)
+
+    def function(self, token: Token) -> Expr:
+        base = self.script(subscript=True) if self.accept("_") else None
+        exponent = self.script() if self.accept("^") else None
+        name = token.text
+        bracketed = self.peek().is_group("(", "[", "\\{", "{")
+        if name == "inf" or (name in ("min", "max") and (base or has(self.peek().items, ":", "mid", "relation"))):
+            raise NotAQuantity("an extremum over a set", token.start)
+        if bracketed:
+            group = self.take()
+            inner = unbraced([group])
+            operands = self.arguments(inner[0] if len(inner) == 1 and inner[0].kind == "group" else group)
+        else:
+            factors = [self.factor()]
+            while self.sees("letter") and not self.peek().spaced and not calculus.sees_differential(self):
+                if self.reading.choose("operand"):
+                    break
+                factors.append(self.factor())
+            operands = [trees.multiply(factors)]
+        if name in ("min", "max") and len(operands) > 1:
+            tree = (sp.Min if name == "min" else sp.Max)(*operands, evaluate=False)
+        elif name == "binomial" and len(operands) == 2:
+            tree = sp.binomial(*operands, evaluate=False)
+        elif name == "factorial" and len(operands) == 1:
+            tree = trees.factorial(operands[0], token.start)
+        elif name in _FUNCTIONS and len(operands) == 1 and (base is None or name == "log"):
+            tree = _FUNCTIONS[name](operands[0], evaluate=False)
+        else:
+            raise Unreadable(f"{name} does not take these arguments.", token.start)
+        if base is not None:
+            tree = trees.divide(tree, sp.log(self.read(base), evaluate=False))
+        if exponent is not None and has(exponent.items, "-"):
+            raise Unreadable("Write an inverse function by its name.", exponent.start)
+        return tree if exponent is None else self.raised(tree, exponent)
+
+
+def _is_layout(token: Token) -> bool:
+    return token.kind in ("&", "row", "gap") or (token.is_group("{") and not token.items)
+
+
+def _is_name(items: Tokens) -> bool:
+    kinds = [item.kind for item in items]
+    return kinds in (["letter"], ["operator"], ["text"], ["function"]) or kinds[:-1] in (["accent"], ["letter", "_"])
+
+
+def _without_side(tokens: Tokens) -> Tokens:
+    """An argument such as ``t-``, a moment just before t, with the sign as a label."""
+    if len(tokens) == 2 and tokens[0].kind == "letter" and tokens[1].kind in ("+", "-"):
+        return [tokens[0], replace(tokens[1], kind="^"), tokens[1]]
+    return tokens

@@ -1,0 +1,234 @@
+"""The layout of a display: which rows continue, and what is a statement, a side condition or a remark."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+
+from derivations.reading.formulas.names import INDICES
+from derivations.reading.formulas.tokens import Token, Tokens, everything, has, split
+
+_OPERATORS = ("+", "-", "*", "/")
+_SPACING = ("&", "gap")
+_ROLES = {
+    "iff": r"if and only if",
+    "condition": r"(?:valid |and )?(?:if|for|when|whenever|provided|given that|assuming|as long as|unless)\b.*",
+    "where": r"(?:where|with)\b.*",
+    "as": r"as",
+    "or": r"or",
+    "and": r"and",
+    "statement": r"(?:and )?(?:so|hence|thus|therefore|then|i\.e|that is|giving|gives|which gives|implies)\b.*",
+    "remark": r"[(\[].*|(?:by|since|because|as|using|from|due|see|cf|in|to|a\.s|w\.p)\b.*",
+}
+UNITS = re.compile(
+    r"(?:\W|per|sec(?:ond)?s?|ms|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|months?|years?|customers?|jobs?|cars?|"
+    r"packets?|people|persons?|calls?|units?|erlangs?|dollars?|euros?|servers?|items?|patients?|[kMG]?bits?)+",
+    re.I,
+)
+
+
+@dataclass
+class Clause:
+    """A run of tokens with one role: statement, condition, where, as, and, or, or remark."""
+
+    role: str
+    tokens: list[Token] = field(default_factory=list)
+    connective: Token | None = None
+    row: int = 0
+
+
+def clauses(tokens: Tokens, plain: bool) -> list[Clause]:
+    """The clauses of a formula in reading order."""
+    found: list[Clause] = []
+    for number, row in enumerate(_joined(split(_flat(tokens), "row"), plain)):
+        fault = next((token for token in everything(row) if token.kind == "unpaired"), None)
+        if fault is not None:
+            signs = [token for token in row if token.kind == "relation"]
+            continued = _bare(row)[0].kind == "relation"
+            found.append(Clause("statement", [*signs[:continued], fault], row=number))
+        else:
+            found += [replace(clause, row=number) for clause in _classified(_cut(row))]
+    return found
+
+
+def _flat(tokens: Tokens) -> list[Token]:
+    """The tokens with the environments and braces that only arrange whole statements taken away."""
+    flat: list[Token] = []
+    for token in tokens:
+        opens_row = not flat or flat[-1].kind in ("row", "connective", "gap", "&", ",")
+        if token.is_group("{") and not token.items:
+            continue
+        script = bool(flat) and flat[-1].kind in ("_", "^", "operator", "letter", "function")
+        lone = len(token.items) == 1
+        if token.is_group("{") and (lone or not script) and has(token.items, "relation", "connective"):
+            flat += _flat(token.items)
+        elif token.is_group("rows") and (has(token.items, "relation") or len(tokens) == 1):
+            flat += _flat(token.items)
+        elif token.is_group("cases", "{") and opens_row and _is_system(token):
+            flat += _flat(token.items)
+        else:
+            flat.append(token)
+    return flat
+
+
+def _is_system(group: Token) -> bool:
+    items = group.items[0].items if len(group.items) == 1 and group.items[0].is_group("rows") else group.items
+    first = split(items, lambda token: token.kind in ("row", "text", ","))[0]
+    return has(first, "relation")
+
+
+def _bare(row: Tokens) -> list[Token]:
+    return [token for token in row if token.kind not in _SPACING]
+
+
+def _joined(rows: list[list[Token]], plain: bool) -> list[list[Token]]:
+    """The rows, with each that only finishes the member above it joined to that one."""
+    joined: list[list[Token]] = []
+    for row in rows:
+        if not (words := _bare(row)):
+            continue
+        above = _bare(joined[-1]) if joined else []
+        if not above:
+            joined.append(row)
+            continue
+        first, last = words[0], above[-1]
+        indented = row[0].kind in _SPACING or (plain and first.spaced)
+        alone = not has(words, "relation", "connective")
+        if last.kind in (*_OPERATORS, "relation") and first.kind == last.kind and first.text == last.text:
+            joined[-1] = [*joined[-1][: joined[-1].index(last)], *row]
+        elif (
+            last.kind in (*_OPERATORS, "relation", "connective")
+            or first.kind in ("+", "*", "/")
+            or (first.kind == "-" and last.kind not in (",", ".") and (alone or not has(above, "relation")))
+            or (first.kind == "-" and indented and not plain and not _is_aligned_sign(row))
+            or (alone and indented and not plain and first.kind in ("group", "frac") and last.kind not in ",.")
+        ):
+            joined[-1] += row[row.index(first) :]
+        else:
+            joined.append(row)
+    return joined
+
+
+def _is_aligned_sign(row: Tokens) -> bool:
+    return any(a.kind == "&" and b.kind == "relation" for a, b in zip(row, row[1:], strict=False))
+
+
+def _role(token: Token) -> str:
+    said = token.text.lower().strip(" ,.;:")
+    if said.startswith("with prob"):
+        return "remark"
+    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, said)), "")
+
+
+def _cut(row: Tokens) -> list[Clause]:
+    """Cut a row at its connectives, punctuation, wide gaps and linking words."""
+    found = [Clause("statement")]
+    for at, token in enumerate(row):
+        current = found[-1]
+        following = next((t for t in row[at + 1 : at + 9] if t.kind not in _SPACING), None)
+        previous = current.tokens[-1] if current.tokens else None
+        wanted = previous is not None and previous.kind in (*_OPERATORS, "relation", "_", "^")
+        joins = following is not None and following.kind in (*_OPERATORS, "relation")
+        role = _role(token) if token.kind == "text" and not wanted else ""
+        if role and previous is None and following is not None and following.kind == "relation" and role == "remark":
+            role = ""
+        if token.kind == "connective" or role == "iff":
+            sign = token if token.kind == "connective" else replace(token, text="iff")
+            found.append(Clause("statement", connective=sign))
+        elif token.kind in _SPACING:
+            if not wanted and not joins and (has(current.tokens, "relation", "text") or token.kind == "gap"):
+                found.append(Clause("gap"))
+        elif token.kind in (",", ";", ":") or (token.kind == "." and not _multiplies(previous, row[at + 1 : at + 2])):
+            if previous is not None and not (following is not None and following.kind == "relation"):
+                found.append(Clause("comma" if token.kind == "," else "gap", [token] if token.kind == "," else []))
+        elif role or token.kind == "forall":
+            found.append(Clause(role or "condition"))
+        elif token.is_group("(", "[") and previous is not None and not wanted and not joins and _is_aside(token):
+            found.append(Clause("gap", [token]))
+        else:
+            current.tokens.append(token)
+    return found
+
+
+def _multiplies(previous: Token | None, rest: Tokens) -> bool:
+    return previous is not None and bool(rest) and rest[0].kind in ("letter", "group", "frac") and not rest[0].spaced
+
+
+def _is_aside(group: Token) -> bool:
+    """Whether a bracket set off by a space holds words or a condition, and so is no factor."""
+    worded = has(group.items, "text") and not has(group.items, *_OPERATORS)
+    return group.spaced and (worded or has(group.items, "relation"))
+
+
+def _classified(pieces: list[Clause]) -> list[Clause]:
+    """Give a role to each piece that only a gap or a comma introduced."""
+    found: list[Clause] = []
+    pending: Clause | None = None
+    for piece in pieces:
+        comma, tokens = piece.tokens[:1] if piece.role == "comma" else [], piece.tokens
+        tokens = tokens[len(comma) :]
+        if pending is not None and piece.role in ("gap", "comma"):
+            piece = replace(piece, role=pending.role, connective=pending.connective)
+        elif pending is not None and pending.connective and not piece.connective:
+            piece = replace(piece, connective=pending.connective)
+        if not tokens:
+            pending = piece if piece.role not in ("gap", "comma") else None
+            continue
+        pending, last = None, found[-1] if found else None
+        role = piece.role
+        if role in ("gap", "comma", "and", "or") and last is not None:
+            if role in ("and", "or") and last.role == "condition" and _is_simple(tokens):
+                last.tokens += [Token("text", role, tokens[0].start, tokens[0].start), *tokens]
+                continue
+            if len(tokens) == 1 and tokens[0].is_group("(", "[") and not comma:
+                inner = list(tokens[0].items)
+                worded = inner and inner[0].kind == "text" and _role(inner[0]) != "condition"
+                if has(inner, "relation") and not worded:
+                    found.append(Clause("condition", inner))
+                    continue
+                if worded or len(inner) == 1 or not has(inner, *_OPERATORS):
+                    continue
+            if not has(tokens, "relation") and role in ("gap", "comma"):
+                if tokens[0].kind == "text" and last.role == "statement" and UNITS.fullmatch(tokens[0].text):
+                    last.tokens += tokens[:1]
+                elif tokens[0].kind != "text" and not (comma and _starts_condition(pieces, piece)):
+                    last.tokens += comma + tokens
+                elif tokens[0].kind != "text":
+                    found.append(Clause("condition", list(tokens)))
+                continue
+            if comma and last.role == "condition" and not has(last.tokens, "relation"):
+                last.tokens += comma + tokens
+                continue
+            if role != "or" and has(last.tokens, "relation") and _is_side_condition(tokens, last.tokens):
+                role = "condition"
+            elif last.role in ("where", "remark") and role != "gap":
+                role = last.role
+        found.append(Clause("statement" if role in ("gap", "comma") else role, list(tokens), piece.connective))
+    if pending is not None and pending.connective is not None:
+        found.append(pending)
+    return found
+
+
+def _starts_condition(pieces: list[Clause], piece: Clause) -> bool:
+    """Whether a lone letter opens a list of subjects, as in ``, i, j \\ge 0``."""
+    following = pieces[pieces.index(piece) + 1 :][:1] if piece in pieces else []
+    lone = len(piece.tokens) == 2 and piece.tokens[1].kind == "letter"
+    return lone and any(after.role == "comma" and _is_simple(after.tokens[1:]) for after in following)
+
+
+def _is_simple(tokens: Tokens) -> bool:
+    return has(tokens, "relation") and not any(
+        token.kind in ("operator", "sum", "int", "lim", "text") or token.is_letter("E", "P")
+        for token in everything(tokens)
+    )
+
+
+def _is_side_condition(tokens: Tokens, before: Tokens) -> bool:
+    signs = {token.text for token in tokens if token.kind == "relation"}
+    if not _is_simple(tokens) or signs & {"~", "->", ":=", "≈"}:
+        return False
+    if "=" not in signs:
+        return True
+    subject, *_ = split(tokens, "relation")
+    used = len(subject) == 1 and any(token.is_letter(subject[0].text) for token in everything(before))
+    return used and subject[0].text in INDICES | {"x", "r"} and not before[0].is_letter(subject[0].text)

@@ -1,0 +1,350 @@
+"""LaTeX and plain text to the same tokens, each with its position."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from derivations.reading.formulas import vocabulary as v
+from derivations.reading.formulas.tokens import MAX_NESTING, Token, Unreadable, nest
+
+MAX_DIGITS = 1000
+_PIECE = re.compile(r"\\[A-Za-z]+|\\.|<==>|<=>|==>|<==|<->|:=|=:|<=|>=|=>|->|==|~=|<>|\*\*|\.\.\.?|.", re.S)
+_THOUSANDS = r"[1-9][0-9]{0,2}(?:(?:\{,\}|\\,)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?"
+_NUMBER = re.compile(rf"{_THOUSANDS}|[0-9]+(?:(?:\.|\{{[,.]\}})[0-9]+)?|\.[0-9]+")
+_PLAIN_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]-?[0-9]{1,3}(?![0-9.^]))?")
+_WORD = re.compile(r"[A-Za-z]+")
+_SCRIPT = re.compile(r"\s*(?:\\limits\s*)?[_^]")
+_LENGTH = re.compile(r"\*?(?:\s*\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?")
+_BRACKET_NEXT = re.compile(r"\s*(?:\^\s*\w|²)?[(\[{]")
+_MACROS = {
+    "N": "N", "NN": "N", "Z": "Z", "ZZ": "Z", "R": "R", "RR": "R",
+}  # fmt: skip
+_UNEXPANDED = {"d": "d", "dd": "d", "dif": "d", "diff": "d", "ud": "d", "e": "e", "ee": "e"}
+
+
+def tokenize(text: str, plain: bool = False) -> list[Token]:
+    """The formula's tokens, with brackets nested."""
+    lexer = _Lexer(text, plain)
+    lexer.run(len(text))
+    return nest(lexer.tokens)
+
+
+class _Lexer:
+    def __init__(self, text: str, plain: bool) -> None:
+        self.text, self.plain = text, plain
+        self.at = self.start = self.depth = 0
+        self.spaced = False
+        self.tokens: list[Token] = []
+        self.lefts: list[tuple[str, int]] = []
+
+    def emit(self, kind: str, text: str = "", font: str = "") -> None:
+        self.tokens.append(Token(kind, text, self.start, self.at, font, self.spaced))
+        self.spaced = False
+
+    def run(self, end: int) -> None:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise Unreadable(f"Commands are nested more than {MAX_NESTING} deep.", self.at)
+        while self.at < end:
+            self.start = self.at
+            if not (self.number(end) or self.plain and self.word()):
+                self.piece(self.take())
+        self.depth -= 1
+
+    def take(self) -> str:
+        found = _PIECE.match(self.text, self.at)
+        self.at = found.end() if found else self.at
+        return found.group() if found else ""
+
+    def skip_spaces(self) -> None:
+        while self.text[self.at : self.at + 1].isspace():
+            self.at += 1
+
+    def argument(self) -> tuple[int, int]:
+        """Pass over one argument, and say where its content lies."""
+        self.skip_spaces()
+        start = self.at
+        if self.take() != "{":
+            return start, self.at
+        depth = 1
+        while depth and (piece := self.take()):
+            depth += (piece == "{") - (piece == "}")
+        if depth:
+            raise Unreadable("This brace is never closed.", start)
+        return start + 1, self.at - 1
+
+    def argument_text(self) -> str:
+        start, end = self.argument()
+        return self.text[start:end].strip()
+
+    def inside(self, span: tuple[int, int]) -> list[Token]:
+        """The tokens of an argument that has been passed over."""
+        saved = self.tokens, self.at, self.start, self.spaced
+        self.tokens, self.at = [], span[0]
+        self.run(span[1])
+        inner = self.tokens
+        self.tokens, self.at, self.start, self.spaced = saved
+        return inner
+
+    def braced(self, inner: list[Token]) -> None:
+        self.emit("open", "{")
+        self.tokens += inner
+        self.emit("close", "{")
+
+    def number(self, end: int) -> bool:
+        found = (_PLAIN_NUMBER if self.plain else _NUMBER).match(self.text, self.at, end)
+        if not found:
+            return False
+        digits = found.group()
+        if len(digits) > MAX_DIGITS:
+            raise Unreadable(f"A number has more than {MAX_DIGITS} digits.", self.at)
+        if re.fullmatch(_THOUSANDS, digits):
+            digits = re.sub(r"\{,\}|\\,", "", digits)
+        self.at = found.end()
+        self.emit("number", re.sub(r"\{[,.]\}", ".", digits))
+        return True
+
+    def piece(self, piece: str) -> None:
+        if self.plain and piece in ("\n", "~", "#"):
+            self.plain_mark(piece)
+        elif self.plain and piece == "!" and self.text[self.at : self.at + 1] == "=" and self.spaced:
+            self.at += 1
+            self.emit("relation", "!=")
+        elif piece.isspace() or piece in ("\u200b", "\ufeff"):
+            self.spaced = self.spaced or self.plain
+        elif piece in v.SPACES or piece[1:].isspace():
+            self.spaced = True
+        elif piece in v.INVISIBLE:
+            pass
+        elif piece in v.RELATIONS:
+            side = {"\\uparrow": "-", "\\nearrow": "-", "\\downarrow": "+", "\\searrow": "+"}
+            self.emit("relation", v.RELATIONS[piece], side.get(piece, ""))
+        elif piece in v.CONNECTIVES:
+            self.emit("connective", v.CONNECTIVES[piece])
+        elif piece in v.SIGNS:
+            if piece == "\\\\" and (length := _LENGTH.match(self.text, self.at)):
+                self.at = length.end()
+            self.emit(v.SIGNS[piece], piece)
+        elif piece in v.OPENERS:
+            self.emit("open", v.OPENERS[piece])
+        elif piece in v.CLOSERS:
+            self.emit("close", v.CLOSERS[piece])
+        elif piece.startswith("\\"):
+            self.command(piece[1:])
+        else:
+            self.character(piece)
+
+    def plain_mark(self, mark: str) -> None:
+        if mark == "#":
+            end = self.text.find("\n", self.at)
+            self.at = len(self.text) if end < 0 else end
+        else:
+            self.emit(*(("row", "") if mark == "\n" else ("relation", "≈")))
+
+    def character(self, piece: str) -> None:
+        if piece in v.GREEK or piece.isascii() and piece.isalpha():
+            self.emit("letter", v.GREEK.get(piece, piece))
+        elif piece in v.OPERATORS:
+            self.emit("operator", v.OPERATORS[piece])
+        elif piece in v.NUMBER_SETS:
+            self.emit("letter", v.NUMBER_SETS[piece], "bb")
+        elif piece in v.FRACTIONS:
+            top, bottom = v.FRACTIONS[piece]
+            for kind, text in (("open", "{"), ("number", top), ("/", "/"), ("number", bottom), ("close", "{")):
+                self.emit(kind, text)
+        elif piece in v.SUPERSCRIPTS or piece in v.SUBSCRIPTS:
+            mark, table = ("^", v.SUPERSCRIPTS) if piece in v.SUPERSCRIPTS else ("_", v.SUBSCRIPTS)
+            while self.text[self.at : self.at + 1] in table:
+                self.at += 1
+            inner = _Lexer("".join(table[c] for c in self.text[self.start : self.at]), plain=False)
+            inner.run(len(inner.text))
+            self.emit(mark)
+            self.braced([replace(token, start=self.start, end=self.at) for token in inner.tokens])
+        elif piece == "∴":
+            self.emit("text", "therefore")
+        else:
+            self.emit("bad", f"The character {piece} has no meaning here.")
+
+    def word(self) -> bool:
+        """A run of letters in plain text: a known word, a name such as Lq or p0, a product, or prose."""
+        found = _WORD.match(self.text, self.at)
+        if not found:
+            return False
+        word, self.at = found.group(), found.end()
+        applied = bool(_BRACKET_NEXT.match(self.text, self.at))
+        if word in v.PLAIN_WORDS:
+            self.emit(*v.PLAIN_WORDS[word])
+        elif word in v.FUNCTIONS and (applied or word in ("exp", "log", "ln", "sin", "cos")):
+            self.emit("function", v.FUNCTIONS[word])
+        elif word in v.OPERATORS and len(word) > 1 and (applied or word == "Var"):
+            self.emit("operator", v.OPERATORS[word])
+        elif word in v.GREEK or len(word) == 1:
+            self.emit("letter", v.GREEK.get(word, word))
+        elif re.fullmatch(r"[LWTN][qsw]|[Pp][nkKb]|pi[nkijK]", word):
+            self.emit("letter", word[:-1])
+            self.emit("_")
+            self.emit("letter", word[-1])
+        elif word[0] == "d" and word[1:] in v.GREEK:
+            self.emit("letter", "d")
+            self.emit("letter", v.GREEK[word[1:]])
+        elif len(word) == 2 and word.lower() not in v.SHORT_WORDS and not self.after("_"):
+            self.emit("letter", word[0])
+            self.emit("letter", word[1])
+        elif self.after("text") and self.spaced:
+            last = self.tokens.pop()
+            self.tokens.append(replace(last, text=f"{last.text} {word}", end=self.at))
+            self.spaced = False
+        else:
+            self.emit("text", word)
+        digits = re.compile(r"[0-9]+").match(self.text, self.at)
+        if digits and self.after("letter"):
+            self.start, self.at = self.at, digits.end()
+            self.emit("_")
+            self.emit("number", digits.group())
+        return True
+
+    def after(self, kind: str) -> bool:
+        return bool(self.tokens) and self.tokens[-1].kind == kind
+
+    def command(self, name: str) -> None:
+        if name in v.GREEK:
+            self.emit("letter", v.GREEK[name])
+        elif name in ("left", "right", "mleft", "mright"):
+            self.delimiter(name.endswith("left"))
+        elif name in ("begin", "end"):
+            self.environment(name == "begin")
+        elif name in v.FONTS or name in v.TEXTS:
+            self.at += self.text.startswith("*", self.at)
+            self.styled(v.FONTS.get(name, "text"), self.argument())
+        elif name in v.FONT_SWITCHES:
+            self.skip_spaces()
+            word = _WORD.match(self.text, self.at)
+            self.at = word.end() if word else self.at
+            self.styled(v.FONTS[v.FONT_SWITCHES[name]], word.span() if word else self.argument())
+        elif name in v.ACCENTS:
+            self.emit("accent", v.ACCENTS[name])
+        elif name in v.WITH_INVISIBLE_ARGUMENT or name == "hspace":
+            self.at += self.text.startswith("*", self.at)
+            self.argument()
+            if name == "hspace":
+                self.emit("gap")
+        elif name in ("stackrel", "overset", "underset", "xrightarrow"):
+            self.annotated(name)
+        elif name in ("underbrace", "overbrace"):
+            inner = self.inside(self.argument())
+            if script := _SCRIPT.match(self.text, self.at):
+                self.at = script.end()
+                self.annotation()
+            self.braced(inner)
+        elif name == "not":
+            self.skip_spaces()
+            negated = {"=": "!=", "\\in": "notin"}.get(self.take())
+            self.emit(*(("relation", negated) if negated else ("bad", "This negated sign is not known.")))
+        else:
+            self.named(name)
+
+    def annotation(self) -> None:
+        if self.argument_text()[1:] in v.TEXTS | v.FONTS.keys():
+            self.argument()
+
+    def named(self, name: str) -> None:
+        if name in v.FUNCTIONS:
+            self.emit("function", v.FUNCTIONS[name])
+        elif name in v.OPERATORS or name in ("Exp", "1"):
+            self.emit("operator", v.OPERATORS.get(name, "E" if name == "Exp" else "Ind"))
+        elif name in _MACROS:
+            self.emit("letter", _MACROS[name], "bb")
+        elif name in _UNEXPANDED:
+            self.emit("letter", _UNEXPANDED[name], "roman")
+        elif name in ("lim", "iint"):
+            for kind in ("lim",) if name == "lim" else ("int", "int"):
+                self.emit(kind)
+        elif name in ("therefore", "because", "#"):
+            self.emit("text", name)
+        elif name in ("emptyset", "varnothing", "bigcup", "bigcap", "setminus"):
+            self.emit("set")
+        else:
+            self.emit("bad", f"The command \\{name} is not known. If it is a macro, give its definition.")
+
+    def annotated(self, name: str) -> None:
+        note = self.argument()
+        if name == "xrightarrow":
+            self.emit("relation", "->")
+            return
+        inner, said = self.inside(self.argument()), self.text[note[0] : note[1]]
+        if len(inner) == 1 and inner[0].kind in ("lim", "function", "sum"):
+            self.tokens += inner
+            self.emit("_")
+            self.braced(self.inside(note))
+        elif len(inner) == 1 and inner[0].text == "=" and re.search(r"def|\\Delta|\\triangle", said):
+            self.emit("relation", ":=")
+        elif len(inner) == 1 and inner[0].text == "=" and re.fullmatch(r"(\\\w+)?\W*[dD]\W*", said):
+            self.emit("relation", "~")
+        else:
+            self.tokens += inner
+
+    def delimiter(self, left: bool) -> None:
+        self.skip_spaces()
+        piece = self.take()
+        if left:
+            self.lefts.append((piece, len(self.tokens)))
+        opener, index = self.lefts.pop() if self.lefts and not left else ("", 0)
+        if opener == "." and v.SIGNS.get(piece) == "|" and _SCRIPT.match(self.text, self.at):
+            begins = self.tokens[index].start if index < len(self.tokens) else self.start
+            self.tokens.insert(index, Token("open", "{", begins, begins))
+            self.emit("close", "{")
+        elif piece == "." and v.OPENERS.get(opener) == "\\{" and self.after("close") and self.tokens[-1].font:
+            self.tokens[index] = replace(self.tokens[index], text="cases")
+            self.emit("close", "cases")
+        if piece != ".":
+            self.piece(piece)
+
+    def environment(self, begins: bool) -> None:
+        name = self.argument_text().rstrip("*")
+        if begins and name in ("array", "alignat", "alignedat", "IEEEeqnarray", "aligned"):
+            if option := re.compile(r"\s*\[[tbc]\]").match(self.text, self.at):
+                self.at = option.end()
+            if name != "aligned":
+                self.argument()
+        shape = "rows" if name in v.ROW_ENVIRONMENTS else "cases" if name in v.CASE_ENVIRONMENTS else "matrix"
+        self.emit("open" if begins else "close", shape, name)
+
+    def styled(self, font: str, span: tuple[int, int]) -> None:
+        """The argument of a font or text command: an operator, a letter in that font, or words."""
+        content = self.text[span[0] : span[1]]
+        word = re.sub(r"\\[,;! ]|~", " ", content).strip()
+        if word in v.FUNCTIONS and (word == content or word not in ("min", "max")):
+            self.emit("function", v.FUNCTIONS[word])
+        elif word in v.OPERATORS and len(word) > 1 and word != "one":
+            self.emit("operator", v.OPERATORS[word])
+        elif word == "1" and font in ("bb", "bold", "sans") or word == "I" and font == "bb":
+            self.emit("operator", "Ind")
+        elif word in ("lim", "iff"):
+            self.emit(*v.PLAIN_WORDS[word])
+        elif len(word) == 1 and word.isascii() and word.isalpha() and (font != "text" or word == content):
+            self.emit("letter", word, "roman" if font == "text" else font)
+        elif font == "text":
+            self.prose(span)
+        elif font in ("roman", "sans", "bold") and re.fullmatch(r"[A-Za-z][A-Za-z .]+", word):
+            self.emit("text", " ".join(word.split()))
+        else:
+            inner = self.inside(span)
+            inner = [replace(t, font=t.font or font) if t.kind == "letter" else t for t in inner]
+            if len(inner) == 1:
+                self.tokens.append(replace(inner[0], start=self.start, end=self.at))
+            else:
+                self.braced(inner)
+
+    def prose(self, span: tuple[int, int]) -> None:
+        """Words, and the mathematics between dollars among them."""
+        at = span[0]
+        for number, part in enumerate(re.split(r"(?<!\\)\$", self.text[span[0] : span[1]])):
+            said = " ".join(re.sub(r"\\[,;! ]|~|\\(?=[%#&])", " ", part).split())
+            if number % 2:
+                self.tokens += self.inside((at, at + len(part)))
+            elif said in (",", ".", ";", "%"):
+                self.emit(said)
+            elif said:
+                self.emit("text", said)
+            at += len(part) + 1

@@ -1,0 +1,259 @@
+"""Formulas as chains of members joined by relation signs, with their side conditions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.reading.document import Place, Source
+from derivations.reading.formulas import calculus, conditions, trees
+from derivations.reading.formulas.expressions import Parser, Reading
+from derivations.reading.formulas.layout import UNITS, Clause, clauses
+from derivations.reading.formulas.lexer import tokenize
+from derivations.reading.formulas.names import Names, learn_functions, quoted
+from derivations.reading.formulas.tokens import NotAQuantity, Token, Tokens, Unreadable, everything, has, split
+
+MAX_LENGTH = 50_000
+_CIRCULAR = re.compile(r"sqrt|√|sin|cos|tan|Gamma|3[.,]14|(?:pi|π)\s*(?:\^|²|\*\*|/\s*\d|\}\s*\{\s*\d)|\d\s*\*?\\?(?:pi|π)")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why something was not read, and where."""
+
+    message: str
+    place: Place
+    foreign: str = ""
+    """What the text is, if it is sound mathematics but no real quantity: "a matrix"."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """What stands between two relation signs. It has a tree or a problem."""
+
+    text: str
+    tree: Expr | None = None
+    problem: Problem | None = None
+    variants: tuple[Expr, ...] = ()
+    """The other readings of ambiguous notation, such as ``1/2x``."""
+    decimals: tuple[tuple[Expr, Expr], ...] = ()
+    """Each decimal number, and one unit of its last digit."""
+    unit: str = ""
+    vague: str = ""
+    """What the author left unsaid, such as the range of a sum."""
+
+
+@dataclass(frozen=True)
+class Sign:
+    """A relation (``=``, ``:=``, ``≈``, ``<=``, ``~``, ...) or a connective (``iff``, ``implies``)."""
+
+    name: str
+    place: Place
+    text: str
+
+
+@dataclass
+class Chain:
+    """Members and the signs between them. A chain that continues an earlier formula lacks its first member."""
+
+    members: list[Member]
+    signs: list[Sign]
+    connective: Sign | None = None
+    """What joins this chain to the statement before it."""
+    joined: str = ""
+    """"and" or "or", if the chain is one more part of the statement before it."""
+    conditions: list[Basic] = field(default_factory=list)
+    remarks: list[Basic] = field(default_factory=list)
+    """Relations given in passing, as reasons."""
+    vague: str = ""
+    """A side condition that was not understood."""
+
+    @property
+    def continues(self) -> bool:
+        return bool(self.signs) and len(self.members) == len(self.signs)
+
+
+class Reader:
+    """Reads the tokens of one source."""
+
+    def __init__(self, source: Source, names: Names) -> None:
+        self.source, self.names, self.plain = source, names, source.syntax == "plain"
+        self.variable: Expr | None = None
+        self.circular = bool(_CIRCULAR.search(source.text))
+
+    def tokens(self) -> list[Token]:
+        if len(self.source.text) > MAX_LENGTH:
+            raise Unreadable(f"The formula is longer than {MAX_LENGTH:,} characters.", 0)
+        tokens = tokenize(self.source.text, self.plain)
+        learn_functions(tokens, self.names)
+        return tokens
+
+    def place(self, offset: int) -> Place:
+        return self.source.places[max(0, min(offset, len(self.source.places) - 1))]
+
+    def text(self, tokens: Tokens) -> str:
+        return " ".join(self.source.text[tokens[0].start : tokens[-1].end].split()) if tokens else ""
+
+    def problem(self, error: Unreadable) -> Problem:
+        foreign = error.what if isinstance(error, NotAQuantity) else ""
+        return Problem(str(error), self.place(error.offset), foreign)
+
+    def parse(self, tokens: Tokens, offset: int, rule: Callable[[Parser], T], unusual: str = "") -> tuple[T, Reading]:
+        reading = Reading(self.source.text, self.names, self.plain, self.circular, unusual, variable=self.variable)
+        try:
+            return rule(Parser(tokens, reading, offset)), reading
+        except RecursionError:
+            raise Unreadable("The formula is nested too deeply.", offset) from None
+        except Unreadable:
+            raise
+        except (TypeError, ValueError) as error:
+            raise Unreadable(f"This is not a real quantity: {error}", tokens[0].start if tokens else offset) from None
+
+    def statement(self, tokens: Tokens) -> Basic:
+        start = tokens[0].start if tokens else 0
+        return self.parse(tokens, start, lambda parser: conditions.statement(parser, tokens, start))[0]
+
+    def member(self, tokens: Tokens, offset: int) -> Member:
+        text, unit = self.text(tokens), ""
+        if has(tokens, ","):
+            return Member(text, problem=self.problem(NotAQuantity("a list", tokens[0].start)))
+        if (cut := _unit_start(tokens)) is not None:
+            tokens, unit = tokens[:cut], " ".join(token.text for token in tokens[cut:])
+        if _is_phrase(tokens):
+            return Member(text, sp.Symbol(quoted(re.sub(r"\\\w+|[{}$^']", " ", text))))
+        try:
+            tree, reading = self.parse(tokens, offset, Parser.whole)
+        except Unreadable as error:
+            return Member(text, problem=self.problem(error))
+        variants = []
+        for ambiguity in sorted(reading.ambiguities):
+            try:
+                variants.append(self.parse(tokens, offset, Parser.whole, ambiguity)[0])
+            except Unreadable:
+                continue
+        self.variable = reading.variable
+        others = tuple(variant for variant in variants if variant != tree)
+        return Member(text, tree, None, others, tuple(reading.decimals), unit, reading.vague)
+
+    def chain(self, clause: Clause) -> Chain:
+        tokens = clause.tokens
+        if len(tokens) > 1 and tokens[0].kind == "text" and tokens[0].text.endswith(":"):
+            tokens = tokens[1:]
+        marks = [token for token in tokens if token.kind == "relation"]
+        parts = split(tokens, "relation")
+        offsets = [mark.start for mark in marks[:1] + marks] or [tokens[0].start if tokens else 0]
+        members = [self.member(part, offset) for part, offset in zip(parts, offsets, strict=True)]
+        connective = self.sign(clause.connective) if clause.connective else None
+        joined = clause.role if clause.role in ("and", "or") else ""
+        return Chain(members[not parts[0] :], [self.sign(mark) for mark in marks], connective, joined)
+
+    def sign(self, token: Token) -> Sign:
+        return Sign(token.text, self.place(token.start), self.text([token]))
+
+    def chains(self) -> list[Chain]:
+        found: list[Chain] = []
+        waiting: list[Clause] = []
+        row_start, row = 0, -1
+        for clause in clauses(self.tokens(), self.plain):
+            if clause.row != row:
+                row_start, row = len(found), clause.row
+            if clause.role in ("condition", "remark", "as"):
+                if not found:
+                    waiting.append(clause)
+                for chain in found[min(row_start, len(found) - 1) :][-1 if clause.role != "condition" else 0 :]:
+                    self.qualify(chain, clause)
+                continue
+            chain = self.chain(clause)
+            if chain.continues and found and chain.connective is None:
+                found[-1].members += chain.members
+                found[-1].signs += chain.signs
+            elif found and not found[-1].members and found[-1].connective:
+                found[-1] = replace(chain, connective=found[-1].connective)
+            elif clause.role == "where" and found and chain.signs and not found[-1].connective:
+                if chain.signs[0].name in ("=", ":="):
+                    found.insert(len(found) - 1, chain)
+                else:
+                    self.qualify(found[-1], replace(clause, role="condition"))
+            else:
+                found.append(chain)
+                while waiting:
+                    self.qualify(chain, waiting.pop())
+        if waiting and not found:
+            found = [self.chain(clause) for clause in waiting if has(clause.tokens, "relation")]
+        return found
+
+    def qualify(self, chain: Chain, clause: Clause) -> None:
+        tokens = clause.tokens
+        if not has(tokens, "relation"):
+            return
+        try:
+            if any(token.text == "->" for token in tokens):
+                self.take_limit(chain, tokens)
+            else:
+                (chain.conditions if clause.role == "condition" else chain.remarks).append(self.statement(tokens))
+        except Unreadable:
+            if clause.role == "condition":
+                chain.vague = self.text(tokens)
+
+    def take_limit(self, chain: Chain, tokens: Tokens) -> None:
+        """Read ``f \\to a`` as ``n \\to \\infty`` as a statement about the limit of f."""
+        start = tokens[0].start
+        (variable, point, side), _ = self.parse(tokens, start, lambda p: calculus.approach(p, tokens, start))
+        if [sign.name for sign in chain.signs] == ["->"] and not chain.continues:
+            body = chain.members[0]
+            if body.tree is not None:
+                tree = calculus.limit(body.tree, variable, point, side, start)
+                chain.members[0] = replace(body, tree=tree, variants=())
+                chain.signs[0] = replace(chain.signs[0], name="=")
+
+
+def _unit_start(tokens: Tokens) -> int | None:
+    """Where the unit begins in ``12 \\text{ minutes}``."""
+    at = next((at for at, token in enumerate(tokens) if token.kind == "text"), 0)
+    if not at or tokens[at - 1].kind in ("+", "-", "*", "/", "_", "^"):
+        last = tokens[-1] if tokens else None
+        lettered = last is not None and last.is_letter("s", "h") and last.font == "roman"
+        return len(tokens) - 1 if len(tokens) > 1 and (lettered or (last and last.text == "min")) else None
+    if not all(token.kind in ("text", "/") or token.text == "min" for token in tokens[at:]):
+        return None
+    numeric = not any(token.kind == "letter" for token in everything(tokens[:at]))
+    return at if numeric or UNITS.fullmatch(tokens[at].text) else None
+
+
+def _is_phrase(tokens: Tokens) -> bool:
+    """Whether the member is a description in words, perhaps with a letter or number among them."""
+    worded = sum(token.kind == "text" for token in tokens)
+    sentence = worded > 1 or (worded == 1 and tokens[0].kind == "text" and " " in tokens[0].text)
+    return sentence and len(tokens) > 1 and all(token.kind in ("text", "letter", "number") for token in tokens)
+
+
+def read_chains(source: Source, names: Names) -> list[Chain]:
+    """The chains of a formula. What cannot be read is a member with a problem, never an exception."""
+    reader = Reader(source, names)
+    try:
+        return reader.chains()
+    except Unreadable as error:
+        return [Chain([Member(" ".join(source.text.split()), problem=reader.problem(error))], [])]
+
+
+def read_formula(text: str, *, plain: bool = False, names: Names | None = None) -> Basic:
+    """One quantity or statement as an unevaluated tree. Raises ``Unreadable``, which holds the offset.
+
+    >>> read_formula(r"E[S^2] \\ge E^2(S)")
+    Expectation(S**2) >= Expectation(S)**2
+    >>> read_formula("p(n+1) - p(n)", plain=True)
+    -p(n) + p(n + 1)
+    """
+    reader = Reader(Source(text, (), "plain" if plain else "latex"), names or Names())
+    tokens = conditions.trimmed(reader.tokens())
+    sides = split(tokens, "connective")
+    if len(sides) == 2:
+        sign = next(token.text for token in tokens if token.kind == "connective")
+        return trees.connected(sign, *map(reader.statement, sides))
+    return reader.statement(tokens) if has(tokens, "relation") else reader.parse(tokens, 0, Parser.whole)[0]

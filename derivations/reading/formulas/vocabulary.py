@@ -1,0 +1,141 @@
+"""The spellings that the lexer knows, each mapped to the one that the parser uses."""
+
+from __future__ import annotations
+
+
+def _spellings(table: dict[str, str]) -> dict[str, str]:
+    return {spelling: meaning for meaning, listed in table.items() for spelling in listed.split()}
+
+
+def words(listed: str) -> frozenset[str]:
+    """The words of a string, as a set."""
+    return frozenset(listed.split())
+
+
+GREEK = _spellings(
+    {
+        "alpha": "alpha α", "beta": "beta β", "gamma": "gamma γ", "delta": "delta δ",
+        "epsilon": "epsilon varepsilon ε ϵ", "zeta": "zeta ζ", "eta": "eta η", "theta": "theta vartheta θ ϑ",
+        "iota": "iota ι", "kappa": "kappa κ", "lambda": "lambda λ", "mu": "mu μ µ", "nu": "nu ν",
+        "xi": "xi ξ", "pi": "pi varpi π", "rho": "rho varrho ρ ϱ", "sigma": "sigma σ", "tau": "tau τ",
+        "upsilon": "upsilon υ", "phi": "phi varphi φ ϕ", "chi": "chi χ", "psi": "psi ψ", "omega": "omega ω",
+        "Gamma": "Gamma Γ", "Delta": "Delta Δ ∆", "Theta": "Theta Θ", "Lambda": "Lambda Λ", "Xi": "Xi Ξ",
+        "Pi": "Pi Π", "Sigma": "Sigma", "Phi": "Phi Φ", "Psi": "Psi Ψ", "Omega": "Omega Ω", "l": "ell ℓ",
+    }
+)  # fmt: skip
+
+RELATIONS = _spellings(
+    {
+        "=": r"= == \equiv ≡",
+        ":=": r":= ≔ ≜ \coloneqq \coloneq \triangleq \defeq \eqdef",
+        "=:": r"=: \eqqcolon",
+        "≈": r"≈ ≃ ≅ ~= \approx \simeq \cong \doteq \approxeq \thickapprox",
+        "<": r"< \lt \ll ≪",
+        ">": r"> \gt \gg ≫",
+        "<=": r"<= ≤ ⩽ \le \leq \leqslant \leqq",
+        ">=": r">= ≥ ⩾ \ge \geq \geqslant \geqq",
+        "!=": r"≠ <> \ne \neq",
+        "in": r"∈ \in",
+        "notin": r"∉ \notin",
+        "~": r"∼ \sim",
+        "∝": r"∝ \propto",
+        "->": r"-> → \to \rightarrow \longrightarrow \uparrow \downarrow \nearrow \searrow",
+        "subset": r"⊂ ⊆ \subset \subseteq \supset \supseteq",
+    }
+)
+
+CONNECTIVES = _spellings(
+    {
+        "iff": r"<=> <==> <-> ⇔ ⟺ \iff \Leftrightarrow \Longleftrightarrow",
+        "implies": r"=> ==> ⇒ ⟹ \implies \Rightarrow \Longrightarrow",
+        "impliedby": r"<== ⇐ ⟸ \impliedby \Leftarrow \Longleftarrow",
+    }
+)
+
+SIGNS = _spellings(
+    {
+        "+": "+", "-": "- − –", "*": r"* · ⋅ × ∗ • \cdot \times \ast \cdotp \bullet", "/": r"/ ÷ ∕ \div \slash",
+        "^": "^ **", "_": "_", "!": "!", "'": r"' ′ ’ \prime", ",": ",", ";": ";", ":": r": \colon", ".": ".",
+        "%": r"% \%", "&": "&", "|": r"| \vert \lvert \rvert", "mid": r"∣ \mid \given", "star": r"\star",
+        "dots": r"... .. … ⋯ \dots \ldots \cdots \dotsb \dotsc \dotsm \hdots \vdots \ddots",
+        "infinity": r"∞ \infty", "gap": r"\quad \qquad \hfill", "row": r"\\ \cr \newline",
+        "cap": r"∩ ∧ \cap \wedge \land", "cup": r"∪ ∨ \cup \vee \lor", "not": r"¬ \neg \lnot",
+        "forall": r"∀ \forall", "±": r"± \pm \mp", "over": r"\over", "choose": r"\choose",
+        "frac": r"\frac \dfrac \tfrac \cfrac \nicefrac \sfrac", "binom": r"\binom \dbinom \tbinom",
+        "sqrt": r"√ \sqrt", "sum": r"∑ Σ \sum", "prod": r"∏ \prod", "int": r"∫ \int \intop",
+        "partial": r"∂ \partial",
+    }
+)  # fmt: skip
+
+OPENERS = _spellings(
+    {"(": r"( \lparen", "[": r"[ \lbrack", "{": "{", "\\{": r"\{ \lbrace", "floor": r"⌊ \lfloor",
+     "ceiling": r"⌈ \lceil", "angle": r"⟨ \langle"}
+)  # fmt: skip
+CLOSERS = _spellings(
+    {"(": r") \rparen", "[": r"] \rbrack", "{": "}", "\\{": r"\} \rbrace", "floor": r"⌋ \rfloor",
+     "ceiling": r"⌉ \rceil", "angle": r"⟩ \rangle"}
+)  # fmt: skip
+
+FUNCTIONS = _spellings(
+    {
+        "exp": "exp", "log": "log ln", "sin": "sin", "cos": "cos", "tan": "tan", "sinh": "sinh",
+        "cosh": "cosh", "tanh": "tanh", "asin": "arcsin asin", "acos": "arccos acos", "atan": "arctan atan",
+        "min": "min", "max": "max", "abs": "abs", "floor": "floor", "ceiling": "ceil ceiling",
+        "factorial": "factorial fact", "binomial": "binomial binom choose nCr comb", "inf": "inf sup",
+    }
+)  # fmt: skip
+
+OPERATORS = _spellings(
+    {
+        "E": "E EE Ex Expect expect Expectation 𝔼", "Var": "Var var VAR Variance V 𝕍",
+        "Cov": "Cov cov COV", "P": "P PP Pr pr Prob prob ℙ", "SD": "SD sd Std std",
+        "Ind": "Ind ind indicator Indicator one 𝟙 𝕀",
+    }
+)  # fmt: skip
+
+FONTS = _spellings(
+    {
+        "bb": "mathbb Bbb mathbbm mathds", "bold": "mathbf boldsymbol bm pmb vec", "sans": "mathsf",
+        "cal": "mathcal mathscr mathfrak", "roman": "mathrm operatorname mathit mathtt mathop",
+    }
+)  # fmt: skip
+FONT_SWITCHES = {"rm": "mathrm", "bf": "mathbf", "cal": "mathcal", "it": "mathit", "sf": "mathsf"}
+TEXTS = words("text textrm textit textbf textsf texttt textnormal textup textsc mbox hbox emph")
+ACCENTS = _spellings({"bar": "bar overline", "hat": "hat widehat", "tilde": "tilde widetilde", "dot": "dot"})
+NUMBER_SETS = {"ℕ": "N", "ℤ": "Z", "ℝ": "R"}
+
+SPACES = words(r"\, \; \: \> ~ \enspace \thinspace \medspace \thickspace \space")
+INVISIBLE = words(
+    r"\! \displaystyle \textstyle \scriptstyle \limits \nolimits \nonumber \notag \middle \qedhere \qed \hline "
+    r"\allowbreak \displaybreak \mathstrut \strut \small \large \Large \normalsize \footnotesize \pause \/ \$ "
+    r"\negthinspace \relax \checkmark \square \Box \blacksquare \boxed \ensuremath \mathrel \mathbin \mathord "
+    r"\cancel \bcancel \underline \smash \lefteqn \shoveleft \shoveright \mathclap \alert \mathnormal \Aboxed "
+    r"\big \Big \bigg \Bigg \bigl \Bigl \biggl \Biggl \bigr \Bigr \biggr \Biggr \bigm \Bigm \biggm \Biggm"
+)
+WITH_INVISIBLE_ARGUMENT = words(
+    "label tag color textcolor colorbox phantom hphantom vphantom vspace eqref ref index footnote intertext "
+    "shortintertext cline noalign"
+)
+ROW_ENVIRONMENTS = words(
+    "aligned align alignat alignedat flalign split gathered gather multline multlined eqnarray equation array "
+    "IEEEeqnarray subequations displaymath dmath"
+)
+CASE_ENVIRONMENTS = words("cases dcases rcases")
+
+PLAIN_WORDS = {
+    **{word: ("letter", "lambda") for word in ("lam", "lamda", "lmbda", "lambd")},
+    **{word: ("infinity", "") for word in ("inf", "infty", "infinity", "oo", "Inf", "Infinity")},
+    **{word: ("sum", "") for word in ("sum", "Sum")},
+    **{word: ("prod", "") for word in ("prod", "product", "Product")},
+    **{word: ("int", "") for word in ("int", "integral", "integrate", "Integral")},
+    **{word: ("lim", "") for word in ("lim", "limit", "Limit")},
+    **{word: ("diff", "") for word in ("diff", "derivative", "Derivative")},
+    "sqrt": ("sqrt", ""),
+    "in": ("relation", "in"),
+    "iff": ("connective", "iff"),
+    "implies": ("connective", "implies"),
+}
+SHORT_WORDS = words("if or as by so to of is at on we be it an no")
+SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱᵏʲᵗˣᵐᴷ⁽⁾", "0123456789+-nikjtxmK()", strict=True))
+SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢₖⱼₜₛₘ", "0123456789+-nikjtsm", strict=True))
+FRACTIONS = {"½": "12", "⅓": "13", "⅔": "23", "¼": "14", "¾": "34"}
