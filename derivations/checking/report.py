@@ -31,6 +31,10 @@ class CheckedStep:
     claim: Basic | None = None
     """The statement as it was read."""
 
+    @property
+    def line(self) -> int:
+        return self.place.line
+
 
 @dataclass(frozen=True)
 class Checked:

@@ -48,7 +48,7 @@ class Parser(argparse.ArgumentParser):
             return self.parse_args(arguments)
 
 
-def add_format(parser: argparse.ArgumentParser, *more: str) -> None:
+def add_format(parser: argparse._ActionsContainer, *more: str) -> None:
     """Add ``--format``, which takes ``text``, ``json`` and ``more``."""
     parser.add_argument("--format", choices=["text", "json", *more], default="text", help="default: text")
 
@@ -69,6 +69,12 @@ def tolerate_any_encoding() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="derivations.spell")
+
+
+def as_printed(text: str) -> str:
+    """The text as standard output will show it."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "derivations.spell").decode(encoding)
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:

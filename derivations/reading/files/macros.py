@@ -120,7 +120,8 @@ def _inherit(tokens: Sequence[Token], call: Token) -> list[Token]:
 
 def _take(parameter: Parameter, call: Token, stream: Stream, barrier: Barrier | None) -> list[Token] | None:
     if parameter.kind == "required":
-        return stream.argument(barrier)
+        stream.skip_spaces()  # TeX lets `\frac{\d}{\d t}` pass, though `\d` takes an argument.
+        return [] if stream.peek() == "}" else stream.argument(barrier)
     if parameter.kind == "until":
         return stream.until(parameter.token, barrier)
     if parameter.kind == "literal":

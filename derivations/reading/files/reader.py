@@ -61,6 +61,9 @@ class Reader:
     def __init__(self, macros: MacroSources = ()) -> None:
         self._macros = [_macro_text(source) for source in macros]
         self._context = Context(None)
+        self._is_plain = True
+        self.syntax: Syntax = "plain"
+        """That of the document last read."""
 
     def read_file(self, path: str | os.PathLike[str]) -> list[Item]:
         """Read a file, and the files of its project that it includes."""
@@ -75,10 +78,10 @@ class Reader:
         """Read text. With no ``syntax``, the suffix of ``path`` decides, or else the text's looks."""
         return self._read(text, path, syntax, None)
 
-    def declaration(self, keyword: str, text: str, origin: str, *, plain: bool = False) -> Item:
+    def declaration(self, keyword: str, text: str, origin: str) -> Item:
         """A declaration made outside the document that was last read, which may use its macros."""
         stream = self._context.stream(self._context.page(text.strip(), origin))
-        return Declared(keyword, stream, plain).resolve(self._context.macros)
+        return Declared(keyword, stream, self._is_plain).resolve(self._context.macros)
 
     def line(self, place: Place) -> str:
         """The line that holds a place of the document that was last read."""
@@ -91,6 +94,7 @@ class Reader:
         if syntax is None and (suffix == ".ipynb" or _NOTEBOOK.match(text)):
             cells, syntax = markdown_cells(text), "markdown"
         syntax = syntax or _SYNTAXES.get(suffix) or ("latex" if _LATEX_DOCUMENT.search(text) else "plain")
+        self.syntax = syntax
         items = self._scan(cells, name, path, _SCANS[syntax], settings=syntax == "markdown")
         if syntax == "plain" or any(isinstance(item, Formula | Damage) for item in items):
             return items
@@ -118,7 +122,11 @@ class Reader:
         for number, text in cells:
             scan(context, context.page(text, name, number))
             context.outline.prose("\n\n")
-        return context.outline.finish()
+        items = context.outline.finish()
+        self._is_plain = not any(
+            isinstance(item, Formula) and item.source.syntax == "latex" for item in items
+        )
+        return items
 
 
 def _macro_text(source: str | os.PathLike[str]) -> tuple[str, str]:

@@ -1,0 +1,179 @@
+"""``check``, and the report that it returns."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from derivations.checking.report import CheckedStep
+from derivations.errors import UserError
+from derivations.judge.verdict import Status
+from derivations.reading.document import Item, Place
+from derivations.reading.files import SUFFIXES, Reader, Syntax, UnreadableFile
+
+Lines = str | Iterable[str]
+File = str | os.PathLike[str]
+
+# What Python makes of \frac, \rho, \beta, \alpha, \times, \nu and \varphi in a string that is not raw.
+_EATEN_BACKSLASH = re.compile(
+    r"\f(?=rac|orall)|\r(?=ho\b|ho_|ight\W)|[\a\b\v](?=[a-z])|\t(?=imes\b|ext\{|heta|frac)"
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The verdict on each step of one document. It is true exactly when the document passes."""
+
+    path: str
+    steps: tuple[CheckedStep, ...] = ()
+    defaults: tuple[str, ...] = ()
+    """What was taken for granted about undeclared symbols."""
+    error: str | None = None
+    """Why the document as a whole could not be checked."""
+    strict: bool = False
+    """An assumed step keeps the document from passing."""
+    syntax: Syntax = "plain"
+    lines: Mapping[Place, str] = field(default_factory=dict, compare=False)
+    """The line of the source on which each step stands."""
+
+    @property
+    def tally(self) -> Counter[str]:
+        """How many steps have each status: ``report.tally["wrong"]``."""
+        return Counter(step.status.value for step in self.steps)
+
+    @property
+    def exit_status(self) -> int:
+        """0 if all is well, 1 if a step is wrong, 2 for an error, 3 if a step is unsettled or there is none."""
+        tally = self.tally
+        if self.error:
+            return 2
+        if tally[Status.WRONG]:
+            return 1
+        unsettled = tally[Status.UNDECIDED] or tally[Status.UNREAD] or (self.strict and tally[Status.ASSUMED])
+        return 3 if unsettled or not self.steps else 0
+
+    def __bool__(self) -> bool:
+        return self.exit_status == 0
+
+    def __repr__(self) -> str:
+        from derivations.render import reports
+
+        return reports.terminal([self]).rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        from derivations.render import reports
+
+        return reports.fragment(self)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to check, whichever the document."""
+
+    declarations: Sequence[tuple[str, str]] = ()
+    """Each a keyword and its text. They come before the document's own."""
+    macros: Sequence[File] = ()
+    seconds: float = 10.0
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.seconds, int | float) and 0 < self.seconds < math.inf):
+            raise UserError(f"the time limit must be a positive number of seconds, not {self.seconds!r}")
+
+    def report(
+        self,
+        path: str,
+        read: Callable[[Reader], list[Item]],
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Report:
+        """Check what ``read`` gets from a reader. Raises :class:`UnreadableFile`."""
+        from derivations.checking.walk import check_items
+
+        reader = Reader(self.macros)
+        items = read(reader)
+        counts: Counter[str] = Counter()
+        leading = []
+        for keyword, text in self.declarations:
+            counts[keyword] += 1
+            origin = f"<{keyword}>" if counts[keyword] == 1 else f"<{keyword} {counts[keyword]}>"
+            leading.append(reader.declaration(keyword, text, origin))
+        checked = check_items([*leading, *items], seconds=self.seconds, progress=progress)
+        lines = {step.place: reader.line(step.place) for step in checked.steps}
+        return Report(
+            path,
+            tuple(checked.steps),
+            tuple(checked.defaults),
+            checked.error,
+            self.strict,
+            reader.syntax,
+            lines,
+        )
+
+
+def check(
+    text: File,
+    *,
+    assume: Lines = (),
+    given: Lines = (),
+    random: Lines = (),
+    independent: Lines = (),
+    model: Lines = (),
+    notation: File | Iterable[File] = (),
+    macros: File | Iterable[File] = (),
+    seconds: float = 10.0,
+    strict: bool = False,
+) -> Report:
+    r"""Check a derivation: a bare formula, plain text, Markdown or LaTeX, or the file at a ``Path``.
+
+    The keywords from ``assume`` to ``notation`` are declarations, each a string or a list of them.
+    ``macros`` takes files of macros, or the definitions themselves. ``seconds`` limits each step.
+    With ``strict``, a step that rests on an unstated fact does not pass.
+
+    >>> report = check(r"(1 - \rho)^2 = 1 - 2\rho + \rho^2 = 1 - \rho^2")
+    >>> [step.status.value for step in report.steps], report.exit_status
+    (['proved', 'wrong'], 1)
+    """
+    stated = {"assume": assume, "given": given, "random": random, "independent": independent}
+    stated_too = {"model": _listed("model", model), "notation": _listed("notation", notation)}
+    declarations = [
+        (keyword, _raw(line) if keyword != "notation" else line)
+        for keyword, lines in (
+            stated_too | {key: _listed(key, value) for key, value in stated.items()}
+        ).items()
+        for entry in lines
+        for line in entry.split("\n")
+        if line.strip()
+    ]
+    settings = Settings(declarations, _listed("macros", macros), seconds, strict)
+    if isinstance(text, os.PathLike):
+        path = os.fspath(text)
+        try:
+            return settings.report(path, lambda reader: reader.read_file(path))
+        except UnreadableFile as error:
+            raise UnreadableFile(f"{path}: {error}") from None
+    if not isinstance(text, str):
+        raise UserError(f"check takes text or a Path, not {type(text).__name__}")
+    if re.fullmatch(r"[^=<>\n]+", text) and text.lower().endswith(SUFFIXES):
+        raise UserError(f"{text!r} looks like the name of a file; give it as Path({text!r})")
+    working = textwrap.dedent(_raw(text))
+    return settings.report("<text>", lambda reader: reader.read_text(working))
+
+
+def _listed(keyword: str, value: File | Iterable[File]) -> list[str]:
+    entries = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    texts = [os.fspath(entry) for entry in entries if isinstance(entry, str | os.PathLike)]
+    if len(texts) < len(entries):
+        raise UserError(f"{keyword} takes a string or a list of strings")
+    return texts
+
+
+def _raw(text: str) -> str:
+    if eaten := _EATEN_BACKSLASH.search(text):
+        letter = "frabvt"["\f\r\a\b\v\t".index(eaten[0])]
+        raise UserError(f'Python has read \\{letter} as a control character; write LaTeX as r"..."')
+    return text

@@ -1,0 +1,145 @@
+"""``derivations check``: find the wrong line in some files."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from derivations.cli.console import (
+    ProgressBar,
+    add_format,
+    as_json,
+    as_printed,
+    wants_colour,
+    write_atomically,
+)
+from derivations.errors import UserError
+from derivations.reading.files import KEYWORDS, MAX_FILE_BYTES, Reader, UnreadableFile
+
+if TYPE_CHECKING:
+    from derivations.checking.api import Report, Settings
+    from derivations.reading.document import Item
+
+_EXAMPLES = {
+    "assume": r"a domain or an inequality: '0 < \rho < 1'",
+    "given": r"an equation that holds throughout: '\rho = \lambda/\mu'",
+    "random": "random variables: 'S, V'",
+    "independent": "variables that are independent: 'N, V'",
+    "model": "the queue that the claims are about: M/M/1",
+    "notation": "the letters that name the model's measures",
+}
+_SEVERITY = (0, 3, 1, 2)
+"""Exit statuses from best to worst. Several files exit with the worst of theirs."""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Exits with 0 if all is well, 1 if a step is wrong, 2 for a bad call or an unreadable file, "
+        "and 3 if nothing is wrong but a step is undecided or unread, or no step was found."
+    )
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="LaTeX, Markdown, a notebook or plain text; - is standard input",
+    )
+    add_settings(parser)
+    output = parser.add_argument_group("the report")
+    add_format(output, "html")
+    output.add_argument("--all", action="store_true", help="show every step, not only the problems")
+    output.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the report to this file")
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say how to check, which ``%%check`` shares."""
+    declarations = parser.add_argument_group("declarations (each may be repeated)")
+    for keyword in KEYWORDS:
+        declarations.add_argument(
+            f"--{keyword}", action="append", default=[], metavar="TEXT", help=_EXAMPLES.get(keyword)
+        )
+    parser.add_argument(
+        "--macros", action="append", default=[], metavar="FILE", help="take macros from this file"
+    )
+    parser.add_argument(
+        "--timeout", type=float, default=10.0, metavar="SECONDS", help="the time for each step (default: 10)"
+    )
+    parser.add_argument(
+        "--strict", action="store_true", help="do not pass a step that rests on an unstated fact"
+    )
+
+
+def settings_from(options: argparse.Namespace) -> Settings:
+    from derivations.checking.api import Settings
+
+    keywords = sorted(KEYWORDS, key=lambda keyword: keyword not in ("model", "notation"))
+    declarations = [(keyword, text) for keyword in keywords for text in getattr(options, keyword)]
+    Reader(options.macros)  # A missing file of macros is a bad call, not a fault of each document.
+    return Settings(declarations, options.macros, options.timeout, options.strict)
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.output:
+        _vet_output(options.output, [*options.files, *options.macros])
+    settings = settings_from(options)
+    reports = [_report(name, settings) for name in dict.fromkeys(options.files)]
+    rendered = _rendered(reports, options)
+    if options.output:
+        write_atomically(options.output, rendered)
+        from derivations.render.reports import summary
+
+        print(f"{summary(reports)} The report is in {options.output}.", file=sys.stderr)
+    else:
+        sys.stdout.write(rendered)
+    return max((report.exit_status for report in reports), key=_SEVERITY.index)
+
+
+def _vet_output(output: Path, inputs: list[str]) -> None:
+    """Refuse now what would fail, or destroy the user's work, after a long check."""
+    if os.path.isdir(output) or not os.path.isdir(output.parent):
+        problem = "it is a folder" if os.path.isdir(output) else "its folder does not exist"
+        raise UserError(f"cannot write {output}: {problem}")
+    if output.exists() and any(os.path.exists(name) and output.samefile(name) for name in inputs):
+        raise UserError(f"{output} is being checked, and the report would overwrite it")
+
+
+def _report(name: str, settings: Settings) -> Report:
+    from derivations.checking.api import Report
+
+    path = "<stdin>" if name == "-" else name
+
+    def read(reader: Reader) -> list[Item]:
+        if name == "-":
+            return reader.read_bytes(sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b"", path)
+        return reader.read_file(name)
+
+    try:
+        with ProgressBar(path) as progress:
+            return settings.report(path, read, progress)
+    except UnreadableFile as error:
+        return Report(path, error=str(error))
+    except UserError:
+        raise
+    except Exception as error:  # A fault of ours in one file must not cost the report on the others.
+        return Report(path, error=f"the checker failed on this file ({type(error).__name__}: {error})")
+
+
+def _rendered(reports: list[Report], options: argparse.Namespace) -> str:
+    from derivations.render import reports as render
+
+    if options.format == "json":
+        return as_json(render.as_json(reports))
+    if options.format == "html":
+        return render.page(reports, everything=options.all)
+    if options.output or not sys.stdout.isatty():
+        width = 100
+    else:
+        width = min(shutil.get_terminal_size().columns, 120)
+    if options.output:
+        return render.terminal(reports, everything=options.all, width=width)
+    return render.terminal(
+        reports, everything=options.all, width=width, colour=wants_colour(), spell=as_printed
+    )

@@ -1,0 +1,197 @@
+"""What every form of the report says, before any of them lays it out."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.judge.verdict import Counterexample, Status
+from derivations.reading.document import Place
+
+if TYPE_CHECKING:
+    from derivations.checking.api import Report
+    from derivations.checking.report import CheckedStep
+
+PROBLEMS = (Status.WRONG, Status.UNDECIDED, Status.UNREAD)
+NOTHING_FOUND = "no step was found: there is no equation or inequality outside code and comments"
+
+_ORDER = (*PROBLEMS, Status.ASSUMED, Status.PROVED, Status.NUMERIC, Status.CITED, Status.DEFINED)
+_LONGEST_NUMBER = 10**12
+
+Phrase = tuple[str | Basic, ...]
+"""Words and formulas, to be shown one after another."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """A labelled line under a step."""
+
+    label: str
+    phrase: Phrase
+
+
+@dataclass(frozen=True)
+class Reliance:
+    """A fact or a condition that the document leaves unsaid, and the steps that rest on it."""
+
+    phrase: Phrase
+    places: tuple[Place, ...]
+    declarations: tuple[str, ...]
+
+
+def printable(words: str) -> str:
+    """Users' text without the control codes that would drive a terminal or reorder a line."""
+    if words.isprintable():
+        return words
+    return "".join(
+        " " if sign.isspace() else "\ufffd" if unicodedata.category(sign) in ("Cc", "Cf", "Cs") else sign
+        for sign in words
+    )
+
+
+def excerpt(line: str, column: int, room: int) -> tuple[str, str]:
+    """At most about ``room`` characters of a line, cut in two before the column.
+
+    >>> excerpt("a + b + c + d = e + f + g + h", 15, 12)
+    ('…c + d ', '= e + …')
+    """
+    at = column - 1
+    start = max(min(at - room // 2, len(line) - room), 0)
+    before, after = line[start:at], line[at : start + room]
+    return "…" * (start > 0) + printable(before), printable(after).rstrip() + " …" * (
+        start + room < len(line)
+    )
+
+
+def location(place: Place) -> str:
+    """``file:line:column``, which editors can follow."""
+    cell = "" if place.cell is None else f":cell {place.cell}"
+    return f"{printable(place.path)}{cell}:{place.line}:{place.column}"
+
+
+def where(places: Sequence[Place], home: str, most: int = 8) -> str:
+    """Some lines, for a reader who knows that the file is ``home``."""
+    names = list(
+        dict.fromkeys(
+            (f"{printable(place.path)}:" if place.path != home else "")
+            + (f"cell {place.cell}, line " if place.cell else "")
+            + str(place.line)
+            for place in places
+        )
+    )
+    lead = "" if not names[0].isdigit() else "line " if len(names) == 1 else "lines "
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return lead + ("; " if places[0].cell else ", ").join(names[:most]) + more
+
+
+def tally(counts: Counter[str]) -> str:
+    """
+    >>> tally(Counter(proved=3, wrong=1))
+    '4 steps: 1 wrong, 3 proved'
+    """
+    total = counts.total()
+    parts = ", ".join(f"{counts[status]} {status}" for status in _ORDER if counts[status])
+    return f"{total} step{'s' * (total != 1)}: {parts}" if total else "no steps"
+
+
+def summary(reports: Sequence[Report]) -> str:
+    """One line for the whole run."""
+    line = tally(sum((report.tally for report in reports), Counter[str]()))
+    failed = sum(bool(report.error) for report in reports)
+    if len(reports) == 1:
+        return "Not checked." if failed and not reports[0].steps else f"{line.capitalize()}."
+    return f"{len(reports)} files{f' ({failed} not checked)' * bool(failed)}, {line}."
+
+
+def written(declaration: str, report: Report) -> str:
+    """A declaration as it would be typed into this document."""
+    bare = declaration.lstrip("% ")
+    return {"latex": f"% {bare}", "markdown": f"<!-- {bare} -->", "plain": bare}[report.syntax]
+
+
+def notes(step: CheckedStep) -> Iterator[Note]:
+    """The evidence for a verdict, and the advice."""
+    if step.counterexample:
+        yield from _evidence(step.counterexample, step.claim)
+    if step.conditions:
+        yield Note("provided", _series((condition,) for condition in step.conditions))
+    if step.slip and step.slip not in step.message:
+        yield Note("likely slip", (step.slip,))
+    if step.repair is not None:
+        yield Note("this holds", (step.repair,))
+
+
+def _evidence(example: Counterexample, claim: Basic | None) -> Iterator[Note]:
+    values = [(_equation(name, value),) for name, value in example.values]
+    if values:
+        yield Note("take", _series(values))
+    for index, (outcome, chance) in enumerate(example.outcomes):
+        pairs = _series((_equation(*pair),) for pair in zip(example.variables, outcome, strict=True))
+        label = "" if index else "and" if values else "take"
+        yield Note(label, (*pairs, " with probability ", chance))
+    lead = "then" if values or example.outcomes else "but"
+    if example.relation is not None and not isinstance(claim, sp.Rel):
+        yield Note(lead, (example.relation, " fails"))
+        lead = ""
+    if example.left is not None and example.right is not None:
+        left, right = _numbers(example.left, example.right)
+        yield Note(lead, ("the left side is ", *left, " and the right side is ", *right))
+
+
+def _equation(name: Basic, value: Basic) -> Basic:
+    if value in (sp.true, sp.false):
+        return name if value is sp.true else sp.Not(name)
+    return sp.Eq(name, _numbers(value)[0][0], evaluate=False)
+
+
+def _numbers(*values: Basic) -> list[Phrase]:
+    """Values that one can read, with as many digits as it takes to tell them apart."""
+    digits = 6
+    if all(value.is_Rational or value.is_Float for value in values):
+        while digits < 60 and len({str(sp.Float(value, digits)) for value in values}) < len(set(values)):
+            digits += 3
+
+    def shown(value: Basic) -> Phrase:
+        if value.is_Float or (value.is_Rational and max(abs(value.p), value.q) >= _LONGEST_NUMBER):
+            return (sp.Float(value, digits),)
+        if value.is_Rational and value.q > 20:
+            return (value, " (about ", sp.Float(value, digits - 2), ")")
+        return (value,)
+
+    return [shown(value) for value in values]
+
+
+def _series(phrases: Iterable[Phrase]) -> Phrase:
+    return tuple(part for phrase in phrases for part in (", ", *phrase))[1:]
+
+
+def reliances(report: Report) -> Iterator[tuple[str, list[Reliance]]]:
+    """The assumed facts and the unstated conditions, each under its heading."""
+    assumed = [step for step in report.steps if step.status is Status.ASSUMED]
+    conditional = [
+        step for step in report.steps if step.conditions and step.status not in (*PROBLEMS, Status.ASSUMED)
+    ]
+    groups = {
+        "Assumed, since the document does not say so": [
+            ((step.message or step.text,), step) for step in assumed
+        ],
+        "Proved under conditions that the document does not state": [
+            (_series((condition,) for condition in step.conditions), step) for step in conditional
+        ],
+    }
+    for heading, entries in groups.items():
+        alike: dict[tuple[Phrase, tuple[str, ...]], list[Place]] = {}
+        for phrase, step in entries:
+            declarations = tuple(written(line, report) for line in step.declarations)
+            alike.setdefault((phrase, declarations), []).append(step.place)
+        if alike:
+            yield (
+                heading,
+                [Reliance(phrase, tuple(places), lines) for (phrase, lines), places in alike.items()],
+            )
