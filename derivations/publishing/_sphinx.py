@@ -15,6 +15,7 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 from derivations.errors import UserError
 from derivations.publishing._contents import settings
 
+_UNWANTED = ("sphinx_thebe", "sphinx_jupyterbook_latex")  # Thebe's script throws on every page.
 _REQUIRED = {
     "external_toc_path": "_toc.yml",
     "latex_individualpages": False,
@@ -37,7 +38,7 @@ def typeset(pages: Path, html: Path, doctrees: Path, *, preview: bool) -> None:
     config, _ = get_final_config(
         user_yaml=settings(pages / "_config.yml"), cli_config=dict(_REQUIRED), sourcedir=pages
     )
-    config["extensions"].remove("sphinx_thebe")  # Its script throws on every page.
+    config["extensions"] = [name for name in config["extensions"] if name not in _UNWANTED]
     config["extensions"].append("sphinx-mathjax-offline")
     if preview:
         config["suppress_warnings"] += ["myst.xref_missing", "ref.doc", "ref.ref"]

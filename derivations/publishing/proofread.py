@@ -23,7 +23,7 @@ from derivations.errors import UserError
 if TYPE_CHECKING:
     from playwright.sync_api import Browser, Page, Route
 
-_SLICE, _OVERLAP = 1400, 60
+_SLICE, _OVERLAP = 1150, 90
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _OFFLINE = [
     "--disable-background-networking",
@@ -93,12 +93,12 @@ def opened(
 
 def screenshots(page: Page, stem: Path) -> list[Path]:
     """Save the whole page as ``stem-01.png``, ``stem-02.png`` and so on."""
-    width, height = page.evaluate("[innerWidth, document.documentElement.scrollHeight]")
+    height = page.evaluate("document.documentElement.scrollHeight")
     paths = []
     for number, top in enumerate(range(0, height - _OVERLAP, _SLICE - _OVERLAP), 1):
         paths.append(stem.with_name(f"{stem.name}-{number:02}.png"))
-        clip = {"x": 0, "y": top, "width": width, "height": min(_SLICE, height - top)}
-        page.screenshot(path=paths[-1], full_page=True, clip=clip)  # type: ignore[arg-type]
+        page.evaluate("top => scrollTo({top, behavior: 'instant'})", top)
+        page.screenshot(path=paths[-1], animations="disabled")
     return paths
 
 

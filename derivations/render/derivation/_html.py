@@ -16,8 +16,8 @@ from derivations.render import formulas, prose
 from derivations.render.derivation._outline import MARKS, Outline, Row, Shown
 from derivations.render.formulas import Notation
 
-_WIDTH = 36
-"""Ems for a formula, in a window of 1200 pixels."""
+_WIDTH = 31
+"""Ems for a formula beside its reason, in a window of 1200 pixels."""
 _COLOURS = {
     "proved": "var(--step-proved,#2b8f5a)",
     "cited": "var(--step-cited,#b8730f)",
@@ -42,9 +42,9 @@ def html(shown: Shown, notation: Notation | None = None) -> str:
         parts.append(_div(prose.html(outline.derivation.title), "font-size:1.25em;font-weight:600"))
         if outline.hypotheses:
             parts.append(_div(prose.html(f"Assume {'; '.join(outline.hypotheses)}."), "margin:0.4em 0 0.8em"))
-    for depth, rows in groupby(outline.rows(), lambda row: len(row.step.supposing) > 0):
+    for supposed, rows in groupby(outline.rows(), lambda row: len(row.step.supposing) > 0):
         steps = "".join(_step(row, notation) for row in rows)
-        parts.append(_div(steps, f"border-left:3px solid {_RULE};padding-left:0.7em") if depth else steps)
+        parts.append(_div(steps, f"border-left:3px solid {_RULE};padding-left:0.7em") if supposed else steps)
     if outline.has_foundations:
         frame = f"border:1px solid {_RULE};border-radius:4px;padding:0.5em 1em;margin-top:0.8em"
         parts.append(_div("".join(_foundations(outline)), frame))
@@ -61,13 +61,13 @@ def _display(source: str) -> str:
 
 def _step(row: Row, notation: Notation | None) -> str:
     number = _div(f"({row.number})", f"flex:0 0 2.5em;font-size:0.85em;{_QUIET}")
-    formula = _div(_display(_formula(row, notation)), f"flex:1 1 auto;{_SCROLL}")
+    formula = _div(_display(_formula(row, notation)), f"flex:999 1 auto;{_SCROLL}")
     mark = (
         f'<span style="color:{_COLOURS[row.status]};font-weight:600">{MARKS[row.status]} {row.status}</span>'
     )
     basis = f' <span style="{_QUIET}">{"· " * bool(row.step.law)}{prose.html(row.basis)}</span>'
     margin = _div(prose.html(row.note), _QUIET) + _div(mark + basis, f"font-size:0.88em;{_SANS}")
-    aside = _div(margin, "flex:0 1 18.5em;margin-left:auto;font-size:0.82em;line-height:1.35")
+    aside = _div(margin, "flex:1 1 18.5em;font-size:0.82em;line-height:1.35")
     body = _div(
         formula + aside, "flex:1;min-width:0;display:flex;flex-wrap:wrap;align-items:center;gap:0 1em"
     )
@@ -89,7 +89,7 @@ def _formula(row: Row, notation: Notation | None) -> str:
 
 def _foundations(outline: Outline) -> Iterator[str]:
     def stated(statement: Basic) -> str:
-        return _div(_display(formulas.latex(statement, outline.notation, width=_WIDTH - 2)), _SCROLL)
+        return _div(_display(formulas.latex(statement, outline.notation, width=_WIDTH + 5)), _SCROLL)
 
     yield _entry("Result", stated(outline.derivation.result))
     if outline.hypotheses and not outline.has_title:
@@ -108,6 +108,6 @@ def _foundations(outline: Outline) -> Iterator[str]:
 
 
 def _entry(heading: str, content: str) -> str:
-    label = _div(heading, f"flex:0 0 7.5em;font-size:0.8em;font-weight:600;{_SANS};{_QUIET}")
+    label = _div(heading, f"flex:0 0 8.5em;font-size:0.8em;font-weight:600;{_SANS};{_QUIET}")
     body = _div(content, "flex:1 1 20em;min-width:0")
     return _div(label + body, "display:flex;flex-wrap:wrap;align-items:baseline;margin:0.45em 0")

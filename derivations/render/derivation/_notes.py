@@ -91,7 +91,8 @@ def _guard(row: Row, notation: Notation | None) -> str:
 
 
 def _standing(row: Row) -> str:
-    return row.status + ": " * bool(row.step.law) + " " * bool(row.basis and not row.step.law) + row.basis
+    standing = f"{row.status}{':' * bool(row.step.law)} {row.basis}".rstrip()
+    return standing + ", under the supposition" * bool(row.step.supposing)
 
 
 def _latex_chain(chain: Sequence[Row], notation: Notation | None) -> str:
