@@ -25,4 +25,4 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    return dispatch(COMMANDS, list(sys.argv[1:] if arguments is None else arguments))
+    return dispatch(COMMANDS, sys.argv[1:] if arguments is None else [*arguments])
