@@ -33,6 +33,9 @@ def main() -> int:
     except (UserError, OSError) as error:
         print(f"The book was not built: {error}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        print("Interrupted. The notebooks that finished will not be run again.", file=sys.stderr)
+        return 130
     print(f"Open {front_page}")
     return 0
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby
 
-import sympy as sp
 from sympy import Basic
 
 from derivations.render import formulas, prose
@@ -78,11 +77,11 @@ def _step(row: Row, notation: Notation | None) -> str:
 
 def _formula(row: Row, notation: Notation | None) -> str:
     step, indent = row.step, ""
-    guard = "" if step.where is sp.true else r", \qquad " + formulas.latex(step.where, notation)
+    guard = "" if row.guard is None else r", \qquad " + formulas.latex(row.guard, notation)
     if row.opening is not None:
         left = formulas.latex(row.opening.args[0], notation)
         aligns = formulas.estimated_width(left) <= _WIDTH / 4
-        indent, guard = rf"\hphantom{{{left}}} " if aligns else r"\qquad ", ""
+        indent = rf"\hphantom{{{left}}} " if aligns else r"\qquad "
     room = _WIDTH - formulas.estimated_width(indent.removeprefix(r"\hphantom") + guard)
     return indent + formulas.latex(step.statement, notation, width=room, continues=bool(indent)) + guard
 

@@ -87,7 +87,7 @@ def _chains(rows: Iterable[Row]) -> list[list[Row]]:
 
 
 def _guard(row: Row, notation: Notation | None) -> str:
-    return "" if row.step.where is sp.true else r", \quad " + formulas.latex(row.step.where, notation)
+    return "" if row.guard is None else r", \quad " + formulas.latex(row.guard, notation)
 
 
 def _standing(row: Row) -> str:

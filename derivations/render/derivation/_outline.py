@@ -29,6 +29,8 @@ class Row(NamedTuple):
     step: Step
     opening: Basic | None
     """The statement that opens the chain, if this step continues one that is in view."""
+    guard: Basic | None
+    """Where the step holds, unless the link before it has just said so."""
     lead_in: str
     """The sentence that opens a block of steps under a supposition."""
     basis: str
@@ -87,11 +89,13 @@ class Outline:
             step, adjacent = steps[index], before == index - 1
             continues = step.continues and adjacent
             opening = opening if continues else step.statement
+            understood = step.where is sp.true or (continues and step.where == steps[index - 1].where)
             provided = series(self.inline(step.conditions))
             yield Row(
                 index + 1,
                 step,
                 opening if continues else None,
+                None if understood else step.where,
                 self._lead_in(index, adjacent),
                 self._basis(index),
                 provided and f"provided {provided}",

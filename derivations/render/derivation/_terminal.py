@@ -6,7 +6,6 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import sympy as sp
 from sympy import Basic
 
 from derivations.render import formulas, prose
@@ -55,7 +54,7 @@ class _Screen:
         if row.opening is not None:
             left = len(formulas.text(row.opening.args[0], self.outline.notation))
             indent = " " * (left + 1 if left <= self.width / 5 else 4)
-        guard = "" if step.where is sp.true else ",  " + formulas.text(step.where, self.outline.notation)
+        guard = "" if row.guard is None else ",  " + formulas.text(row.guard, self.outline.notation)
         formula = self._formula(step.statement, margin + indent, continues=bool(indent), after=guard)
         head = f"({row.number})".rjust(5) + " " + self._painted(f"{row.status:9}", row.status)
         note = self._wrapped(row.note + f" [{row.basis}]" * bool(row.basis), margin + "  ")
