@@ -48,7 +48,7 @@ class Report:
 
     @property
     def exit_status(self) -> int:
-        """0 if all is well, 1 if a step is wrong, 2 for an error, 3 if a step is unsettled or there is none."""
+        """0 if all is well, 1 if a step is wrong, 2 for an error, 3 if one is unsettled or none found."""
         tally = self.tally
         if self.error:
             return 2

@@ -134,12 +134,9 @@ def _rendered(reports: list[Report], options: argparse.Namespace) -> str:
         return as_json(render.as_json(reports))
     if options.format == "html":
         return render.page(reports, everything=options.all)
-    if options.output or not sys.stdout.isatty():
-        width = 100
-    else:
-        width = min(shutil.get_terminal_size().columns, 120)
     if options.output:
-        return render.terminal(reports, everything=options.all, width=width)
+        return render.terminal(reports, everything=options.all)
+    width = min(shutil.get_terminal_size().columns, 120) if sys.stdout.isatty() else 100
     return render.terminal(
         reports, everything=options.all, width=width, colour=wants_colour(), spell=as_printed
     )

@@ -41,7 +41,7 @@ def is_english(word: str) -> bool:
     if len(parts) > 1:
         return any(map(is_english, parts))
     lower = word.lower()
-    if lower in _NAMES or len(word) < 2:
+    if lower in _NAMES or len(word) < 2 or re.fullmatch("(?:d[s-z])+", word):
         return False
     if lower in _SHORT_WORDS:
         return not word.isupper() or len(word) > 2

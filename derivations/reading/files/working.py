@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from derivations.reading.files.words import count_words, is_english
@@ -13,7 +14,7 @@ RELATION = (
     r"|\\(?:[lg]eq?|neq?|approx|equiv|iff|implies|in|[lg]t|coloneqq|(?:Long|Left|Longleft)?[Rr]ightarrow)(?![A-Za-z])"
 )
 _PIECE = re.compile(
-    rf"(?P<space>\s+)|(?P<tag><[|/]?[A-Za-z][\w-]{{1,80}}[|/]?>(?!=))|->|<-+(?=\s)|(?P<relation>{RELATION})"
+    rf"(?P<space>\s+)|(?P<tag><[|/]?[A-Za-z][\w@.-]{{1,80}}[|/]?>(?!=))|->|<-+(?=\s)|(?P<relation>{RELATION})"
     r"|(?P<open>\\?[(\[{])|(?P<close>\\?[)\]}])|(?P<pause>[,:;](?=[A-Za-z]{2}))|\\[A-Za-z]+|\\.|\w+|."
 )
 _OPERATORS = tuple("+-*/^·×÷")
@@ -38,6 +39,15 @@ _OPERATIVE = frozenset(
 _CONNECTIVES = frozenset(
     ["so", "then", "thus", "hence", "therefore", "now", "and", "answer", "finally", "we", "get", "have"]
 )
+
+_OPENS_A_CLAUSE = _CONNECTIVES | frozenset(
+    re.findall(
+        r"\S+", "where with since because as if when for but while using gives giving yields means i.e"
+    )
+)
+_BINDERS = ("sum", "product", "prod", "integral", "int", "limit", "lim", "derivative")
+_BOUNDS = ("of", "from", "to", "as", "over", "for", "goes", "tends", "approaches")
+_IMPLICATION = re.compile(r"<?=+>|<->|[⇒⇔⟹⟺]|\\?(?:iff|implies)|\\\w+arrow")
 
 Kind = Literal["word", "relation", "symbols"]
 
@@ -77,10 +87,13 @@ def fragments(line: str) -> list[Fragment]:
 
     >>> line = "So W = L/lambda = 2 hours (by Little's law), where L = mean number."
     >>> [line[part.start : part.end] for part in fragments(line) if part.related]
-    ['W = L/lambda = 2']
+    ['W = L/lambda = 2 hours']
     """
     chunks = _chunks(line)
+    _adopt_bounds(chunks)
     _adopt_names(chunks)
+    _adopt_units(chunks)
+    _adopt_conditions(chunks)
     found = []
     start = 0
     leads = True
@@ -107,13 +120,13 @@ def _chunks(line: str) -> list[_Chunk]:
         spans.append((spans.pop()[0] if joined else piece.start(), piece.end(), False))
         depth = max(depth + (kind == "open") - (kind == "close"), 0)
         joined = bool(depth) or kind != "pause"
-    chunks = []
+    chunks: list[_Chunk] = []
     for start, end, is_relation in spans:
         text = line[start:end]
         if _REMARK.match(text) and not (text[0] == "%" and not line[end:].strip()):
             return [*chunks, _Chunk(start, len(line), line[start:], "word")]
         kind_of: Kind = "relation" if is_relation else "word" if _is_prose(text) else "symbols"
-        stops = text.endswith((".", ":", "?")) and not text.endswith(("..", "\\right.", "\\:"))
+        stops = text.endswith((".", ":", "?")) and not text.endswith(("..", "\\left.", "\\right.", "\\:"))
         chunks.append(_Chunk(start, end, text, kind_of, stops))
     return chunks
 
@@ -131,10 +144,21 @@ def _is_prose(text: str) -> bool:
     )
 
 
+def _adopt_bounds(chunks: list[_Chunk]) -> None:
+    """Keep "from 0 to n" with its sum, so that the formula is read whole or refused whole."""
+    bound = False
+    for chunk in chunks:
+        if bound and chunk.word in _BOUNDS:
+            chunk.kind = "symbols"
+        is_binder = re.split(r"[(_\[]", chunk.text.lower())[0] in _BINDERS
+        bound = chunk.kind != "word" and not chunk.stops and (bound or is_binder)
+
+
 def _adopt_names(chunks: list[_Chunk]) -> None:
     """Make mathematics of a word that is used as a name, and prose of a name that is used as a word."""
     edge = _Chunk(0, 0, "", "relation", stops=True)
     padded = [edge, *chunks, edge]
+    joiners = ("or", "and") if any(_IMPLICATION.fullmatch(chunk.text) for chunk in chunks) else ("or",)
     for before, chunk, after in zip(padded, chunks, padded[2:], strict=False):
         neighbours = (before.kind, after.kind)
         if chunk.kind == "symbols" and chunk.text in ("a", "A", "I", "sum", "limit", "product", "integral"):
@@ -146,15 +170,29 @@ def _adopt_names(chunks: list[_Chunk]) -> None:
                 chunk.kind = "word"
         elif chunk.kind != "word" or not chunk.word.isalpha():
             continue
-        elif chunk.word in ("in", "iff", "implies") and neighbours == ("symbols", "symbols"):
-            chunk.kind = "symbols" if chunk.word == "in" else "relation"
+        elif chunk.word in ("in", "iff", "implies", *joiners) and neighbours == ("symbols", "symbols"):
+            chunk.kind = "relation" if chunk.word in ("iff", "implies") else "symbols"
         elif "word" not in neighbours and chunk.word not in _CONNECTIVES and not chunk.text.endswith(":"):
-            operated = before.text.endswith(_OPERATORS) or (
-                after.text in _OPERATORS and before.kind == "relation"
-            )
+            dash = after.text == "-" and before.kind != "relation"
+            operated = before.text.endswith(_OPERATORS) or (after.text in _OPERATORS and not dash)
             if operated or (neighbours == ("relation", "relation") and len(chunks) > 1):
                 chunk.kind = "symbols"
-    for index, chunk in enumerate(chunks):  # A side condition belongs to its formula.
+
+
+def _adopt_units(chunks: list[_Chunk]) -> None:
+    """Keep a unit with its number: "1/2 hour = 30 minutes" is not "1/2 = 30"."""
+    from derivations.reading.formulas.layout import UNITS  # Here, because it brings SymPy.
+
+    related = False
+    for before, chunk in pairwise(chunks):
+        related = before.kind == "relation" or (related and before.kind == "symbols" and not before.stops)
+        if related and before.kind == "symbols" and chunk.word[:1].isalpha() and UNITS.fullmatch(chunk.word):
+            chunk.kind = "symbols"
+
+
+def _adopt_conditions(chunks: list[_Chunk]) -> None:
+    """Keep a side condition, such as "for all n >= 0", with its formula."""
+    for index, chunk in enumerate(chunks):
         if chunk.word in _CONDITION and index and chunks[index - 1].kind == "symbols":
             skip = 2 if chunks[index + 1 : index + 2] and chunks[index + 1].word in ("all", "every") else 1
             kinds = [later.kind for later in chunks[index + skip : index + skip + 3]]
@@ -180,6 +218,10 @@ def _fragment(line: str, chunks: list[_Chunk], start: int, end: int, leads: bool
     related = any(chunk.kind == "relation" for chunk in run)
     neighbours = [chunk.word for chunk in (None if glossed else before, after) if chunk]
     muddled = next((word for word in neighbours if word in _OPERATIVE), "")
+    if before and start > 1 and not glossed and before.word not in _OPENS_A_CLAUSE:
+        earlier = chunks[start - 2]  # One odd word between symbols, as in "1 upon 2 = 0.5", joins them.
+        if earlier.kind == "symbols" and not earlier.text.endswith((",", ".", ":", ";")):
+            muddled = before.word
     last = run[-1]
     stop = last.end - (
         last.stops or (last.text.endswith((",", ";")) and not last.text.endswith(("\\,", "\\;")))

@@ -177,7 +177,7 @@ def reliances(report: Report) -> Iterator[tuple[str, list[Reliance]]]:
     conditional = [
         step for step in report.steps if step.conditions and step.status not in (*PROBLEMS, Status.ASSUMED)
     ]
-    groups = {
+    groups: dict[str, list[tuple[Phrase, CheckedStep]]] = {
         "Assumed, since the document does not say so": [
             ((step.message or step.text,), step) for step in assumed
         ],

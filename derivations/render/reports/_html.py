@@ -80,7 +80,8 @@ def fragment(report: Report) -> str:
     """HTML whose formulas MathJax typesets, and whose quotations from the document it leaves alone."""
     writer = _Writer(lambda source: prose.typeset(rf"\displaystyle {source}"))
     content = "".join(writer.report(report, len(report.steps) <= _SHORT))
-    return f'<div class="check" style="width:100%;max-width:58em;text-align:left;line-height:1.45">{content}</div>'
+    style = "width:100%;max-width:58em;text-align:left;line-height:1.45"
+    return f'<div class="check" style="{style}">{content}</div>'
 
 
 def _verbatim(words: str) -> str:
@@ -119,7 +120,8 @@ class _Writer:
             yield _div(findings.summary([report]), f"margin:0.5em 0;font-weight:600;color:{colour}")
         if not everything and (others := [step for step in report.steps if step.status not in PROBLEMS]):
             steps = "".join(self._step(step, report) for step in others)
-            yield f'<details><summary style="cursor:pointer;{_QUIET}">The other steps</summary>{steps}</details>'
+            handle = f'<summary style="cursor:pointer;{_QUIET}">The other steps</summary>'
+            yield f"<details>{handle}{steps}</details>"
 
     def _formula(self, tree: Basic) -> str:
         return self.typeset(formulas.latex(tree, width=36))
@@ -146,7 +148,8 @@ class _Writer:
 
     def _explanation(self, step: CheckedStep, report: Report) -> str:
         before, after = findings.excerpt(report.lines.get(step.place, ""), step.place.column, 160)
-        spot = f'<b style="color:{_LOOKS[step.status][1]};border-bottom:2px solid">{_verbatim(after[:1] or " ")}</b>'
+        marked = f"color:{_LOOKS[step.status][1]};border-bottom:2px solid"
+        spot = f'<b style="{marked}">{_verbatim(after[:1] or " ")}</b>'
         source = _verbatim(before.lstrip()) + spot + _verbatim(after[1:]) if before or after else ""
         notes = list(findings.notes(step))
         if step.claim is not None and step.message:

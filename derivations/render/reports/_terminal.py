@@ -80,7 +80,7 @@ class _Screen:
         gutter = max(len(str(step.line)), 3) + 2
         if line := report.lines.get(step.place):
             before, after = map(
-                self.spell, findings.excerpt(line, step.place.column, self.width - gutter - 6)
+                self.spell, findings.excerpt(line, step.place.column, self.width - gutter - 8)
             )
             yield self.painted(f"{step.line:{gutter}} | ", "quiet") + before + after
             yield (
@@ -111,7 +111,8 @@ class _Screen:
             words, self.width, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False
         )
         for declaration in entry.declarations:
-            yield f"    {self.painted('to settle it, add', 'quiet')}  {self.painted(printable(declaration), 'advice')}"
+            line = self.painted(printable(declaration), "advice")
+            yield f"    {self.painted('to settle it, add', 'quiet')}  {line}"
 
 
 def _words(phrase: Phrase) -> str:
