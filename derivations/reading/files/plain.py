@@ -157,7 +157,7 @@ class PlainScanner(MarkdownScanner):
     def _chain(self, rows: list[Fragment]) -> None:
         text, place = self.stream.text, self.page.place
         if muddled := next((row for row in rows if row.muddled), None):
-            if re.search(r"[-+*/^]|\w\(", text[muddled.start : muddled.end]) or muddled.muddled != "of":
+            if re.search(r"[-+*/^]|\w\(| of ", text[muddled.start : muddled.end]) or muddled.muddled != "of":
                 message = f"the word '{muddled.muddled}' is part of this formula; write it in symbols"
                 self.context.damage(message, place(muddled.start))
             return

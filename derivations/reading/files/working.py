@@ -46,7 +46,7 @@ _OPENS_A_CLAUSE = _CONNECTIVES | frozenset(
     )
 )
 _BINDERS = ("sum", "product", "prod", "integral", "int", "limit", "lim", "derivative")
-_BOUNDS = ("of", "from", "to", "as", "over", "for", "goes", "tends", "approaches")
+_BOUNDS = ("of", "from", "to", "as", "over", "goes", "tends", "approaches")
 _IMPLICATION = re.compile(r"<?=+>|<->|[⇒⇔⟹⟺]|\\?(?:iff|implies)|\\\w+arrow")
 
 Kind = Literal["word", "relation", "symbols"]
@@ -79,7 +79,7 @@ class Fragment:
     leads: bool
     """Nothing comes before it on its line but a label or a word like "so"."""
     muddled: str = ""
-    """A neighbouring word, such as "times", that changes its meaning."""
+    """A word in it or beside it, such as "times", that changes its meaning."""
 
 
 def fragments(line: str) -> list[Fragment]:
@@ -145,10 +145,10 @@ def _is_prose(text: str) -> bool:
 
 
 def _adopt_bounds(chunks: list[_Chunk]) -> None:
-    """Keep "from 0 to n" with its sum, so that the formula is read whole or refused whole."""
+    """Keep "from 0 to n" with its sum, so that the whole formula is refused and no part is judged."""
     bound = False
-    for chunk in chunks:
-        if bound and chunk.word in _BOUNDS:
+    for chunk, after in pairwise(chunks):
+        if bound and chunk.word in _BOUNDS and (after.kind == "symbols" or after.word in _BOUNDS):
             chunk.kind = "symbols"
         is_binder = re.split(r"[(_\[]", chunk.text.lower())[0] in _BINDERS
         bound = chunk.kind != "word" and not chunk.stops and (bound or is_binder)
@@ -222,8 +222,11 @@ def _fragment(line: str, chunks: list[_Chunk], start: int, end: int, leads: bool
         earlier = chunks[start - 2]  # One odd word between symbols, as in "1 upon 2 = 0.5", joins them.
         if earlier.kind == "symbols" and not earlier.text.endswith((",", ".", ":", ";")):
             muddled = before.word
+    muddled = next((chunk.text for chunk in run if chunk.text in _BOUNDS), muddled)
     last = run[-1]
     stop = last.end - (
         last.stops or (last.text.endswith((",", ";")) and not last.text.endswith(("\\,", "\\;")))
     )
-    return Fragment(run[0].start, stop, related, leads or glossed, muddled if related else "")
+    first = run[0].start + 2 * run[0].text.startswith("**")  # Bold type.
+    stop -= 2 * (line.endswith("**", first, stop) and "**" in line[:first])
+    return Fragment(first, stop, related, leads or glossed, muddled if related else "")

@@ -30,7 +30,7 @@ from derivations.reading.files import read_text
         ("x = a b    (2)", ["x = a b"]),
         ("x = a (2)", ["x = a (2)"]),
         ("x^2 = 1 <=> x = 1 or x = -1", ["x^2 = 1 <=> x = 1 or x = -1"]),
-        ("I = integral of x dx from 0 to 1 = 1/2", ["I = integral of x dx from 0 to 1 = 1/2"]),
+        ("Answer: **L = x**2**", ["L = x**2"]),
         ("rho = 80%", ["rho = 80%"]),
         ("Results\n=======\nx = 1\n-------", ["# Results", "x = 1"]),
         ("Question 2: x = 1", ["# Question 2", "x = 1"]),
@@ -48,7 +48,14 @@ def test_working_among_prose(brief, text, expected):
 
 
 @pytest.mark.parametrize(
-    "text", ["L = lambda times W", "half of 2*x = x", "p = 1 minus rho", "1 upon 2 = 0.5"]
+    "text",
+    [
+        "L = lambda times W",
+        "half of 2*x = x",
+        "p = 1 minus rho",
+        "1 upon 2 = 0.5",
+        "I = integral of x dx from 0 to 1 = 1/2",
+    ],
 )
 def test_a_formula_is_never_cut_short_at_a_word_that_is_part_of_it(brief, text):
     (damage,) = brief(read_text(text))
