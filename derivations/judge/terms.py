@@ -16,7 +16,7 @@ one, an increment such as ``Delta t``, or words in double quotes: ``rho``, ``L_q
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import sympy as sp
@@ -179,6 +179,24 @@ def subterms(tree: Basic) -> Iterator[Basic]:
     yield tree
     for arg in tree.args:
         yield from subterms(arg)
+
+
+def error_terms(tree: Basic) -> list[Expr]:
+    """Each ``o(h)`` that is not inside a limit."""
+    if isinstance(tree, LittleO | sp.Limit):
+        return [tree] if isinstance(tree, LittleO) else []
+    return [term for arg in tree.args for term in error_terms(arg)]
+
+
+def random_variables(tree: Basic, declared: Callable[[Basic], bool]) -> set[Basic]:
+    """The random variables and named events on whose outcome the tree depends."""
+    if isinstance(tree, Moment):
+        given = tree.condition
+        return random_variables(given, declared) if isinstance(given, Tuple) else set()
+    found = set().union(*(random_variables(arg, declared) for arg in tree.args))
+    if isinstance(tree, Indicator | sp.And | sp.Or | sp.Not):
+        found.update(arg for arg in tree.args if isinstance(arg, Symbol | Call))
+    return found | {tree} if isinstance(tree, Symbol | Call) and declared(tree) else found
 
 
 def rebuilt(tree: Basic, args: list[Basic]) -> Basic:

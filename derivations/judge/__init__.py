@@ -1,0 +1,31 @@
+"""Is this claim true in this context? The judge knows no queues, files or output."""
+
+from derivations.judge.clock import OutOfTime, time_limit
+from derivations.judge.judging import (
+    contradictory,
+    judge,
+    prove,
+    prove_by_induction,
+    refute,
+    solved,
+    value_of,
+    worked_out,
+)
+from derivations.judge.verdict import Context, Counterexample, Status, Verdict
+
+__all__ = [
+    "Context",
+    "Counterexample",
+    "OutOfTime",
+    "Status",
+    "Verdict",
+    "contradictory",
+    "judge",
+    "prove",
+    "prove_by_induction",
+    "refute",
+    "solved",
+    "time_limit",
+    "value_of",
+    "worked_out",
+]

@@ -1,0 +1,203 @@
+"""Using the equations in a scope that rewriting alone does not: by elimination, and then by ideal membership."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge import limits
+from derivations.judge.failures import Contradiction, Unsupported
+from derivations.judge.inequalities import WEAK
+from derivations.judge.polynomials import ZERO, Poly, Ratio, into_ring, ring_for
+from derivations.judge.polynomials import product as multiplied
+from derivations.judge.rules import Binding, Fact, match
+from derivations.judge.terms import Call, Expectation, LittleO, Moment, substitute
+
+if TYPE_CHECKING:
+    from derivations.judge.scope import Scope
+
+_ROUNDS = 3
+_MAX_EQUATIONS = 80
+
+
+@dataclass
+class _Equation:
+    """A quantity known to be zero, and what it took to know that."""
+
+    gap: Ratio
+    conditions: list[Basic]
+    subject: int | None = None
+    """The atom that it is best solved for."""
+
+
+class System:
+    """The equations of a scope that bear on a claim, in triangular form."""
+
+    def __init__(self, scope: Scope, claim: Basic) -> None:
+        self.scope = scope
+        self.solved: list[tuple[int, _Equation]] = []
+        self.unsolved: list[_Equation] = []
+        self._symbols = sorted(claim.free_symbols, key=sp.default_sort_key)
+        self._done: set[tuple[Fact, Basic]] = set()
+        self._terms: set[Expr] = set()
+        self._rounds = 0
+
+    def grow(self) -> bool:
+        """Take in the equations that speak of the terms met so far. False if there are no more."""
+        self._rounds += 1
+        before = len(self._done)
+        terms = [term for term in self.scope.work.seen if term not in self._terms and self._in_scope(term)]
+        self._terms.update(terms)
+        for fact in reversed(self.scope.known) if self._rounds <= _ROUNDS else ():
+            if isinstance(fact.statement, sp.Eq):
+                for statement in self._instances(fact, terms):
+                    if (fact, statement) not in self._done and len(self._done) < _MAX_EQUATIONS:
+                        self._done.add((fact, statement))
+                        self._take(fact, statement)
+        return len(self._done) > before
+
+    def _in_scope(self, term: Expr) -> bool:
+        return all(symbol in self._symbols for symbol in term.free_symbols if symbol.is_Dummy)
+
+    def _instances(self, fact: Fact, terms: list[Expr]) -> Iterator[Basic]:
+        scope = self.scope
+        bindings: list[Binding | None] = [{}]
+        bindings += [match(scope, fact, trigger, term) for trigger, term in product(fact.triggers(), terms)]
+        for binding in bindings:
+            if binding is None:
+                continue
+            for variable in fact.variables:  # what no term fixes is taken at the claim's symbol of that name
+                namesakes = (symbol for symbol in self._symbols if symbol.name == variable.name)
+                binding.setdefault(variable, next(namesakes, variable))
+            statement = substitute(fact.statement, binding)
+            small = {o.args[0] for o in statement.atoms(LittleO)} - {o.args[0] for o in _under_limits(statement)}
+            if all(scope.work.small in argument.free_symbols for argument in small):
+                if scope.holds(substitute(fact.guard, binding)):
+                    yield statement
+
+    def _take(self, fact: Fact, statement: Basic) -> None:
+        scope = self.scope
+        left, right = statement.args
+        if left.is_Symbol and fact.rewrites and not self._has_rival(fact):
+            return
+        sides = [(left, right)]
+        if scope.random_variables(statement) and not any(fact.statement == case for case in scope.cases):
+            sides.append((Expectation(left), Expectation(right)))
+        for left, right in sides:
+            try:
+                with scope.aside() as conditions:
+                    with scope.not_rewriting(fact, left):
+                        first = scope.unremembered(left)
+                    gap = first - scope.form(right)
+            except Unsupported:
+                continue
+            subject = None if first.bottom else scope.atoms.sole(first.top)
+            self._insert(_Equation(gap, conditions, subject))
+
+    def _has_rival(self, fact: Fact) -> bool:
+        return any(f is not fact and f.rewrites and f.statement.lhs == fact.statement.lhs for f in self.scope.known)
+
+    def _reduced(self, equation: _Equation) -> _Equation:
+        gap, conditions = self.scope.atoms.related(equation.gap), list(equation.conditions)
+        for atom, pivot in self.solved:
+            if atom in gap.atoms:
+                conditions += pivot.conditions
+                gap = self.scope.atoms.lowest(gap.replacing(atom, pivot.gap))
+        return _Equation(gap, conditions, equation.subject)
+
+    def _insert(self, equation: _Equation) -> None:
+        scope, signs = self.scope, self.scope.signs
+        try:
+            equation.conditions += self._divisors(equation.gap)
+            equation = self._reduced(equation)
+        except Unsupported:
+            return
+        if not equation.gap:
+            return
+        factors = [f for f in equation.gap.cancelled().top.factors()[1] if not signs.nonzero(Ratio(f))]
+        if not factors:
+            if not equation.conditions:
+                raise Contradiction
+            return
+        poly = multiplied(dict.fromkeys(factors, 1))
+        for atom in sorted(poly.atoms, key=lambda a: (a != equation.subject, self._cost(poly, a))):
+            parts = poly.by_power(atom)
+            if max(parts) == 1 and not limits.is_infinitesimal(scope, atom) and signs.nonzero(Ratio(parts[1])):
+                value = -Ratio(parts.get(0, ZERO.top)) / Ratio(parts[1])
+                self.solved.append((atom, _Equation(value, equation.conditions)))
+                waiting, self.unsolved = self.unsolved, []
+                for other in waiting:
+                    self._insert(other)
+                return
+        self.unsolved.append(_Equation(Ratio(poly), equation.conditions))
+
+    def _cost(self, poly: Poly, atom: int) -> tuple[int, int]:
+        """Unknown sequences and moments are eliminated before symbols, and symbols before functions of them."""
+        node = self.scope.atoms.expressions[atom]
+        rank = 0 if isinstance(node, Call | Moment | sp.Sum | sp.Integral | sp.Limit) else 1 if node.is_Symbol else 2
+        return rank, len(poly.by_power(atom).get(1, poly).terms)
+
+    def _divisors(self, gap: Ratio) -> list[Basic]:
+        """Normal forms divide formally, but an equation may make a divisor zero, so here each must not be."""
+        factors = (Ratio(factor) for factor in gap.cancelled().bottom)
+        doubtful = (self.scope.atoms.expression(f) for f in factors if not self.scope.signs.nonzero(f))
+        return [sp.Ne(factor, 0, evaluate=False) for factor in doubtful]
+
+    def simplified(self, gap: Ratio) -> tuple[Ratio, list[Basic]]:
+        """The quantity with the solved atoms eliminated, and the conditions for that."""
+        result = self._reduced(_Equation(gap, self._divisors(gap)))
+        if result.gap and self.unsolved and self._in_ideal(result.gap.cancelled().top):
+            return ZERO, [c for equation in (result, *self.unsolved) for c in equation.conditions]
+        return result.gap, result.conditions
+
+    def _in_ideal(self, poly: Poly) -> bool:
+        from sympy.polys.groebnertools import groebner
+
+        generators = [equation.gap.top for equation in self.unsolved]
+        if any(poly.over(generator) is not None for generator in generators):
+            return True
+        atoms = tuple({atom: None for p in (poly, *generators) for atom in p.atoms})
+        if len(generators) < 2 or len(generators) > 5 or len(atoms) > 10:
+            return False
+        ring = ring_for(len(atoms))
+        field = ring.clone(domain=sp.QQ)
+        target, *basis = (into_ring(p, atoms, ring).set_ring(field) for p in (poly, *generators))
+        return not target.rem(groebner(basis, field))
+
+    def as_bounds(self) -> Scope:
+        """The scope with its equations as pairs of inequalities, and its inequalities simplified by them."""
+        wider = self.scope.assuming()
+        wider.signs.start()
+        solved = [Ratio(Poly.atom(atom)) - pivot.gap for atom, pivot in self.solved]
+        for gap in solved + [equation.gap for equation in self.unsolved]:
+            wider.signs.add(gap, WEAK)
+            wider.signs.add(-gap, WEAK)
+        for poly, strength in self.scope.signs.all_bounds():
+            wider.signs.add(self.simplified(Ratio(poly))[0], strength)
+        return wider
+
+    def conditions(self) -> list[Basic]:
+        return [c for equation in (*(p for _, p in self.solved), *self.unsolved) for c in equation.conditions]
+
+    def alternatives(self) -> list[Basic] | None:
+        """The cases of an equation that says that one of several factors is zero."""
+        for equation in self.unsolved:
+            factors = equation.gap.top.factors()[1]
+            if len(factors) > 1 and not equation.conditions:
+                return [sp.Eq(self.scope.atoms.expression(Ratio(f)), 0, evaluate=False) for f in factors]
+        return None
+
+    def values_of_symbols(self) -> list[tuple[Symbol, Expr]]:
+        """The symbols that were solved for, which may also stand inside other atoms."""
+        atoms = self.scope.atoms
+        found = [(atoms.expressions[atom], pivot) for atom, pivot in self.solved]
+        return [(s, atoms.expression(pivot.gap)) for s, pivot in found if s.is_Symbol and not pivot.conditions]
+
+
+def _under_limits(statement: Basic) -> set[Expr]:
+    return {o for limit in statement.atoms(sp.Limit) for o in limit.atoms(LittleO)}

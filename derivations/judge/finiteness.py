@@ -1,0 +1,96 @@
+"""Which moments, series and integrals are known to be finite."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Basic, Expr, Tuple
+
+from derivations.judge.rules import match
+from derivations.judge.terms import Covariance, Expectation, Finite, Indicator, Moment, Variance, substitute
+
+if TYPE_CHECKING:
+    from derivations.judge.scope import Scope
+
+
+def may_be_infinite(tree: Basic) -> bool:
+    if isinstance(tree, sp.Sum | sp.Product | sp.Integral):
+        return tree.has(sp.oo, -sp.oo) or tree.has(Expectation, Variance, Covariance)
+    return isinstance(tree, Expectation | Variance | Covariance | sp.Limit)
+
+
+def _doubtful(scope: Scope, expression: Expr) -> list[Expr] | None:
+    """The atoms of an expression's normal form that are not plainly finite."""
+    form = scope.quietly(lambda: scope.atoms.lowest(scope.form(expression)))
+    if form is None:
+        return None
+    atoms = (scope.atoms.expressions[atom] for atom in form.atoms)
+    return [atom for atom in atoms if may_be_infinite(atom) and not _bounded(scope, atom)]
+
+
+def _bounded(scope: Scope, atom: Expr) -> bool:
+    if not isinstance(atom, Expectation):
+        return False
+    inside, value = scope.almost_surely(), atom.args[0]
+    return all(isinstance(factor, Indicator) for factor in sp.Mul.make_args(value)) or (
+        inside.holds(sp.Le(value, 1, evaluate=False)) and inside.holds(sp.Ge(value, -1, evaluate=False))
+    )
+
+
+def _vouched_for(statement: Basic) -> list[Expr]:
+    """The expressions that a statement says are finite."""
+    if isinstance(statement, Finite):
+        return [statement.args[0]]
+    if isinstance(statement, sp.Lt | sp.Gt) and statement.gts is sp.oo:
+        return [statement.lts]
+    if isinstance(statement, sp.Eq | sp.Lt | sp.Le | sp.Gt | sp.Ge):
+        pairs = [statement.args, statement.args[::-1]] if statement.is_Equality else [(statement.lts, statement.gts)]
+        return [a for a, b in pairs if not b.has(sp.oo, -sp.oo, Moment, sp.Limit)]
+    return []
+
+
+def is_finite(scope: Scope, expression: Expr) -> bool:
+    doubtful = _doubtful(scope, expression)
+    if not doubtful:
+        return doubtful is not None
+    finite: list[Expr] = []
+    for fact in scope.known:
+        for subject in _vouched_for(fact.statement):
+            subjects = [subject]
+            if fact.variables:
+                found = (match(scope, fact, subject, term) for term in (expression, *doubtful))
+                subjects = [
+                    substitute(subject, binding)
+                    for binding in found
+                    if binding is not None and scope.holds(substitute(fact.guard, binding))
+                ]
+            for instance in subjects:
+                if instance == expression:
+                    return True
+                for rules in ("symbols", "newest"):
+                    atoms = _doubtful(scope.using(rules), instance) or []
+                    finite += atoms if len(atoms) == 1 or isinstance(instance, Variance) else []
+    return all(_dominated(atom, finite) for atom in doubtful)
+
+
+def _dominated(atom: Expr, finite: list[Expr]) -> bool:
+    """Whether the atom is among the finite ones, or is a moment that Hölder's inequality bounds by them."""
+    if atom in finite or not isinstance(atom, Expectation):
+        return atom in finite
+    if atom.condition is not None and not isinstance(atom.condition, Tuple):
+        return False
+    orders: dict[Expr, Expr] = {}
+    for moment in finite:
+        if isinstance(moment, Expectation) and moment.condition is None:
+            base, order = moment.args[0].as_base_exp()
+            if order.is_Integer:
+                orders[base] = max(order, orders.get(base, 0))
+    share = sp.S.Zero
+    for factor in sp.Mul.make_args(atom.args[0]):
+        base, order = factor.as_base_exp()
+        if not isinstance(base, Indicator):
+            if not (order.is_Integer and order > 0 and orders.get(base)):
+                return False
+            share += order / orders[base]
+    return bool(share <= 1)

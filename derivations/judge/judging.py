@@ -1,0 +1,212 @@
+"""The judge's public questions, each put to the prover and to the search for counterexamples."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeVar
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge import binders, prover
+from derivations.judge.clock import OutOfTime, time_limit
+from derivations.judge.equations import System
+from derivations.judge.failures import Contradiction, Unsupported, Violated
+from derivations.judge.polynomials import Ratio
+from derivations.judge.refuting.search import GLANCE, THOROUGH, Findings, determined, search
+from derivations.judge.scope import Scope, Work
+from derivations.judge.terms import Finite, LittleO, bound_by, rebuilt, substitute, subterms
+from derivations.judge.verdict import Context, Counterexample, Status, Verdict
+
+T = TypeVar("T")
+_NOTHING = Context()
+_CALCULUS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, LittleO)
+
+
+def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10) -> Verdict:
+    """Decide a claim: ``proved``, ``numeric``, ``wrong`` or ``undecided``.
+
+    >>> rho, n = sp.symbols("rho n")
+    >>> series = sp.Sum(rho**n, (n, 0, sp.oo))
+    >>> verdict = judge(sp.Eq(series, 1 / (1 - rho)), Context([rho > 0]))
+    >>> print(verdict.status, *verdict.conditions)
+    proved rho < 1
+    >>> print(judge(sp.Eq(series, 1 / (1 - rho)), Context([rho > 1])).status)
+    wrong
+    """
+    try:
+        with time_limit(seconds):
+            return _judge(claim, context)
+    except OutOfTime:
+        return Verdict(Status.UNDECIDED, reason=f"not settled within {seconds:g} s")
+
+
+def _judge(claim: Basic, context: Context) -> Verdict:
+    # Where convergence is at stake the proof goes first, so that no counterexample breaks a condition left unsaid.
+    plain = not claim.has(*_CALCULUS)
+    glance = search(claim, context.facts, GLANCE) if plain else Findings()
+    if glance.counterexample:
+        return Verdict(Status.WRONG, counterexample=glance.counterexample)
+    verdict = prove(claim, context)
+    if verdict.status is Status.PROVED:
+        if verdict.conditions or not plain:
+            check = search(claim, context.given(*verdict.conditions).facts, GLANCE)
+            if check.counterexample:
+                return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
+        return verdict
+    if verdict.status is Status.WRONG:
+        return verdict
+    findings = _thoroughly(claim, context)
+    if findings.counterexample:
+        return Verdict(Status.WRONG, counterexample=findings.counterexample)
+    if findings.convincing:
+        return Verdict(Status.NUMERIC, reason=f"holds at {findings.agreed} points" if findings.agreed > 1 else "")
+    return verdict
+
+
+def _thoroughly(claim: Basic, context: Context) -> Findings:
+    closed, conditions = _closed_sides(claim, context)
+    facts = context.given(*conditions).facts
+    # Closed forms are far cheaper to evaluate, but they come from the prover, so they only ever refute.
+    shortcut = search(closed, facts, THOROUGH) if closed != claim else Findings()
+    findings = search(claim, facts, GLANCE if shortcut.counterexample else THOROUGH)
+    if findings.counterexample:
+        return findings
+    if shortcut.counterexample and isinstance(claim, sp.Rel):
+        return Findings(replace(shortcut.counterexample, relation=claim))
+    if not findings.admitted:
+        return Findings(search(claim, facts, THOROUGH, loosely=True).counterexample)
+    return findings
+
+
+def _closed_sides(claim: Basic, context: Context) -> tuple[Basic, list[Basic]]:
+    """The claim with its sums, integrals and limits worked out, and the conditions for their convergence."""
+    if not isinstance(claim, sp.Rel) or not claim.has(*_CALCULUS) or claim.has(LittleO):
+        return claim, []
+
+    def work_out(scope: Scope) -> tuple[Basic, list[Basic]]:
+        sides = [scope.atoms.expression(scope.form(side)) if side.has(*_CALCULUS) else side for side in claim.args]
+        conditions = [c for c in scope.work.conditions if isinstance(c, sp.Rel)]
+        closed = claim if any(side.has(*_CALCULUS) for side in sides) else rebuilt(claim, sides)
+        return closed, conditions
+
+    return _attempt(work_out, context) or (claim, [])
+
+
+def _attempt(compute: Callable[[Scope], T], context: Context) -> T | None:
+    try:
+        return compute(Scope(Work(), context.facts))
+    except (Unsupported, Contradiction, RecursionError):
+        return None
+
+
+def prove(claim: Basic, context: Context = _NOTHING) -> Verdict:
+    """Look for a proof only. The verdict is ``wrong`` only if the context leaves the claim without a value."""
+    return _verdict(lambda scope: prover.shown(scope, claim), context)
+
+
+def prove_by_induction(claim: Basic, index: Symbol, start: Expr, context: Context) -> Verdict:
+    """Prove a claim at ``start``, and at each next integer from the one before, up to the index."""
+    return _verdict(lambda scope: prover.induction(scope, claim, index, start, prover.DEPTH - 2), context)
+
+
+def _verdict(strategy: Callable[[Scope], list[Basic] | None], context: Context) -> Verdict:
+    scope = Scope(Work(), context.facts)
+    try:
+        proof = strategy(scope)
+        conditions = None if proof is None else prover.outstanding(scope, proof)
+        if conditions is None:
+            return Verdict(Status.UNDECIDED, reason=scope.work.obstacle or "no proof was found")
+        if scope.signs.is_impossible() or (conditions and scope.assuming(*conditions).signs.is_impossible()):
+            return Verdict(Status.UNDECIDED, reason="the facts and conditions contradict one another")
+        return Verdict(Status.PROVED, tuple(map(_presentable, _fewest(scope, conditions))))
+    except Violated as error:
+        if scope.signs.is_impossible():
+            return Verdict(Status.UNDECIDED, reason="the facts contradict one another")
+        return Verdict(Status.WRONG, reason=str(error), violated=_presentable(error.condition))
+    except Unsupported as error:
+        return Verdict(Status.UNDECIDED, reason=str(error))
+    except RecursionError:
+        return Verdict(Status.UNDECIDED, reason="the claim is nested too deeply")
+
+
+def _fewest(scope: Scope, conditions: list[Basic]) -> list[Basic]:
+    """The conditions, less those that follow from the others."""
+    kept = list(conditions)
+    for condition in sorted(conditions, key=lambda c: not isinstance(c, sp.Ne | Finite)) if len(kept) < 12 else ():
+        others = [other for other in kept if other != condition]
+        if others and scope.granted(*others).holds(condition):
+            kept = others
+    return kept
+
+
+def _presentable(tree: Basic) -> Basic:
+    """The tree with an ordinary, unused letter for each bound variable that the judge named."""
+    nodes = list(subterms(tree))
+    taken = {node.name for node in nodes if node.is_Symbol and not node.is_Dummy}
+    renamed: dict[Basic, Basic] = {}
+    for symbol in dict.fromkeys(n for n in nodes if n.is_Symbol and (n.is_Dummy or binders.is_own(n))):
+        continuous = any(isinstance(n, sp.Integral) and symbol in bound_by(n) for n in nodes)
+        letters = [*([symbol.name] if symbol.is_Dummy else []), *("xsuvy" if continuous else "kjilr")]
+        name = next((letter for letter in letters if letter not in taken), f"k_{len(taken)}x")
+        taken.add(name)
+        renamed[symbol] = Symbol(name)
+    return _renamed(tree, renamed) if renamed else tree
+
+
+def _renamed(tree: Basic, names: dict[Basic, Basic]) -> Basic:
+    return names.get(tree, tree) if not tree.args else rebuilt(tree, [_renamed(arg, names) for arg in tree.args])
+
+
+def refute(claim: Basic, context: Context = _NOTHING, *, thorough: bool = True) -> Counterexample | None:
+    """Look for a counterexample only."""
+    return search(claim, context.facts, THOROUGH if thorough else GLANCE).counterexample
+
+
+def contradictory(context: Context) -> bool:
+    """Whether the facts are shown to be impossible."""
+    scope = Scope(Work(), context.facts)
+    try:
+        if scope.signs.is_impossible():
+            return True
+        system = System(scope, sp.true)
+        while system.grow():
+            pass
+        return system.as_bounds().signs.is_impossible() and not system.conditions()
+    except Contradiction:
+        return True
+    except (Unsupported, RecursionError):
+        return False
+
+
+def value_of(expression: Expr, context: Context = _NOTHING) -> Expr | None:
+    """The number that the context makes of an expression, if it fixes one."""
+    found = determined(expression, context.facts)
+    if found is None and (closed := worked_out(expression, context)) is not None and not closed.free_symbols:
+        return determined(closed, ())
+    return found
+
+
+def worked_out(expression: Expr, context: Context = _NOTHING) -> Expr | None:
+    """The expression in normal form: rules applied, calculus done, in lowest terms.
+
+    This is a proposal. Conditions are not reported, so judge the equation before relying on it.
+    """
+    return _attempt(lambda scope: _presentable(scope.atoms.expression(scope.form(expression))), context)
+
+
+def solved(equation: Basic, unknown: Expr, context: Context = _NOTHING) -> Expr | None:
+    """A proposal for the value of a symbol, call or moment in which an equation is linear."""
+
+    def solve(scope: Scope) -> Expr | None:
+        stand_in = sp.Dummy()
+        gap = scope.form(substitute(equation.lhs, {unknown: stand_in})) - scope.form(substitute(equation.rhs, {unknown: stand_in}))
+        with suppress(Unsupported):
+            if (atom := scope.atoms.sole(scope.form(unknown).top)) is not None:
+                gap = gap.replacing(atom, scope.atoms.of(stand_in))
+        line = scope.atoms.linear(Ratio(gap.cancelled().top), stand_in)
+        return _presentable(scope.atoms.expression(-line[1] / line[0])) if line and line[0] else None
+
+    return _attempt(solve, context)

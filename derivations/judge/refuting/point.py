@@ -1,0 +1,377 @@
+"""One candidate world: values for symbols and named functions, and a small joint distribution.
+
+Values are drawn when first asked for, from a generator seeded by the name, so a point is the same on
+every machine. A point is only a candidate: ``satisfies_facts`` has the last word.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice, product
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge.refuting import numbers
+from derivations.judge.refuting.evaluation import Place
+from derivations.judge.refuting.numbers import Undefined, Value, add, multiply, subtract
+from derivations.judge.refuting.problem import Name, Problem, name_of, names
+from derivations.judge.rules import Fact, head
+from derivations.judge.terms import Call, Finite, IsInteger, Moment
+
+Key = tuple[Name, tuple[Value, ...]]
+Knob = tuple[str, Key]
+"""Something that can be turned to satisfy an equation: a ``value``, or a random variable's ``scale`` or ``shift``."""
+
+F = Fraction
+_SMALL = [F(1, 2), F(2), F(3), F(1, 3), F(1), F(3, 2), F(1, 4), F(2, 3), F(4), F(3, 4), F(5), F(1, 5)]
+_WIDER = [F(0), F(-1), F(-2), F(-1, 2), F(6), F(7), F(5, 2), F(1, 10), F(9, 10), F(10), F(-3), F(2, 7), F(7, 3)]
+_EXTREME = [F(1, 100), F(99, 100), F(101, 100), F(12), F(17), F(23), F(40), F(101), F(-10), F(1, 1000), F(257)]
+_READABLE_ROUNDS = 6
+_MAX_DEPTH = 80
+_TRIES = 60
+
+
+class Point:
+    def __init__(self, problem: Problem, seed: int, budget: list[int], *, by_rules: bool = False) -> None:
+        self.problem, self.seed, self.budget = problem, seed, budget
+        self.by_rules = by_rules
+        """Whether moments that the facts give outright are taken from them, with no distribution."""
+        self.knobs: dict[Knob, Value] = {}
+        self.touched: dict[Knob, None] = {}
+        self.rough = self.rounded = False
+        """Whether a series was extrapolated, and whether a root was found only approximately."""
+        self.error_terms: dict[Expr, Value] = {}
+        self.columns: dict[Key, list[Value]] = {}
+        self.events: dict[Key, list[bool]] = {}
+        self.terms: dict[Key, Expr] = {}
+        self._active: list[tuple[Fact, Key]] = []
+        self._memo: dict[object, tuple[Value, list[Knob]]] = {}
+        self._colours = problem.colours() if problem.chancy else {}
+        self.outcomes, self.chances = self._sample_space() if problem.chancy else ([()], [F(1)])
+
+    @property
+    def here(self) -> Place:
+        return Place(self)
+
+    def generator(self, *key: object) -> random.Random:
+        return random.Random(f"{self.seed}{key}")
+
+    def turn(self, knob: Knob, value: Value) -> None:
+        self.knobs[knob] = value
+        self._memo.clear()
+
+    def is_random(self, term: Basic) -> bool:
+        return name_of(term) in self.problem.random
+
+    def candidates(self, key: object) -> Iterator[Fraction]:
+        """Small values at first; in later rounds also boundaries, large values and the claim's own constants."""
+        draw = self.generator(key)
+        taken = [v for (kind, _), v in self.knobs.items() if kind == "value" and type(v) is Fraction][:8]
+        if self.seed < _READABLE_ROUNDS:
+            fresh = [value for value in _SMALL[: 4 + 2 * self.seed] if value not in taken]
+            yield from draw.sample(fresh, len(fresh))
+            yield from (value for value in _SMALL if value not in fresh)
+        marks = [c for c in self.problem.constants if c < 10**9] or [F(1)]
+        for _ in range(_TRIES):
+            kind, mark = draw.randrange(10), draw.choice(marks)
+            if kind < 5:
+                yield draw.choice(_SMALL if kind < 2 else _WIDER if kind < 4 else _EXTREME)
+            elif kind < 8:
+                other = draw.choice(marks)
+                near = (mark, mark + 1, mark - 1, mark * 2, (mark + other) / 2, mark * F(999, 1000), mark * F(1001, 1000))
+                yield draw.choice((*near, marks[-1] + 1, marks[-1], -mark, 1 / (mark or 1), mark / (mark + 1)))
+            elif kind == 8 and taken:
+                yield draw.choice(taken) * draw.choice((1, 1, 2, F(1, 2))) + draw.choice((0, 0, 1, -1))
+            else:
+                yield F(draw.randint(1, 60), draw.randint(1, 30))
+
+    def assign_symbols(self, fixed: dict[Symbol, Value]) -> None:
+        """Draw each free symbol in turn, holding it to the inequalities that can be checked so far."""
+        problem = self.problem
+        free = [s for s in problem.symbols if s not in problem.rules and not self.is_random(s)]
+        self.generator("order").shuffle(free)
+        known: set[Name] = {s for s in problem.symbols if s in problem.rules and not self.is_random(s)}
+        waiting = [f for f in problem.facts if not f.variables and not isinstance(f.statement, sp.Eq | Finite)]
+        waiting = [f for f in waiting if not f.statement.has(Moment)]
+        for symbol in sorted(free, key=lambda s: s not in fixed):
+            known.add(symbol)
+            due = [fact for fact in waiting if problem.reach(fact) <= known]
+            waiting = [fact for fact in waiting if fact not in due]
+            knob = ("value", (symbol, ()))
+            for value in [fixed[symbol]] if symbol in fixed else self.candidates(symbol.name):
+                self.turn(knob, value)
+                if all(self._passes(fact, self.here) for fact in due):
+                    break
+            else:
+                raise Undefined("no value fits the declarations")
+
+    def _passes(self, fact: Fact, place: Place) -> bool:
+        try:
+            return not place.truth(fact.guard) or place.truth(fact.statement)
+        except Undefined:
+            return False
+
+    def allows(self, place: Place, variable: Basic, value: Value) -> bool:
+        """Whether the facts about this variable alone admit the value."""
+        own = (f for f in self.problem.facts if not f.variables and names(f.statement) == {variable})
+        return all(self._passes(f, place.having(variable, value)) for f in own if not isinstance(f.statement, sp.Eq))
+
+    def moved(self, place: Place, variable: Basic, value: Value) -> Place:
+        """The place with a variable varied, as under a derivative: what is defined by it follows it."""
+        return place.having(variable, value).having(sp.Tuple(variable), value)
+
+    def vanishing(self, place: Place, node: Expr) -> Value:
+        """The factor by which ``o(h)`` is smaller than h."""
+        return self.error_terms.get(node, multiply(place.value(node.args[0]), F(1)))
+
+    # Names
+
+    def named(self, place: Place, term: Expr, arguments: tuple[Value, ...]) -> Value:
+        if isinstance(term, Call) and term.name.endswith("'"):
+            plain = Call(term.name[:-1], *term.arguments)
+            return numbers.derivative(lambda x: self.named(place, plain, (*arguments[:-1], x)), arguments[-1], 1)
+        key = (name_of(term), arguments)
+        if rules := self.problem.rules.get(head(term)):
+            varied = {mark[0]: value for mark, value in place.bound.items() if isinstance(mark, sp.Tuple)}
+            outer = Place(self, {**varied, **{sp.Tuple(v): x for v, x in varied.items()}}, place.outcome)
+            if (value := self._by_rule(outer, rules, key)) is not None:
+                return value
+        if self.is_random(term):
+            return self._random(place, term, key)
+        return self._free(term, key)
+
+    def _by_rule(self, place: Place, rules: list[Fact], key: Key) -> Value | None:
+        memo = (key, place.outcome, numbers.precise().dps, tuple(place.bound.values()), len(self._active) > 0 and not key[1])
+        if memo in self._memo:
+            value, knobs = self._memo[memo]
+            self.touched.update(dict.fromkeys(knobs))
+            return value
+        if len(self._active) > _MAX_DEPTH:
+            raise Undefined("a recurrence runs too deep")
+        for rule in rules:
+            if (rule, key) in self._active:
+                continue
+            self._active.append((rule, key))
+            before, self.touched = self.touched, {}
+            try:
+                inner = _bound_to(place, rule, rule.statement.lhs.args[1:], key[1])
+                if inner is not None and inner.truth(rule.guard):
+                    value = inner.value(rule.statement.rhs)
+                    if not self.error_terms and not any(key == other for _, other in self._active[:-1]):
+                        self._memo[memo] = value, list(self.touched)
+                    return value
+            finally:
+                self._active.pop()
+                self.touched = {**before, **self.touched}
+        return None
+
+    def _free(self, term: Expr, key: Key) -> Value:
+        name, arguments = key
+        smooth = self.problem.analytic and isinstance(name, str)
+        indices = arguments[: name.count("#")] if smooth and isinstance(name, str) else arguments
+        if any(type(index) is not Fraction for index in indices):
+            raise Undefined("an index is not exact")
+        knob = ("value", (name, indices))
+        self.terms.setdefault(knob[1], term)
+        if knob not in self.knobs:
+            self._draw(knob, term, arguments)
+        self.touched[knob] = None
+        value = self.knobs[knob]
+        for place, argument in enumerate(arguments[len(indices) :]):
+            rate, bend = self.shape(knob[1], place)
+            curve = add(F(1), multiply(bend, multiply(argument, argument)))
+            value = multiply(value, multiply(curve, numbers.exponential(multiply(-rate, argument))))
+        return value
+
+    def shape(self, key: Key, place: int) -> tuple[Fraction, Fraction]:
+        """The a and b of an unknown function's factor (1 + b x²) e^(-a x)."""
+        draw = self.generator("shape", key, place)
+        return F(draw.randint(1, 3)), F(draw.randint(0 if self.seed < 2 else 1, 3))
+
+    def _draw(self, knob: Knob, term: Expr, arguments: tuple[Value, ...]) -> None:
+        name, indices = knob[1]
+        far = sum(abs(int(index)) for index in indices)
+        damping = F(1, math.factorial(min(far, 400)) if far > 2 else 1) if name in self.problem.summable else F(1)
+        draw = self.generator(knob)
+        options = [draw.choice(_SMALL)] if far > 8 else []
+        for value in (*options, *islice(self.candidates(knob[1]), 30)):
+            self.knobs[knob] = value * damping
+            if self._fits(term, arguments, self.here):
+                return
+        del self.knobs[knob]
+        raise Undefined("no value fits the declarations")
+
+    def _fits(self, term: Expr, arguments: tuple[Value, ...], place: Place) -> bool:
+        """Whether the value just drawn meets the inequalities that speak of this one name."""
+        for fact in self.problem.facts:
+            unknown = {n for n in names(fact.statement) if isinstance(n, str) or n in self.problem.random}
+            if unknown != {name_of(term)} or isinstance(fact.statement, sp.Eq | Finite) or fact.statement.has(Moment, sp.Sum, sp.Integral):
+                continue
+            patterns = fact.statement.atoms(Call) or {term}
+            inner = _bound_to(place, fact, next(iter(patterns)).args[1:], arguments) if len(patterns) == 1 else None
+            if inner is not None and not self._passes(fact, inner):
+                return False
+        return True
+
+    # Chance
+
+    def _sample_space(self) -> tuple[list[tuple[int, ...]], list[Fraction]]:
+        draw = self.generator("space")
+        count = max(self._colours.values(), default=0) + 1
+        if count > 7:
+            raise Undefined("too many independent variables")
+        sides = 2 if self.seed < 2 or count > 3 else draw.choice((2, 3, 3, 4, 5) if count == 1 else (2, 3))
+        weights = [[1 if self.seed < 2 else draw.choice((1, 1, 2, 3, 8)) for _ in range(sides)] for _ in range(count)]
+        outcomes = list(product(range(sides), repeat=count))
+        return outcomes, [math.prod((F(w[i], sum(w)) for w, i in zip(weights, o, strict=True)), start=F(1)) for o in outcomes]
+
+    def _coordinate(self, place: Place, key: Key) -> list[object]:
+        """For each outcome, the part of it on which a variable may depend."""
+        colours = {
+            colour
+            for variable, colour in self._colours.items()
+            if name_of(variable) == key[0] and tuple(map(self.here.value, variable.args[1:])) == key[1]
+        }
+        if len(colours) > 1:
+            raise Undefined("a variable is independent of itself")
+        return [outcome[min(colours)] if colours else outcome for outcome in self.outcomes]
+
+    def _random(self, place: Place, term: Expr, key: Key) -> Value:
+        if place.outcome is None:
+            raise Undefined("a random variable has no single value")
+        if key not in self.columns:
+            self._fill(place, term, key)
+        scale, shift = ("scale", key), ("shift", key)
+        self.touched.update({scale: None, shift: None})
+        value = add(multiply(self.columns[key][place.outcome], self.knobs.get(scale, F(1))), self.knobs.get(shift, F(0)))
+        rule = self.problem.conditional_mean(term)
+        if rule is None or (rule, key) in self._active:
+            return value
+        self._active.append((rule, key))
+        try:
+            return add(subtract(value, place.averaged(rule.statement.lhs)), place.value(rule.statement.rhs))
+        finally:
+            self._active.pop()
+
+    def _fill(self, place: Place, term: Expr, key: Key) -> None:
+        if any(type(argument) is not Fraction for argument in key[1]):
+            raise Undefined("a random process is not modelled in continuous time")
+        self.terms[key] = term
+        draw, parts = self.generator("column", key), self._coordinate(place, key)
+        pool = [F(n) for n in (0, 1, 2, 3, 0, 1, 4)[: 4 + self.seed]]
+        far = sum(abs(int(index)) for index in key[1])
+        values: dict[object, Value] = {}
+        column = self.columns[key] = [F(0)] * len(parts)
+        for outcome, part in enumerate(parts):
+            options = draw.sample(pool, len(pool))
+            if self.seed < 2:
+                options.sort(key=lambda value: value in values.values())
+            wild = list(islice(self.candidates((key, part)), 30))
+            options = wild + options if self.seed >= _READABLE_ROUNDS and self.seed % 2 else options + wild
+            options = [F(0), *options] if key[0] in self.problem.summable and far > 4 else options
+            for value in [values[part]] if part in values else options:
+                values[part] = column[outcome] = value
+                if self._fits(term, key[1], Place(self, {}, outcome)):
+                    break
+
+    def happens(self, place: Place, event: Expr) -> bool:
+        if place.outcome is None:
+            raise Undefined("an event has no single outcome")
+        key = (name_of(event), tuple(map(place.value, event.args[1:])))
+        if key not in self.events:
+            self.terms[key] = event
+            parts = self._coordinate(place, key)
+            self.events[key] = [self.generator("event", key, part).random() < 0.6 for part in parts]
+        return self.events[key][place.outcome]
+
+    def moment(self, place: Place, node: Moment) -> Value:
+        if not self.by_rules:
+            return place.averaged(node)
+        for rule in self.problem.rules.get(type(node), ()):
+            pairs = _constants_paired(self.problem, rule.statement.lhs, node)
+            key = ("moment", (node, *place.bound.values()))
+            if pairs is not None and (rule, key) not in self._active:
+                inner = _bound_to(Place(self, {}, place.outcome), rule, [p for p, _ in pairs], [place.value(t) for _, t in pairs])
+                if inner is not None and inner.truth(rule.guard):
+                    self._active.append((rule, key))
+                    try:
+                        return inner.value(rule.statement.rhs)
+                    finally:
+                        self._active.pop()
+        ruled = set().union(*(names(rule.statement.lhs) for rule in self.problem.moment_rules()))
+        constants = {s for s in ruled if s not in self.problem.random and not str(s).startswith('"')}
+        if names(node) & (ruled - constants):
+            raise Undefined("the facts give some moments of a variable but not this one")
+        return place.averaged(node)
+
+    # The last word
+
+    def places(self, statement: Basic) -> list[Place]:
+        """Where a statement must hold: at each outcome if it is random, and otherwise just once."""
+        ruled = any(self.problem.is_random(f.statement) for f in self.problem.facts if f.rewrites) if self.problem.chancy else False
+        outcomes = range(len(self.chances)) if ruled or (self.problem.chancy and self.problem.is_random(statement)) else [None]
+        return [Place(self, {}, outcome) for outcome in outcomes]
+
+    def satisfies_facts(self) -> bool:
+        for fact in self.problem.facts:
+            for place in self.places(fact.statement):
+                if not fact.variables:
+                    if place.truth(fact.guard) and not place.truth(fact.statement):
+                        return False
+                elif not self._holds_generally(place, fact):
+                    return False
+        return True
+
+    def _holds_generally(self, place: Place, fact: Fact) -> bool:
+        """Try a general fact at the first few indices, and at those in use."""
+        used = [i for _, (name, indices) in self.touched for i in indices if isinstance(name, str) and type(i) is Fraction]
+        sizes = [v for (kind, (name, _)), v in self.knobs.items() if kind == "value" and isinstance(name, Symbol)]
+        near = sorted({v + d for v in (*used, *sizes) if type(v) is Fraction and abs(v) < 40 for d in (0, 1)})
+        grids = [
+            list(dict.fromkeys([F(0), F(1), F(2), F(3), *near[:12]]))
+            if fact.guard.has(IsInteger(variable))
+            else list(dict.fromkeys([F(1, 2), F(2), F(0), F(1), *near[:4]]))
+            for variable in fact.variables
+        ]
+        tried = 0
+        for values in islice(product(*grids), 120):
+            inner = Place(self, dict(zip(fact.variables, values, strict=True)), place.outcome)
+            try:
+                if inner.truth(fact.guard):
+                    if not inner.truth(fact.statement):
+                        return False
+                    tried += 1
+            except Undefined:
+                tried -= 1
+        return tried >= 0
+
+
+def _bound_to(place: Place, fact: Fact, patterns: list[Expr] | tuple[Expr, ...], values: list[Value] | tuple[Value, ...]) -> Place | None:
+    """The place with the fact's variables set so that each pattern takes its value."""
+    waiting = set(fact.variables)
+    if len(patterns) != len(values):
+        return None
+    for pattern, value in zip(patterns, values, strict=True):
+        unknown = pattern.free_symbols & waiting
+        if len(unknown) == 1:
+            waiting.remove(variable := unknown.pop())
+            at_zero, at_one = (place.having(variable, F(x)).value(pattern) for x in (0, 1))
+            place = place.having(variable, numbers.divide(subtract(value, at_zero), subtract(at_one, at_zero)))
+        if unknown or subtract(place.value(pattern), value):
+            return None
+    return None if waiting & (fact.statement.free_symbols | fact.guard.free_symbols) else place
+
+
+def _constants_paired(problem: Problem, pattern: Basic, term: Basic) -> list[tuple[Expr, Expr]] | None:
+    """The corresponding constant parts of two moments, if their random parts are the same."""
+    if all(isinstance(t, Expr) and not isinstance(t, Moment) and not problem.is_random(t) for t in (pattern, term)):
+        events = [t for t in (pattern, term) if t.is_Symbol and t.name.startswith('"')]
+        return ([] if pattern == term else None) if events else [(pattern, term)]
+    if head(pattern) != head(term) or len(pattern.args) != len(term.args) or (not pattern.args and pattern != term):
+        return None
+    found = [_constants_paired(problem, p, t) for p, t in zip(pattern.args, term.args, strict=True)]
+    return None if None in found else [pair for pairs in found if pairs for pair in pairs]

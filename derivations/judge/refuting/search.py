@@ -1,0 +1,273 @@
+"""Looking for a point that satisfies the facts and breaks the claim."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge.refuting import numbers, solving
+from derivations.judge.refuting.evaluation import SIGNS, Exhausted, Place
+from derivations.judge.refuting.numbers import Undefined, Value, precise, real, subtract, to_sympy
+from derivations.judge.refuting.point import Key, Knob, Point
+from derivations.judge.refuting.problem import Problem, names
+from derivations.judge.terms import Call, ForAll, Indicator, IsInteger, LittleO, Moment, error_terms, rebuilt, substitute, subterms
+from derivations.judge.verdict import Counterexample, conjuncts
+
+_TINY = Fraction(1, 10**48)
+_MODERATE = 20
+_MAX_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How far a search goes. It counts work, not time, so that its outcome is the same everywhere."""
+
+    points: int
+    attempts: int
+    evaluations: int
+
+
+GLANCE = Effort(points=2, attempts=6, evaluations=30_000)
+THOROUGH = Effort(points=120, attempts=400, evaluations=700_000)
+
+
+@dataclass(frozen=True)
+class Findings:
+    counterexample: Counterexample | None = None
+    agreed: int = 0
+    """The number of different points at which the claim was seen to hold."""
+    admitted: int = 0
+    """The number of points that satisfied the facts, whether or not the claim had a value there."""
+    convincing: bool = False
+    """Whether the agreement is wide enough to report."""
+
+
+def search(claim: Basic, facts: tuple[Basic, ...], effort: Effort, *, loosely: bool = False) -> Findings:
+    found = []
+    for premises, conclusion in _goals(claim, ()):
+        if _varies_a_pinned_symbol(premises, conclusion):
+            found.append(Findings())
+            continue
+        found.append(_search(Problem(conclusion, (*facts, *premises), loosely=loosely), effort, premises))
+        if found[-1].counterexample:
+            return found[-1]
+    convincing = bool(found) and all(f.convincing for f in found)
+    return Findings(None, min((f.agreed for f in found), default=0), min((f.admitted for f in found), default=0), convincing)
+
+
+def _goals(claim: Basic, premises: tuple[Basic, ...]) -> Iterator[tuple[tuple[Basic, ...], Basic]]:
+    """The claim as simple conclusions, each with what may be assumed for it."""
+    if isinstance(claim, sp.And):
+        for part in claim.args:
+            yield from _goals(part, premises)
+    elif isinstance(claim, sp.Equivalent):
+        for first, second in zip(claim.args, (*claim.args[1:], claim.args[0]), strict=True):
+            yield from _goals(sp.Implies(first, second, evaluate=False), premises)
+    elif isinstance(claim, sp.Implies):
+        for case in sp.Or.make_args(claim.args[0]):
+            yield from _goals(claim.args[1], (*premises, *conjuncts(case)))
+    elif isinstance(claim, ForAll):
+        variables, guard, body = claim.args
+        fresh = {variable: sp.Dummy(variable.name) for variable in variables}
+        yield from _goals(substitute(body, fresh), (*premises, *conjuncts(substitute(guard, fresh))))
+    else:
+        yield premises, claim
+
+
+def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> bool:
+    """A premise about f(x) may be meant for all x. One point says nothing against a conclusion about f'(x)."""
+    equations = [premise for premise in premises if isinstance(premise, sp.Eq)]
+    calculus = [t for tree in (conclusion, *equations) for t in subterms(tree) if isinstance(t, sp.Derivative | sp.Limit | sp.Integral)]
+    calculus += [call for tree in (conclusion, *equations) for call in tree.atoms(Call) if call.name.endswith("'")]
+    in_conclusion = {t for t in calculus if conclusion.has(t)}
+    in_premises = {t for t in calculus if any(equation.has(t) for equation in equations)}
+    return bool(equations) and in_conclusion != in_premises
+
+
+def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Findings:
+    budget, agreed, admitted = [effort.evaluations], set(), 0
+    by_rules = bool(problem.moment_rules())
+    small = _small_variable(problem)
+    if small is None and any(error_terms(tree) for tree in (problem.claim, *(f.statement for f in problem.equations))):
+        return Findings()
+    pinned = False
+    for seed in range(effort.attempts):
+        try:
+            with precise().workdps(numbers.DIGITS * (6 if small else 1)):
+                point = _admissible(problem, seed, budget, by_rules and seed % 2 == 0, small)
+                if point is None:
+                    continue
+                admitted += 1
+                point.touched = {}
+                failure = _asymptotic_failure(point, small) if error_terms(problem.claim) else _failure(point)
+                shown = dict(point.touched)
+                if failure is not None and (not _leans_on_a_tie(point) or _is_moderate(point)) and point.satisfies_facts():
+                    return Findings(_counterexample(point, failure, shown, premises, small))
+        except Undefined:
+            continue
+        except (Exhausted, RecursionError):
+            break
+        if failure is None:
+            agreed.add(tuple(point.knobs.get(knob, seed) for knob in shown))
+            pinned = not shown and not problem.chancy and not point.knobs
+            if pinned or len(agreed) >= effort.points:
+                break
+    wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
+    modelled = not (problem.chancy and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations)))
+    return Findings(None, len(agreed), admitted, wide and modelled)
+
+
+def _small_variable(problem: Problem) -> Symbol | None:
+    terms = [t for tree in (problem.claim, *(f.statement for f in problem.equations)) for t in error_terms(tree)]
+    common = set.intersection(*(term.free_symbols for term in terms)) if terms else set()
+    whole = {f.statement.args[0] for f in problem.facts if isinstance(f.statement, IsInteger)}
+    usable = len(common) == 1 and not common & whole and not common & problem.rules.keys() and error_terms(problem.claim)
+    return common.pop() if usable else None
+
+
+def _admissible(problem: Problem, seed: int, budget: list[int], by_rules: bool, small: Symbol | None) -> Point | None:
+    point = Point(problem, seed, budget, by_rules=by_rules)
+    point.assign_symbols({small: _TINY} if small else {})
+
+    def usable(knob: Knob) -> bool:
+        """With o(h) about, an equation in h may only fix a value that moves with h."""
+        indices = knob[1][1]
+        return small is None or any(type(i) is Fraction and i.denominator > 10**30 for i in indices)
+
+    equations = [f.statement for f in problem.equations if f.guard is sp.true or point.here.truth(f.guard)]
+    moving = [equation for equation in equations if small in equation.free_symbols]
+    steady = [equation for equation in equations if equation not in moving] + solving.aimed(point)
+    solving.solve(point, steady, lambda knob: knob[1][0] != small)
+    solving.solve(point, moving, usable)
+    return point if point.satisfies_facts() else None
+
+
+def _failure(point: Point) -> Place | None:
+    claim = point.problem.claim
+    for place in point.places(claim):
+        if isinstance(claim, sp.Rel):
+            sign, certain = place.compare(*claim.args)
+            if sign not in SIGNS[type(claim)]:
+                if not certain:
+                    raise Undefined("too close to call")
+                return place
+        elif not place.truth(claim):
+            return place
+    return None
+
+
+def _asymptotic_failure(point: Point, small: Symbol | None) -> Place | None:
+    """Whether the sides differ by more than the error terms allow, when h is very small."""
+    claim = point.problem.claim
+    if not isinstance(claim, sp.Eq) or not _is_moderate(point) or point.problem.is_random(claim):
+        raise Undefined("not a case for this test")
+    place = point.here
+    if any(abs(real(place.value(term.args[0]))) > 1e-20 for term in error_terms(claim)):
+        raise Undefined("the argument of o(...) does not vanish")
+    left, right = (place.value(_with_errors(side, weight)) for side, weight in zip(claim.args, (sp.Rational(1, 10**12), 0), strict=True))
+    lender = claim.rhs if error_terms(claim.rhs) else claim.lhs
+    allowance = subtract(place.value(_with_errors(lender, 1)), place.value(_with_errors(lender, 0)))
+    if not allowance:
+        raise Undefined("the error terms vanish here")
+    return place if abs(real(numbers.divide(subtract(left, right), allowance))) > 1e-7 else None
+
+
+def _with_errors(tree: Basic, weight: Expr, count: list[int] | None = None) -> Basic:
+    """The tree with each o(g) replaced by a different multiple of g."""
+    count = count if count is not None else [0]
+    if isinstance(tree, LittleO):
+        count[0] += 1
+        return sp.Mul(weight * sp.Rational(count[0] ** 3 + 6, 7), tree.args[0], evaluate=False)
+    if isinstance(tree, sp.Limit) or not tree.has(LittleO):
+        return tree
+    return rebuilt(tree, [_with_errors(arg, weight, count) for arg in tree.args])
+
+
+def _leans_on_a_tie(point: Point) -> bool:
+    """Whether a fact that is not a definition was only seen to hold to the digits computed."""
+    rules = {rule.statement for found in point.problem.rules.values() for rule in found}
+    equations = (f.statement for f in point.problem.equations if f.statement not in rules)
+    return any(not place.compare(*e.args)[1] for e in equations for place in point.places(e))
+
+
+def _is_moderate(point: Point) -> bool:
+    symbols = (real(v) for (_, (name, _)), v in point.knobs.items() if isinstance(name, Symbol) and v and v != _TINY)
+    return all(1 / _MODERATE <= abs(value) <= _MODERATE for value in symbols)
+
+
+def _counterexample(
+    point: Point, place: Place, touched: dict[Knob, None], premises: tuple[Basic, ...], small: Symbol | None
+) -> Counterexample:
+    claim = point.problem.claim
+    point.touched = dict(touched)
+    for premise in premises:
+        for where in point.places(premise):
+            where.truth(premise)
+    sides: list[Expr | None] = [None, None]
+    if small is not None:  # shown at a step that can be read, with the error terms left out
+        point.turn(("value", (small, ())), Fraction(1, 1000))
+        point.touched = {}
+        solving.solve(point, [f.statement for f in point.problem.equations], lambda k: any(i.denominator >= 1000 for i in k[1][1]))
+        sides = [to_sympy(place.value(_with_errors(side, 0))) for side in claim.args]
+    elif isinstance(claim, sp.Rel):
+        sides = [side if side in (sp.oo, -sp.oo) else to_sympy(place.value(side)) for side in claim.args]
+    values = {_term(point, key): _shown(point, key) for kind, key in list(point.touched) if kind == "value"}
+    for symbol in point.problem.symbols:
+        if symbol in point.problem.rules and symbol in names(claim) and not point.is_random(symbol):
+            values[symbol] = to_sympy(place.value(symbol))
+    ordered = sorted(values.items(), key=lambda item: (not item[0].is_Symbol, sp.default_sort_key(item[0])))
+    found = Counterexample(tuple(ordered[:_MAX_SHOWN]), relation=claim, left=sides[0], right=sides[1])
+    keys = [key for kind, key in list(point.touched) if kind == "scale"][:_MAX_SHOWN]
+    rows: dict[tuple[Expr, ...], Fraction] = {}
+    for outcome, chance in enumerate(point.chances) if keys or point.events else ():
+        here = Place(point, {}, outcome)
+        row = [to_sympy(point.named(here, point.terms[key], key[1])) for key in keys]
+        row += [sp.Integer(int(column[outcome])) for column in point.events.values()]
+        rows[tuple(row)] = rows.get(tuple(row), Fraction(0)) + chance
+    variables = [*(_term(point, key) for key in keys), *(Indicator(_term(point, key)) for key in point.events)]
+    return replace(found, variables=tuple(variables), outcomes=tuple((row, to_sympy(p)) for row, p in sorted(rows.items())))
+
+
+def _term(point: Point, key: Key) -> Expr:
+    name, indices = key
+    if isinstance(name, Symbol):
+        return Symbol(name.name)
+    free = len(point.terms[key].arguments) - len(indices)
+    return Call(name, *map(to_sympy, indices), *_variables(free))
+
+
+def _variables(count: int) -> list[Symbol]:
+    return [Symbol("xyzw"[place % 4]) for place in range(count)]
+
+
+def _shown(point: Point, key: Key) -> Expr:
+    value = to_sympy(point.knobs["value", key])
+    free = 0 if isinstance(key[0], Symbol) else len(point.terms[key].arguments) - len(key[1])
+    for place, x in enumerate(_variables(free)):
+        rate, bend = point.shape(key, place)
+        value *= (1 + int(bend) * x**2) * sp.exp(-int(rate) * x)
+    return value
+
+
+def determined(expression: Expr, facts: tuple[Basic, ...]) -> Expr | None:
+    """The value of an expression, if it is the same at every point that satisfies the facts."""
+    problem, budget = Problem(expression, facts), [THOROUGH.evaluations // 2]
+    values: list[Value] = []
+    for seed in range(40):
+        try:
+            point = _admissible(problem, seed, budget, bool(problem.moment_rules()) and seed % 2 == 0, None)
+            if point is not None:
+                values.append(point.here.value(expression))
+                if abs(real(subtract(values[0], values[-1]))) > abs(real(values[0])) * 1e-15 or point.rough:
+                    return None
+                if not point.knobs and not point.columns and not point.events or len(values) == 6:
+                    return to_sympy(values[0])
+        except Undefined:
+            continue
+        except (Exhausted, RecursionError):
+            break
+    return None

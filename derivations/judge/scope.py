@@ -1,0 +1,311 @@
+"""A scope: the facts in force at one place in a claim, and the normal form of an expression there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, TypeVar
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge import forms, statements
+from derivations.judge.atoms import Atoms
+from derivations.judge.clock import tick
+from derivations.judge.failures import Unsupported, Violated
+from derivations.judge.polynomials import Ratio
+from derivations.judge.rules import Fact, head, match, unpacked
+from derivations.judge.signs import Signs
+from derivations.judge.terms import Call, ForAll, LittleO, Moment, Random, random_variables, substitute
+
+T = TypeVar("T")
+Rules = Literal["newest", "oldest", "symbols"]
+"""Which equations rewrite: all, with the newest or the oldest tried first, or only those for symbols."""
+
+_MAX_REWRITES = 60
+
+
+@dataclass
+class Work:
+    """What the scopes of one judgement share."""
+
+    atoms: Atoms = field(default_factory=Atoms)
+    conditions: list[Basic] = field(default_factory=list)
+    """What the current attempt has had to assume."""
+    open: list[Basic] = field(default_factory=list)
+    """Relations that it could not decide, and on which a split into cases might help."""
+    seen: dict[Expr, None] = field(default_factory=dict)
+    """The calls, moments, sums and integrals that it has met, in order."""
+    checking: bool = True
+    """Whether expressions are an author's, so that their divisors and roots need conditions."""
+    rewriting: list[tuple[Fact, Expr]] = field(default_factory=list)
+    small: Symbol | None = None
+    """The variable that tends to zero, in a claim about ``o(h)``."""
+    infinitesimals: int = 0
+    obstacle: str = ""
+    """The first reason why a route failed."""
+    infinities: list[Symbol] | None = None
+    """When infinite values are allowed, a symbol for each one met."""
+
+
+class Scope:
+    """Facts, and what follows from them. Scopes are never changed: each way in makes a new one."""
+
+    def __init__(
+        self,
+        work: Work,
+        facts: tuple[Basic, ...],
+        cases: tuple[Basic, ...] = (),
+        bound: tuple[tuple[Symbol, Basic], ...] = (),
+        rules: Rules = "newest",
+        parent: Scope | None = None,
+    ) -> None:
+        self.work, self.atoms, self.rules = work, work.atoms, rules
+        self.facts = facts
+        self.cases = cases
+        """What holds only here: in this branch, at this outcome, for these values of bound variables."""
+        self.bound = bound
+        """The variables bound around this place, each with its range."""
+        self.parent = parent
+        """A scope with the same rules and fewer cases."""
+        self._variants = {rules: self}
+        self._forms: dict[tuple[Expr, bool], tuple[Ratio, list[Basic], list[Basic]]] = {}
+
+    @cached_property
+    def known(self) -> tuple[Fact, ...]:
+        return tuple(fact for statement in (*self.facts, *self.cases) for fact in unpacked(statement))
+
+    @cached_property
+    def signs(self) -> Signs:
+        return Signs(self)
+
+    @cached_property
+    def _rewrites(self) -> dict[object, list[Fact]]:
+        table: dict[object, list[Fact]] = {}
+        for fact in self.known if self.rules == "oldest" else reversed(self.known):
+            if fact.rewrites and (self.rules != "symbols" or fact.statement.lhs.is_Symbol):
+                table.setdefault(head(fact.statement.lhs), []).append(fact)
+        return table
+
+    @cached_property
+    def _random(self) -> frozenset[object]:
+        return frozenset(head(f.statement.args[0]) for f in self.known if isinstance(f.statement, Random))
+
+    def random_variables(self, tree: Basic) -> set[Basic]:
+        return random_variables(tree, lambda term: head(term) in self._random)
+
+    # Ways into another scope
+
+    def assuming(self, *assumed: Basic) -> Scope:
+        """The scope of one case. An equation that can be solved for a symbol becomes a rule."""
+        cases = tuple(case for statement in assumed for case in statements.as_case(self, statement))
+        parent = None if any(isinstance(case, sp.Eq) for case in cases) else self
+        return Scope(self.work, self.facts, (*self.cases, *cases), self.bound, self.rules, parent)
+
+    def granted(self, *facts: Basic) -> Scope:
+        """This scope with more facts, which hold at every outcome."""
+        return Scope(self.work, (*self.facts, *facts), self.cases, self.bound, self.rules)
+
+    def binding(self, variable: Symbol, *within: Basic) -> Scope:
+        """The scope under a binder. The variable must be fresh."""
+        bound = (*self.bound, (variable, sp.And(*within)))
+        return Scope(self.work, self.facts, (*self.cases, *within), bound, self.rules, self)
+
+    def using(self, rules: Rules) -> Scope:
+        if rules not in self._variants:
+            self._variants[rules] = Scope(self.work, self.facts, self.cases, self.bound, rules)
+        return self._variants[rules]
+
+    @cached_property
+    def _almost_surely(self) -> Scope:
+        if not self.cases:
+            return self
+        random = self._defined_through(lambda tree: bool(self.random_variables(tree)))
+        cases = tuple(c for c in self.cases if not (self.random_variables(c) or mentions(c, random)))
+        cases = tuple(case for case in cases if not case.is_Symbol)
+        return self if cases == self.cases else Scope(self.work, self.facts, cases, self.bound, self.rules)
+
+    def almost_surely(self) -> Scope:
+        """The scope under an expectation, where nothing is known of the outcome at hand."""
+        return self._almost_surely
+
+    def _defined_through(self, matters: Callable[[Basic], bool]) -> set[object]:
+        """The heads of the rules whose right sides matter, directly or through other rules."""
+        found: set[object] = set()
+        rules = [f for f in self.known if f.rewrites and isinstance(f.statement.lhs, Symbol | Call)]
+        while True:
+            new = {
+                head(rule.statement.lhs)
+                for rule in rules
+                if matters(ForAll(rule.variables, sp.true, rule.statement)) or mentions(rule.statement.rhs, found)
+            }
+            if new <= found:
+                return found
+            found |= new
+
+    def varying(self, variable: Symbol, *, nearby: bool) -> Scope:
+        """The scope in which a symbol moves: under a derivative (``nearby``) or a limit.
+
+        Definitions in terms of the symbol move with it. Whatever else pins it down is dropped, though
+        an inequality still holds nearby.
+        """
+        moving = {variable} | self._defined_through(lambda tree: variable in tree.free_symbols)
+
+        def survives(statement: Basic, is_case: bool) -> bool:
+            if variable not in statement.free_symbols and not mentions(statement, moving - {variable}):
+                return True
+            return all(
+                (nearby and isinstance(fact.statement, sp.Gt | sp.Ge | sp.Lt | sp.Le | sp.Ne))
+                or isinstance(fact.statement, Random)
+                or (
+                    fact.rewrites
+                    and not is_case
+                    and isinstance(fact.statement.lhs, Symbol | Call | Moment)
+                    and variable not in fact.statement.lhs.free_symbols - set(fact.variables)
+                )
+                or (bool(fact.variables) and variable not in statement.free_symbols)
+                for fact in unpacked(statement)
+            )
+
+        facts = tuple(fact for fact in self.facts if survives(fact, False))
+        cases = tuple(case for case in self.cases if survives(case, True))
+        return Scope(self.work, facts, cases, self.bound, self.rules)
+
+    # Normal forms
+
+    def form(self, expression: Expr) -> Ratio:
+        """The expression as a quotient of polynomials in atoms. What that assumes is recorded."""
+        if expression.is_Rational or expression.is_Add or expression.is_Mul:
+            return forms.unfold(self, expression)
+        tick()
+        work = self.work
+        key = (expression, work.checking)
+        if key in self._forms and work.infinities is None:
+            result, conditions, undecided = self._forms[key]
+            work.conditions += conditions
+            work.open += undecided
+            return result
+        first, second = len(work.conditions), len(work.open)
+        result = self.unremembered(expression)
+        if not (work.small and expression.has(LittleO)) and work.infinities is None:
+            self._forms[key] = (result, work.conditions[first:], work.open[second:])
+        return result
+
+    def unremembered(self, expression: Expr) -> Ratio:
+        rewritten = self.rewritten(expression)
+        return forms.unfold(self, expression) if rewritten is None else rewritten
+
+    def formal(self, expression: Expr) -> Ratio:
+        """The normal form of an expression that the judge made itself from one that has a value."""
+        with self.formally():
+            return self.form(expression)
+
+    def at(self, ratio: Ratio, variable: Basic, value: Ratio) -> Ratio:
+        """A normal form with a value in place of a variable."""
+        return self.formal(substitute(self.atoms.expression(ratio), {variable: self.atoms.expression(value)}))
+
+    def named(self, expression: Expr) -> Ratio:
+        """An expression that cannot be taken apart: what a rule says it is, or else an atom."""
+        rewritten = self.rewritten(expression)
+        return self.atoms.of(expression) if rewritten is None else rewritten
+
+    def rewritten(self, term: Expr) -> Ratio | None:
+        work = self.work
+        if isinstance(term, Call | Moment | sp.Sum | sp.Product | sp.Integral | sp.Limit):
+            work.seen[term] = None
+        for rule in self._rewrites.get(head(term), ()):
+            if (rule, term) in work.rewriting or len(work.rewriting) > _MAX_REWRITES:
+                continue
+            with self.not_rewriting(rule, term):
+                binding = match(self, rule, rule.statement.lhs, term)
+                if binding is None or (rule.recursive and not _counts_down(self, binding)):
+                    continue
+                value = substitute(rule.statement.rhs, binding)
+                if any(o.args[0].free_symbols != {work.small} for o in value.atoms(LittleO)):
+                    continue
+                if self.holds(guard := substitute(rule.guard, binding)):
+                    return self.form(value)
+                if not self.holds(sp.Not(guard, evaluate=False)):
+                    work.open += [part for part in sp.And.make_args(guard) if not self.holds(part)]
+        return None
+
+    @contextmanager
+    def not_rewriting(self, rule: Fact, term: Expr) -> Iterator[None]:
+        self.work.rewriting.append((rule, term))
+        try:
+            yield
+        finally:
+            self.work.rewriting.pop()
+
+    # Conditions
+
+    @contextmanager
+    def formally(self, checking: bool = False) -> Iterator[None]:
+        before, self.work.checking = self.work.checking, checking
+        try:
+            yield
+        finally:
+            self.work.checking = before
+
+    @contextmanager
+    def aside(self) -> Iterator[list[Basic]]:
+        """Collect the conditions of a block in a list, and leave the attempt's own as they were."""
+        before, self.work.conditions = self.work.conditions, []
+        try:
+            yield self.work.conditions
+        finally:
+            self.work.conditions = before
+
+    def quietly(self, compute: Callable[[], T]) -> T | None:
+        """The result of a side calculation, unless it fails or needs a condition."""
+        undecided = len(self.work.open)
+        try:
+            with self.aside() as conditions, self.formally():
+                result = compute()
+        except Unsupported:
+            return None
+        finally:
+            del self.work.open[undecided:]
+        return result if all(map(statements.is_finiteness, conditions)) else None
+
+    def holds(self, statement: Basic) -> bool:
+        """Whether the facts plainly show the statement."""
+        return bool(self.quietly(lambda: statements.holds(self, statement)))
+
+    def leave_open(self, relation: Basic) -> None:
+        self.work.open.append(relation)
+
+    def require(self, condition: Basic) -> None:
+        """Go on only under a condition, which is recorded unless the facts show it."""
+        if self.holds(condition):
+            return
+        if self.holds(sp.Not(condition, evaluate=False)):
+            raise Unsupported("a method needs a condition that does not hold")
+        for variable, within in reversed(self.bound):
+            if variable in condition.free_symbols:
+                if not any(variable in unknown.free_symbols for unknown in condition.atoms(Call, Moment)):
+                    raise Unsupported(f"a term may have no value for some {variable.name}")
+                condition = ForAll((variable,), within, condition)
+        self.work.conditions.append(condition)
+
+    def defined_if(self, condition: Basic, otherwise: str, *, certain: bool = True) -> None:
+        """Note that an author's expression has a value only under this condition."""
+        if not self.work.checking or self.holds(condition):
+            return
+        if certain and not self.bound and self.holds(sp.Not(condition, evaluate=False)):
+            raise Violated(condition, otherwise)
+        self.require(condition)
+
+
+def mentions(tree: Basic, heads: set[object]) -> bool:
+    return bool(heads) and (
+        bool(tree.free_symbols & heads) or any(head(call) in heads for call in tree.atoms(Call))
+    )
+
+
+def _counts_down(scope: Scope, binding: dict[Basic, Basic]) -> bool:
+    """A recurrence is unrolled only from a small, definite index."""
+    indices = (scope.quietly(lambda value=value: scope.form(value).integer) for value in binding.values())  # type: ignore[misc]
+    return any(index is not None and abs(index) < _MAX_REWRITES for index in indices)

@@ -1,0 +1,337 @@
+"""Signs and wholeness of normal forms, from the facts in a scope and from what each kind of atom is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.judge import binders, statements
+from derivations.judge.inequalities import STRICT, UNKNOWN, WEAK, Bound, Search
+from derivations.judge.polynomials import Poly, Ratio, product
+from derivations.judge.rules import Fact, match, unpacked
+from derivations.judge.terms import (
+    Call,
+    Expectation,
+    Indicator,
+    IsInteger,
+    Moment,
+    Probability,
+    Variance,
+    substitute,
+)
+
+if TYPE_CHECKING:
+    from derivations.judge.scope import Scope
+
+_COMPOUND = (sp.Sum, sp.Product, sp.Integral, Moment)
+
+
+class Signs:
+    """What one scope knows of signs. Facts are read on first use, and may use those read before them."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.atoms = scope, scope.atoms
+        self.bounds: dict[int, list[Bound]] = {}
+        self.nonzeros: set[Poly] = set()
+        self.integers: set[Poly] = set()
+        self.impossible = False
+        self._started = False
+        self._studied: set[object] = set()
+        self._answers: dict[tuple[Poly, int], int] = {}
+
+    def start(self) -> None:
+        if self._started:
+            return
+        self._started = True
+        scope, parent = self.scope, self.scope.parent
+        facts = scope.known
+        if parent is not None:
+            known = parent.signs
+            known.start()
+            self.bounds = {atom: list(bounds) for atom, bounds in known.bounds.items()}
+            self.nonzeros, self.integers = set(known.nonzeros), set(known.integers)
+            facts = tuple(f for case in scope.cases[len(parent.cases) :] for f in unpacked(case))
+        plain = [f.statement for f in facts if not f.variables and scope.holds(f.guard)]
+        rewriting, scope.work.rewriting = scope.work.rewriting, []
+        try:
+            for statement in sorted(plain, key=_simplest_first):
+                self.learn(statement)
+        finally:
+            scope.work.rewriting = rewriting
+
+    def learn(self, statement: Basic) -> None:
+        scope = self.scope
+        if isinstance(statement, IsInteger):
+            form = scope.quietly(lambda: self.atoms.lowest(scope.form(statement.args[0])))
+            if form is not None and not form.bottom:
+                self.integers.add(form.top)
+                self.impossible |= form.value is not None and form.integer is None
+        elif isinstance(statement, sp.Rel) and not isinstance(statement, sp.Eq):
+            gap = scope.quietly(lambda: statements.excess(scope, statement))
+            if gap is not None and isinstance(statement, sp.Ne):
+                self._learn_nonzero(gap)
+            elif gap is not None:
+                self.add(gap, STRICT if statements.is_strict(statement) else WEAK)
+        self.impossible |= statement is sp.false
+
+    def _learn_nonzero(self, gap: Ratio) -> None:
+        self.impossible |= not gap
+        for factor in gap.cancelled().top.factors()[1] if gap else ():
+            self.nonzeros.add(factor)
+            for side in (factor, -factor):
+                if self._strength(side, WEAK):
+                    self.add(Ratio(side), STRICT)
+
+    def add(self, gap: Ratio, strength: int) -> None:
+        """Record that a ratio is positive, or at least zero."""
+        gap = self.atoms.lowest(gap)
+        poly = gap.top
+        for factor, power in gap.bottom.items():
+            if self._strength(-factor, STRICT) == STRICT:
+                poly = -poly if power % 2 else poly
+            elif self._strength(factor, STRICT) != STRICT:
+                if not self.nonzero(Ratio(factor)):
+                    return
+                poly = poly * factor ** (power % 2)
+        if poly.value is not None:
+            self.impossible |= poly.value < 0 or (poly.value == 0 and strength == STRICT)
+            return
+        content, factors = poly.factors()
+        if strength == STRICT:
+            self.nonzeros.update(factors)
+        if sum(factors.values()) > 1:
+            factors = {f: power for f, power in factors.items() if self._strength(f, STRICT) != STRICT}
+        poly = product(factors).scaled(1 if content > 0 else -1)
+        if poly.value is not None:
+            self.impossible |= poly.value < 0
+        elif strength == STRICT and self.is_integer(Ratio(poly)):
+            poly, strength = poly - Poly.constant(1), WEAK
+        for atom in poly.atoms:
+            if Bound(poly, strength) not in self.bounds.setdefault(atom, []):
+                self.bounds[atom].append(Bound(poly, strength))
+                self._answers.clear()
+
+    def all_bounds(self) -> list[Bound]:
+        self.start()
+        return list(dict.fromkeys(bound for found in self.bounds.values() for bound in found))
+
+    def is_impossible(self) -> bool:
+        """Whether the inequalities contradict one another."""
+        bounds = self.all_bounds()
+        return self.impossible or any(
+            self._strength(-poly, WEAK if strength == STRICT else STRICT) >= (WEAK if strength == STRICT else STRICT)
+            for poly, strength in bounds
+        )
+
+    # Questions
+
+    def positive(self, ratio: Ratio, strictly: bool = True) -> bool:
+        ratio = self.atoms.related(ratio)
+        if (value := ratio.value) is not None:
+            return value > 0 if strictly else value >= 0
+        self.start()
+        ratio = ratio.cancelled()
+        if self._positive(ratio, strictly):
+            return True
+        return self._study_compounds(ratio) and self._positive(ratio, strictly)
+
+    def _positive(self, ratio: Ratio, strictly: bool) -> bool:
+        top = ratio.top
+        for factor, power in ratio.bottom.items():
+            if self._strength(factor, STRICT) == STRICT:
+                continue
+            if self._strength(-factor, STRICT) == STRICT:
+                top = -top if power % 2 else top
+            elif self._nonzero_factor(factor):
+                top = top * factor ** (power % 2)
+            else:
+                return False
+        found = self._strength(top, STRICT if strictly else WEAK)
+        if strictly:
+            return found == STRICT or (found == WEAK and bool(top) and self._nonzero(top))
+        return bool(found) or (self.is_integer(Ratio(top)) and self._strength(top + Poly.constant(1), STRICT) == STRICT)
+
+    def sign(self, ratio: Ratio) -> int:
+        """1 or -1, or 0 if the ratio is not known to be either positive or negative."""
+        return 1 if self.positive(ratio) else -1 if self.positive(-ratio) else 0
+
+    def nonzero(self, ratio: Ratio) -> bool:
+        ratio = self.atoms.related(ratio)
+        if ratio.value is not None:
+            return bool(ratio)
+        self.start()
+        top = ratio.cancelled().top
+        return self._nonzero(top) or (self._study_compounds(ratio) and self._nonzero(top))
+
+    def _nonzero(self, poly: Poly) -> bool:
+        return all(map(self._nonzero_factor, poly.factors()[1]))
+
+    def _nonzero_factor(self, factor: Poly) -> bool:
+        for atom in factor.atoms:
+            self._bounds_on(atom)
+        if factor in self.nonzeros or STRICT in (self._strength(factor, STRICT), self._strength(-factor, STRICT)):
+            return True
+        if (atom := self.atoms.sole(factor)) in self.atoms.powers:
+            base = self.atoms.powers[atom][0]
+            return base is None or self.nonzero(base)
+        if not any(atom in self.atoms.powers for atom in factor.atoms):
+            return False
+        for known in list(self.nonzeros):  # as 1 - x^n is, on either side of x = 1
+            if known not in self._studied and len(known.terms) > 1 and not self.sign(Ratio(known)):
+                gap = self.atoms.expression(Ratio(known))
+                sides = [self.scope.assuming(side(gap, 0, evaluate=False)).signs for side in (sp.Gt, sp.Lt)]
+                if all(side.sign(Ratio(factor)) for side in sides):
+                    return True
+        return False
+
+    def is_integer(self, ratio: Ratio) -> bool:
+        ratio = self.atoms.lowest(ratio)
+        if ratio.value is not None or ratio.bottom:
+            return ratio.integer is not None
+        self.start()
+        if any((ratio - Ratio(known) * sign).integer is not None for known in self.integers for sign in (1, -1)):
+            return True
+        return all(c.denominator == 1 for c in ratio.top.terms.values()) and all(map(self._whole_atom, ratio.atoms))
+
+    def _whole_atom(self, atom: int) -> bool:
+        expression = self.atoms.expressions[atom]
+        if isinstance(expression, Call):
+            self._bounds_on(atom)
+        if Poly.atom(atom) in self.integers or isinstance(expression, Indicator | sp.floor):
+            return True
+        if isinstance(expression, sp.factorial):
+            return self.is_integer(self.atoms.arguments[atom])
+        base, exponent = self.atoms.powers.get(atom, (None, Ratio.of(0)))
+        return bool(base and self.is_integer(base) and self.is_integer(exponent) and self.positive(exponent, False))
+
+    def _strength(self, poly: Poly, wanted: int) -> int:
+        if (poly, wanted) not in self._answers:
+            found = self._numerically(poly)
+            if found is None:
+                found = Search(self.atoms, self._bounds_on).strength(poly, wanted)
+            self._answers[poly, wanted] = found
+            return found
+        return self._answers[poly, wanted]
+
+    def _numerically(self, poly: Poly) -> int | None:
+        """The sign of an elementary constant, from as many digits as it takes to see it."""
+        expressions = [self.atoms.expressions[atom] for atom in poly.atoms]
+        if not expressions or any(self.atoms.symbols[a] for a in poly.atoms):
+            return None
+        if any(expression.has(Call, *_COMPOUND, sp.Limit, Indicator) for expression in expressions):
+            return None
+        try:
+            value = self.atoms.expression(Ratio(poly)).evalf(30, strict=True, maxn=200)
+        except sp.PrecisionExhausted:
+            return UNKNOWN
+        return STRICT if value.is_Float and value > 0 else UNKNOWN
+
+    # What each kind of atom is known to satisfy
+
+    def _bounds_on(self, atom: int) -> list[Bound]:
+        if atom not in self._studied:
+            self._studied.add(atom)
+            self.scope.quietly(lambda: self._study(atom))
+        return list(self.bounds.get(atom, ()))
+
+    def _study(self, atom: int) -> None:
+        expression = self.atoms.expressions[atom]
+        if expression.is_Symbol:
+            return
+        for fact in self.scope.known:
+            if fact.variables and not isinstance(fact.statement, sp.Eq):
+                self._instantiate(fact, expression)
+        for gap, strength in self._properties(atom, expression):
+            if strength:
+                self.add(gap, strength)
+
+    def _instantiate(self, fact: Fact, term: Expr) -> None:
+        for trigger in fact.triggers():
+            binding = match(self.scope, fact, trigger, term)
+            if binding is not None and len(binding) == len(fact.variables):
+                if self.scope.holds(substitute(fact.guard, binding)):
+                    self.learn(substitute(fact.statement, binding))
+
+    def level(self, ratio: Ratio) -> int:
+        return (STRICT if self.positive(ratio) else WEAK) if self.positive(ratio, False) else UNKNOWN
+
+    def _properties(self, atom: int, expression: Expr) -> Iterator[tuple[Ratio, int]]:
+        value, level = Ratio(Poly.atom(atom)), self.level
+        argument = self.atoms.arguments.get(atom)
+        if atom in self.atoms.powers:
+            base, exponent = self.atoms.powers[atom]
+            yield value, STRICT if base is None else level(base)
+            if base is None or level(base):
+                growth = exponent if base is None else exponent * (base - 1)
+                yield value - 1, level(growth)
+                yield 1 - value, level(-growth)
+                if base is None:
+                    yield value - 1 - exponent, STRICT if self.nonzero(exponent) else WEAK
+                elif self.positive(exponent - 1, False):
+                    yield value - base, level(base - 1) and WEAK
+                    yield base - value, level(1 - base) and WEAK
+        elif isinstance(expression, Indicator):
+            yield from ((value, WEAK), (1 - value, WEAK))
+        elif expression is sp.pi:
+            yield from ((value - Fraction(314, 100), STRICT), (Fraction(315, 100) - value, STRICT))
+        elif isinstance(expression, sp.sin | sp.cos):
+            yield from ((value + 1, WEAK), (1 - value, WEAK))
+        elif isinstance(expression, sp.log) and argument and self.positive(argument):
+            yield from ((value, level(argument - 1)), (-value, level(1 - argument)), (argument - 1 - value, WEAK))
+        elif isinstance(expression, sp.factorial) and argument and self.positive(argument + 1):
+            yield (value - 1, WEAK) if self.is_integer(argument) else (value, STRICT)
+        elif isinstance(expression, sp.floor) and argument:
+            yield from ((argument - value, WEAK), (value + 1 - argument, STRICT))
+        elif isinstance(expression, _COMPOUND):
+            yield from self._compound(expression, value)
+
+    def _compound(self, node: Expr, value: Ratio) -> Iterator[tuple[Ratio, int]]:
+        """The sign of a sum, product, integral or moment, from the sign of what is inside it."""
+        scope = self.scope
+        if isinstance(node, Probability | Variance):
+            yield from ((value, WEAK), (1 - value, WEAK if isinstance(node, Probability) else UNKNOWN))
+        elif isinstance(node, Expectation):
+            inside = scope.almost_surely()
+            form, level = inside.form(node.args[0]), inside.signs.level
+            yield from ((value, level(form)), (-value, level(-form)))
+            yield from ((value - 1, level(form - 1)), (1 - value, level(1 - form)))
+            base, order = node.args[0].as_base_exp()
+            if order.is_Integer and order % 2 == 0:
+                yield value - scope.form(Expectation(base ** (order // 2), *node.args[1:])) ** 2, WEAK
+        elif not isinstance(node, Moment):
+            span = binders.span(scope, node)
+            if span.forwards(strictly=False):
+                form = span.inside.form(span.body)
+                filled = STRICT if isinstance(node, sp.Product) or span.forwards(strictly=True) else WEAK
+                yield value, min(span.inside.signs.level(form), filled)
+                if not isinstance(node, sp.Product):
+                    yield -value, min(span.inside.signs.level(-form), filled)
+
+    def _study_compounds(self, ratio: Ratio) -> bool:
+        """Learn the signs of sums and moments as they were written, which their normal forms can hide."""
+        wanted = {atom for atom in ratio.atoms if isinstance(self.atoms.expressions[atom], _COMPOUND)}
+        bound = {variable for variable, _ in self.scope.bound}
+        nodes = [n for n in self.scope.work.seen if isinstance(n, _COMPOUND) and n not in self._studied]
+        nodes = [n for n in nodes if wanted and {s for s in n.free_symbols if s.is_Dummy} <= bound]
+        self._studied.update(nodes)
+
+        def study(node: Expr) -> None:
+            if len((value := self.scope.form(node)).atoms) > 1 or len(value.top.terms) > 1:
+                for gap, strength in self._compound(node, value):
+                    if strength:
+                        self.add(gap, strength)
+
+        for node in nodes:
+            self.scope.quietly(lambda node=node: study(node))  # type: ignore[misc]
+        return bool(nodes)
+
+
+def _simplest_first(statement: Basic) -> tuple[int, int]:
+    if isinstance(statement, IsInteger):
+        return 0, 0
+    size = sum(len(side.args) + (not side.is_Number) for side in statement.args if isinstance(side, Expr))
+    return (2 if isinstance(statement, sp.Ne) else 1), size
