@@ -1,0 +1,121 @@
+"""What an author may have left unsaid, or said only in passing, that would make a claim true."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.checking.facts import Fact
+from derivations.checking.links import declarations, listed, with_verdict
+from derivations.checking.quantities import COUNTS, base, counted, families, family, is_name, named
+from derivations.checking.report import CheckedStep
+from derivations.checking.setting import Setting
+from derivations.judge.terms import Call, Expectation, Independent, Moment, Probability, Variance, whole
+from derivations.judge.verdict import Status
+from derivations.reading.formulas import read_formula, relation
+
+_RELATIONS = (
+    (r"\rho = \lambda/\mu", r"\rho = \lambda/(m\mu)", r"\rho = \lambda/(c\mu)", r"\rho = \lambda/(s\mu)",
+     r"\rho = \lambda/(k\mu)", r"\rho = \lambda E[S]", r"\rho = \lambda E[B]", r"\rho = \lambda E[X]"),
+    (r"E[S] = 1/\mu", r"E[B] = 1/\mu", r"E[X] = 1/\mu", r"E[X] = \mu", r"E[X] = 1/\lambda"),
+    (r"E[S^2] = \sigma^2 + E[S]^2", r"E[X^2] = \sigma^2 + E[X]^2", r"E[B^2] = \sigma^2 + E[B]^2"),
+    (r"q = 1 - p",),
+    (r"\lambda = \lambda_1 + \lambda_2", r"\lambda = \lambda_1 + \lambda_2 + \lambda_3"),
+)  # fmt: skip
+_MOST_TRIES = 14
+
+
+@cache
+def _relations() -> list[list[Basic]]:
+    return [[read_formula(written) for written in group] for group in _RELATIONS]
+
+
+def customary(setting: Setting) -> list[list[Basic]]:
+    """Sets of customary relations among the names in play, the smallest first."""
+    present = set().union(*(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts))))
+    settled = {fact.name for fact in setting.facts if fact.defines and (fact.declared or setting.knowledge.is_fresh(fact))}
+
+    def applies(custom: Basic) -> bool:
+        names = families(custom)
+        inferable = {"lambda", "mu"} if len(names) > 2 and "rho" in names and "rho" in present else set()
+        return custom.lhs not in settled and names - inferable <= present and len(names & present) > 1
+
+    groups = [[None, *filter(applies, group)] for group in _relations()]
+    sets = ([custom for custom in choice if custom is not None] for choice in itertools.product(*groups))
+    return sorted(filter(None, sets), key=len)
+
+
+def _about_chance(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
+    knowledge = setting.knowledge
+    loose = [name for key, name in setting.random.items() if key not in knowledge.random]
+    variables = [n for n in named(claim) if family(n) in setting.random and n.name[0] != '"']
+    if loose and "independent" in knowledge.topics and len(variables) > 1:
+        yield [Independent(*variables)]
+    if loose and claim.has(Moment):
+        yield [whole(name) for name in variables]
+    if loose and "exponential" in knowledge.topics and claim.has(Expectation, Variance):
+        yield [relation("=", Expectation(name**2), 2 * Expectation(name) ** 2) for name in variables]
+    if any(node.has(Probability) for node in claim.atoms(sp.Sum)) and not loose:
+        yield [whole(name) for name in variables]
+
+
+def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
+    undeclared = [name for name in named(claim) if family(name) not in setting.knowledge.free]
+    counts = [n for n in undeclared if n.is_Symbol and (n.name in COUNTS or n in counted(claim))]
+    yield [relation(">=", name, sp.S.One) for name in counts]
+    shares = [name for name in undeclared if base(name) in ("p", "q", "pi") and not name.free_symbols - {name}]
+    if not isinstance(claim, sp.Eq) or claim.has(sp.Integral, sp.Limit, sp.Sum):
+        others = [name for name in undeclared if name.is_Symbol and name not in counts]
+        below = [relation("<", name, sp.S.One) for name in shares]
+        yield [relation(">", name, sp.S.Zero) for name in dict.fromkeys(others + shares)] + below
+    for total in sorted(claim.atoms(sp.Sum, sp.Integral), key=str):
+        variable = total.args[1][0]
+        for call in sorted(total.atoms(Call), key=str):
+            if base(call) in ("p", "pi", "P", "f") and variable in call.arguments:
+                yield [relation("=", total.func(call, (variable, 0, sp.oo)), sp.S.One)]
+
+
+def hints(setting: Setting) -> list[list[Fact]]:
+    """What the prose and the side conditions of this passage said: each alone, the latest first, then together."""
+    knowledge = setting.knowledge
+    present = set().union(*(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts))))
+    near = [
+        hint
+        for hint in knowledge.hints
+        if hint.families & present
+        and hint not in setting.excluded
+        and (not isinstance(hint.relation, sp.Eq) or hint.time.passage >= knowledge.time.passage - 1)
+    ]
+    latest = list({frozenset(hint.families): hint for hint in near}.values())
+    return [[hint] for hint in near[::-1][:5]] + ([latest] if len(latest) > 1 else [])
+
+
+def excuse(step: CheckedStep, claim: Basic, setting: Setting) -> CheckedStep | None:
+    """The step as assumed, if something unsaid or said in passing makes the claim provable."""
+    now = setting.knowledge.time
+
+    def as_facts(statements: list[Basic]) -> list[Fact]:
+        return [Fact(s, now, defines=isinstance(s, sp.Eq) and is_name(s.lhs), declared=True) for s in statements]
+
+    relations, passing = list(map(as_facts, customary(setting))), hints(setting)
+    unsaid = [*_about_chance(claim, setting), *_about_domains(claim, setting)]
+    both = [custom + said for custom in relations[:1] for said in passing[-1:] + passing[:1]]
+    tries = [*relations[:6], *passing, *map(as_facts, filter(None, unsaid)), *both]
+    for facts in tries[:_MOST_TRIES]:
+        if (verdict := setting.given(*facts).proof(claim)) is None:
+            continue
+        needed = [fact.statement for fact in facts]
+        said = [fact for fact in facts if fact.place is not None]
+        source = f", as on {said[0].where}" if len(said) == len(facts) else ", which is not stated"
+        return replace(
+            with_verdict(step, verdict),
+            status=Status.ASSUMED,
+            message=f"Holds if {listed(needed)}{source}.",
+            declarations=declarations([*needed, *verdict.conditions]),
+        )
+    return None

@@ -1,0 +1,77 @@
+"""What is taken for granted about symbols that nothing has declared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.checking.knowledge import Knowledge
+from derivations.checking.quantities import COUNTS, RATES, TIMES, base, computed, counted, family, named
+from derivations.judge.terms import Call, ForAll, IsInteger
+from derivations.judge.verdict import conjuncts
+from derivations.render.formulas import text
+
+POSITIVE, WHOLE, RANDOM = "positive", "a whole number", "a random variable"
+
+
+def domains(statements: Sequence[Basic], stated: Sequence[Basic], random: set[str]) -> Iterator[tuple[str, Basic, Basic]]:
+    """Each default for the names in the statements, unless ``stated`` overrides it: its kind, name and fact."""
+    said = [part for statement in stated for part in conjuncts(statement)]
+    counts = set().union(*map(counted, statements))
+    for name in dict.fromkeys(name for statement in statements for name in named(statement)):
+        bounds = list(_bounds(name, said))
+        real = (">", -sp.oo) in bounds
+        if base(name) in RATES or (name.is_Symbol and name.name in TIMES) or (base(name) == "t" and name.is_Symbol):
+            if not real and not any(_allows_zero(*bound) for bound in bounds) and "'" not in name.name:
+                yield POSITIVE, name, _positive(name, said)
+        elif name.is_Symbol and (name in counts or (name.name in COUNTS and family(name) not in random)):
+            fractional = any(not value.is_Integer or (sign, value) == ("<", 1) for sign, value in bounds)
+            if real or fractional or IsInteger(name) in said or _is_derived(name, said, counts):
+                continue
+            yield WHOLE, name, IsInteger(name)
+            if not any(value < 0 or (sign, value) == ("<", 0) for sign, value in bounds):
+                yield WHOLE, name, sp.Ge(name, 0, evaluate=False)
+
+
+def _bounds(name: Basic, said: Sequence[Basic]) -> Iterator[tuple[str, Basic]]:
+    """The comparisons of the name with a number, each with the name on the left."""
+    for part in said:
+        if isinstance(part, sp.Rel):
+            for sign, subject, other in (
+                (part.rel_op, part.lhs, part.rhs),
+                (part.rel_op.translate(str.maketrans("<>", "><")), part.rhs, part.lhs),
+            ):
+                if subject == name and (value := computed(other)).is_Number and value is not sp.oo:
+                    yield sign, value
+
+
+def _allows_zero(sign: str, value: Basic) -> bool:
+    return sign != "!=" and bool(value <= 0)
+
+
+def _is_derived(name: Basic, said: Sequence[Basic], counts: set[Basic]) -> bool:
+    return name not in counts and any(isinstance(part, sp.Eq) and part.lhs == name for part in said)
+
+
+def _positive(name: Basic, said: Sequence[Basic]) -> Basic:
+    if not isinstance(name, Call) or not name.free_symbols:
+        return sp.Gt(name, 0, evaluate=False)
+    rules = [part.args[2] if isinstance(part, ForAll) else part for part in said]
+    if any(isinstance(rule, sp.Rel) and isinstance(rule.lhs, Call) and rule.lhs.name == name.name for rule in rules):
+        return sp.true
+    variables = sp.symbols(f"i:{len(name.arguments)}")
+    return ForAll(variables, sp.true, sp.Gt(Call(name.name, *variables), 0, evaluate=False))
+
+
+def described(knowledge: Knowledge) -> tuple[str, ...]:
+    """The defaults that a walk used, in words."""
+    plural = {POSITIVE: "positive", WHOLE: "whole numbers", RANDOM: "random variables"}
+    lines = []
+    for kind in plural:
+        distinct = {family(name): name for name in reversed(knowledge.defaults.get(kind, {}))}
+        if shown := sorted(map(text, distinct.values())):
+            listed = f"{', '.join(shown[:-1])} and {shown[-1]} are {plural[kind]}"
+            lines.append(listed if len(shown) > 1 else f"{shown[0]} is {kind}")
+    return tuple(lines)

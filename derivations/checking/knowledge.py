@@ -1,0 +1,132 @@
+"""What a document has established so far, and how long each part of it can be relied on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.checking.facts import Fact, Time, general
+from derivations.checking.quantities import PARAMETERS, families, family, is_variable, named
+from derivations.judge.terms import Call, Moment
+from derivations.judge.verdict import Context
+from derivations.reading.document import Place
+from derivations.reading.formulas import Names, relation
+
+
+@dataclass
+class Knowledge:
+    """The state of a walk. A declaration handler may add facts, free or unknown names, and renamings."""
+
+    seconds: float
+    names: Names = field(default_factory=Names)
+    facts: list[Fact] = field(default_factory=list)
+    hints: list[Fact] = field(default_factory=list)
+    """What was said in passing, as in "if ρ < 1". It can excuse a step, but is never held against one."""
+    free: set[str] = field(default_factory=set)
+    """The families of the declared names: a claim must hold for all their values."""
+    unknown: set[str] = field(default_factory=set)
+    """Families that are unknown although they are spelt like parameters."""
+    random: dict[str, Basic] = field(default_factory=dict)
+    """The declared random variables, by family."""
+    foreign: dict[str, str] = field(default_factory=dict)
+    """Names that stand for no real quantity, each with what it is."""
+    varying: dict[Basic, Basic] = field(default_factory=dict)
+    """Symbols that have been differentiated, each with the variable that it therefore depends on."""
+    topics: set[str] = field(default_factory=set)
+    """What the prose has mentioned: "independent", "exponential"."""
+    rounded: dict[Expr, Expr] = field(default_factory=dict)
+    """Decimals that came from rounding, each with one unit of its last digit."""
+    defaults: dict[str, dict[Basic, None]] = field(default_factory=dict)
+    """Each default that was used, with the names that it was used for."""
+    time: Time = Time()
+    consistent: dict[Context, bool] = field(default_factory=dict)
+
+    def advance(self, section: bool = False, scene: bool = False) -> None:
+        now = self.time
+        self.time = Time(now.section + section, now.scene + (section or scene), now.passage + 1)
+        if section:
+            self.hints = [hint for hint in self.hints if not isinstance(hint.relation, sp.Eq)][-8:]
+
+    def is_fresh(self, fact: Fact) -> bool:
+        """Whether the fact belongs to the argument in hand, so that a later line may not contradict it."""
+        return fact.declared or fact.time.passage == self.time.passage
+
+    def is_firm(self, fact: Fact) -> bool:
+        """Whether a calculation that uses the fact can be called wrong by it."""
+        if self.is_fresh(fact):
+            return True
+        if not fact.defines:
+            return False
+        if not fact.value.free_symbols or isinstance(fact.name, Moment):
+            return fact.time.scene == self.time.scene
+        lasting = is_variable(fact.name) and all(name.name in PARAMETERS for name in named(fact.value))
+        return lasting or fact.time.section == self.time.section
+
+    def fact(self, statement: Basic, place: Place | None, conditions: Sequence[Basic], defines: bool) -> Fact:
+        """The statement as a fact of this moment: a rule for every index and argument that it leaves open."""
+        used = (fact for fact in self.facts if fact.defines and fact.time.section == self.time.section)
+        fixed = {"m", "c"} | {name.name for fact in used for name in fact.statement.free_symbols}
+        variables, guard = general([statement.lhs if defines else statement], conditions, fixed)
+        return Fact(statement, self.time, place, variables, guard, defines)
+
+    def definition(self, name: Expr, value: Expr, place: Place, conditions: Sequence[Basic] = ()) -> Fact:
+        return self.fact(relation("=", name, value), place, conditions, defines=True)
+
+    def meaning(self, name: Expr) -> Fact | None:
+        """The latest definition that covers the name."""
+        defining = (fact for fact in reversed(self.facts) if fact.defines)
+        return next((fact for fact in defining if fact.applied(fact.name, name) is not None), None)
+
+    def define(self, new: Fact) -> None:
+        """Add a definition in place of those that it covers, apart from any that it builds on."""
+
+        def superseded(old: Fact) -> bool:
+            if not old.defines or old.declared or new.applied(new.name, old.name) is None:
+                return False
+            if old.variables and new.variables:
+                return not self.is_fresh(old) or _shape(old) == _shape(new) or not _is_limited(new)
+            return not new.value.has(old.name)
+
+        self.facts = [*(fact for fact in self.facts if not superseded(fact)), new]
+        self.foreign.pop(_family(new.name), None)
+
+    def redefine(self, new: Fact) -> None:
+        """Give a name another meaning. What was said of it before this passage no longer counts."""
+        subject = families(new.name) - {variable.name for variable in new.variables}
+        self.facts = [
+            fact
+            for fact in self.facts
+            if fact.declared or not subject <= fact.families or (fact.defines and not self._is_sibling(fact, new))
+        ]
+        if new.value.free_symbols and not isinstance(new.name, Moment):
+            now = replace(self.time, section=self.time.section + 1)
+            self.facts = [replace(fact, time=now) if fact.time == self.time else fact for fact in self.facts]
+            self.time, new = now, replace(new, time=now)
+        self.define(new)
+
+    def _is_sibling(self, old: Fact, new: Fact) -> bool:
+        kin = isinstance(new.name, Call) and _family(old.name) == _family(new.name)
+        return kin and not self.is_fresh(old) and bool(new.variables or old.variables)
+
+    def forget(self, facts: Iterable[Fact]) -> None:
+        dropped = set(facts)
+        self.facts = [fact for fact in self.facts if fact not in dropped]
+
+    def hint(self, statement: Basic, place: Place | None, defines: bool = False) -> None:
+        kept = [hint for hint in self.hints if hint.relation != statement]
+        self.hints = [*kept[-40:], Fact(statement, self.time, place, defines=defines)]
+
+
+def _family(name: Basic) -> str:
+    return "" if isinstance(name, Moment) else family(name)
+
+
+def _shape(fact: Fact) -> Basic:
+    return fact.guard.xreplace({variable: sp.Symbol(f"_{at}") for at, variable in enumerate(fact.variables)})
+
+
+def _is_limited(fact: Fact) -> bool:
+    return bool(fact.guard != general([fact.name], ())[1])

@@ -1,0 +1,47 @@
+"""What the words around a formula say about it: a supposition, a conclusion, or the start of another case."""
+
+from __future__ import annotations
+
+import re
+
+_SUPPOSING = re.compile(
+    r"\b(if|iff|when|whenever|for|unless|until|case|provided|as long as|conditions?|requires?|required|need|event|"
+    r"at|whether|except|only|solve|solving|equation|roots?|solutions? (of|to)|such that|satisf\w+|condition(al|ed) on|"
+    r"not|never|nor|wrong\w*|mistak\w+|false|incorrect\w*)\b(\W+(that|is|all|each|every|any|some|where|we have|"
+    r"the|and only if|true|to|state|time)\b)*[\s,:(*_]*$",
+    re.I,
+)
+_JOINING = re.compile(r"[\s,;]*(and|or|but)?\s*", re.I)
+_CONCLUDING = re.compile(
+    r"\b(so|hence|thus|therefore|then|gives?|giving|get|obtain|find|have|yields?|follows|implies|is)\b(\W+that)?\W*$", re.I
+)
+_OTHER_CASE = re.compile(
+    r"\b(instead|suppose|if|case|example|consider|another|increas\w+|doubl\w+|reduc\w+|chang\w+|new|second|"
+    r"similarly|likewise|otherwise|alternatively|whereas|compare)\b|(^|\s)\(?[b-h]\)\s",
+    re.I,
+)
+_NEW_THOUGHT = re.compile(r"\b(let|now|next|assum\w+|when|for|define|general\w*|while|with)\b", re.I)
+_TOPICS = {"independent": re.compile(r"independen|\bi\.?i\.?d\b", re.I), "exponential": re.compile("exponential", re.I)}
+LONG = 250
+"""Characters of prose after which a line no longer answers to the display before it."""
+
+
+def supposes(before: str, previous: bool) -> bool:
+    """Whether the formula after these words is a condition. "If a and b" makes both so."""
+    return bool(_SUPPOSING.search(before[-60:])) or (previous and bool(_JOINING.fullmatch(before)))
+
+
+def concludes(before: str) -> bool:
+    return bool(_CONCLUDING.search(before[-40:]))
+
+
+def turns_to_another_case(words: str) -> bool:
+    return bool(_OTHER_CASE.search(words))
+
+
+def starts_a_thought(words: str) -> bool:
+    return bool(_NEW_THOUGHT.search(words))
+
+
+def topics(words: str) -> set[str]:
+    return {topic for topic, pattern in _TOPICS.items() if pattern.search(words)}

@@ -1,0 +1,105 @@
+"""Links between numbers that hold only to the digits shown, or after a change of unit."""
+
+from __future__ import annotations
+
+import re
+
+import sympy as sp
+from sympy import Expr
+
+from derivations import judge
+from derivations.checking.links import Link
+from derivations.checking.report import CheckedStep
+from derivations.checking.setting import Setting, within
+from derivations.judge.terms import substitute
+from derivations.judge.verdict import Status
+from derivations.reading.formulas import Member
+
+Digits = dict[Expr, Expr]
+_SECONDS = {"ms": sp.Rational(1, 1000), "s": 1, "min": 60, "h": 3600, "d": 86400, "w": 604800}
+_UNIT = re.compile(r"(per |/ ?)?\b(ms|min|s(?=ec|\b)|h(?=ou|r|\b)|d(?=ay)|w(?=eek))")
+
+
+def weigh(link: Link, setting: Setting) -> CheckedStep | None:
+    """The step, if the link is between definite numbers and rounding or units account for their difference."""
+    roughly = link.sign.name == "≈"
+    if not link.is_equation or not (roughly or link.before.decimals or link.after.decimals or link.after.unit):
+        return None
+
+    def value(tree: Expr) -> Expr | None:
+        found = within(setting.knowledge.seconds / 4, lambda: judge.value_of(tree, setting.context), None)
+        return found if found is not None and found.is_finite else None
+
+    left, right = value(link.left), value(link.right)
+    if left is None or right is None:
+        return None
+
+    def slack(tree: Expr, exact: Expr, digits: Digits) -> Expr:
+        moved = (value(substitute(tree, {number: number + unit / 2})) for number, unit in digits.items())
+        return sum((abs(other - exact) for other in moved if other is not None), sp.S.Zero)
+
+    ours, theirs = dict(link.before.decimals), dict(link.after.decimals)
+    shown = {n: unit for n, unit in theirs.items() if n not in ours and (_is_bare(link.right) or n / unit >= 10)}
+    if link.right.is_Integer and (roughly or link.after.unit and not theirs and left != right and abs(right) > 99):
+        shown = {abs(link.right): _last_place(link.right) if roughly else sp.S.One}
+    shown |= {-number: unit for number, unit in shown.items()}
+    carried = {n: unit for n, unit in ours.items() if n in setting.knowledge.rounded and n not in theirs}
+    if _is_bare(link.left) and link.opens and not theirs:
+        carried = ours
+    scales = _scales(link.before, link.after)
+    allowed = slack(link.right, right, shown) + slack(link.left, left, carried)
+    for scale in scales:
+        if abs(left * scale - right) <= allowed * (1 + sp.Rational(1, 10**9)):
+            setting.knowledge.rounded |= shown
+            if scale != 1 and not link.before.unit:
+                return link.step(Status.ASSUMED, f"Holds if the unit changes by a factor of {scale}.")
+            return link.step(Status.NUMERIC, "Holds to the digits shown." if scale == 1 else "Holds in these units.")
+    gap = abs(left - right)
+    if _is_bare(link.right) and abs(right) < abs(left) and gap < 2 * allowed:
+        setting.knowledge.rounded |= {number: 2 * unit for number, unit in shown.items()}
+        if re.search(r"dots|\.\.\.|…", link.after.text):
+            return link.step(Status.NUMERIC, "Holds to the digits shown.")
+        return link.step(Status.ASSUMED, f"The digits are cut off, not rounded: the value is {sp.N(left, 8)}.")
+    return _from_rounded_inputs(link, gap, allowed, slack(link.left, left, _long(ours)), left, roughly)
+
+
+def _from_rounded_inputs(
+    link: Link, gap: Expr, allowed: Expr, inputs: Expr, left: Expr, roughly: bool
+) -> CheckedStep | None:
+    if gap <= allowed + inputs and inputs:
+        return link.step(Status.ASSUMED, "Holds if the decimals on the left are themselves rounded.")
+    if roughly and not _is_bare(link.right) and gap <= abs(left) / 10:
+        return link.step(Status.ASSUMED, f"An approximation, off by {sp.N(gap, 2)}.")
+    return None
+
+
+def _is_bare(tree: Expr) -> bool:
+    """Whether this is one number as written, perhaps with a power of ten."""
+    factors = sp.Mul.make_args(tree)
+    return len([f for f in factors if not (f.is_Pow and f.base == 10 and f.exp != -1)]) == 1 and all(
+        f.is_Rational or (f.is_Pow and f.base == 10) for f in factors
+    )
+
+
+def _long(digits: Digits) -> Digits:
+    return {number: unit for number, unit in digits.items() if number / unit >= 100 or unit <= sp.Rational(1, 1000)}
+
+
+def _last_place(number: Expr) -> Expr:
+    digits = str(abs(number))
+    return sp.Integer(10) ** (len(digits) - len(digits.rstrip("0")) if number else 0)
+
+
+def _scales(before: Member, after: Member) -> list[Expr]:
+    """What the left may be multiplied by to be in the unit of the right."""
+    old, new = _duration(before.unit), _duration(after.unit)
+    if new is None:
+        return [sp.S.One]
+    if old is not None:
+        return [old / new]
+    return [sp.S.One, *(sp.Integer(factor) ** side for factor in (60, 3600, 24, 1000) for side in (1, -1))]
+
+
+def _duration(unit: str) -> Expr | None:
+    found = _UNIT.search(unit.lower())
+    return None if found is None else sp.S(_SECONDS[found[2]]) ** (-1 if found[1] else 1)

@@ -1,0 +1,264 @@
+"""The part of a document's knowledge that bears on one claim, as a context for the judge."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+import sympy as sp
+from sympy import Basic
+
+from derivations import judge
+from derivations.checking import defaults
+from derivations.checking.facts import Fact
+from derivations.checking.knowledge import Knowledge
+from derivations.checking.quantities import (
+    ANY,
+    PARAMETERS,
+    RATES,
+    base,
+    counted,
+    families,
+    family,
+    named,
+    quantities,
+    random_names,
+    random_within,
+)
+from derivations.judge.terms import Call, Expectation, Moment, Probability, Random, substitute, subterms
+from derivations.judge.verdict import Context, Status, Verdict
+
+T = TypeVar("T")
+
+
+def within(seconds: float, work: Callable[[], T], otherwise: T) -> T:
+    """The result of the work, if it is done in time."""
+    try:
+        with judge.time_limit(seconds):
+            return work()
+    except judge.OutOfTime:
+        return otherwise
+
+
+class Setting:
+    """The facts, out of a pool, that are connected to some trees, with the defaults for all their names."""
+
+    def __init__(
+        self, knowledge: Knowledge, trees: Sequence[Basic], conditions: Sequence[Basic], pool: Iterable[Fact]
+    ) -> None:
+        self.knowledge, self.trees, self.conditions = knowledge, list(trees), list(conditions)
+        self.pool = list(pool)
+        self.excluded: set[Fact] = set()
+        """Facts and hints that may not be called on: those of the argument that is being judged."""
+        self.facts = self._connected()
+        self.random = self._random()
+
+    @classmethod
+    def firm(
+        cls, knowledge: Knowledge, trees: Sequence[Basic], conditions: Sequence[Basic], without: Iterable[Fact] = ()
+    ) -> Setting:
+        """The setting of all that can be relied on. Where the document disagrees with itself, the latest wins."""
+        excluded = banned = set(without)
+        pool = [fact for fact in knowledge.facts if knowledge.is_firm(fact) and fact not in excluded]
+        setting = cls(knowledge, trees, conditions, pool)
+        while not setting.is_consistent():
+            doubted = [fact for fact in setting.facts if not fact.declared]
+            if not doubted:
+                break
+            excluded = set(doubted[: (len(doubted) + 1) // 2])
+            setting = cls(knowledge, trees, conditions, (f for f in setting.pool if f not in excluded))
+        setting.excluded = banned
+        return setting
+
+    def given(self, *facts: Fact) -> Setting:
+        """This setting with more facts. A definition among them replaces an earlier one of its name."""
+        renamed = {fact.name for fact in facts if fact.defines}
+        kept = (fact for fact in self.pool if not (fact.defines and fact.name in renamed) and fact not in facts)
+        loose = [fact.statement for fact in facts if not fact.defines]
+        return Setting(self.knowledge, [*self.trees, *loose], self.conditions, [*kept, *facts])
+
+    def about(self, *trees: Basic) -> Setting:
+        return Setting(self.knowledge, [*self.trees, *trees], self.conditions, self.pool)
+
+    def _connected(self) -> list[Fact]:
+        known = self.knowledge.random
+        names: set[str] = set()
+        keys: set[Basic] = set()
+        constrained = set().union(*(fact.families for fact in self.pool if not fact.defines))
+        chosen: set[Fact] = set()
+        reached = [*self.trees, *self.conditions]
+        while reached:
+            for tree in reached:
+                names |= families(tree)
+                keys |= quantities(tree, known) | {node for node in subterms(tree) if isinstance(node, Moment)}
+            found = [
+                fact
+                for fact in self.pool
+                if fact not in chosen and fact.families & names and _bears(fact, names, keys, constrained)
+            ]
+            chosen.update(found)
+            reached = [fact.statement for fact in found]
+        return [fact for fact in self.pool if fact in chosen]
+
+    def _random(self) -> dict[str, Basic]:
+        knowledge = self.knowledge
+        statements = [*self.trees, *(fact.statement for fact in self.facts)]
+        outside = set().union(*map(_outside_moments, self.trees))
+        constants = (knowledge.free if knowledge.random else set()) | (outside if any(t.has(Moment) for t in self.trees) else set())
+        found = {family(name): name for name in random_names(statements, knowledge.random, constants)}
+        present = set().union(*map(families, statements))
+        found |= {key: name for key, name in knowledge.random.items() if key in present}
+        for fact in reversed(self.facts):
+            if not fact.defines or isinstance(fact.name, Moment):
+                continue
+            if family(fact.name) in found:
+                sources = [name for name in random_within(fact.value, found) if base(name) not in PARAMETERS]
+                sources = [name for name in sources if family(name) in _outside_moments(fact.value)]
+                found |= {family(name): name for name in sources if name not in fact.variables}
+                if not sources and not fact.declared:  # "N = 3" was an event or a mean, and leaves N random
+                    self.facts.remove(fact)
+            elif _outside_moments(fact.value) & found.keys():
+                found[family(fact.name)] = fact.name
+        return found
+
+    @cached_property
+    def _defaults(self) -> list[tuple[str, Basic, Basic]]:
+        stated = [*(fact.statement for fact in self.facts), *self.conditions]
+        found = list(defaults.domains([*self.trees, *stated], stated, set(self.random)))
+        return found + [(defaults.RANDOM, name, Random(name)) for name in self.random.values()]
+
+    @cached_property
+    def context(self) -> Context:
+        stated = (fact.statement for fact in self.facts)
+        return Context([*(fact for _, _, fact in self._defaults), *stated, *self.conditions])
+
+    def note_defaults(self) -> None:
+        for kind, name, _ in self._defaults:
+            if kind != defaults.RANDOM or family(name) not in self.knowledge.random:
+                self.knowledge.defaults.setdefault(kind, {})[name] = None
+
+    def is_consistent(self, *more: Basic) -> bool:
+        if not more and not self.conditions and not self.facts:
+            return True
+        context, known = self.context.given(*more), self.knowledge.consistent
+        if context not in known:
+            known[context] = not within(self.knowledge.seconds / 4, lambda: judge.contradictory(context), False)
+        return known[context]
+
+    def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
+        return judge.judge(claim, self.context, seconds=self.knowledge.seconds * share)
+
+    def proof(self, claim: Basic) -> Verdict | None:
+        """The verdict, if a short attempt proves the claim in a context that is not contradictory."""
+        verdict = self.judge(claim, share=0.2)
+        return verdict if verdict.status is Status.PROVED and self.is_consistent() else None
+
+    # Free and unknown quantities
+
+    def leaves(self, tree: Basic) -> set[Basic]:
+        """The quantities that the tree rests on once every definition has been written out."""
+        found: set[Basic] = set()
+        seen: set[tuple[Basic, Fact]] = set()
+
+        def visit(key: Basic, trail: tuple[Fact, ...]) -> None:
+            for fact in reversed(self.facts):
+                if fact.defines and fact not in trail and (binding := fact.applied(fact.name, key)) is not None:
+                    if (key, fact) not in seen:
+                        seen.add((key, fact))
+                        for inner in self._quantities(substitute(fact.value, binding)):
+                            visit(inner, (*trail, fact))
+                    return
+            found.add(key)
+
+        for key in self._quantities(tree):
+            visit(key, ())
+        return found - {ANY}
+
+    def _quantities(self, tree: Basic) -> set[Basic]:
+        """A defined variance is written out before it is taken apart into means."""
+        defined = {f.name: f.value for f in self.facts if f.defines and not f.variables and isinstance(f.name, Moment)}
+        written = substitute(tree, {name: value for name, value in defined.items() if not isinstance(name, Expectation)})
+        return quantities(written, self.random)
+
+    @cached_property
+    def _counts(self) -> set[Basic]:
+        varied = {node.args[1][0] for tree in self.trees for node in tree.atoms(sp.Derivative)}
+        return varied.union(*map(counted, self.trees))
+
+    def is_free(self, key: Basic) -> bool:
+        knowledge = self.knowledge
+        if isinstance(key, Moment):
+            names = random_names([key], self.random, knowledge.free)
+            return all(family(name) in knowledge.random for name in names)
+        if family(key) in knowledge.unknown:
+            return False
+        declared = family(key) in knowledge.free or family(key) in knowledge.random
+        return declared or (key.is_Symbol and (key.name in PARAMETERS or key in self._counts))
+
+    def unknowns(self, tree: Basic) -> set[Basic]:
+        return {key for key in self.leaves(tree) if not self.is_free(key)}
+
+    def fixed_by(self, known: set[Basic], wanted: set[Basic], without: Fact | None = None) -> set[Basic]:
+        """The known quantities, and those that the premises then fix, one equation at a time."""
+        equations = []
+        for fact in self.facts:
+            if fact.defines or fact is without or not isinstance(fact.relation, sp.Eq):
+                continue
+            if not fact.variables:
+                equations.append(self.unknowns(fact.relation))
+            for pattern in fact.relation.atoms(Call, Probability) if fact.variables else ():
+                bindings = (fact.applied(pattern, key) for key in wanted)
+                equations += [self.unknowns(substitute(fact.relation, b)) for b in bindings if b]
+        known = set(known)
+        while more := [rest for keys in equations if len(rest := keys - known) == 1]:
+            known |= set().union(*more)
+        return known
+
+    def unmatched(self, left: Basic, right: Basic) -> set[Basic]:
+        """The unknowns that a link brings in or removes altogether."""
+        ours, theirs = self.unknowns(left), self.unknowns(right)
+        gone = _beyond(ours, self.fixed_by(theirs, ours | theirs))
+        new = _beyond(theirs, self.fixed_by(ours, ours | theirs))
+        means = [{key for key in side if isinstance(key, Expectation) and key.condition is None} for side in (gone, new)]
+        before, after = (set().union(*map(families, side)) & self.random.keys() for side in means)
+        regrouped = means[0] | means[1] if before == after else set()
+        return (gone | new) - regrouped
+
+
+def _beyond(keys: set[Basic], others: set[Basic]) -> set[Basic]:
+    """The keys that the others do not include. A sum over a sequence includes each of its members."""
+    calls = [other for other in others if isinstance(other, Call)]
+    covered = {family(call) for call in calls if call.has(ANY) or base(call) in RATES}
+    return {key for key in keys - others if not (isinstance(key, Call) and family(key) in covered)}
+
+
+def _outside_moments(tree: Basic) -> set[str]:
+    if isinstance(tree, Moment):
+        return families(tree.condition) if isinstance(tree.condition, sp.Tuple) else set()
+    own = {family(tree)} if tree.is_Symbol or isinstance(tree, Call) else set()
+    return own.union(*map(_outside_moments, tree.args))
+
+
+def _bears(fact: Fact, names: set[str], keys: set[Basic], constrained: set[str]) -> bool:
+    """Whether a fact that shares a name with a claim has anything to say about it."""
+    if fact.defines and isinstance(fact.name, Moment) and not fact.declared:
+        kin = [key for key in keys if isinstance(key, Probability) == isinstance(fact.name, Probability)]
+        subject = families(fact.name) - {variable.name for variable in fact.variables}
+        if isinstance(fact.name, Probability) or fact.name.condition is not None and fact.variables:
+            return any(isinstance(key, Moment) and subject <= families(key) for key in kin)
+        return subject <= set().union(*(families(key) for key in kin if isinstance(key, Moment)))
+    if fact.defines and not isinstance(fact.name, Moment):
+        subject_name = family(fact.name)
+        if subject_name in names:
+            specific = isinstance(fact.name, Call) and not fact.name.free_symbols
+            return not specific or any(_may_be(fact.name, key) for key in keys)
+        return subject_name in constrained or (fact.name.is_Symbol and subject_name in RATES)
+    if fact.declared:
+        return True
+    unknown = {family(name) for name in named(fact.statement) if name.name not in PARAMETERS}
+    return bool(unknown & names) if unknown else True
+
+
+def _may_be(name: Call, key: Basic) -> bool:
+    return isinstance(key, Call) and family(key) == family(name) and (bool(key.free_symbols) or key == name)

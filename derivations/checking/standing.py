@@ -1,0 +1,192 @@
+"""The standing of a link that is no definition: true, a premise, excused, or wrong."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.checking import customs, rounding, slips
+from derivations.checking.links import Link, declarations, is_calculation, listed, with_verdict
+from derivations.checking.quantities import ANY, CALCULUS, PARAMETERS, family, is_name, is_variable
+from derivations.checking.report import CheckedStep
+from derivations.checking.setting import Setting
+from derivations.judge.terms import Call, LittleO, Moment, substitute, subterms
+from derivations.judge.verdict import Status, Verdict
+
+HOLDS = (Status.PROVED, Status.NUMERIC)
+_NORMALISERS = ("c", "k", "a", "b", "alpha")
+
+
+def weigh(link: Link, setting: Setting) -> CheckedStep:
+    """Judge the link, and call it wrong only when no fair reading of the document makes it true."""
+    claim = link.claim
+    loose = _loose(link, setting)
+    verdict = setting.judge(claim, share=0.2 if loose else 1.0)
+    setting.note_defaults()
+    if verdict.status in HOLDS:
+        return with_verdict(link.step(verdict.status), verdict)
+    if step := rounding.weigh(link, setting) or _otherwise_read(link, setting) or by_older_facts(link, setting):
+        return step
+    step = with_verdict(link.step(verdict.status), verdict)
+    if not loose and (excused := customs.excuse(link.step(Status.ASSUMED), claim, setting)):
+        return excused
+    if link.vague:
+        return link.step(Status.ASSUMED, f"Depends on {link.vague}, which is not stated in a form that is read.")
+    if link.sign.name == "≈" and setting.leaves(claim):
+        return link.step(Status.ASSUMED, "An approximation, which is not checked.")
+    reason = _is_premise(link, setting, loose) if verdict.violated is None else ""
+    if reason and (verdict.status is not Status.WRONG or _can_hold(link, setting, loose)):
+        return link.step(Status.ASSUMED, reason, declarations=declarations([claim]))
+    if verdict.status is Status.WRONG:
+        return slips.diagnosed(*_most_telling(step, verdict, setting))
+    return step
+
+
+def _loose(link: Link, setting: Setting) -> set[Basic]:
+    """The unknowns that stand on one side only. A small letter in a sum or integral is its parameter."""
+    loose = setting.unmatched(link.left, link.right)
+    if is_calculation(link) and not any(map(is_name, (link.left, link.right))):
+        inside = set().union(*(node.free_symbols for node in link.claim.atoms(*CALCULUS)))
+        loose -= set(filter(is_variable, inside))
+        if link.right == 1:
+            once = (symbol for symbol in inside if list(subterms(link.left)).count(symbol) == 1)
+            undeclared = (symbol for symbol in once if symbol.name not in setting.knowledge.free)
+            loose |= {symbol for symbol in undeclared if symbol.name in _NORMALISERS} & setting.leaves(link.left)
+    return loose
+
+
+def _otherwise_read(link: Link, setting: Setting) -> CheckedStep | None:
+    for left in (link.left, *link.before.variants):
+        for right in (link.right, *link.after.variants):
+            other = replace(link, left=left, right=right)
+            if other == link:
+                continue
+            wider = setting.about(other.claim)
+            if verdict := wider.proof(other.claim):
+                return with_verdict(other.step(Status.PROVED, f"Read as {listed([other.claim])}."), verdict)
+            if step := rounding.weigh(other, wider):
+                return step
+    return None
+
+
+def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
+    """What an earlier passage or section said can still prove a link, though it cannot refute one."""
+    knowledge = setting.knowledge
+    pool = [fact for fact in knowledge.facts if fact in setting.pool or not knowledge.is_firm(fact)]
+    wider = Setting(knowledge, setting.trees, setting.conditions, pool)
+    older = [fact for fact in wider.facts if fact not in setting.facts]
+    if not older:
+        return None
+    if verdict := wider.proof(link.claim):
+        used = ", ".join(dict.fromkeys(fact.where for fact in older))
+        return with_verdict(link.step(Status.PROVED, f"With what was said on {used}."), verdict)
+    return rounding.weigh(link, wider) if wider.is_consistent() else None
+
+
+def _is_premise(link: Link, setting: Setting, loose: set[Basic]) -> str:
+    """Why a link that does not follow is a further fact and no mistake; nothing if it is a mistake."""
+    if loose:
+        shown = listed(substitute(key, {ANY: sp.Symbol("n")}) for key in loose)
+        return f"Needs a fact about {shown} that is not stated: {listed([link.claim])}."
+    taken = f"Taken as given: {listed([link.claim])}."
+    unknowns = setting.unknowns(link.claim)
+    unknowns -= setting.fixed_by(set(), unknowns)
+    if not link.is_equation:
+        return taken if _is_restriction(link, setting, unknowns) else ""
+    if values := _unsaid_values(link, setting):
+        return f"Needs the value of {listed(values)}, which is not stated."
+    if link.tentative and not is_calculation(link):
+        return taken
+    if (link.lone or (link.opens and is_name(link.left))) and unknowns and not _is_identity(link, unknowns):
+        return taken
+    return taken if _names_a_parameter(link, setting) else ""
+
+
+def _is_restriction(link: Link, setting: Setting, unknowns: set[Basic]) -> bool:
+    """Whether an inequality states a condition, as ρ < 1 does, and is not a bound to be shown."""
+    if link.tentative or sp.oo in (link.left, link.right) or link.sign.name == "!=" or (unknowns and link.lone):
+        return bool(setting.leaves(link.claim))
+    leaves = setting.leaves(link.claim)
+    undeclared = any(isinstance(key, Moment) or family(key) not in setting.knowledge.free for key in leaves)
+    return undeclared and any(is_name(side) or not side.free_symbols for side in (link.left, link.right))
+
+
+def _is_identity(link: Link, unknowns: set[Basic]) -> bool:
+    """Whether a lone equation in small letters rewrites a formula, and is not an equation to be solved."""
+    if is_name(link.left) or is_name(link.right):
+        return False
+    if is_calculation(link):
+        return True
+    if not all(map(is_variable, unknowns)):
+        return False
+
+    def is_curved(side: Expr) -> bool:
+        bends = (node for node in subterms(side) if node.is_Pow or node.is_Function)
+        return any(node.free_symbols & unknowns for node in bends)
+
+    return is_curved(link.left) and is_curved(link.right)
+
+
+def _unsaid_values(link: Link, setting: Setting) -> set[Basic]:
+    """The undeclared parameters that the link replaces by numbers, which the prose may have given in words."""
+    before, after = setting.leaves(link.left), setting.leaves(link.right)
+    gone = {key for key in before ^ after if key.is_Symbol and key.name not in setting.knowledge.free}
+    if gone != before ^ after or not gone or (before - after and after - before):
+        return set()
+    formula, numbers = (link.left, link.right) if before - after else (link.right, link.left)
+    if _is_instance(formula, numbers, gone):
+        return gone
+    if before & after or formula.has(*CALCULUS) and numbers.is_Integer or formula.has(LittleO):
+        return set()
+    repeated = any(list(subterms(formula)).count(symbol) > 1 for symbol in gone)
+    plain = numbers in (0, 1) or (numbers.is_Integer and not link.lone and not link.after.unit)
+    return set() if plain and repeated and not _is_solved_for(formula, gone) else gone
+
+
+def _is_solved_for(formula: Expr, symbols: set[Basic]) -> bool:
+    """Whether this is a short formula, such as ρ/(1 - ρ), that authors set equal to a number."""
+    return sum(node in symbols for node in subterms(formula)) <= 2 and len(symbols) == 1 and not formula.is_Add
+
+
+def _is_instance(formula: Basic, other: Basic, symbols: set[Basic]) -> bool:
+    if formula in symbols:
+        return not other.free_symbols and other != 1
+    if formula.func != other.func or len(formula.args) != len(other.args) or not formula.args:
+        return bool(formula == other)
+    return all(_is_instance(a, b, symbols) for a, b in zip(formula.args, other.args, strict=True))
+
+
+def _names_a_parameter(link: Link, setting: Setting) -> bool:
+    """Whether one side is a parameter that the other does not mention, as in ``λ/(3μ) = ρ``."""
+    for name, other in ((link.right, link.left), (link.left, link.right)):
+        if name.is_Symbol and name.name in PARAMETERS - setting.knowledge.free and not other.has(*CALCULUS):
+            return name in setting.leaves(name) and name not in setting.leaves(other) and bool(other.free_symbols)
+    return False
+
+
+def _can_hold(link: Link, setting: Setting, loose: set[Basic]) -> bool:
+    """Whether a would-be premise is possible at all, and is not one slip away from what is already known."""
+    if not setting.is_consistent(link.claim):
+        return False
+    if not link.is_equation or link.tentative:
+        return True
+    if loose and not all(isinstance(key, Moment) for key in loose):
+        return True
+    if not loose and not (is_name(link.left) or setting.unknowns(link.left) == setting.unknowns(link.right)):
+        return True
+    if loose and not any(node.is_Pow and node.exp == 2 for node in subterms(link.claim)):
+        return True
+    return link.claim.has(Call) and link.claim.has(sp.Derivative) or not slips.repair(link.claim, setting, small=True)
+
+
+def _most_telling(step: CheckedStep, verdict: Verdict, setting: Setting) -> tuple[CheckedStep, Verdict, Setting]:
+    """Where a customary relation was left unsaid, a counterexample that respects it says more."""
+    relations = customs.customary(setting)
+    if relations and step.claim is not None and not any(f.defines and f.name == relations[0][0].lhs for f in setting.facts):
+        usual = Setting(setting.knowledge, setting.trees, [*setting.conditions, *relations[0]], setting.pool)
+        other = usual.judge(step.claim, share=0.2)
+        if other.status is Status.WRONG and other.counterexample is not None:
+            return with_verdict(step, other), other, usual
+    return step, verdict, setting
