@@ -107,6 +107,7 @@ def with_infinities(scope: Scope, claim: Basic, cause: Diverges) -> list[Basic] 
         if cause.node in (sp.oo, -sp.oo) or claim.has(sp.oo) and any(side in (sp.oo, -sp.oo) for side in claim.args):
             return None
         raise divergence from error
+    conditions = [condition for condition in conditions if not condition.has(cause.node)]
     if not left_sign and not right_sign:
         return conditions if isinstance(claim, sp.Eq) and not scope.atoms.related(left - right) else None
     if left_sign == right_sign or isinstance(claim, sp.Eq):

@@ -263,6 +263,7 @@ def _oriented(scope: Scope, gap: Ratio) -> tuple[Ratio, Expr, bool]:
     gap = gap / abs(gap.top.primitive()[0])
     expression = scope.atoms.expression(gap)
     moving = scope.atoms.expression(gap - (0 if gap.bottom else gap.top.terms.get(0, 0)))
+    moving = sp.Add(*(term for term in sp.Add.make_args(moving) if scope.random_variables(term))) or moving
     turned = moving.could_extract_minus_sign()
     return (-gap, -expression, True) if turned else (gap, expression, False)
 

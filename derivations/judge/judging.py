@@ -15,13 +15,14 @@ from derivations.judge.clock import OutOfTime, time_limit
 from derivations.judge.equations import System
 from derivations.judge.failures import Contradiction, Unsupported, Violated
 from derivations.judge.polynomials import Ratio
-from derivations.judge.refuting.search import GLANCE, THOROUGH, Findings, determined, search
+from derivations.judge.refuting.search import BRIEF, GLANCE, THOROUGH, Effort, Findings, determined, search
 from derivations.judge.scope import Scope, Work
 from derivations.judge.terms import Finite, LittleO, bound_by, rebuilt, substitute, subterms
 from derivations.judge.verdict import Context, Counterexample, Status, Verdict
 
 T = TypeVar("T")
 _NOTHING = Context()
+_CONTRADICTION = "the facts contradict one another"
 _CALCULUS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, LittleO)
 
 
@@ -45,20 +46,22 @@ def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10) -> 
 
 def _judge(claim: Basic, context: Context) -> Verdict:
     # Where convergence is at stake the proof goes first, so that no counterexample breaks a condition left unsaid.
-    plain = not claim.has(*_CALCULUS)
-    glance = search(claim, context.facts, GLANCE) if plain else Findings()
-    if glance.counterexample:
-        return Verdict(Status.WRONG, counterexample=glance.counterexample)
-    verdict = prove(claim, context)
-    if verdict.status is Status.PROVED:
-        if verdict.conditions or not plain:
-            check = search(claim, context.given(*verdict.conditions).facts, GLANCE)
-            if check.counterexample:
-                return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
+    plain = not claim.has(sp.oo, sp.Integral, sp.Limit, LittleO)
+    if plain and (found := search(claim, context.facts, GLANCE).counterexample):
+        return Verdict(Status.WRONG, counterexample=found)
+    verdict = _verdict(lambda scope: prover.shown(scope, claim, 0), context)
+    if verdict.reason == _CONTRADICTION:
         return verdict
-    if verdict.status is Status.WRONG:
+    if verdict.status is Status.UNDECIDED:
+        if found := _searched(claim, context, BRIEF).counterexample:
+            return Verdict(Status.WRONG, counterexample=found)
+        verdict = prove(claim, context)
+    if verdict.status is Status.PROVED and (verdict.conditions or not plain):
+        if search(claim, context.given(*verdict.conditions).facts, GLANCE).counterexample:
+            return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
+    if verdict.status is not Status.UNDECIDED:
         return verdict
-    findings = _thoroughly(claim, context)
+    findings = _searched(claim, context, THOROUGH)
     if findings.counterexample:
         return Verdict(Status.WRONG, counterexample=findings.counterexample)
     if findings.convincing:
@@ -66,18 +69,16 @@ def _judge(claim: Basic, context: Context) -> Verdict:
     return verdict
 
 
-def _thoroughly(claim: Basic, context: Context) -> Findings:
+def _searched(claim: Basic, context: Context, effort: Effort) -> Findings:
     closed, conditions = _closed_sides(claim, context)
     facts = context.given(*conditions).facts
     # Closed forms are far cheaper to evaluate, but they come from the prover, so they only ever refute.
-    shortcut = search(closed, facts, THOROUGH) if closed != claim else Findings()
-    findings = search(claim, facts, GLANCE if shortcut.counterexample else THOROUGH)
-    if findings.counterexample:
-        return findings
-    if shortcut.counterexample and isinstance(claim, sp.Rel):
-        return Findings(replace(shortcut.counterexample, relation=claim))
-    if not findings.admitted:
-        return Findings(search(claim, facts, THOROUGH, loosely=True).counterexample)
+    shortcut = search(closed, facts, THOROUGH).counterexample if closed != claim else None
+    findings = search(claim, facts, GLANCE if shortcut else effort)
+    if shortcut and not findings.counterexample:
+        return Findings(replace(shortcut, relation=claim))
+    if not findings.counterexample and not findings.admitted and effort is THOROUGH:
+        return Findings(search(claim, facts, effort, loosely=True).counterexample)
     return findings
 
 
@@ -115,16 +116,16 @@ def prove_by_induction(claim: Basic, index: Symbol, start: Expr, context: Contex
 def _verdict(strategy: Callable[[Scope], list[Basic] | None], context: Context) -> Verdict:
     scope = Scope(Work(), context.facts)
     try:
+        if scope.signs.is_impossible():
+            return Verdict(Status.UNDECIDED, reason=_CONTRADICTION)
         proof = strategy(scope)
         conditions = None if proof is None else prover.outstanding(scope, proof)
         if conditions is None:
             return Verdict(Status.UNDECIDED, reason=scope.work.obstacle or "no proof was found")
-        if scope.signs.is_impossible() or (conditions and scope.assuming(*conditions).signs.is_impossible()):
+        if conditions and scope.assuming(*conditions).signs.is_impossible():
             return Verdict(Status.UNDECIDED, reason="the facts and conditions contradict one another")
         return Verdict(Status.PROVED, tuple(map(_presentable, _fewest(scope, conditions))))
     except Violated as error:
-        if scope.signs.is_impossible():
-            return Verdict(Status.UNDECIDED, reason="the facts contradict one another")
         return Verdict(Status.WRONG, reason=str(error), violated=_presentable(error.condition))
     except Unsupported as error:
         return Verdict(Status.UNDECIDED, reason=str(error))

@@ -111,13 +111,24 @@ def settle(scope: Scope, conditions: list[Basic], variable: Symbol, point: Expr)
     for condition in conditions:
         if variable not in condition.free_symbols:
             scope.require(condition)
-        elif isinstance(condition, sp.Gt | sp.Lt | sp.Ge | sp.Le) and point not in (sp.oo, -sp.oo):
-            gap = substitute(condition.gts - condition.lts, {variable: point})
-            scope.require(sp.Gt(gap, 0, evaluate=False))
+        elif isinstance(condition, sp.Gt | sp.Lt | sp.Ge | sp.Le):
+            gap = sp.Add(condition.gts, sp.Mul(-1, condition.lts, evaluate=False), evaluate=False)
+            scope.require(sp.Gt(_eventually(scope, gap, variable, point), 0, evaluate=False))
         elif isinstance(condition, Proviso | Finite):
             scope.work.conditions.append(condition)
         elif not isinstance(condition, sp.Ne):  # a divisor that is not zero everywhere is not zero nearby
             raise Unsupported("a condition may fail on the way to a limit")
+
+
+def _eventually(scope: Scope, gap: Expr, variable: Symbol, point: Expr) -> Expr:
+    """A quantity that is positive only if the gap is positive near the point."""
+    if point not in (sp.oo, -sp.oo):
+        return substitute(gap, {variable: point})
+    try:
+        with scope.formally():
+            return scope.atoms.expression(one_side(scope, gap, variable, point, 0))
+    except Diverges as error:
+        return sp.Integer(error.sign)
 
 
 def approaching(scope: Scope, variable: Symbol, point: Expr, side: int) -> Scope:

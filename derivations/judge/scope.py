@@ -18,7 +18,7 @@ from derivations.judge.failures import Unsupported, Violated
 from derivations.judge.polynomials import Ratio
 from derivations.judge.rules import Fact, head, match, unpacked
 from derivations.judge.signs import Signs
-from derivations.judge.terms import Call, ForAll, LittleO, Moment, Random, random_variables, substitute
+from derivations.judge.terms import Call, Finite, ForAll, LittleO, Moment, Random, random_variables, substitute
 
 T = TypeVar("T")
 Rules = Literal["newest", "oldest", "symbols"]
@@ -260,7 +260,8 @@ class Scope:
 
     def quietly(self, compute: Callable[[], T]) -> T | None:
         """The result of a side calculation, unless it fails or needs a condition."""
-        undecided = len(self.work.open)
+        undecided, infinities = len(self.work.open), self.work.infinities
+        self.work.infinities = None
         try:
             with self.aside() as conditions, self.formally():
                 result = compute()
@@ -268,6 +269,7 @@ class Scope:
             return None
         finally:
             del self.work.open[undecided:]
+            self.work.infinities = infinities
         return result if all(map(statements.is_finiteness, conditions)) else None
 
     def holds(self, statement: Basic) -> bool:
@@ -279,10 +281,11 @@ class Scope:
 
     def require(self, condition: Basic) -> None:
         """Go on only under a condition, which is recorded unless the facts show it."""
-        if self.holds(condition):
-            return
-        if self.holds(sp.Not(condition, evaluate=False)):
-            raise Unsupported("a method needs a condition that does not hold")
+        if not isinstance(condition, Finite):  # finiteness is weighed at the end, since that takes this form
+            if self.holds(condition):
+                return
+            if self.holds(sp.Not(condition, evaluate=False)):
+                raise Unsupported("a method needs a condition that does not hold")
         for variable, within in reversed(self.bound):
             if variable in condition.free_symbols:
                 if not any(variable in unknown.free_symbols for unknown in condition.atoms(Call, Moment)):

@@ -40,6 +40,7 @@ class Signs:
         self.integers: set[Poly] = set()
         self.impossible = False
         self._started = False
+        self._waiting: list[tuple[Ratio, int]] = []
         self._studied: set[object] = set()
         self._answers: dict[tuple[Poly, int], int] = {}
 
@@ -60,6 +61,9 @@ class Signs:
         try:
             for statement in sorted(plain, key=_simplest_first):
                 self.learn(statement)
+            waiting, self._waiting = self._waiting, []
+            for gap, strength in waiting:
+                self.add(gap, strength)
         finally:
             scope.work.rewriting = rewriting
 
@@ -95,6 +99,7 @@ class Signs:
                 poly = -poly if power % 2 else poly
             elif self._strength(factor, STRICT) != STRICT:
                 if not self.nonzero(Ratio(factor)):
+                    self._waiting.append((gap, strength))
                     return
                 poly = poly * factor ** (power % 2)
         if poly.value is not None:
@@ -270,7 +275,8 @@ class Signs:
                 yield value - 1, level(growth)
                 yield 1 - value, level(-growth)
                 if base is None:
-                    yield value - 1 - exponent, STRICT if self.nonzero(exponent) else WEAK
+                    tangent = STRICT if self.nonzero(exponent) else WEAK
+                    yield from ((value - 1 - exponent, tangent), (1 - value * (1 - exponent), tangent))
                 elif self.positive(exponent - 1, False):
                     yield value - base, level(base - 1) and WEAK
                     yield base - value, level(1 - base) and WEAK

@@ -155,6 +155,8 @@ class Point:
         for rule in rules:
             if (rule, key) in self._active:
                 continue
+            if (rule.statement.lhs.free_symbols - set(rule.variables)) & place.bound.keys():
+                raise Undefined("an equation at one point says nothing of the points nearby")
             self._active.append((rule, key))
             before, self.touched = self.touched, {}
             try:

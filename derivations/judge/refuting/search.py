@@ -32,7 +32,8 @@ class Effort:
 
 
 GLANCE = Effort(points=2, attempts=6, evaluations=30_000)
-THOROUGH = Effort(points=120, attempts=400, evaluations=700_000)
+BRIEF = Effort(points=16, attempts=40, evaluations=50_000)
+THOROUGH = Effort(points=120, attempts=300, evaluations=250_000)
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,8 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
                 if failure is not None and (not _leans_on_a_tie(point) or _is_moderate(point)) and point.satisfies_facts():
                     return Findings(_counterexample(point, failure, shown, premises, small))
         except Undefined:
+            if not problem.names or (admitted > 30 and not agreed):
+                break
             continue
         except (Exhausted, RecursionError):
             break
@@ -118,7 +121,8 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
                 break
     wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
     modelled = not (problem.chancy and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations)))
-    return Findings(None, len(agreed), admitted, wide and modelled)
+    drops_error = small is not None and not error_terms(problem.claim.args[-1])
+    return Findings(None, len(agreed), admitted, wide and modelled and not drops_error)
 
 
 def _small_variable(problem: Problem) -> Symbol | None:

@@ -1,0 +1,45 @@
+"""The judge's verdict on each claim of claims.txt."""
+
+from pathlib import Path
+
+import pytest
+import sympy as sp
+
+from derivations.judge import Context, Status, judge, prove
+from derivations.judge.terms import Call, ForAll, Independent, Random, whole
+from derivations.reading.formulas import read_formula
+
+POSITIVE, WHOLE = sp.symbols("lambda mu rho t h"), sp.symbols("i j k n m K")
+DOMAINS = {s: s > 0 for s in POSITIVE} | {s: whole(s) for s in WHOLE}
+RANDOM = [*map(Random, sp.symbols("N V S A X Y")), Random(Call("X_#", 1))]
+LINES = Path(__file__).with_name("claims.txt").read_text(encoding="utf-8").splitlines()
+CASES = [line for line in LINES if line and not line.startswith("#")]
+
+
+def fact(text):
+    if text.startswith("independent "):
+        return Independent(*sp.symbols(text.removeprefix("independent ")))
+    statement = read_formula(text.removeprefix("all "))
+    if not text.startswith("all "):
+        return statement
+    variables = [s for s in sp.symbols("i n t") if s in statement.free_symbols]
+    return ForAll(variables, sp.And(*(DOMAINS[v] for v in variables)), statement)
+
+
+def read(case):
+    expected, claim, *facts = case.split(" :: ")
+    trees = [read_formula(claim), *map(fact, facts)]
+    domains = [domain for symbol, domain in DOMAINS.items() if any(tree.has(symbol) for tree in trees)]
+    return expected, trees[0], Context([*domains, *RANDOM, *trees[1:]])
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_verdict(case):
+    expected, claim, context = read(case)
+    verdict = judge(claim, context, seconds=60)
+    if expected in ("proved", "provided"):
+        assert verdict.status is Status.PROVED, verdict
+        assert bool(verdict.conditions) == (expected == "provided"), verdict
+    else:
+        assert verdict.status in ({Status.WRONG} if expected == "wrong" else {Status.WRONG, Status.UNDECIDED}), verdict
+        assert prove(claim, context).status is not Status.PROVED, "only the search stopped a false proof"
