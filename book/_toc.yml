@@ -14,3 +14,6 @@ parts:
   - caption: Stability and branching
     chapters:
       - file: busy-period-customers
+  - caption: Your own derivations
+    chapters:
+      - file: checking

@@ -32,7 +32,7 @@ def test_exit_status(report_of, statuses, strict, expected):
 def test_a_wrong_step_in_the_terminal(slip):
     lines = reports.terminal([slip]).splitlines()
     assert lines[:3] == [
-        "work.tex:1:4: wrong: the two sides differ",
+        "work.tex:1:4: wrong: The two sides differ.",
         r"    1 | x &= \frac{1}{1+\rho}",
         "      |    ^",
     ]

@@ -63,9 +63,9 @@ def decode(data: bytes, name: str) -> str:
     else:
         text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
-    if "\0" in text:
+    if text.count("\0") > 1 + len(text) // 1000:  # A stray one is left by some exports.
         raise UnreadableFile("this is not a text file; give LaTeX, Markdown, a notebook or plain text")
-    return text
+    return text.replace("\0", "")
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -53,6 +54,16 @@ def printable(words: str) -> str:
         " " if sign.isspace() else "\ufffd" if unicodedata.category(sign) in ("Cc", "Cf", "Cs") else sign
         for sign in words
     )
+
+
+def sentence(message: str) -> str:
+    """A message with its full stop, and with a capital unless it opens with a symbol or a name.
+
+    >>> sentence("no such file"), sentence("x must be whole.")
+    ('No such file.', 'x must be whole.')
+    """
+    opening = message[:1].upper() if re.match(r"[a-z]{2,} [^=<>]", message) else message[:1]
+    return opening + message[1:] + "." * (message[-1:] not in ".?!")
 
 
 def excerpt(line: str, column: int, room: int) -> tuple[str, str]:
@@ -123,7 +134,8 @@ def notes(step: CheckedStep) -> Iterator[Note]:
         yield Note("provided", _series((condition,) for condition in step.conditions))
     if step.slip and step.slip not in step.message:
         yield Note("likely slip", (step.slip,))
-    if step.repair is not None:
+    trivial = isinstance(step.repair, sp.Eq) and step.repair.lhs == step.repair.rhs
+    if step.repair is not None and not (trivial and step.slip):
         yield Note("this holds", (step.repair,))
 
 

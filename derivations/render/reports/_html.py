@@ -68,7 +68,7 @@ mtd {{ text-align: left; }}
 def page(reports: Sequence[Report], *, everything: bool = False) -> str:
     """A whole document in ASCII. Sound steps are folded away, unless ``everything`` is asked for."""
     writer = _Writer(mathml)
-    parts = [f"<p>{findings.summary(reports)}</p>"] if len(reports) > 1 else []
+    parts = [f"<p>{findings.summary(reports)}</p>"]
     for report in reports:
         parts += [f"<h2>{_verbatim(report.path)}</h2>", *writer.report(report, everything)]
     title = f"Check of {reports[0].path}" if len(reports) == 1 else f"Check of {len(reports)} files"
@@ -105,7 +105,9 @@ class _Writer:
     def report(self, report: Report, everything: bool) -> Iterator[str]:
         if report.error or not report.steps:
             colour = _RED if report.error else _AMBER
-            yield _card(_verbatim(_sentence(report.error or findings.NOTHING_FOUND)), colour, "check-error")
+            yield _card(
+                _verbatim(findings.sentence(report.error or findings.NOTHING_FOUND)), colour, "check-error"
+            )
         yield from (
             self._step(step, report) for step in report.steps if everything or step.status in PROBLEMS
         )
@@ -139,7 +141,7 @@ class _Writer:
         if step.claim is not None:
             stated = self._formula(step.claim)
         else:
-            stated = _verbatim(_sentence(step.message)) if is_problem else _code(step.text)
+            stated = _verbatim(findings.sentence(step.message)) if is_problem else _code(step.text)
         head = verdict + _div(stated, f"flex:1 1 16em;{_SCROLL}") + place
         content = _div(head, "display:flex;flex-wrap:wrap;align-items:baseline;gap:0 0.8em")
         if is_problem:
@@ -155,7 +157,7 @@ class _Writer:
         if step.claim is not None and step.message:
             notes.insert(0, Note("why", (step.message,)))
         rows = [(note.label, self._phrase(note.phrase)) for note in notes]
-        rows += [("if you mean", _code(findings.written(line, report))) for line in step.declarations]
+        rows += [("holds with", _code(findings.written(line, report))) for line in step.declarations]
         lines = (
             _div(
                 _div(label or " ", f"flex:0 0 7.7em;font-size:0.82em;{_QUIET}")
@@ -180,8 +182,3 @@ def _card(content: str, colour: str, kind: str, *, shaded: bool = True) -> str:
     return (
         f'<div class="{kind}" style="{style}{";background:rgba(128,128,128,0.06)" * shaded}">{content}</div>'
     )
-
-
-def _sentence(message: str) -> str:
-    """A capital for an English first word, and never for a symbol."""
-    return message.capitalize()[:1] + message[1:] if re.match(r"[a-z]{2,} ", message) else message

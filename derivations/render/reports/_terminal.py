@@ -73,7 +73,7 @@ class _Screen:
     def _headline(self, place: str, status: str, message: str, word: str = "") -> str:
         """One line however long, so that an editor or ``grep`` gets all of it."""
         verdict = self.painted((word or status) + ":" * bool(message), status)
-        return f"{self.painted(f'{place}:', 'strong')} {verdict} {printable(message)}".rstrip()
+        return f"{self.painted(f'{place}:', 'strong')} {verdict} {printable(findings.sentence(message))}".rstrip()
 
     def _step(self, step: CheckedStep, report: Report) -> Iterator[str]:
         yield self._headline(findings.location(step.place), step.status, step.message)
@@ -91,7 +91,7 @@ class _Screen:
         notes = [] if step.claim is None else [Note("read as", (step.claim,))]
         notes += findings.notes(step)
         if step.status in PROBLEMS and step.status is not Status.UNREAD:
-            notes += [Note("if you mean", (findings.written(line, report),)) for line in step.declarations]
+            notes += [Note("holds with", (findings.written(line, report),)) for line in step.declarations]
         for note in notes:
             style = "advice" if note.label == "this holds" else ""
             yield from self._labelled(

@@ -26,6 +26,7 @@ NOTES = "Café\n% assume: x > 0\n$$ a - b\n = c² $$\n"
         NOTES.replace(" ", "\u00a0").replace("-", "−").encode(),
         NOTES.encode().replace("é".encode(), b"\xe9"),
         NOTES.encode() + b"\x1a",
+        NOTES.replace("é", "é\0").encode(),
     ],
 )
 def test_how_a_file_was_saved_changes_nothing(data):
@@ -41,7 +42,7 @@ def test_how_a_file_was_saved_changes_nothing(data):
         ("a.txt", b"{\\rtf1 x = 1}", "word-processor"),
         ("a.zip", b"PK\x03\x04", "unpack"),
         ("a.png", b"\x89PNG", "picture"),
-        ("a.bin", bytes(range(256)), "not a text file"),
+        ("a.bin", bytes(range(256)) * 8, "not a text file"),
         ("a.ipynb", b'{"cells": [', "damaged at line 1"),
         ("a.ipynb", b'{"cells": [3]}', "not a notebook"),
         ("a.ipynb", b"[" * 5000, "too deep"),
