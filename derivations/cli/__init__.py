@@ -17,7 +17,7 @@ __all__ = ["main"]
 
 COMMANDS = {
     # name: (module, summary)
-    "list": ("list", "list the derivations"),
+    "list": ("catalogue", "list the derivations"),
     "show": ("show", "print a derivation, step by step"),
     "check": ("check", "find the wrong line in a derivation"),
 }
