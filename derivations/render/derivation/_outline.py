@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, cast
 
 import sympy as sp
 from sympy import Basic
@@ -15,9 +15,10 @@ from derivations.render import formulas
 from derivations.render.formulas import Notation
 
 if TYPE_CHECKING:
-    from derivations.proof import Derivation, Excerpt, Foundations, Law, Step
+    from derivations.proof import Excerpt, Foundations, Law, Step
+    from derivations.proof.record import Record
 
-Shown: TypeAlias = "Derivation | Excerpt | Foundations"
+Shown: TypeAlias = "Record | Excerpt | Foundations"
 
 MARKS = {"proved": "✓", "cited": "§", "defined": "≔"}
 
@@ -60,7 +61,7 @@ class Statute(NamedTuple):
 class Outline:
     """The parts to show. A whole derivation has them all."""
 
-    derivation: Derivation
+    derivation: Record
     notation: Notation | None
     indices: Sequence[int]
     has_title: bool
@@ -71,11 +72,10 @@ class Outline:
     @classmethod
     def of(cls, shown: Shown, notation: Notation | None) -> Outline:
         # The proof objects call on this package to display themselves, so it cannot import their classes.
-        if hasattr(shown, "indices"):
-            return cls(shown.derivation, notation, shown.indices, False, False)
-        if hasattr(shown, "derivation"):
-            return cls(shown.derivation, notation, (), False, True)
-        return cls(shown, notation, range(len(shown.steps)), True, True)
+        derivation = cast("Record", getattr(shown, "derivation", shown))
+        whole, excerpt = derivation is shown, hasattr(shown, "indices")
+        indices = range(len(derivation.steps)) if whole else getattr(shown, "indices", ())
+        return cls(derivation, notation, indices, has_title=whole, has_foundations=not excerpt)
 
     def inline(self, statements: Iterable[Basic]) -> list[str]:
         if self.plain:
@@ -138,6 +138,8 @@ class Outline:
     @property
     def tally(self) -> str:
         counts = Counter(str(step.status) for step in self.derivation.steps)
+        if not counts:
+            return "No steps yet."
         kinds = series([f"{counts[status]} {status}" for status in MARKS if counts[status]])
         return f"{counts.total()} step{'s' * (counts.total() != 1)}: {kinds}."
 
