@@ -25,7 +25,7 @@ def check_cell(line: str, cell: str) -> Report:
     add_settings(parser)
     try:
         settings = settings_from(parser.parse_args(_words(line)))
-        return settings.report("<cell>", lambda reader: reader.read_text(cell))
+        return settings.report("<text>", lambda reader: reader.read_text(cell))
     except UserError as error:
         raise UsageError(str(error)) from None
 

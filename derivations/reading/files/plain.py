@@ -52,6 +52,15 @@ class PlainScanner(MarkdownScanner):
         else:
             self._on_line(match)
 
+    def _on_heading(self, match: re.Match[str]) -> None:
+        """A ``#`` also opens a comment, which may be a declaration or stand in the middle of a chain."""
+        declaration = declared(self.stream, *match.span("title"), plain=True)
+        if declaration and match["title"][:1].islower():
+            self.outline.add(declaration)
+        elif not _LINK.match(self.stream.text, match.end(), match.end() + 200):
+            super()._on_heading(match)
+        self.stream.offset = match.end()
+
     def _on_exercise(self, match: re.Match[str]) -> None:
         super()._on_exercise(match)
         if not self._has_markup(match.end()):

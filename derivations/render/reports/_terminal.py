@@ -73,7 +73,8 @@ class _Screen:
     def _headline(self, place: str, status: str, message: str, word: str = "") -> str:
         """One line however long, so that an editor or ``grep`` gets all of it."""
         verdict = self.painted((word or status) + ":" * bool(message), status)
-        return f"{self.painted(f'{place}:', 'strong')} {verdict} {printable(findings.sentence(message))}".rstrip()
+        words = printable(findings.sentence(message))
+        return f"{self.painted(f'{place}:', 'strong')} {verdict} {words}".rstrip()
 
     def _step(self, step: CheckedStep, report: Report) -> Iterator[str]:
         yield self._headline(findings.location(step.place), step.status, step.message)

@@ -31,6 +31,10 @@ from derivations.reading.files import read_text
         ("x = a (2)", ["x = a (2)"]),
         ("x^2 = 1 <=> x = 1 or x = -1", ["x^2 = 1 <=> x = 1 or x = -1"]),
         ("Answer: **L = x**2**", ["L = x**2"]),
+        (
+            "# assume: x > 0\n# Part one\na = b\n# cancel\n= c",
+            ["assume: x > 0", "# Part one", "a = b", "= c"],
+        ),
         ("rho = 80%", ["rho = 80%"]),
         ("Results\n=======\nx = 1\n-------", ["# Results", "x = 1"]),
         ("Question 2: x = 1", ["# Question 2", "x = 1"]),
