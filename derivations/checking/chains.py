@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -14,7 +15,7 @@ from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import Link, as_meant, differentiated, foreign_name, note_varying
 from derivations.checking.quantities import family, is_name
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import Setting, within
+from derivations.checking.setting import Setting, guarded
 from derivations.judge.terms import Call, Moment
 from derivations.judge.verdict import Status
 from derivations.reading.formulas import COMPARISONS, Chain, Member, Problem, Sign
@@ -69,8 +70,7 @@ def follow(thread: Thread, chain: Chain, knowledge: Knowledge, settled: int = 0)
         if number < settled:
             thread.subject = link.left if is_name(link.left) and link.is_equation else None
             continue
-        late = link.step(Status.UNDECIDED, "The time limit was reached.")
-        step = within(2 * knowledge.seconds, lambda: _take(thread, link, knowledge), late)  # noqa: B023
+        step = guarded(2 * knowledge.seconds, partial(_take, thread, link, knowledge), link.step(Status.UNDECIDED))
         thread.links.append((link, step))
         yield step
 

@@ -69,7 +69,7 @@ def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
     counts = [n for n in undeclared if n.is_Symbol and (n.name in COUNTS or n in counted(claim))]
     yield [relation(">=", name, sp.S.One) for name in counts]
     shares = [name for name in undeclared if base(name) in ("p", "q", "pi") and not name.free_symbols - {name}]
-    if not isinstance(claim, sp.Eq) or claim.has(sp.Integral, sp.Limit, sp.Sum):
+    if isinstance(claim, sp.Rel) and not isinstance(claim, sp.Eq) or claim.has(sp.Integral, sp.Limit, sp.Sum):
         others = [name for name in undeclared if name.is_Symbol and name not in counts]
         below = [relation("<", name, sp.S.One) for name in shares]
         yield [relation(">", name, sp.S.Zero) for name in dict.fromkeys(others + shares)] + below
@@ -93,6 +93,13 @@ def hints(setting: Setting) -> list[list[Fact]]:
     ]
     latest = list({frozenset(hint.families): hint for hint in near}.values())
     return [[hint] for hint in near[::-1][:5]] + ([latest] if len(latest) > 1 else [])
+
+
+def values_in_passing(setting: Setting) -> list[Fact]:
+    """The numbers that this passage has put for names, as in "if λ = 4"."""
+    now = setting.knowledge.time.passage
+    valued = (h for h in setting.knowledge.hints if h.defines and h.time.passage == now and not h.value.free_symbols)
+    return list({hint.name: hint for hint in valued if hint not in setting.excluded}.values())
 
 
 def excuse(step: CheckedStep, claim: Basic, setting: Setting) -> CheckedStep | None:

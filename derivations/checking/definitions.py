@@ -15,7 +15,7 @@ from derivations.checking.quantities import CALCULUS, PARAMETERS, families, fami
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import Setting
 from derivations.judge.terms import Call, LittleO, Moment, subterms
-from derivations.judge.verdict import Status
+from derivations.judge.verdict import Status, Verdict
 from derivations.render.formulas import text
 
 
@@ -52,7 +52,7 @@ def _leaves_open(old: Fact, new: Fact, setting: Setting) -> bool:
     if old.value.has(new.name):
         return True
     ranges = [fact.guard.free_symbols - set(fact.variables) for fact in (old, new)]
-    return any(ranges) and old.guard != new.guard and not old.declared
+    return any(ranges) and old.guard != new.guard and not old.declared and setting.knowledge.is_fresh(old)
 
 
 def _is_judged(link: Link, setting: Setting) -> bool:
@@ -118,6 +118,9 @@ def _objection(link: Link, new: Fact, about: list[Fact], setting: Setting) -> Ch
         trial = Setting(knowledge, [premise.relation], [*ranged, *setting.conditions], pool)
         if new not in trial.facts or not setting.about(premise.relation).unknowns(premise.relation) - trial.unknowns(premise.relation):
             continue
+        if _is_misrearranged(link, premise, setting):
+            verdict = setting.judge(link.claim, share=0.3)
+            return _refused(link, premise, verdict, setting) if verdict.status is Status.WRONG else None
         open_ = trial.unknowns(premise.relation)
         constants = trial.unknowns(new.value) if new.variables else set()
         if open_ - trial.fixed_by(constants, open_) or (constants and not any(c.free_symbols for c in premise.relation.atoms(Call))):
@@ -128,16 +131,27 @@ def _objection(link: Link, new: Fact, about: list[Fact], setting: Setting) -> Ch
         if not new.value.free_symbols and any(key.name not in knowledge.free for key in parameters):
             continue
         verdict = trial.judge(premise.relation, share=0.3)
-        if verdict.status is not Status.WRONG or verdict.violated is not None:
+        if verdict.status is not Status.WRONG or verdict.violated is not None or standing.uncovered(verdict, trial):
             continue
-        step = link.step(Status.ASSUMED)
-        if customs.excuse(step, premise.relation, trial):
+        if customs.excuse(link.step(Status.ASSUMED), premise.relation, trial):
             continue
         direct = setting.judge(link.claim, share=0.3)
-        step = with_verdict(step, direct if direct.status is Status.WRONG else verdict)
-        step = replace(step, message=f"This does not satisfy the equation on {premise.where}.")
-        return slips.diagnosed(step, direct, setting)
+        return _refused(link, premise, direct if direct.status is Status.WRONG else verdict, setting)
     return None
+
+
+def _is_misrearranged(link: Link, premise: Fact, setting: Setting) -> bool:
+    """Whether the link solves the premise for one of its unknowns, but for one slip."""
+    if premise.variables or is_name(premise.relation.lhs):
+        return False
+    same = setting.unknowns(link.claim) == setting.unknowns(premise.relation)
+    return same and slips.repair(link.claim, setting, small=True) is not None
+
+
+def _refused(link: Link, premise: Fact, verdict: Verdict, setting: Setting) -> CheckedStep:
+    step = with_verdict(link.step(Status.WRONG), verdict)
+    message = f"This does not follow from the equation on {premise.where}."
+    return slips.diagnosed(replace(step, message=message), verdict, setting)
 
 
 def _again(link: Link, old: Fact, new: Fact, setting: Setting) -> CheckedStep:

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.checking.facts import Fact, Time, general
-from derivations.checking.quantities import PARAMETERS, families, family, is_variable, named
+from derivations.checking.quantities import PARAMETERS, RATES, families, family, is_variable, named
 from derivations.judge.terms import Call, Moment
 from derivations.judge.verdict import Context
 from derivations.reading.document import Place
@@ -63,6 +63,7 @@ class Knowledge:
         if not fact.value.free_symbols or isinstance(fact.name, Moment):
             return fact.time.scene == self.time.scene
         lasting = is_variable(fact.name) and all(name.name in PARAMETERS for name in named(fact.value))
+        lasting = lasting or (fact.name.is_Symbol and fact.name.name in RATES and len(named(fact.value)) == 1)
         return lasting or fact.time.section == self.time.section
 
     def fact(self, statement: Basic, place: Place | None, conditions: Sequence[Basic], defines: bool) -> Fact:

@@ -42,6 +42,11 @@ def base(name: Basic) -> str:
     return re.split(r"[_^']", name.name)[0] if not name.name.startswith('"') else str(name.name)
 
 
+def parts(tree: Basic) -> tuple[Basic, ...]:
+    """The subtrees, without the side of a limit, which SymPy keeps as a symbol."""
+    return tuple(tree.args[:3] if isinstance(tree, sp.Limit) else tree.args)
+
+
 def named(tree: Basic) -> list[Basic]:
     """The free symbols and the calls of a tree, in a fixed order."""
     free = tree.free_symbols
@@ -82,7 +87,7 @@ def _atoms(tree: Basic, bound: frozenset[Basic] = frozenset()) -> Iterator[Basic
         if tree not in bound:
             yield tree
     else:
-        for arg in tree.args:
+        for arg in parts(tree):
             yield from _atoms(arg, bound | set(bound_by(tree)))
 
 
@@ -152,7 +157,7 @@ def quantities(tree: Basic, random: Collection[str], bound: frozenset[Basic] = f
         if low.is_Integer and high.is_Integer and high - low < 12:
             terms = (substitute(tree.args[0], {index: sp.Integer(at)}) for at in range(low, high + 1))
             return set().union(*(quantities(term, random, bound) for term in terms))
-    return set().union(*(quantities(arg, random, bound | set(bound_by(tree))) for arg in tree.args))
+    return set().union(*(quantities(arg, random, bound | set(bound_by(tree))) for arg in parts(tree)))
 
 
 def _moments(moment: Moment, random: Collection[str], bound: frozenset[Basic]) -> set[Basic]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -21,15 +22,26 @@ from derivations.checking.quantities import (
     counted,
     families,
     family,
+    is_variable,
     named,
     quantities,
     random_names,
     random_within,
 )
-from derivations.judge.terms import Call, Expectation, Moment, Probability, Random, substitute, subterms
+from derivations.checking.report import CheckedStep
+from derivations.judge.terms import Call, Expectation, LittleO, Moment, Probability, Random, Variance, substitute, subterms
 from derivations.judge.verdict import Context, Status, Verdict
 
 T = TypeVar("T")
+
+
+def guarded(seconds: float, work: Callable[[], CheckedStep | None], step: CheckedStep) -> CheckedStep:
+    """The step that the work finds; or the given one, undecided, if the work overruns or SymPy gives up."""
+    late = replace(step, status=Status.UNDECIDED, message="The time limit was reached.")
+    try:
+        return within(seconds, work, late) or step
+    except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
+        return replace(late, message=f"The judge could not handle this step ({type(error).__name__}: {error}).")
 
 
 def within(seconds: float, work: Callable[[], T], otherwise: T) -> T:
@@ -48,7 +60,8 @@ class Setting:
         self, knowledge: Knowledge, trees: Sequence[Basic], conditions: Sequence[Basic], pool: Iterable[Fact]
     ) -> None:
         self.knowledge, self.trees, self.conditions = knowledge, list(trees), list(conditions)
-        self.pool = list(pool)
+        asymptotic = any(tree.has(LittleO, sp.Limit) for tree in trees)
+        self.pool = [fact for fact in pool if asymptotic or fact.declared or not fact.relation.has(LittleO)]
         self.excluded: set[Fact] = set()
         """Facts and hints that may not be called on: those of the argument that is being judged."""
         self.facts = self._connected()
@@ -143,7 +156,7 @@ class Setting:
             return True
         context, known = self.context.given(*more), self.knowledge.consistent
         if context not in known:
-            known[context] = not within(self.knowledge.seconds / 4, lambda: judge.contradictory(context), False)
+            known[context] = not within(self.knowledge.seconds / 10, lambda: judge.contradictory(context), False)
         return known[context]
 
     def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
@@ -151,8 +164,15 @@ class Setting:
 
     def proof(self, claim: Basic) -> Verdict | None:
         """The verdict, if a short attempt proves the claim in a context that is not contradictory."""
-        verdict = self.judge(claim, share=0.2)
+        verdict = self.glance(claim)
         return verdict if verdict.status is Status.PROVED and self.is_consistent() else None
+
+    def glance(self, claim: Basic) -> Verdict:
+        """A short attempt at a proof, with no search for a counterexample unless to check one that is found."""
+        undecided = Verdict(Status.UNDECIDED)
+        deep = not claim.has(sp.Sum, sp.Integral, sp.Limit, sp.Product)
+        verdict = within(self.knowledge.seconds / 5, lambda: judge.prove(claim, self.context, deep=deep), undecided)
+        return self.judge(claim) if verdict.status is Status.PROVED else verdict
 
     # Free and unknown quantities
 
@@ -184,11 +204,19 @@ class Setting:
     @cached_property
     def _counts(self) -> set[Basic]:
         varied = {node.args[1][0] for tree in self.trees for node in tree.atoms(sp.Derivative)}
-        return varied.union(*map(counted, self.trees))
+        averaged = [node.args[0] for tree in self.trees for node in tree.atoms(Expectation, Variance)]
+        constants = {s for node in averaged for s in node.free_symbols if is_variable(s) and s.name not in self.random}
+        for fact in self.facts:
+            if fact.defines and fact.name.is_Symbol and fact.name.name in RATES:
+                others = {key for key in self._quantities(fact.value) if getattr(key, "name", "") not in PARAMETERS}
+                varied |= others if len(others) == 1 else set()  # the T of μ = 1/T is a parameter too
+        return varied.union(constants, *map(counted, self.trees))
 
     def is_free(self, key: Basic) -> bool:
         knowledge = self.knowledge
         if isinstance(key, Moment):
+            if key in self._counts:
+                return True
             names = random_names([key], self.random, knowledge.free)
             return all(family(name) in knowledge.random for name in names)
         if family(key) in knowledge.unknown:
@@ -218,8 +246,8 @@ class Setting:
     def unmatched(self, left: Basic, right: Basic) -> set[Basic]:
         """The unknowns that a link brings in or removes altogether."""
         ours, theirs = self.unknowns(left), self.unknowns(right)
-        gone = _beyond(ours, self.fixed_by(theirs, ours | theirs))
-        new = _beyond(theirs, self.fixed_by(ours, ours | theirs))
+        settled = self.fixed_by(set(), ours | theirs)
+        gone, new = _beyond(ours, theirs | settled), _beyond(theirs, ours | settled)
         means = [{key for key in side if isinstance(key, Expectation) and key.condition is None} for side in (gone, new)]
         before, after = (set().union(*map(families, side)) & self.random.keys() for side in means)
         regrouped = means[0] | means[1] if before == after else set()

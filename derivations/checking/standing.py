@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 
 import sympy as sp
@@ -9,13 +10,15 @@ from sympy import Basic, Expr
 
 from derivations.checking import customs, rounding, slips
 from derivations.checking.links import Link, declarations, is_calculation, listed, with_verdict
-from derivations.checking.quantities import ANY, CALCULUS, PARAMETERS, family, is_name, is_variable
+from derivations.checking.quantities import ANY, CALCULUS, PARAMETERS, RATES, base, family, is_name, is_variable
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import Setting
-from derivations.judge.terms import Call, LittleO, Moment, substitute, subterms
+from derivations.judge.terms import Call, Expectation, LittleO, Moment, substitute, subterms
 from derivations.judge.verdict import Status, Verdict
 
 HOLDS = (Status.PROVED, Status.NUMERIC)
+_REMEMBERED = 3
+"""For how many passages a premise stays available."""
 _NORMALISERS = ("c", "k", "a", "b", "alpha")
 
 
@@ -23,22 +26,30 @@ def weigh(link: Link, setting: Setting) -> CheckedStep:
     """Judge the link, and call it wrong only when no fair reading of the document makes it true."""
     claim = link.claim
     loose = _loose(link, setting)
-    verdict = setting.judge(claim, share=0.2 if loose else 1.0)
+    verdict = setting.glance(claim) if loose else setting.judge(claim)
     setting.note_defaults()
     if verdict.status in HOLDS:
         return with_verdict(link.step(verdict.status), verdict)
     if step := rounding.weigh(link, setting) or _otherwise_read(link, setting) or by_older_facts(link, setting):
         return step
-    step = with_verdict(link.step(verdict.status), verdict)
     if not loose and (excused := customs.excuse(link.step(Status.ASSUMED), claim, setting)):
         return excused
+    values = customs.values_in_passing(setting)
+    if values and (step_with_values := rounding.weigh(link, setting.given(*values))):
+        return replace(step_with_values, status=Status.ASSUMED, message=f"Holds with the values on {values[-1].where}.")
     if link.vague:
         return link.step(Status.ASSUMED, f"Depends on {link.vague}, which is not stated in a form that is read.")
     if link.sign.name == "≈" and setting.leaves(claim):
         return link.step(Status.ASSUMED, "An approximation, which is not checked.")
     reason = _is_premise(link, setting, loose) if verdict.violated is None else ""
-    if reason and (verdict.status is not Status.WRONG or _can_hold(link, setting, loose)):
-        return link.step(Status.ASSUMED, reason, declarations=declarations([claim]))
+    if reason:
+        possible = (not loose and verdict.status is not Status.WRONG) or _can_hold(link, setting, loose)
+        verdict = setting.judge(claim) if loose and not possible else verdict
+        if possible or verdict.status is not Status.WRONG:
+            return link.step(Status.ASSUMED, reason, declarations=declarations([claim]))
+    step = with_verdict(link.step(verdict.status), verdict)
+    if gaps := uncovered(verdict, setting):
+        return link.step(Status.ASSUMED, f"Depends on {listed(gaps)}, which no rule covers.")
     if verdict.status is Status.WRONG:
         return slips.diagnosed(*_most_telling(step, verdict, setting))
     return step
@@ -74,7 +85,10 @@ def _otherwise_read(link: Link, setting: Setting) -> CheckedStep | None:
 def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
     """What an earlier passage or section said can still prove a link, though it cannot refute one."""
     knowledge = setting.knowledge
-    pool = [fact for fact in knowledge.facts if fact in setting.pool or not knowledge.is_firm(fact)]
+    recent = knowledge.time.passage - _REMEMBERED
+    stale = (fact for fact in knowledge.facts if fact.defines or fact.time.passage >= recent)
+    kept = {*setting.pool, *(fact for fact in stale if not knowledge.is_firm(fact))}
+    pool = [fact for fact in knowledge.facts if fact in kept]
     wider = Setting(knowledge, setting.trees, setting.conditions, pool)
     older = [fact for fact in wider.facts if fact not in setting.facts]
     if not older:
@@ -82,7 +96,8 @@ def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
     if verdict := wider.proof(link.claim):
         used = ", ".join(dict.fromkeys(fact.where for fact in older))
         return with_verdict(link.step(Status.PROVED, f"With what was said on {used}."), verdict)
-    return rounding.weigh(link, wider) if wider.is_consistent() else None
+    step = rounding.weigh(link, wider)
+    return step if step and wider.is_consistent() else None
 
 
 def _is_premise(link: Link, setting: Setting, loose: set[Basic]) -> str:
@@ -117,7 +132,8 @@ def _is_identity(link: Link, unknowns: set[Basic]) -> bool:
     """Whether a lone equation in small letters rewrites a formula, and is not an equation to be solved."""
     if is_name(link.left) or is_name(link.right):
         return False
-    if is_calculation(link):
+    rates = all(isinstance(key, Call) and base(key) in RATES for key in unknowns)
+    if is_calculation(link) or (rates and link.claim.has(sp.Sum, sp.Product)):
         return True
     if not all(map(is_variable, unknowns)):
         return False
@@ -134,6 +150,8 @@ def _unsaid_values(link: Link, setting: Setting) -> set[Basic]:
     before, after = setting.leaves(link.left), setting.leaves(link.right)
     gone = {key for key in before ^ after if key.is_Symbol and key.name not in setting.knowledge.free}
     if gone != before ^ after or not gone or (before - after and after - before):
+        return set()
+    if gone <= {hint.name for hint in customs.values_in_passing(setting)}:
         return set()
     formula, numbers = (link.left, link.right) if before - after else (link.right, link.left)
     if _is_instance(formula, numbers, gone):
@@ -169,23 +187,48 @@ def _names_a_parameter(link: Link, setting: Setting) -> bool:
 def _can_hold(link: Link, setting: Setting, loose: set[Basic]) -> bool:
     """Whether a would-be premise is possible at all, and is not one slip away from what is already known."""
     if not setting.is_consistent(link.claim):
-        return False
+        return link.tentative and _opens_a_case(link, setting)
     if not link.is_equation or link.tentative:
         return True
-    if loose and not all(isinstance(key, Moment) for key in loose):
+    tied = set().union(*(setting.fixed_by(setting.unknowns(side), loose) - setting.unknowns(side) for side in link.claim.args))
+    if loose and not all(isinstance(key, Moment) for key in loose) and not loose <= tied:
         return True
     if not loose and not (is_name(link.left) or setting.unknowns(link.left) == setting.unknowns(link.right)):
         return True
-    if loose and not any(node.is_Pow and node.exp == 2 for node in subterms(link.claim)):
+    if link.opens and isinstance(link.left, Expectation):
         return True
-    return link.claim.has(Call) and link.claim.has(sp.Derivative) or not slips.repair(link.claim, setting, small=True)
+    if link.claim.has(sp.Limit, sp.Derivative) or (loose and link.claim.has(*CALCULUS)):
+        return True
+    return not slips.repair(link.claim, setting, small=True)
+
+
+def _opens_a_case(link: Link, setting: Setting) -> bool:
+    """A supposition that goes against what the text has said starts another case, unless it is impossible."""
+    knowledge = setting.knowledge
+    declared = Setting(knowledge, setting.trees, setting.conditions, (f for f in setting.pool if f.declared))
+    if not declared.is_consistent(link.claim):
+        return False
+    knowledge.advance(scene=True)
+    return True
+
+
+def uncovered(verdict: Verdict, setting: Setting) -> list[Basic]:
+    """The members of a sequence that a counterexample chose freely because its rule stops short of them."""
+    ruled = {family(fact.name) for fact in setting.facts if fact.defines and isinstance(fact.name, Call)}
+    leaves = set().union(*map(setting.leaves, setting.trees))
+    ranged = {family(key) for key in leaves if isinstance(key, Call) and key.free_symbols}
+    chosen = (name for name, _ in verdict.counterexample.values) if verdict.counterexample else ()
+    calls = [name for name in chosen if isinstance(name, Call) and family(name) in ruled - ranged]
+    return [call for call in calls if call not in leaves and setting.leaves(call) == {call}]
 
 
 def _most_telling(step: CheckedStep, verdict: Verdict, setting: Setting) -> tuple[CheckedStep, Verdict, Setting]:
     """Where a customary relation was left unsaid, a counterexample that respects it says more."""
-    relations = customs.customary(setting)
-    if relations and step.claim is not None and not any(f.defines and f.name == relations[0][0].lhs for f in setting.facts):
-        usual = Setting(setting.knowledge, setting.trees, [*setting.conditions, *relations[0]], setting.pool)
+    defined = {fact.name for fact in setting.facts if fact.defines}
+    usuals = [*itertools.chain(*customs.customary(setting)[:1]), *(f.relation for f in customs.values_in_passing(setting))]
+    relations = [usual for usual in usuals if usual.lhs not in defined]
+    if relations and step.claim is not None:
+        usual = Setting(setting.knowledge, setting.trees, [*setting.conditions, *relations], setting.pool)
         other = usual.judge(step.claim, share=0.2)
         if other.status is Status.WRONG and other.counterexample is not None:
             return with_verdict(step, other), other, usual

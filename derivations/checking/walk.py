@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -15,7 +16,7 @@ from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import Link, as_meant
 from derivations.checking.quantities import COUNTS, TIMES
 from derivations.checking.report import Checked, CheckedStep
-from derivations.checking.setting import within
+from derivations.checking.setting import guarded
 from derivations.errors import UserError
 from derivations.judge.verdict import Status
 from derivations.reading.document import Damage, Declaration, Formula, Heading, Item, Source
@@ -114,6 +115,8 @@ class _Walk:
 
     def formula(self, formula: Formula) -> Iterator[CheckedStep]:
         self.listen(formula.before)
+        if len(formula.source.text.strip()) == 1:  # a sign between two pictures, or a letter
+            return
         self.supposing = prose.supposes(formula.before, self.supposing)
         adjacent = not formula.before.strip(" \n,.")
         if not adjacent:
@@ -223,12 +226,12 @@ class _Walk:
         self, said: Said, arrow: Sign, parts: list[Chain], links: list[Link], inline: bool
     ) -> Iterator[CheckedStep]:
         knowledge, statement = self.knowledge, _joined(parts, links)
-        late = CheckedStep(arrow.place, said.text, Status.UNDECIDED, "The time limit was reached.")
-        step = within(2 * knowledge.seconds, lambda: arguments.weigh(said, arrow, statement, links, knowledge), late)
+        weigh = partial(arguments.weigh, said, arrow, statement, links, knowledge)
+        step = guarded(2 * knowledge.seconds, weigh, CheckedStep(arrow.place, said.text, Status.UNDECIDED))
         yield step
         before = [*knowledge.facts, *knowledge.hints]
         for link in links if not isinstance(statement, sp.Or) else ():
-            within(knowledge.seconds, lambda: arguments.adopt(link, step, said, knowledge), None)  # noqa: B023
+            guarded(knowledge.seconds, partial(arguments.adopt, link, step, said, knowledge), step)
         facts = [*said.facts, *chains.added_since(knowledge, before)]
         text = f"{links[0].before.text} {links[0].sign.text} {links[0].after.text}"
         after = Said(statement, text, facts, links[0].conditions, said.sound and step.status is not Status.WRONG)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 from derivations.judge.terms import Call, Evaluated, Indicator, rebuilt_derivative, subterms
 from derivations.reading.formulas import trees
 from derivations.reading.formulas.names import quoted
-from derivations.reading.formulas.tokens import Token, Tokens, Unreadable, has, letters, split, unbraced
+from derivations.reading.formulas.tokens import NotAQuantity, Token, Tokens, Unreadable, has, letters, split, unbraced
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -34,6 +34,12 @@ class Differential:
 def read(parser: Parser) -> Expr | None:
     """The construct that starts here, if it is one of calculus."""
     if sees_differential(parser):
+        return _differential(parser)
+    measure = parser.peek(1).items
+    if parser.peek().is_letter("F", "G", "H") and len(measure) == 2 and _is_d(measure[0]) and parser.differentials:
+        name, group = parser.take(), parser.take()  # F(dx) is dF(x)
+        parser.at -= 2
+        parser.tokens[parser.at : parser.at + 2] = [measure[0], name, replace(group, items=measure[1:])]
         return _differential(parser)
     if (derivative := _derivative(parser)) is not None:
         return derivative
@@ -338,7 +344,7 @@ def evaluated(parser: Parser, body: Expr) -> Expr:
         return sp.Max(body, 0, evaluate=False)
     named = split(low, "relation")
     if len(named) > 2 or (len(named) == 1 and not high and parser.peek(-3).kind == "group"):
-        raise Unreadable("A subscript on a bracket is not read.", offset)
+        raise NotAQuantity("an entry of a matrix", offset)
     variable = _variable(parser, named[0], offset) if len(named) == 2 else _likely_variable(parser, body, offset)
     ends = [parser.within(split(end, "relation")[-1], offset).whole() for end in (low, high) if end]
     return Evaluated(body, variable, *ends)

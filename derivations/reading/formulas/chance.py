@@ -9,7 +9,7 @@ from sympy import Basic, Expr
 
 from derivations.judge.terms import Covariance, Expectation, Indicator, Probability, Variance
 from derivations.reading.formulas import conditions, trees
-from derivations.reading.formulas.tokens import Token, Tokens, Unreadable, everything, has, split, unbraced
+from derivations.reading.formulas.tokens import NotAQuantity, Token, Tokens, Unreadable, everything, has, split, unbraced
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -88,7 +88,7 @@ def _content(group: Token) -> Tokens:
 
 def _indicator(parser: Parser, token: Token, script: Token | None) -> Expr:
     if script is None and not parser.peek().is_group(*_BRACKETS):
-        raise Unreadable("This indicator has no event.", token.start)
+        raise NotAQuantity("a vector, or an indicator with no event", token.start)
     group = script or parser.take()
     inner = unbraced(group.items)
     if script and len(inner) == 1 and inner[0].kind == "group" and parser.peek().is_group("("):

@@ -210,13 +210,10 @@ def _named_event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
     if len(tokens) == 2 and tokens[0].text == "bar":
         return sp.Not(statement(parser, tokens[1:], offset, events=True), evaluate=False)
     tree = parser.within(tokens, offset).whole()
-    if tree.is_Mul and all(factor.is_Symbol for factor in tree.args):
-        return sp.And(*tree.args)
-    if isinstance(tree, Call):
-        return trees.relation("=", tree, sp.S.One)
-    if not tree.is_Symbol:
+    names = sp.Mul.make_args(tree)
+    if not all(isinstance(name, sp.Symbol | Call) for name in names):
         raise Unreadable("This is not an event.", tokens[0].start)
-    return tree
+    return sp.And(*(name if name.is_Symbol else trees.relation("=", name, sp.S.One) for name in names))
 
 
 def piecewise(parser: Parser, group: Token) -> Expr:

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge.terms import rebuilt, substitute, subterms
+from derivations.judge.terms import Call, rebuilt, substitute, subterms
 from derivations.reading.formulas import trees
 from derivations.reading.formulas.tokens import Unreadable
 
@@ -39,6 +39,21 @@ def fill(kind: Any, parts: Sequence[Expr | None], offset: int) -> Expr:
     raise Unreadable("The pattern that the dots continue is not clear. Give the general term.", offset)
 
 
+def gathered(factors: list[Expr | None], breaks: Sequence[int]) -> list[Expr | None]:
+    """In ``μ · 2μ ⋯ nμ`` each run between written multiplication signs is one factor of the pattern."""
+    if None not in factors or not breaks:
+        return factors
+    runs: list[list[Expr] | None] = []
+    for at, factor in enumerate(factors):
+        if factor is None:
+            runs.append(None)
+        elif at in breaks or not runs or runs[-1] is None:
+            runs.append([factor])
+        else:
+            runs[-1].append(factor)
+    return [run and trees.multiply(run) for run in runs]
+
+
 def _is_small(term: Expr) -> bool:
     """Whether the term can be evaluated at once."""
     nodes = list(subterms(term))
@@ -62,9 +77,9 @@ def _same(term: Expr, index: Expr, at: int | Expr, written: Expr) -> bool:
 
 
 def _leaves(tree: Basic, path: Path = ()) -> Iterator[tuple[Path, Basic]]:
-    if tree.is_Symbol or (tree.is_Integer and tree != -1):
+    if tree.is_Symbol or (path and isinstance(tree, Call)) or (tree.is_Integer and tree != -1):
         yield path, tree
-    for at, arg in enumerate(tree.args):
+    for at, arg in enumerate(tree.args[:3] if isinstance(tree, sp.Limit) else tree.args):
         yield from _leaves(arg, (*path, at))
 
 
@@ -95,7 +110,7 @@ def _closed(before: list[Expr], after: list[Expr], index: Expr) -> tuple[Expr, E
     found = []
     for rising, near, far in ((True, before[::-1], after), (False, after, before[::-1])):
         for term, end in _templates(far[0], index):
-            if end.is_Symbol and not _may_count(end):
+            if end.is_Symbol and len(end.name) > 1:
                 continue
             for start in (1, 0, 2, 3, 4, 5):
                 taken = _run(term, index, start, -1, near[:6])
@@ -106,10 +121,6 @@ def _closed(before: list[Expr], after: list[Expr], index: Expr) -> tuple[Expr, E
                 sides = (taken, 1) if rising else (1, taken)
                 found.append((term, sp.Integer(start - taken + 1), end, *sides))
     return max(found, key=lambda option: option[3] + option[4], default=None)
-
-
-def _may_count(symbol: Expr) -> bool:
-    return len(symbol.name) == 1
 
 
 def _endless(before: list[Expr], index: Expr) -> tuple[Expr, Expr, Expr, int, int] | None:
@@ -136,6 +147,4 @@ def _endless(before: list[Expr], index: Expr) -> tuple[Expr, Expr, Expr, int, in
     if taken < (3 if last.is_number else 2):
         return None
     term = candidates[runs.index(taken)]
-    if taken == 2 and runs.count(2) > 1 and len(before) > 2 and not spots:
-        return None
     return term, sp.Integer(height - taken + 1), sp.oo, taken, 0

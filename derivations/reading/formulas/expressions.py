@@ -8,7 +8,7 @@ from decimal import Decimal
 import sympy as sp
 from sympy import Expr
 
-from derivations.judge.terms import Expectation, LittleO
+from derivations.judge.terms import Call, Expectation, LittleO
 from derivations.reading.formulas import calculus, chance, conditions, dots, trees
 from derivations.reading.formulas.names import Names, quoted, read_accented, read_increment, read_name
 from derivations.reading.formulas.tokens import (
@@ -126,7 +126,15 @@ class Parser:
         parts = split(group.items, lambda token: token.kind in (",", ";"))
         if any(len(part) == 1 and part[0].kind == "dots" for part in parts):
             raise NotAQuantity("a list with dots", group.start)
-        return [self.within(_without_side(part), group.start).whole() for part in parts]
+        return [self.argument(part, group.start) for part in parts]
+
+    def argument(self, tokens: Tokens, offset: int) -> Expr:
+        """An argument may end in a sign: ``L(t-)`` is L just before t."""
+        last = unbraced(tokens[-1:])
+        if len(tokens) < 2 or len(last) != 1 or last[0].kind not in ("+", "-"):
+            return self.within(tokens, offset).whole()
+        instant = self.within(tokens[: -2 if tokens[-2].kind == "^" else -1], offset).whole()
+        return Call(quoted("just before" if last[0].kind == "-" else "just after"), instant)
 
     def script(self, subscript: bool = False) -> Token:
         """The argument of a command, or a script, as a group. As in TeX, a bare one is a single character."""
@@ -182,9 +190,11 @@ class Parser:
     def product(self) -> Expr:
         first = self.peek()
         factors: list[Expr | None] = [self.factor()]
+        breaks = []
         while not self.differential_met():
             if self.sees("*") or (self.sees(".") and self.peek(1).kind in _STARTS):
                 self.take()
+                breaks.append(len(factors))
                 if not self.sees("dots"):
                     factors.append(self.signed())
             elif self.accept("/"):
@@ -196,7 +206,7 @@ class Parser:
                     factors.append(None)
             elif self.starts_factor():
                 token, before = self.peek(), self.peek(-1)
-                if token.kind == before.kind == "number" and self.peek(-2).kind not in ("^", "_"):
+                if token.kind == before.kind == "number" and not self.after_script():
                     raise Unreadable("Two numbers stand side by side.", token.start)
                 mixed = len(factors) == 1 and before.kind == "number" and self.sees_proper_fraction()
                 factor = self.factor()
@@ -206,7 +216,11 @@ class Parser:
                     factors.append(factor)
             else:
                 break
-        return dots.fill(sp.Product, factors, first.start)
+        return dots.fill(sp.Product, dots.gathered(factors, breaks), first.start)
+
+    def after_script(self) -> bool:
+        """Whether the last token was a script or the argument of a command, as the 6 of ``\\frac76`` is."""
+        return self.peek(-2).kind in ("^", "_", "sqrt", "frac") or self.peek(-3).kind == "frac"
 
     def sees_proper_fraction(self) -> bool:
         parts = [unbraced([self.peek(ahead)]) for ahead in (1, 2)]
@@ -391,10 +405,3 @@ def _is_layout(token: Token) -> bool:
 def _is_name(items: Tokens) -> bool:
     kinds = [item.kind for item in items]
     return kinds in (["letter"], ["operator"], ["text"], ["function"]) or kinds[:-1] in (["accent"], ["letter", "_"])
-
-
-def _without_side(tokens: Tokens) -> Tokens:
-    """An argument such as ``t-``, a moment just before t, with the sign as a label."""
-    if len(tokens) == 2 and tokens[0].kind == "letter" and tokens[1].kind in ("+", "-"):
-        return [tokens[0], replace(tokens[1], kind="^"), tokens[1]]
-    return tokens

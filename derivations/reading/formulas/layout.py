@@ -48,7 +48,19 @@ def clauses(tokens: Tokens, plain: bool) -> list[Clause]:
             found.append(Clause("statement", [*signs[:continued], fault], row=number))
         else:
             found += [replace(clause, row=number) for clause in _classified(_cut(row))]
-    return found
+    return [replace(clause, tokens=_without_elisions(clause.tokens)) for clause in found]
+
+
+def _without_elisions(tokens: list[Token]) -> list[Token]:
+    """``a = \\dots = b`` compares a with b. Dots that only end a sentence go too."""
+    kept: list[Token] = []
+    for at, token in enumerate(tokens):
+        closes = at + 1 == len(tokens) or tokens[at + 1].kind == "relation"
+        if token.kind == "dots" and closes and kept and kept[-1].kind == "relation":
+            kept.pop()
+        elif not (token.text == ".." and at + 1 == len(tokens) and kept and kept[-1].kind not in _OPERATORS):
+            kept.append(token)
+    return kept
 
 
 def _flat(tokens: Tokens) -> list[Token]:
@@ -85,7 +97,8 @@ def _joined(rows: list[list[Token]], plain: bool) -> list[list[Token]]:
     """The rows, with each that only finishes the member above it joined to that one."""
     joined: list[list[Token]] = []
     for row in rows:
-        if not (words := _bare(row)):
+        words = _bare(row)
+        if all(token.kind in ("dots", ",", ".") or token.text == "=" for token in words):
             continue
         above = _bare(joined[-1]) if joined else []
         if not above:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -152,7 +152,7 @@ def _spelling(items: Tokens) -> str:
 def _subscript(parser: Parser, base: str, script: Token, indices: list[Expr]) -> str:
     """The subscript's part of the name, with a ``#`` for each index, which is added to ``indices``."""
     slots = []
-    for part in split(unbraced(script.items), ","):
+    for part in _slots(unbraced(script.items), parser.plain):
         part = list(unbraced(part))
         if not part:
             raise Unreadable("This subscript is empty.", script.start)
@@ -175,6 +175,15 @@ def _subscript(parser: Parser, base: str, script: Token, indices: list[Expr]) ->
         slots += ["#"] * len(pieces)
         parser.names.sequences.add(base)
     return ",".join(slots)
+
+
+def _slots(items: Tokens, plain: bool) -> list[list[Token]]:
+    """The indices of a subscript, which commas or thin spaces keep apart."""
+    marked: list[Token] = []
+    for token in items:
+        apart = token.spaced and not plain and marked and marked[-1].kind in ("letter", "number")
+        marked += [replace(token, kind=",")] * bool(apart and token.kind in ("letter", "number")) + [token]
+    return split(marked, ",")
 
 
 def _is_kendall(part: Tokens) -> bool:
