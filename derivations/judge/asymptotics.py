@@ -33,7 +33,9 @@ def shown(scope: Scope, claim: Basic) -> list[Basic] | None:
     if not isinstance(claim, sp.Eq) or small is None or scope.holds(IsInteger(small)):
         raise Unsupported("it is not clear what tends to zero in o(...)")
     near = limits.approaching(scope, small, sp.S.Zero, 1)
-    near = near.granted(*(f for f in scope.facts + scope.cases if applies(f) and f not in near.facts + near.cases))
+    near = near.granted(
+        *(f for f in scope.facts + scope.cases if applies(f) and f not in near.facts + near.cases)
+    )
     scope.work.small, scope.work.seen = small, {}
     try:
         for rules in ("newest", "symbols"):
@@ -104,7 +106,11 @@ def with_infinities(scope: Scope, claim: Basic, cause: Diverges) -> list[Basic] 
         with scope.aside() as conditions:
             (left, left_sign), (right, right_sign) = (_extended(scope, side) for side in claim.args)
     except Diverges as error:
-        if cause.node in (sp.oo, -sp.oo) or claim.has(sp.oo) and any(side in (sp.oo, -sp.oo) for side in claim.args):
+        if (
+            cause.node in (sp.oo, -sp.oo)
+            or claim.has(sp.oo)
+            and any(side in (sp.oo, -sp.oo) for side in claim.args)
+        ):
             return None
         raise divergence from error
     conditions = [condition for condition in conditions if not condition.has(cause.node)]

@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy as sp
-from sympy import Basic, Expr, Symbol, Tuple
+from sympy import Basic, Expr, Symbol
 
 from derivations.judge.failures import Unsupported
 from derivations.judge.polynomials import Ratio
-from derivations.judge.terms import Call, Finite, IsInteger, Moment, bound_by, substitute, subterms
+from derivations.judge.terms import Call, Finite, IsInteger, Moment, binder, bound_by, substitute, subterms
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
@@ -21,13 +21,6 @@ MAX_TERMS = 1200
 """A sum or product of at most this many terms is written out."""
 _OWN = "κ"
 _MAX_CUTS = 6
-
-
-def binder(kind: type, body: Expr, variable: Symbol, start: Expr, end: Expr) -> Expr:
-    """A sum, product or integral with nothing evaluated."""
-    node = Expr.__new__(kind, body, Tuple(variable, start, end))
-    node.is_commutative = True
-    return node
 
 
 def is_own(variable: Symbol) -> bool:
@@ -109,12 +102,16 @@ class Span:
         """The one atom for this kind of binder over this body and these ends."""
         expression = self.scope.atoms.expression(body)
         name = own_variable(expression)
-        renamed = self.scope.atoms.expression(self._anywhere(name).formal(substitute(expression, {self.variable: name})))
+        renamed = self.scope.atoms.expression(
+            self._anywhere(name).formal(substitute(expression, {self.variable: name}))
+        )
         return self.scope.named(binder(self.kind, renamed, name, start, end))
 
     def _anywhere(self, variable: Symbol) -> Scope:
         """A scope for re-reading the body at any index, with no rule that depends on the range."""
-        return self.scope.using("symbols").binding(variable, *([IsInteger(variable)] if self.discrete else []))
+        return self.scope.using("symbols").binding(
+            variable, *([IsInteger(variable)] if self.discrete else [])
+        )
 
     def is_explicit(self, body: Ratio) -> bool:
         """Whether the body is a definite function of the variable, with no unknown sequence in it."""
@@ -146,7 +143,9 @@ class Span:
         if count is None or not 0 <= count <= MAX_TERMS:
             return None
         start = self.ends()[0]
-        return [self.scope.form(substitute(self.body, {self.variable: start + step})) for step in range(count)]
+        return [
+            self.scope.form(substitute(self.body, {self.variable: start + step})) for step in range(count)
+        ]
 
     def whole_or_pieces(self) -> Ratio | list[Span]:
         """The body's normal form; or the range in pieces, if the body changes its formula along the way."""

@@ -38,7 +38,11 @@ def raised(scope: Scope, base: Expr, exponent: Expr) -> Ratio:
     value = scope.atoms.related(scope.form(base))
     if count is None and not scope.signs.is_integer(index):
         scope.defined_if(sp.Ge(base, 0, evaluate=False), "a negative number is raised to a fractional power")
-    if (count < 0) if count is not None else not (scope.signs.nonzero(value) or scope.signs.positive(index, False)):
+    if (
+        (count < 0)
+        if count is not None
+        else not (scope.signs.nonzero(value) or scope.signs.positive(index, False))
+    ):
         nonzero = sp.Ne(base, 0, evaluate=False)
         scope.defined_if(nonzero, "it divides by zero", certain=count is not None)
     return power(scope, value, index)
@@ -54,7 +58,9 @@ def _primes(number: Number) -> list[tuple[Ratio, int]]:
     found = []
     for part, sign in ((number.numerator, 1), (number.denominator, -1)):
         small = part.bit_length() < 200
-        factors = sp.factorint(part, limit=_SMALL_PRIMES, use_rho=False, use_pm1=False) if small else {part: 1}
+        factors = (
+            sp.factorint(part, limit=_SMALL_PRIMES, use_rho=False, use_pm1=False) if small else {part: 1}
+        )
         found += [(Ratio.of(int(prime)), sign * int(count)) for prime, count in factors.items()]
     return found
 
@@ -94,7 +100,9 @@ def power(scope: Scope, base: Ratio, exponent: Ratio) -> Ratio:
             raise Unsupported("a negative number is raised to a power that may be fractional")
         if unknown:
             rest = times(Ratio(factor) ** count for factor, count in unknown.items()) * sign
-            return _split_exponent(scope, rest, exponent) * times(_pure(scope, f, exponent * n) for f, n in known)
+            return _split_exponent(scope, rest, exponent) * times(
+                _pure(scope, f, exponent * n) for f, n in known
+            )
     return times(_pure(scope, factor, exponent * count) for factor, count in known)
 
 
@@ -290,10 +298,18 @@ def _is_positive(scope: Scope, gap: Ratio) -> Ratio:
     if turned:
         return 1 - _is_positive(scope, gap) - _is_zero(scope, gap)
     offset = 0 if gap.bottom else int(gap.top.terms.get(0, 0))
-    if 0 < abs(offset) <= _MAX_UNROLLED and scope.random_variables(expression) and scope.signs.is_integer(gap):
+    if (
+        0 < abs(offset) <= _MAX_UNROLLED
+        and scope.random_variables(expression)
+        and scope.signs.is_integer(gap)
+    ):
         stem = gap - offset  # counts differ from their stem at a few points, which are named one by one
         gained = total(_is_zero(scope, stem + step) for step in range(offset))
-        return _is_positive(scope, stem) + gained - total(_is_zero(scope, stem - j) for j in range(1, 1 - offset))
+        return (
+            _is_positive(scope, stem)
+            + gained
+            - total(_is_zero(scope, stem - j) for j in range(1, 1 - offset))
+        )
     event = sp.Gt(expression, 0, evaluate=False)
     scope.leave_open(event)
     return _idempotent(scope, event, gap)

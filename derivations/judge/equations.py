@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ from derivations.judge.inequalities import WEAK
 from derivations.judge.polynomials import ZERO, Poly, Ratio, into_ring, ring_for
 from derivations.judge.polynomials import product as multiplied
 from derivations.judge.rules import Binding, Fact, match
-from derivations.judge.terms import Call, Expectation, LittleO, Moment, substitute
+from derivations.judge.terms import Call, Expectation, LittleO, Moment, bound_by, substitute, subterms
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
@@ -38,8 +38,8 @@ class _Equation:
 class System:
     """The equations of a scope that bear on a claim, in triangular form."""
 
-    def __init__(self, scope: Scope, claim: Basic) -> None:
-        self.scope = scope
+    def __init__(self, scope: Scope, claim: Basic, *, general: bool = True) -> None:
+        self.scope, self._general = scope, general
         self.solved: list[tuple[int, _Equation]] = []
         self.unsolved: list[_Equation] = []
         self._symbols = sorted(claim.free_symbols, key=sp.default_sort_key)
@@ -54,7 +54,7 @@ class System:
         terms = [term for term in self.scope.work.seen if term not in self._terms and self._in_scope(term)]
         self._terms.update(terms)
         for fact in reversed(self.scope.known) if self._rounds <= _ROUNDS else ():
-            if isinstance(fact.statement, sp.Eq):
+            if isinstance(fact.statement, sp.Eq) and (self._general or not fact.variables):
                 for statement in self._instances(fact, terms):
                     if (fact, statement) not in self._done and len(self._done) < _MAX_EQUATIONS:
                         self._done.add((fact, statement))
@@ -67,15 +67,21 @@ class System:
     def _instances(self, fact: Fact, terms: list[Expr]) -> Iterator[Basic]:
         scope = self.scope
         bindings: list[Binding | None] = [{}]
-        bindings += [match(scope, fact, trigger, term) for trigger, term in product(fact.triggers(), terms)]
+        # A summation index in a trigger may match anything: the instance is true whatever prompted it.
+        indices = {v for node in subterms(fact.statement) for v in bound_by(node)} - set(fact.variables)
+        loose = replace(fact, variables=(*fact.variables, *indices)) if fact.variables else fact
+        bindings += [match(scope, loose, trigger, term) for trigger, term in product(fact.triggers(), terms)]
         for binding in bindings:
             if binding is None:
                 continue
+            binding = {variable: value for variable, value in binding.items() if variable not in indices}
             for variable in fact.variables:  # what no term fixes is taken at the claim's symbol of that name
                 namesakes = (symbol for symbol in self._symbols if symbol.name == variable.name)
                 binding.setdefault(variable, next(namesakes, variable))
             statement = substitute(fact.statement, binding)
-            small = {o.args[0] for o in statement.atoms(LittleO)} - {o.args[0] for o in _under_limits(statement)}
+            small = {o.args[0] for o in statement.atoms(LittleO)} - {
+                o.args[0] for o in _under_limits(statement)
+            }
             if all(scope.work.small in argument.free_symbols for argument in small):
                 if scope.holds(substitute(fact.guard, binding)):
                     yield statement
@@ -100,7 +106,9 @@ class System:
             self._insert(_Equation(gap, conditions, subject))
 
     def _has_rival(self, fact: Fact) -> bool:
-        return any(f is not fact and f.rewrites and f.statement.lhs == fact.statement.lhs for f in self.scope.known)
+        return any(
+            f is not fact and f.rewrites and f.statement.lhs == fact.statement.lhs for f in self.scope.known
+        )
 
     def _reduced(self, equation: _Equation) -> _Equation:
         gap, conditions = self.scope.atoms.related(equation.gap), list(equation.conditions)
@@ -127,7 +135,11 @@ class System:
         poly = multiplied(dict.fromkeys(factors, 1))
         for atom in sorted(poly.atoms, key=lambda a: (a != equation.subject, self._cost(poly, a))):
             parts = poly.by_power(atom)
-            if max(parts) == 1 and not limits.is_infinitesimal(scope, atom) and signs.nonzero(Ratio(parts[1])):
+            if (
+                max(parts) == 1
+                and not limits.is_infinitesimal(scope, atom)
+                and signs.nonzero(Ratio(parts[1]))
+            ):
                 value = -Ratio(parts.get(0, ZERO.top)) / Ratio(parts[1])
                 self.solved.append((atom, _Equation(value, equation.conditions)))
                 waiting, self.unsolved = self.unsolved, []
@@ -139,7 +151,13 @@ class System:
     def _cost(self, poly: Poly, atom: int) -> tuple[int, int]:
         """Unknown sequences and moments are eliminated before symbols, and symbols before functions of them."""
         node = self.scope.atoms.expressions[atom]
-        rank = 0 if isinstance(node, Call | Moment | sp.Sum | sp.Integral | sp.Limit) else 1 if node.is_Symbol else 2
+        rank = (
+            0
+            if isinstance(node, Call | Moment | sp.Sum | sp.Integral | sp.Limit)
+            else 1
+            if node.is_Symbol
+            else 2
+        )
         return rank, len(poly.by_power(atom).get(1, poly).terms)
 
     def _divisors(self, gap: Ratio) -> list[Basic]:
@@ -196,7 +214,9 @@ class System:
         """The symbols that were solved for, which may also stand inside other atoms."""
         atoms = self.scope.atoms
         found = [(atoms.expressions[atom], pivot) for atom, pivot in self.solved]
-        return [(s, atoms.expression(pivot.gap)) for s, pivot in found if s.is_Symbol and not pivot.conditions]
+        return [
+            (s, atoms.expression(pivot.gap)) for s, pivot in found if s.is_Symbol and not pivot.conditions
+        ]
 
 
 def _under_limits(statement: Basic) -> set[Expr]:

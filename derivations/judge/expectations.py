@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import sympy as sp
-from sympy import Basic, Expr, Tuple
+from sympy import Basic, Tuple
 
 from derivations.judge import binders, elementary
 from derivations.judge.atoms import signed_powers
@@ -22,6 +22,8 @@ from derivations.judge.terms import (
     Moment,
     Probability,
     Variance,
+    binder,
+    bound_by,
     substitute,
 )
 
@@ -34,7 +36,11 @@ def moment(scope: Scope, node: Moment) -> Ratio:
     if scope.work.checking and not isinstance(node, Probability):
         scope.require(Finite(node))
     mark = len(scope.work.open)
-    first = inside.form(Indicator(node.args[0]) if isinstance(node, Probability) else node.args[0])
+    with scope.aside() as conditions:
+        first = inside.form(Indicator(node.args[0]) if isinstance(node, Probability) else node.args[0])
+    scope.work.conditions += [
+        c for c in conditions if isinstance(node, Probability) or not _is_implied(scope, c)
+    ]
     result = _mean(inside, first, given)
     if isinstance(node, Variance | Covariance):
         second = inside.form(node.args[node.operands - 1])
@@ -43,11 +49,20 @@ def moment(scope: Scope, node: Moment) -> Ratio:
     return result
 
 
+def _is_implied(scope: Scope, condition: Basic) -> bool:
+    """A random series that is written inside a finite mean converges almost surely."""
+    if not isinstance(condition, Finite) or not isinstance(series := condition.args[0], sp.Sum):
+        return False
+    return bool(scope.random_variables(series)) and not any(index.is_Dummy for index in bound_by(series))
+
+
 def _mean(scope: Scope, value: Ratio, given: Basic | None) -> Ratio:
     if given is None:
         return _linear(scope, value, ())
     if isinstance(given, Tuple):
-        if not all(scope.random_variables(v) == {v} and scope.atoms.expression(scope.form(v)) == v for v in given):
+        if not all(
+            scope.random_variables(v) == {v} and scope.atoms.expression(scope.form(v)) == v for v in given
+        ):
             raise Unsupported("a condition is on something other than a random variable")
         return _linear(scope, value, tuple(sorted(given, key=sp.default_sort_key)))
     pins = [part for part in sp.And.make_args(given) if isinstance(part, sp.Eq)]
@@ -69,7 +84,9 @@ def _at_a_value(scope: Scope, value: Ratio, given: Basic) -> Ratio:
     for factor, piece in scope.atoms.separated(value, lambda atom: bool(_variables(scope, atom))):
         expression = scope.atoms.expression(piece)
         apart = independent(scope, scope.random_variables(expression), fixed)
-        result += factor * (_linear(scope, piece, ()) if apart else scope.named(Expectation(expression, given)))
+        result += factor * (
+            _linear(scope, piece, ()) if apart else scope.named(Expectation(expression, given))
+        )
     return result
 
 
@@ -98,11 +115,16 @@ def _of_monomial(scope: Scope, piece: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
         others = scope.random_variables(atoms.expression(rest))
         if power == 1 and isinstance(node, Expectation) and {*others, *fixed} <= set(node.condition):
             return _linear(scope, rest * scope.formal(node.args[0]), fixed)  # the tower rule
-        if power == 1 and isinstance(node, sp.Sum) and not node.has(sp.oo) and not scope.random_variables(node.args[1]):
+        if (
+            power == 1
+            and isinstance(node, sp.Sum)
+            and not node.has(sp.oo)
+            and not scope.random_variables(node.args[1])
+        ):
             span = binders.span(scope, node)
             inner = Expectation(atoms.expression(rest) * span.body, *([Tuple(*fixed)] if fixed else []))
             name = binders.own_variable(inner)
-            return scope.formal(binders.binder(sp.Sum, substitute(inner, {span.variable: name}), name, *span.ends()))
+            return scope.formal(binder(sp.Sum, substitute(inner, {span.variable: name}), name, *span.ends()))
     for part in _independent_parts(scope, powers, set(fixed)):
         first = times(Ratio(Poly.atom(atom)) ** powers[atom] for atom in part)
         return _of_monomial(scope, first, ()) * _of_monomial(scope, (piece / first).cancelled(), fixed)
@@ -112,7 +134,9 @@ def _of_monomial(scope: Scope, piece: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
 def _independent_parts(scope: Scope, powers: dict[int, int], fixed: set[Basic]) -> list[list[int]]:
     """The sets of factors that are independent of all the others, and of what is held fixed."""
     parts = []
-    for group in (g for f in scope.known if isinstance(f.statement, Independent) for g in _groups(scope, f.statement)):
+    for group in (
+        g for f in scope.known if isinstance(f.statement, Independent) for g in _groups(scope, f.statement)
+    ):
         part = [atom for atom in powers if _variables(scope, atom) <= group]
         others = fixed.union(*(_variables(scope, atom) for atom in powers if atom not in part))
         if 0 < len(part) < len(powers):
@@ -173,22 +197,34 @@ def over_outcomes(span: Span, body: Ratio) -> Ratio | None:
         if not isinstance(node, Expectation) or node.condition is not None:
             continue
         weight = (body / Ratio(Poly.atom(atom))).cancelled()
-        if any(k in m.free_symbols or scope.random_variables(m) for m in atoms.expression(weight).atoms(Moment)):
+        if any(
+            k in m.free_symbols or scope.random_variables(m) for m in atoms.expression(weight).atoms(Moment)
+        ):
             continue
         for factor in sp.Mul.make_args(node.args[0]):
             if isinstance(factor, Indicator) and isinstance(factor.args[0], sp.Eq):
                 line = atoms.linear(atoms.arguments[atoms.number(factor)], k)
-                if line is None or line[0].value not in (1, -1) or scope.random_variables(atoms.expression(weight)):
+                if (
+                    line is None
+                    or line[0].value not in (1, -1)
+                    or scope.random_variables(atoms.expression(weight))
+                ):
                     continue
                 inside, outcome = scope.almost_surely(), -line[1] / line[0]
                 rest = atoms.expression(weight) * (node.args[0] / factor)
-                if not inside.signs.is_integer(outcome) or any(k in m.free_symbols for m in rest.atoms(Moment)):
+                if not inside.signs.is_integer(outcome) or any(
+                    k in m.free_symbols for m in rest.atoms(Moment)
+                ):
                     continue
                 value, (start, end) = atoms.expression(outcome), span.ends()
-                within = [sp.Ge(value, start, evaluate=False)] + ([] if span.end is None else [sp.Le(value, end, evaluate=False)])
+                within = [sp.Ge(value, start, evaluate=False)] + (
+                    [] if span.end is None else [sp.Le(value, end, evaluate=False)]
+                )
                 if span.own and not span.forwards(strictly=False):
                     continue
                 with scope.formally():
-                    mean = Expectation(sp.Mul(substitute(rest, {k: value}), Indicator(sp.And(*within)), evaluate=False))
+                    mean = Expectation(
+                        sp.Mul(substitute(rest, {k: value}), Indicator(sp.And(*within)), evaluate=False)
+                    )
                     return moment(scope, mean)
     return None

@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic, Expr, Tuple
 
 from derivations.judge.rules import match
-from derivations.judge.terms import Covariance, Expectation, Finite, Indicator, Moment, Variance, substitute
+from derivations.judge.terms import (
+    Covariance,
+    Expectation,
+    Finite,
+    Indicator,
+    LittleO,
+    Moment,
+    Variance,
+    substitute,
+    subterms,
+)
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
@@ -38,40 +49,62 @@ def _bounded(scope: Scope, atom: Expr) -> bool:
     )
 
 
-def _vouched_for(statement: Basic) -> list[Expr]:
-    """The expressions that a statement says are finite."""
+def _vouched_for(statement: Basic) -> list[tuple[Expr, Expr]]:
+    """The expressions that a statement says are finite, each if the other of its pair is."""
     if isinstance(statement, Finite):
-        return [statement.args[0]]
+        return [(statement.args[0], sp.S.Zero)]
     if isinstance(statement, sp.Lt | sp.Gt) and statement.gts is sp.oo:
-        return [statement.lts]
-    if isinstance(statement, sp.Eq | sp.Lt | sp.Le | sp.Gt | sp.Ge):
-        pairs = [statement.args, statement.args[::-1]] if statement.is_Equality else [(statement.lts, statement.gts)]
-        return [a for a, b in pairs if not b.has(sp.oo, -sp.oo, Moment, sp.Limit)]
-    return []
+        return [(statement.lts, sp.S.Zero)]
+    if not isinstance(statement, sp.Eq | sp.Lt | sp.Le | sp.Gt | sp.Ge) or statement.has(LittleO):
+        return []
+    pairs = (
+        [statement.args, statement.args[::-1]] if statement.is_Equality else [(statement.lts, statement.gts)]
+    )
+    return [(a, b) for a, b in pairs if any(map(may_be_infinite, subterms(a))) and b is not sp.oo]
+
+
+def _vouchers(scope: Scope, terms: list[Expr]) -> Iterator[tuple[Expr, Expr]]:
+    for fact in scope.known:
+        for subject, bound in _vouched_for(fact.statement):
+            bindings = [match(scope, fact, subject, term) for term in terms] if fact.variables else [{}]
+            for binding in bindings:
+                if binding is not None and scope.holds(substitute(fact.guard, binding)):
+                    yield substitute(subject, binding), substitute(bound, binding)
 
 
 def is_finite(scope: Scope, expression: Expr) -> bool:
     doubtful = _doubtful(scope, expression)
-    if not doubtful:
-        return doubtful is not None
+    if not doubtful or expression in scope.work.weighing:
+        return doubtful == []
+    scope.work.weighing.append(expression)
+    try:
+        if _follows(scope, expression, doubtful):
+            return True
+        is_random_series = isinstance(expression, sp.Sum) and bool(scope.random_variables(expression))
+        return is_random_series and is_finite(scope, Expectation(expression))
+    finally:
+        scope.work.weighing.pop()
+
+
+def _follows(scope: Scope, expression: Expr, doubtful: list[Expr]) -> bool:
+    views = [scope, scope.using("symbols")]
+    waiting = list(
+        dict.fromkeys(_vouchers(scope, [expression, *doubtful, *expression.atoms(Moment, sp.Sum, sp.Limit)]))
+    )
     finite: list[Expr] = []
-    for fact in scope.known:
-        for subject in _vouched_for(fact.statement):
-            subjects = [subject]
-            if fact.variables:
-                found = (match(scope, fact, subject, term) for term in (expression, *doubtful))
-                subjects = [
-                    substitute(subject, binding)
-                    for binding in found
-                    if binding is not None and scope.holds(substitute(fact.guard, binding))
-                ]
-            for instance in subjects:
-                if instance == expression:
-                    return True
-                for rules in ("symbols", "newest"):
-                    atoms = _doubtful(scope.using(rules), instance) or []
-                    finite += atoms if len(atoms) == 1 or isinstance(instance, Variance) else []
-    return all(_dominated(atom, finite) for atom in doubtful)
+
+    def known(tree: Expr) -> bool:
+        found = (_doubtful(view, tree) for view in views)
+        return any(atoms is not None and all(_dominated(atom, finite) for atom in atoms) for atoms in found)
+
+    while ready := [(subject, bound) for subject, bound in waiting if known(bound)]:
+        waiting = [pair for pair in waiting if pair not in ready]
+        for subject, _ in ready:
+            for atoms in (_doubtful(view, subject) or [] for view in views):
+                finite += atoms if len(atoms) == 1 or isinstance(subject, Variance) else []
+        if any(subject == expression for subject, _ in ready) or known(expression):
+            return True
+    return False
 
 
 def _dominated(atom: Expr, finite: list[Expr]) -> bool:

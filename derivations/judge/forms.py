@@ -66,7 +66,9 @@ def _call(scope: Scope, node: Call) -> Ratio:
 
 def _logarithm(scope: Scope, node: Expr) -> Ratio:
     for argument in node.args:
-        scope.defined_if(sp.Gt(argument, 0, evaluate=False), "it takes the logarithm of a number that is not positive")
+        scope.defined_if(
+            sp.Gt(argument, 0, evaluate=False), "it takes the logarithm of a number that is not positive"
+        )
     value, *base = (elementary.logarithm(scope, scope.form(argument)) for argument in node.args)
     if base:
         scope.defined_if(sp.Ne(node.args[1], 1, evaluate=False), "it takes a logarithm to the base 1")

@@ -8,15 +8,17 @@ power of u is. The coefficients are free of the atom, and are treated in the sam
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import product as pairs
 from typing import NamedTuple
 
 from derivations.judge.atoms import Atoms
 from derivations.judge.clock import tick
 from derivations.judge.polynomials import ONE, ZERO, Poly, exponents
+from derivations.judge.witnesses import Witness, sign_at
 
 UNKNOWN, WEAK, STRICT = 0, 1, 2
-_EFFORT = 250
+_EFFORT = 150
 _DEPTH = 8
 _MAX_DEGREE = 40
 
@@ -39,9 +41,13 @@ class _Edge(NamedTuple):
 class Search:
     """One attempt, with a fixed allowance of effort so that the answer never depends on the clock."""
 
-    def __init__(self, atoms: Atoms, bounds_on: Callable[[int], list[Bound]]) -> None:
+    def __init__(
+        self, atoms: Atoms, bounds_on: Callable[[int], list[Bound]], samples: Callable[[], list[Witness]]
+    ) -> None:
         self.atoms, self.bounds_on, self.effort = atoms, bounds_on, _EFFORT
+        self._samples = cache(samples)
         self._signs: dict[int, int] = {}
+        self._found: dict[tuple[Poly, int], int] = {}
 
     def _atom_sign(self, atom: int) -> int:
         """The strength of an atom's being positive, or minus that of its being negative."""
@@ -77,12 +83,20 @@ class Search:
             return best
         if self.termwise(-poly) == STRICT:
             return UNKNOWN
+        if (poly, wanted) in self._found:
+            return self._found[poly, wanted]
+        self._found[poly, wanted] = best
+        signs = {sign_at(poly, witness) for witness in self._samples()}
+        goal = UNKNOWN if -1 in signs else WEAK if 0 in signs else wanted
+        if best >= goal:
+            return best
         self.effort -= 1
         tick()
-        for found in self._attempts(poly, wanted, used):
+        for found in self._attempts(poly, goal, used):
             best = max(best, found)
-            if best >= wanted or self.effort <= 0:
+            if best >= goal or self.effort <= 0:
                 break
+        self._found[poly, wanted] = best
         return best
 
     def _attempts(self, poly: Poly, wanted: int, used: frozenset[Bound]) -> Iterator[int]:
@@ -104,7 +118,9 @@ class Search:
                 yield self._between(parts, low, high, wanted, used)
             yield self._by_squaring(atom, parts, wanted, used)
 
-    def _by_factors(self, positive: bool, factors: dict[Poly, int], wanted: int, used: frozenset[Bound]) -> int:
+    def _by_factors(
+        self, positive: bool, factors: dict[Poly, int], wanted: int, used: frozenset[Bound]
+    ) -> int:
         result = STRICT
         for factor, power in factors.items():
             found = self.strength(factor, wanted, used) if wanted == STRICT or power % 2 else WEAK
@@ -128,7 +144,12 @@ class Search:
         return lower, upper
 
     def _between(
-        self, parts: dict[int, Poly], low: _Edge | None, high: _Edge | None, wanted: int, used: frozenset[Bound]
+        self,
+        parts: dict[int, Poly],
+        low: _Edge | None,
+        high: _Edge | None,
+        wanted: int,
+        used: frozenset[Bound],
     ) -> int:
         start = low or high
         assert start is not None
@@ -163,7 +184,11 @@ class Search:
         degree, radicand = self.atoms.relations.get(atom, (0, ZERO))
         if max(parts) == 1 and degree == 2 and atom in self.atoms.powers and not radicand.bottom:
             gap = a * a - b * b * radicand.top
-            if self._atom_sign(atom) > 0 and self.strength(a, WEAK, used) and (s := self.strength(gap, wanted, used)):
+            if (
+                self._atom_sign(atom) > 0
+                and self.strength(a, WEAK, used)
+                and (s := self.strength(gap, wanted, used))
+            ):
                 return s
             if self._atom_sign(atom) > 0 and self.strength(b, WEAK, used):
                 return self.strength(-gap, wanted, used)

@@ -52,7 +52,12 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
             raise Unsupported("several parts of an integral diverge")
         raise divergent[0]
     rest = total(factor * piece for factor, piece in stubborn)
-    if rest and not span.own and span.is_explicit(rest) and (primitive := _antiderivative(span, rest)) is not None:
+    if (
+        rest
+        and not span.own
+        and span.is_explicit(rest)
+        and (primitive := _antiderivative(span, rest)) is not None
+    ):
         return total(results) + _between_ends(span, primitive)
     alone = written if len(stubborn) == 1 and not results else None
     return total(results) + total(factor * _open(span, piece, alone) for factor, piece in stubborn)
@@ -76,7 +81,11 @@ def _closed(span: Span, piece: Ratio) -> Ratio | None:
             degree += power
         elif base and atoms.expression(base) == x and not atoms.depends(exponent, x):
             degree += exponent * power
-        elif line and not line[1] and (base is None or (not atoms.depends(base, x) and scope.signs.positive(base))):
+        elif (
+            line
+            and not line[1]
+            and (base is None or (not atoms.depends(base, x) and scope.signs.positive(base)))
+        ):
             rate += line[0] * power * (ONE if base is None else elementary.logarithm(scope, base))
             growth *= Ratio(Poly.atom(atom)) ** power
         else:
@@ -86,9 +95,14 @@ def _closed(span: Span, piece: Ratio) -> Ratio | None:
         return _of_power(span, degree) if span.start is not None or span.end is not None else None
     if count is not None and count >= 0:
         _require_decay(span, rate, count)
-        ladder = (span.index ** (count - j) * rate ** -(j + 1) * ((-1) ** j * math.perm(count, j)) for j in range(count + 1))
+        ladder = (
+            span.index ** (count - j) * rate ** -(j + 1) * ((-1) ** j * math.perm(count, j))
+            for j in range(count + 1)
+        )
         primitive = growth * total(ladder)
-        first, last = (ZERO if edge is None else scope.at(primitive, x, edge) for edge in (span.start, span.end))
+        first, last = (
+            ZERO if edge is None else scope.at(primitive, x, edge) for edge in (span.start, span.end)
+        )
         return last - first
     if span.end is None and span.start is not None and not span.start and scope.signs.positive(degree + 1):
         _require_decay(span, rate, 0)
@@ -112,7 +126,9 @@ def _of_power(span: Span, degree: Ratio) -> Ratio | None:
     scope, raised = span.scope, degree + 1
     if not scope.atoms.related(raised) or span.start is None:
         return None
-    if not (scope.signs.is_integer(degree) and scope.signs.positive(raised)) and not span.inside.signs.positive(span.index):
+    if not (
+        scope.signs.is_integer(degree) and scope.signs.positive(raised)
+    ) and not span.inside.signs.positive(span.index):
         return None
     values = []
     for edge in (span.start, span.end):
@@ -137,7 +153,9 @@ def _antiderivative(span: Span, body: Ratio) -> Ratio | None:
     integrand = scope.atoms.expression(body)
     if integrand.has(sp.Sum, sp.Product, sp.Integral, Indicator, sp.floor) or sp.count_ops(integrand) > 40:
         return None
-    if any(x in p.base.free_symbols and not p.exp.is_Number for p in integrand.atoms(sp.Pow)) and integrand.has(sp.exp):
+    if any(
+        x in p.base.free_symbols and not p.exp.is_Number for p in integrand.atoms(sp.Pow)
+    ) and integrand.has(sp.exp):
         return None  # an incomplete gamma function
     stand_ins = {
         s: sp.Dummy(positive=True) if span.inside.holds(sp.Gt(s, 0, evaluate=False)) else sp.Dummy(real=True)
@@ -148,7 +166,9 @@ def _antiderivative(span: Span, body: Ratio) -> Ratio | None:
     except (sp.PolynomialError, NotImplementedError, TypeError, ValueError):
         return None
     found = found.xreplace({new: old for old, new in stand_ins.items()})
-    found = found.replace(sp.log, lambda u: sp.log(-u if span.inside.holds(sp.Lt(u, 0, evaluate=False)) else u))
+    found = found.replace(
+        sp.log, lambda u: sp.log(-u if span.inside.holds(sp.Lt(u, 0, evaluate=False)) else u)
+    )
     if found.has(sp.Integral, sp.Piecewise, sp.I):
         return None
     try:
@@ -173,7 +193,9 @@ def _between_ends(span: Span, primitive: Ratio) -> Ratio:
     for edge, side in zip(span.ends(), (1, -1), strict=True):
         for call in sorted(expression.atoms(Call), key=sp.default_sort_key):
             if x in call.free_symbols:
-                scope.require(limits.smoothness(substitute(call, {x: edge if edge.is_finite is not False else x})))
+                scope.require(
+                    limits.smoothness(substitute(call, {x: edge if edge.is_finite is not False else x}))
+                )
         try:
             with scope.formally():
                 values.append(limits.one_side(scope, expression, x, edge, 0 if edge.is_infinite else side))

@@ -26,8 +26,10 @@ _CONTRADICTION = "the facts contradict one another"
 _CALCULUS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, LittleO)
 
 
-def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10) -> Verdict:
+def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10, confirm: bool = True) -> Verdict:
     """Decide a claim: ``proved``, ``numeric``, ``wrong`` or ``undecided``.
+
+    A proof is also checked at a few points, unless ``confirm`` is false.
 
     >>> rho, n = sp.symbols("rho n")
     >>> series = sp.Sum(rho**n, (n, 0, sp.oo))
@@ -39,24 +41,24 @@ def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10) -> 
     """
     try:
         with time_limit(seconds):
-            return _judge(claim, context)
+            return _judge(claim, context, confirm)
     except OutOfTime:
         return Verdict(Status.UNDECIDED, reason=f"not settled within {seconds:g} s")
 
 
-def _judge(claim: Basic, context: Context) -> Verdict:
+def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     # Where convergence is at stake the proof goes first, so that no counterexample breaks a condition left unsaid.
     plain = not claim.has(sp.oo, sp.Integral, sp.Limit, LittleO)
-    if plain and (found := search(claim, context.facts, GLANCE).counterexample):
+    if plain and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
-    verdict = _verdict(lambda scope: prover.shown(scope, claim, 0), context)
+    verdict = prove(claim, context, deep=False)
     if verdict.reason == _CONTRADICTION:
         return verdict
     if verdict.status is Status.UNDECIDED:
-        if found := _searched(claim, context, BRIEF).counterexample:
+        if found := (_searched(claim, context, BRIEF) if confirm else Findings()).counterexample:
             return Verdict(Status.WRONG, counterexample=found)
         verdict = prove(claim, context)
-    if verdict.status is Status.PROVED and (verdict.conditions or not plain):
+    if verdict.status is Status.PROVED and confirm and (verdict.conditions or not plain):
         if search(claim, context.given(*verdict.conditions).facts, GLANCE).counterexample:
             return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
     if verdict.status is not Status.UNDECIDED:
@@ -65,7 +67,9 @@ def _judge(claim: Basic, context: Context) -> Verdict:
     if findings.counterexample:
         return Verdict(Status.WRONG, counterexample=findings.counterexample)
     if findings.convincing:
-        return Verdict(Status.NUMERIC, reason=f"holds at {findings.agreed} points" if findings.agreed > 1 else "")
+        return Verdict(
+            Status.NUMERIC, reason=f"holds at {findings.agreed} points" if findings.agreed > 1 else ""
+        )
     return verdict
 
 
@@ -88,7 +92,9 @@ def _closed_sides(claim: Basic, context: Context) -> tuple[Basic, list[Basic]]:
         return claim, []
 
     def work_out(scope: Scope) -> tuple[Basic, list[Basic]]:
-        sides = [scope.atoms.expression(scope.form(side)) if side.has(*_CALCULUS) else side for side in claim.args]
+        sides = [
+            scope.atoms.expression(scope.form(side)) if side.has(*_CALCULUS) else side for side in claim.args
+        ]
         conditions = [c for c in scope.work.conditions if isinstance(c, sp.Rel)]
         closed = claim if any(side.has(*_CALCULUS) for side in sides) else rebuilt(claim, sides)
         return closed, conditions
@@ -103,9 +109,12 @@ def _attempt(compute: Callable[[Scope], T], context: Context) -> T | None:
         return None
 
 
-def prove(claim: Basic, context: Context = _NOTHING) -> Verdict:
-    """Look for a proof only. The verdict is ``wrong`` only if the context leaves the claim without a value."""
-    return _verdict(lambda scope: prover.shown(scope, claim), context)
+def prove(claim: Basic, context: Context = _NOTHING, *, deep: bool = True) -> Verdict:
+    """Look for a proof only; unless ``deep``, one that needs no cases and no induction.
+
+    The verdict is ``wrong`` only if the context leaves the claim without a value.
+    """
+    return _verdict(lambda scope: prover.shown(scope, claim, prover.DEPTH if deep else 0), context)
 
 
 def prove_by_induction(claim: Basic, index: Symbol, start: Expr, context: Context) -> Verdict:
@@ -136,7 +145,9 @@ def _verdict(strategy: Callable[[Scope], list[Basic] | None], context: Context) 
 def _fewest(scope: Scope, conditions: list[Basic]) -> list[Basic]:
     """The conditions, less those that follow from the others."""
     kept = list(conditions)
-    for condition in sorted(conditions, key=lambda c: not isinstance(c, sp.Ne | Finite)) if len(kept) < 12 else ():
+    for condition in (
+        sorted(conditions, key=lambda c: not isinstance(c, sp.Ne | Finite)) if len(kept) < 12 else ()
+    ):
         others = [other for other in kept if other != condition]
         if others and scope.granted(*others).holds(condition):
             kept = others
@@ -158,7 +169,9 @@ def _presentable(tree: Basic) -> Basic:
 
 
 def _renamed(tree: Basic, names: dict[Basic, Basic]) -> Basic:
-    return names.get(tree, tree) if not tree.args else rebuilt(tree, [_renamed(arg, names) for arg in tree.args])
+    return (
+        names.get(tree, tree) if not tree.args else rebuilt(tree, [_renamed(arg, names) for arg in tree.args])
+    )
 
 
 def refute(claim: Basic, context: Context = _NOTHING, *, thorough: bool = True) -> Counterexample | None:
@@ -172,9 +185,8 @@ def contradictory(context: Context) -> bool:
     try:
         if scope.signs.is_impossible():
             return True
-        system = System(scope, sp.true)
-        while system.grow():
-            pass
+        system = System(scope, sp.true, general=False)
+        system.grow()
         return system.as_bounds().signs.is_impossible() and not system.conditions()
     except Contradiction:
         return True
@@ -203,7 +215,9 @@ def solved(equation: Basic, unknown: Expr, context: Context = _NOTHING) -> Expr 
 
     def solve(scope: Scope) -> Expr | None:
         stand_in = sp.Dummy()
-        gap = scope.form(substitute(equation.lhs, {unknown: stand_in})) - scope.form(substitute(equation.rhs, {unknown: stand_in}))
+        gap = scope.form(substitute(equation.lhs, {unknown: stand_in})) - scope.form(
+            substitute(equation.rhs, {unknown: stand_in})
+        )
         with suppress(Unsupported):
             if (atom := scope.atoms.sole(scope.form(unknown).top)) is not None:
                 gap = gap.replacing(atom, scope.atoms.of(stand_in))

@@ -13,7 +13,7 @@ from derivations.judge.atoms import signed_powers
 from derivations.judge.binders import Span
 from derivations.judge.failures import Diverges, Unsupported
 from derivations.judge.polynomials import ONE, ZERO, Poly, Ratio, product, times, total
-from derivations.judge.terms import Call, Finite, IsInteger, Proviso, substitute
+from derivations.judge.terms import Call, Finite, IsInteger, Proviso, binder, substitute
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
@@ -73,12 +73,11 @@ def evaluated(scope: Scope, node: Expr) -> Ratio:
 
 def limit(scope: Scope, node: Expr) -> Ratio:
     body, variable, point, direction = node.args
+    if binders.is_own(variable):
+        return scope.atoms.of(node)
     if point in (sp.oo, -sp.oo):
         return one_side(scope, body, variable, point, 0)
-    sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
-    if len(sides) == 2:
-        known = (s for s, relation in ((1, sp.Ge), (-1, sp.Le)) if scope.holds(relation(variable, point, evaluate=False)))
-        sides = list(known)[:1] or sides
+    sides = sides_of(scope, variable, point, direction)
     if len(sides) == 1:
         return one_side(scope, body, variable, point, sides[0])
     try:
@@ -88,6 +87,17 @@ def limit(scope: Scope, node: Expr) -> Ratio:
     if scope.atoms.related(right - left):
         raise Unsupported("the limits from the two sides may differ")
     return right
+
+
+def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
+    """The sides from which a point is approached: the one named, or those that the variable's domain allows."""
+    sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
+    known = (
+        s
+        for s, relation in ((1, sp.Ge), (-1, sp.Le))
+        if scope.holds(relation(variable, point, evaluate=False))
+    )
+    return sides if len(sides) == 1 else list(known)[:1] or sides
 
 
 def one_side(scope: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
@@ -148,7 +158,11 @@ def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
             form = near.form(body)
             if point is -sp.oo:
                 raise Unsupported("the prover does not take limits at minus infinity")
-            value = at_infinity(near, form, variable) if not side else at_point(near, form, variable, near.form(point), side)
+            value = (
+                at_infinity(near, form, variable)
+                if not side
+                else at_point(near, form, variable, near.form(point), side)
+            )
     except Diverges:
         raise
     except Unsupported:
@@ -171,7 +185,9 @@ def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
         return one_side(near, substitute(body, {variable: -flipped}), flipped, sp.oo, 0)
     base, exponent = (sp.E, body.args[0]) if isinstance(body, sp.exp) else body.as_base_exp()
     if exponent != 1 and variable in exponent.free_symbols:
-        logarithm = exponent if base is sp.E else sp.Mul(exponent, sp.log(base, evaluate=False), evaluate=False)
+        logarithm = (
+            exponent if base is sp.E else sp.Mul(exponent, sp.log(base, evaluate=False), evaluate=False)
+        )
         try:
             return elementary.exponential(near, _limit_in(near, logarithm, variable, point, side))
         except Diverges as error:
@@ -183,7 +199,9 @@ def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
         inner = approaching(near.varying(variable, nearby=False), small, sp.S.Zero, 1)
         with near.aside() as conditions:
             try:
-                value = at_point(inner, inner.at(near.form(body), variable, inner.form(small) ** -1), small, ZERO, 1)
+                value = at_point(
+                    inner, inner.at(near.form(body), variable, inner.form(small) ** -1), small, ZERO, 1
+                )
             except Diverges:
                 raise
             except Unsupported:
@@ -195,8 +213,14 @@ def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
         return (total if body.is_Add else times)(map(part, body.args))
     if body.is_Pow:
         value, index = part(base), near.form(exponent)
-        if not (near.signs.positive(value) or (near.signs.positive(index) and near.signs.positive(value, False))):
-            near.require((sp.Ne if near.signs.is_integer(index) else sp.Gt)(near.atoms.expression(value), 0, evaluate=False))
+        if not (
+            near.signs.positive(value) or (near.signs.positive(index) and near.signs.positive(value, False))
+        ):
+            near.require(
+                (sp.Ne if near.signs.is_integer(index) else sp.Gt)(
+                    near.atoms.expression(value), 0, evaluate=False
+                )
+            )
         return elementary.power(near, value, index)
     raise Unsupported("the prover cannot find this limit")
 
@@ -217,7 +241,7 @@ def leading(scope: Scope, poly: Poly, variable: Symbol, point: Ratio) -> tuple[i
 
 def _require_smooth(scope: Scope, node: Expr, variable: Symbol, point: Ratio) -> None:
     if variable not in node.free_symbols or node == variable:
-        return
+        return None
     at_point = {variable: scope.atoms.expression(point)}
     if isinstance(node, Call) and not scope.random_variables(node):
         scope.require(smoothness(substitute(node, at_point)))
@@ -231,6 +255,7 @@ def _require_smooth(scope: Scope, node: Expr, variable: Symbol, point: Ratio) ->
         raise Unsupported(f"the prover cannot pass a limit through {type(node).__name__}")
     for argument in node.args:
         _require_smooth(scope, argument, variable, point)
+    return None
 
 
 def orders(scope: Scope, ratio: Ratio, variable: Symbol, point: Ratio) -> list[tuple[Ratio, int, Ratio]]:
@@ -266,11 +291,15 @@ def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
     """The limit of a quotient of sums of terms like x^s r^x / x!, or of sequences that have limits."""
     atoms = scope.atoms
     ratio = atoms.lowest(ratio)
-    settled = {atom: _settles(scope, atom, variable) for atom in ratio.atoms if variable in atoms.symbols[atom]}
+    settled = {
+        atom: _settles(scope, atom, variable) for atom in ratio.atoms if variable in atoms.symbols[atom]
+    }
 
     def terms(poly: Poly) -> list[tuple[Ratio, Ratio]]:
         found = []
-        for coefficient, growth in atoms.separated(Ratio(poly), lambda a: a in settled and settled[a] is None):
+        for coefficient, growth in atoms.separated(
+            Ratio(poly), lambda a: a in settled and settled[a] is None
+        ):
             for atom, value in settled.items():
                 coefficient = coefficient if value is None else coefficient.replacing(atom, value)
             found.append((coefficient, growth))
@@ -282,7 +311,10 @@ def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
     for assume in (False, True):
         for divisor, scale in sorted(bottom, key=lambda term: len(term[1].atoms)):
             with scope.aside() as conditions:
-                rates = [[_rate(scope, growth / scale, variable, assume) for _, growth in side] for side in (top, bottom)]
+                rates = [
+                    [_rate(scope, growth / scale, variable, assume) for _, growth in side]
+                    for side in (top, bottom)
+                ]
             if sorted(rate if rate is not None else 1 for rate in rates[1]) != [-1] * (len(bottom) - 1) + [0]:
                 continue
             if None not in rates[0] and max(rate or 0 for rate in rates[0]) <= 0:
@@ -306,10 +338,14 @@ def _settles(scope: Scope, atom: int, variable: Symbol) -> Ratio | None:
         index, start, end = node.args[1]
         if variable not in start.free_symbols and (end - variable).is_Number:
             fresh = sp.Dummy("k")
-            return scope.formal(binders.binder(node.func, substitute(node.args[0], {index: fresh}), fresh, start, sp.oo))
+            return scope.formal(
+                binder(node.func, substitute(node.args[0], {index: fresh}), fresh, start, sp.oo)
+            )
     if isinstance(node, sp.atan | sp.erf):
         try:
-            return scope.formal(node.func(scope.atoms.expression(at_infinity(scope, scope.formal(node.args[0]), variable))))
+            return scope.formal(
+                node.func(scope.atoms.expression(at_infinity(scope, scope.formal(node.args[0]), variable)))
+            )
         except Diverges as error:
             return scope.formal(node.func(sp.oo)) * error.sign
     calls = [call for call in node.atoms(Call) if variable in call.free_symbols]

@@ -262,9 +262,12 @@ class Ratio:
         other = Ratio.of(other)
         if self.bottom == other.bottom:
             return Ratio(self.top + other.top, self.bottom)
-        bottom = {f: max(self.bottom.get(f, 0), other.bottom.get(f, 0)) for f in (*self.bottom, *other.bottom)}
+        bottom = {
+            f: max(self.bottom.get(f, 0), other.bottom.get(f, 0)) for f in (*self.bottom, *other.bottom)
+        }
         left, right = (
-            r.top * product({f: power - r.bottom.get(f, 0) for f, power in bottom.items()}) for r in (self, other)
+            r.top * product({f: power - r.bottom.get(f, 0) for f, power in bottom.items()})
+            for r in (self, other)
         )
         return Ratio(left + right, bottom)
 

@@ -57,14 +57,22 @@ def _of_factor(span: Span, factor: Ratio) -> tuple[Ratio, int]:
             low, high = (first, last) if line[0].value == sign else (last, first)
             if scope.signs.positive(low):
                 return elementary.factorial(scope, high) / elementary.factorial(scope, low - 1), sign
-            if scope.signs.is_integer(low) and scope.signs.positive(high, False) and not scope.signs.positive(-low, False):
+            if (
+                scope.signs.is_integer(low)
+                and scope.signs.positive(high, False)
+                and not scope.signs.positive(-low, False)
+            ):
                 if span.inside.signs.positive(factor * sign, False) or line[0].value != sign:
                     return elementary.factorial(scope, high) * elementary.over_factorial(scope, low - 1), sign
     atom = atoms.sole(factor.top)
     if atom in atoms.powers and not atoms.depends((parts := atoms.powers[atom])[0] or ONE, span.variable):
         base, exponent = parts
-        summed = sums.over(Span(scope, sp.Sum, atoms.expression(exponent), span.variable, span.start, span.end, True))
-        return (elementary.exponential(scope, summed) if base is None else elementary.power(scope, base, summed)), 1
+        summed = sums.over(
+            Span(scope, sp.Sum, atoms.expression(exponent), span.variable, span.start, span.end, True)
+        )
+        return (
+            elementary.exponential(scope, summed) if base is None else elementary.power(scope, base, summed)
+        ), 1
     sign = -1 if atoms.expression(factor).could_extract_minus_sign() else 1
     if span.inside.signs.positive(factor * -sign):
         sign = -sign

@@ -115,6 +115,8 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
         return asymptotics.shown(scope, claim)
     work = scope.work
     work.open, work.seen = [], {}
+    for node in claim.atoms(sp.Piecewise) if claim.has(sp.oo) else ():
+        work.open += [condition for _, condition in node.args if _is_undecided(scope, condition)]
     best: Proof = None
     needed: Conditions = []
     for rules in _rule_sets(scope):
@@ -122,6 +124,8 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
             with scope.aside() as conditions:
                 found = _directly(scope.using(rules), claim)
         except Diverges as error:
+            if claim.has(sp.Piecewise) and work.open:
+                break
             return asymptotics.with_infinities(scope, claim, error)
         except Violated:
             raise
@@ -134,6 +138,13 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
         needed = needed or left or []
         if best == []:
             break
+    if (
+        best
+        and depth >= 0
+        and all(map(statements.is_finiteness, best))
+        and _by_congruence(scope, claim, depth) == []
+    ):
+        return []
     if best is not None:
         return best
     undecided = list(dict.fromkeys(work.open))
@@ -144,6 +155,10 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
         lambda: _by_induction(scope, claim, depth),
     ]
     return next((proof for strategy in strategies if depth > 0 and (proof := strategy()) is not None), None)
+
+
+def _is_undecided(scope: Scope, condition: Basic) -> bool:
+    return not scope.holds(condition) and not scope.holds(sp.Not(condition, evaluate=False))
 
 
 def _rule_sets(scope: Scope) -> list[Rules]:
@@ -164,13 +179,17 @@ def _directly(scope: Scope, claim: Basic) -> bool:
     gap = statements.excess(scope, claim)
     if statements.shows(scope, claim, gap):
         if isinstance(claim, sp.Eq) and all(_never_subtracts(scope, side) for side in claim.args):
-            scope.work.conditions[first:] = [c for c in scope.work.conditions[first:] if not statements.is_finiteness(c)]
+            scope.work.conditions[first:] = [
+                c for c in scope.work.conditions[first:] if not statements.is_finiteness(c)
+            ]
         return True
     system = System(scope, claim)
     while system.grow():
         reduced, conditions = system.simplified(gap)
         if statements.shows(scope, claim, reduced) or _with_equations_as_bounds(scope, claim, gap, system):
-            scope.work.conditions += conditions if statements.shows(scope, claim, reduced) else system.conditions()
+            scope.work.conditions += (
+                conditions if statements.shows(scope, claim, reduced) else system.conditions()
+            )
             return True
     if values := [sp.Eq(symbol, value, evaluate=False) for symbol, value in system.values_of_symbols()]:
         pinned = scope.assuming(*values)
@@ -238,7 +257,7 @@ def _splits(scope: Scope, claim: Basic, undecided: list[Basic]) -> Iterator[list
         else:
             yield [kind(gap, 0, evaluate=False) for kind in (sp.Eq, sp.Gt, sp.Lt)]
     for event in (flag.args[0] for flag in _outside_moments(claim) if isinstance(flag, Indicator)):
-        if event.is_Symbol and not scope.holds(event) and not scope.holds(~event):
+        if event.is_Symbol and _is_undecided(scope, event):
             yield [event, ~event]
     yield from _alternatives(scope, claim)
     if not isinstance(claim, sp.Eq):
@@ -271,7 +290,11 @@ def _by_congruence(scope: Scope, claim: Basic, depth: int) -> Proof:
     if isinstance(claim, sp.Eq):
         while left.func == right.func and not bound_by(left) and not isinstance(left, Moment | sp.Derivative):
             differing = [(a, b) for a, b in zip(left.args, right.args, strict=False) if a != b]
-            if len(left.args) != len(right.args) or len(differing) != 1 or not isinstance(differing[0][0], Expr):
+            if (
+                len(left.args) != len(right.args)
+                or len(differing) != 1
+                or not isinstance(differing[0][0], Expr)
+            ):
                 break
             left, right = differing[0]
     elif statements.is_strict(claim):
@@ -288,8 +311,18 @@ def _by_congruence(scope: Scope, claim: Basic, depth: int) -> Proof:
         except Unsupported:
             return None
     proof = None if inner is None else _within(*inner, depth - 1)
-    if proof is None or any(c.has(sp.Dummy) and not c.atoms(sp.Dummy) <= claim.free_symbols for c in proof if not isinstance(c, ForAll)):
+    if proof is None or any(
+        s.is_Dummy and s not in claim.free_symbols for c in proof for s in c.free_symbols
+    ):
         return None
+    if isinstance(left, sp.Limit) and any(
+        left.args[1] in c.free_symbols for c in proof if isinstance(c, sp.Rel)
+    ):
+        return None
+    if isinstance(left, Expectation) and isinstance(claim, sp.Eq) and claim.args == (left, right):
+        conditions = [
+            c for c in conditions if not statements.is_finiteness(c)
+        ]  # equal variables, equal means
     return conditions + proof
 
 
@@ -303,10 +336,16 @@ def _inner_claim(scope: Scope, relation: type, left: Expr, right: Expr) -> tuple
         if first.length is not None and scope.atoms.related(first.length - second.length):  # type: ignore[operator]
             return None
         moved = first.variable + scope.atoms.expression(second.start - first.start)
-        return first.inside, relation(first.body, substitute(second.body, {second.variable: moved}), evaluate=False)
+        return first.inside, relation(
+            first.body, substitute(second.body, {second.variable: moved}), evaluate=False
+        )
     if left.args[1:] != right.args[1:]:
         return None
-    inner = relation(left.args[0], right.args[0], evaluate=False) if isinstance(left.args[0] if left.args else None, Expr) else None
+    inner = (
+        relation(left.args[0], right.args[0], evaluate=False)
+        if isinstance(left.args[0] if left.args else None, Expr)
+        else None
+    )
     if isinstance(left, Probability):
         events = (Indicator(side.args[0]) for side in (left, right))
         return scope.almost_surely(), relation(*events, evaluate=False)
@@ -314,19 +353,34 @@ def _inner_claim(scope: Scope, relation: type, left: Expr, right: Expr) -> tuple
         return scope.almost_surely(), inner
     if isinstance(left, sp.Derivative) and relation is sp.Eq and len(left.args) == 2:
         return scope.varying(left.args[1][0], nearby=True), inner
-    if isinstance(left, sp.Limit) and relation is sp.Eq and left.args[2] is sp.oo:
-        return limits.approaching(scope, left.args[1], sp.oo, 0), inner
+    if isinstance(left, sp.Limit) and relation is sp.Eq:
+        _, variable, point, direction = left.args
+        scope.form(right)  # so that its error terms are known to vanish
+        sides = [0] if point in (sp.oo, -sp.oo) else limits.sides_of(scope, variable, point, direction)
+        if len(sides) == 1 and (point == 0 or not asymptotics.applies(inner)):
+            return limits.approaching(scope, variable, point, sides[0]), inner
     return None
 
 
 def _by_induction(scope: Scope, claim: Basic, depth: int) -> Proof:
     if depth < DEPTH - 1 or not isinstance(claim, sp.Eq | sp.Ge | sp.Le | sp.Gt | sp.Lt):
         return None
-    recursive = any(fact.recursive or (fact.variables and not fact.rewrites and fact.statement.is_Equality) for fact in scope.known)
-    places = [t.args[1:] for t in subterms(claim) if isinstance(t, sp.Sum | sp.Product | sp.Pow) or (recursive and isinstance(t, Call))]
+    recursive = any(
+        fact.recursive or (fact.variables and not fact.rewrites and fact.statement.is_Equality)
+        for fact in scope.known
+    )
+    places = [
+        t.args[1:]
+        for t in subterms(claim)
+        if isinstance(t, sp.Sum | sp.Product | sp.Pow) or (recursive and isinstance(t, Call))
+    ]
     indices = {s for place in places for part in place for s in part.free_symbols} & claim.free_symbols
     for index in sorted(indices, key=sp.default_sort_key):
-        if scope.holds(IsInteger(index)) and not scope.random_variables(index) and (recursive or not claim.is_Equality or claim.has(sp.Sum, sp.Product)):
+        if (
+            scope.holds(IsInteger(index))
+            and not scope.random_variables(index)
+            and (recursive or not claim.is_Equality or claim.has(sp.Sum, sp.Product))
+        ):
             start = next((s for s in (2, 1, 0) if scope.holds(sp.Ge(index, s, evaluate=False))), None)
             if start is not None and (proof := induction(scope, claim, index, sp.Integer(start))) is not None:
                 return proof

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge.failures import Unsupported
-from derivations.judge.terms import Call, ForAll, Moment, bound_by, substitute, subterms
+from derivations.judge.terms import Call, ForAll, IsInteger, Moment, bound_by, substitute, subterms
 from derivations.judge.verdict import conjuncts
 
 if TYPE_CHECKING:
@@ -66,14 +66,27 @@ def _primed(statement: Basic) -> Basic:
     return statement
 
 
+def _is_lower_bound(statement: Basic, variable: Symbol) -> bool:
+    return isinstance(statement, sp.Gt | sp.Ge) and statement.lhs == variable and statement.rhs.is_Rational
+
+
 def _fact(variables: tuple[Symbol, ...], guard: Basic, statement: Basic) -> Fact:
+    for idle in (v for v in variables if v not in statement.free_symbols):
+        own = [part for part in conjuncts(guard) if idle in part.free_symbols]
+        if all(
+            part == IsInteger(idle) or _is_lower_bound(part, idle) for part in own
+        ):  # some value satisfies these
+            guard = sp.And(*(part for part in conjuncts(guard) if part not in own))
+            variables = tuple(v for v in variables if v != idle)
     rewrites = recursive = False
     if isinstance(statement, sp.Eq) and isinstance(statement.lhs, _NAMED):
         left, right = statement.args
         loose = (set(variables) & (right.free_symbols | guard.free_symbols)) - left.free_symbols
         rewrites = not loose and left not in variables and not right.has(left)
         general = isinstance(left, Call) and bool(left.free_symbols & set(variables))
-        recursive = general and any(head(t) == head(left) and t.free_symbols & set(variables) for t in subterms(right))
+        recursive = general and any(
+            head(t) == head(left) and t.free_symbols & set(variables) for t in subterms(right)
+        )
     return Fact(variables, guard, statement, rewrites, recursive)
 
 
@@ -93,7 +106,9 @@ def match(scope: Scope, fact: Fact, pattern: Basic, term: Basic) -> Binding | No
     return binding
 
 
-def _match_arguments(scope: Scope, variables: set[Symbol], pattern: Basic, term: Basic, binding: Binding) -> bool:
+def _match_arguments(
+    scope: Scope, variables: set[Symbol], pattern: Basic, term: Basic, binding: Binding
+) -> bool:
     bound = bound_by(pattern)
     if bound:
         if len(bound) != len(bound_by(term)):

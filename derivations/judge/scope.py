@@ -18,7 +18,16 @@ from derivations.judge.failures import Unsupported, Violated
 from derivations.judge.polynomials import Ratio
 from derivations.judge.rules import Fact, head, match, unpacked
 from derivations.judge.signs import Signs
-from derivations.judge.terms import Call, Finite, ForAll, LittleO, Moment, Random, random_variables, substitute
+from derivations.judge.terms import (
+    Call,
+    Finite,
+    ForAll,
+    LittleO,
+    Moment,
+    Random,
+    random_variables,
+    substitute,
+)
 
 T = TypeVar("T")
 Rules = Literal["newest", "oldest", "symbols"]
@@ -44,6 +53,9 @@ class Work:
     small: Symbol | None = None
     """The variable that tends to zero, in a claim about ``o(h)``."""
     infinitesimals: int = 0
+    studying: bool = False
+    weighing: list[Expr] = field(default_factory=list)
+    """The quantities whose finiteness is being looked into."""
     obstacle: str = ""
     """The first reason why a route failed."""
     infinities: list[Symbol] | None = None
@@ -139,7 +151,8 @@ class Scope:
             new = {
                 head(rule.statement.lhs)
                 for rule in rules
-                if matters(ForAll(rule.variables, sp.true, rule.statement)) or mentions(rule.statement.rhs, found)
+                if matters(ForAll(rule.variables, sp.true, rule.statement))
+                or mentions(rule.statement.rhs, found)
             }
             if new <= found:
                 return found
@@ -192,6 +205,10 @@ class Scope:
         if not (work.small and expression.has(LittleO)) and work.infinities is None:
             self._forms[key] = (result, work.conditions[first:], work.open[second:])
         return result
+
+    def forget(self) -> None:
+        """Drop the forms found so far, which were made with only some of the facts."""
+        self._forms.clear()
 
     def unremembered(self, expression: Expr) -> Ratio:
         rewritten = self.rewritten(expression)

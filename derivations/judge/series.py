@@ -36,7 +36,11 @@ def closed(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
         if atom in atoms.powers and not atoms.depends(atoms.powers[atom][0] or ONE, k):
             geometric *= Ratio(Poly.atom(atom)) ** power
             continue
-        line = atoms.linear(atoms.arguments[atom], k) if isinstance(atoms.expressions[atom], sp.factorial) else None
+        line = (
+            atoms.linear(atoms.arguments[atom], k)
+            if isinstance(atoms.expressions[atom], sp.factorial)
+            else None
+        )
         if line is None or (line[0].value, power) not in ((1, 1), (1, -1), (-1, -1)):
             return None
         (up if power > 0 else down if line[0].value == 1 else falling).append(atoms.arguments[atom])
@@ -51,7 +55,11 @@ def closed(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
         return None
     if not (up or down or falling):
         return _geometric(span, rational, geometric, x)
-    if len(down) != 1 or len(up) + len(falling) > 1 or not span.scope.signs.is_integer(shift := down[0] - span.index):
+    if (
+        len(down) != 1
+        or len(up) + len(falling) > 1
+        or not span.scope.signs.is_integer(shift := down[0] - span.index)
+    ):
         return None
     weights = _newton(span, rational, -shift)
     scale = _power_at(span, geometric, -shift)
@@ -112,7 +120,9 @@ def require_inside_unit_disc(scope: Scope, x: Ratio, *, certain: bool, sign: int
 def _eventual_sign(span: Span, rational: Ratio, geometric: Ratio) -> int:
     index = span.scope.atoms.number(span.variable)
     parts = [poly.by_power(index) for poly in (rational.top, *rational.bottom)]
-    leads = [Ratio(part[max(part)]) ** n for part, n in zip(parts, (1, *rational.bottom.values()), strict=True)]
+    leads = [
+        Ratio(part[max(part)]) ** n for part, n in zip(parts, (1, *rational.bottom.values()), strict=True)
+    ]
     return span.scope.signs.sign(times(leads) * _power_at(span, geometric, ZERO))
 
 
@@ -153,7 +163,9 @@ def _logarithmic(span: Span, rational: Ratio, geometric: Ratio, x: Ratio) -> Rat
     residue = span.value(rational * divisor, -shift)
     polynomial = (rational - residue / divisor).cancelled()
     if polynomial or (x + 1).value != 0:
-        require_inside_unit_disc(scope, x, certain=scope.signs.nonzero(x + 1), sign=_eventual_sign(span, rational, geometric))
+        require_inside_unit_disc(
+            scope, x, certain=scope.signs.nonzero(x + 1), sign=_eventual_sign(span, rational, geometric)
+        )
     value = -elementary.logarithm(scope, 1 - x) - total(x**j / j for j in range(1, first))
     rest = _geometric(span, polynomial, geometric, x) if polynomial else ZERO
     return None if rest is None else residue * value * _power_at(span, geometric, -shift) + rest
@@ -172,7 +184,12 @@ def _exponential(span: Span, weights: list[Ratio], x: Ratio) -> Ratio:
         return sums.partial(span.over(ZERO, stop - 1), term)
 
     return total(
-        weight * x**r * ((elementary.exponential(scope, x) if span.end is None else before(span.end + 1 - r)) - before(span.start - r))
+        weight
+        * x**r
+        * (
+            (elementary.exponential(scope, x) if span.end is None else before(span.end + 1 - r))
+            - before(span.start - r)
+        )
         for r, weight in enumerate(weights)
     )
 
@@ -183,7 +200,11 @@ def _less_head(span: Span, whole: Ratio, term: Callable[[Ratio], Ratio]) -> Rati
     if span.scope.signs.positive(-span.start, False):
         return whole
     first = span.start.integer
-    return None if first is None or first > _MAX_DEGREE else whole - total(term(Ratio.of(j)) for j in range(first))
+    return (
+        None
+        if first is None or first > _MAX_DEGREE
+        else whole - total(term(Ratio.of(j)) for j in range(first))
+    )
 
 
 def _weighted(scope: Scope, weights: list[Ratio], x: Ratio, j: Ratio) -> Ratio:
@@ -194,7 +215,9 @@ def _weighted(scope: Scope, weights: list[Ratio], x: Ratio, j: Ratio) -> Ratio:
 
 def _binomial(span: Span, weights: list[Ratio], x: Ratio, size: Ratio) -> Ratio | None:
     scope = span.scope
-    missing = 0 if span.end is None or scope.signs.positive(span.end - size, False) else (size - span.end).integer
+    missing = (
+        0 if span.end is None or scope.signs.positive(span.end - size, False) else (size - span.end).integer
+    )
     if missing is None or missing > _MAX_DEGREE or not scope.signs.is_integer(size):
         return None
 
@@ -218,4 +241,6 @@ def _negative_binomial(span: Span, weights: list[Ratio], x: Ratio, size: Ratio) 
         w * x**r * elementary.factorial(scope, size + r) * elementary.power(small, 1 - x, -size - r - 1)
         for r, w in enumerate(weights)
     )
-    return _less_head(span, whole, lambda j: _weighted(scope, weights, x, j) * elementary.factorial(scope, size + j))
+    return _less_head(
+        span, whole, lambda j: _weighted(scope, weights, x, j) * elementary.factorial(scope, size + j)
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -23,6 +24,7 @@ from derivations.judge.terms import (
     Variance,
     substitute,
 )
+from derivations.judge.witnesses import Witness, witnesses
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
@@ -56,16 +58,36 @@ class Signs:
             self.bounds = {atom: list(bounds) for atom, bounds in known.bounds.items()}
             self.nonzeros, self.integers = set(known.nonzeros), set(known.integers)
             facts = tuple(f for case in scope.cases[len(parent.cases) :] for f in unpacked(case))
-        plain = [f.statement for f in facts if not f.variables and scope.holds(f.guard)]
+        plain = [f for f in facts if not f.variables and not isinstance(f.statement, sp.Eq)]
         rewriting, scope.work.rewriting = scope.work.rewriting, []
         try:
-            for statement in sorted(plain, key=_simplest_first):
-                self.learn(statement)
+            for fact in sorted(plain, key=lambda f: (f.guard is not sp.true, _simplest_first(f.statement))):
+                if fact.guard is sp.true or scope.holds(fact.guard):
+                    self.learn(fact.statement)
+            self._learn_at_namesakes(facts if parent is None else scope.known, facts)
             waiting, self._waiting = self._waiting, []
             for gap, strength in waiting:
                 self.add(gap, strength)
         finally:
             scope.work.rewriting = rewriting
+            scope.forget()
+
+    def _learn_at_namesakes(self, general: tuple[Fact, ...], new: tuple[Fact, ...]) -> None:
+        """Take each general inequality between several terms at the symbols that share its variables' names."""
+        symbols = {
+            s.name: s for f in new if not f.variables for s in sorted(f.statement.free_symbols, key=str)
+        }
+        for fact in general:
+            if (
+                isinstance(fact.statement, sp.Rel)
+                and not fact.statement.is_Equality
+                and len(fact.triggers()) > 1
+            ):
+                binding = {variable: symbols.get(variable.name, variable) for variable in fact.variables}
+                if any(v.name in symbols for v in fact.variables) and self.scope.holds(
+                    substitute(fact.guard, binding)
+                ):
+                    self.learn(substitute(fact.statement, binding))
 
     def learn(self, statement: Basic) -> None:
         scope = self.scope
@@ -128,7 +150,8 @@ class Signs:
         """Whether the inequalities contradict one another."""
         bounds = self.all_bounds()
         return self.impossible or any(
-            self._strength(-poly, WEAK if strength == STRICT else STRICT) >= (WEAK if strength == STRICT else STRICT)
+            self._strength(-poly, WEAK if strength == STRICT else STRICT)
+            >= (WEAK if strength == STRICT else STRICT)
             for poly, strength in bounds
         )
 
@@ -158,7 +181,9 @@ class Signs:
         found = self._strength(top, STRICT if strictly else WEAK)
         if strictly:
             return found == STRICT or (found == WEAK and bool(top) and self._nonzero(top))
-        return bool(found) or (self.is_integer(Ratio(top)) and self._strength(top + Poly.constant(1), STRICT) == STRICT)
+        return bool(found) or (
+            self.is_integer(Ratio(top)) and self._strength(top + Poly.constant(1), STRICT) == STRICT
+        )
 
     def sign(self, ratio: Ratio) -> int:
         """1 or -1, or 0 if the ratio is not known to be either positive or negative."""
@@ -178,7 +203,10 @@ class Signs:
     def _nonzero_factor(self, factor: Poly) -> bool:
         for atom in factor.atoms:
             self._bounds_on(atom)
-        if factor in self.nonzeros or STRICT in (self._strength(factor, STRICT), self._strength(-factor, STRICT)):
+        if factor in self.nonzeros or STRICT in (
+            self._strength(factor, STRICT),
+            self._strength(-factor, STRICT),
+        ):
             return True
         if (atom := self.atoms.sole(factor)) in self.atoms.powers:
             base = self.atoms.powers[atom][0]
@@ -198,9 +226,13 @@ class Signs:
         if ratio.value is not None or ratio.bottom:
             return ratio.integer is not None
         self.start()
-        if any((ratio - Ratio(known) * sign).integer is not None for known in self.integers for sign in (1, -1)):
+        if any(
+            (ratio - Ratio(known) * sign).integer is not None for known in self.integers for sign in (1, -1)
+        ):
             return True
-        return all(c.denominator == 1 for c in ratio.top.terms.values()) and all(map(self._whole_atom, ratio.atoms))
+        return all(c.denominator == 1 for c in ratio.top.terms.values()) and all(
+            map(self._whole_atom, ratio.atoms)
+        )
 
     def _whole_atom(self, atom: int) -> bool:
         expression = self.atoms.expressions[atom]
@@ -208,19 +240,40 @@ class Signs:
             self._bounds_on(atom)
         if Poly.atom(atom) in self.integers or isinstance(expression, Indicator | sp.floor):
             return True
+        if isinstance(expression, sp.Sum):
+            span = self.scope.quietly(lambda: binders.span(self.scope, expression))
+            return (
+                span is not None and span.forwards(strictly=False) and span.inside.holds(IsInteger(span.body))
+            )
         if isinstance(expression, sp.factorial):
             return self.is_integer(self.atoms.arguments[atom])
         base, exponent = self.atoms.powers.get(atom, (None, Ratio.of(0)))
-        return bool(base and self.is_integer(base) and self.is_integer(exponent) and self.positive(exponent, False))
+        return bool(
+            base and self.is_integer(base) and self.is_integer(exponent) and self.positive(exponent, False)
+        )
 
     def _strength(self, poly: Poly, wanted: int) -> int:
         if (poly, wanted) not in self._answers:
             found = self._numerically(poly)
             if found is None:
-                found = Search(self.atoms, self._bounds_on).strength(poly, wanted)
+                found = Search(self.atoms, self._bounds_on, partial(self._samples, poly)).strength(
+                    poly, wanted
+                )
             self._answers[poly, wanted] = found
             return found
         return self._answers[poly, wanted]
+
+    def _samples(self, poly: Poly) -> list[Witness]:
+        """Rough points for the atoms of a polynomial, and for those that bounds tie to them."""
+        tied: dict[int, tuple[tuple[Poly, bool], ...]] = {}
+        waiting = list(poly.atoms)
+        while waiting:
+            if (atom := waiting.pop()) not in tied:
+                if atom in self.atoms.powers and self.atoms.relations.get(atom, (0,))[0] == 2:
+                    return []  # a square root has a relation that these points would not respect
+                tied[atom] = tuple((bound.poly, bound.strength == STRICT) for bound in self._bounds_on(atom))
+                waiting += [other for bound, _ in tied[atom] for other in bound.atoms]
+        return witnesses(tuple(sorted(tied.items(), key=lambda item: item[0])))
 
     def _numerically(self, poly: Poly) -> int | None:
         """The sign of an elementary constant, from as many digits as it takes to see it."""
@@ -287,7 +340,11 @@ class Signs:
         elif isinstance(expression, sp.sin | sp.cos):
             yield from ((value + 1, WEAK), (1 - value, WEAK))
         elif isinstance(expression, sp.log) and argument and self.positive(argument):
-            yield from ((value, level(argument - 1)), (-value, level(1 - argument)), (argument - 1 - value, WEAK))
+            yield from (
+                (value, level(argument - 1)),
+                (-value, level(1 - argument)),
+                (argument - 1 - value, WEAK),
+            )
         elif isinstance(expression, sp.factorial) and argument and self.positive(argument + 1):
             yield (value - 1, WEAK) if self.is_integer(argument) else (value, STRICT)
         elif isinstance(expression, sp.floor) and argument:
@@ -320,9 +377,14 @@ class Signs:
     def _study_compounds(self, ratio: Ratio) -> bool:
         """Learn the signs of sums and moments as they were written, which their normal forms can hide."""
         wanted = {atom for atom in ratio.atoms if isinstance(self.atoms.expressions[atom], _COMPOUND)}
-        bound = {variable for variable, _ in self.scope.bound}
+        work = self.scope.work
+        if work.studying or not wanted:
+            return False
+        bound = {variable for variable, _ in self.scope.bound}.union(
+            *(c.free_symbols for c in self.scope.cases)
+        )
         nodes = [n for n in self.scope.work.seen if isinstance(n, _COMPOUND) and n not in self._studied]
-        nodes = [n for n in nodes if wanted and {s for s in n.free_symbols if s.is_Dummy} <= bound]
+        nodes = [n for n in nodes if {s for s in n.free_symbols if s.is_Dummy} <= bound]
         self._studied.update(nodes)
 
         def study(node: Expr) -> None:
@@ -331,8 +393,12 @@ class Signs:
                     if strength:
                         self.add(gap, strength)
 
-        for node in nodes:
-            self.scope.quietly(lambda node=node: study(node))  # type: ignore[misc]
+        work.studying = True
+        try:
+            for node in nodes:
+                self.scope.quietly(partial(study, node))
+        finally:
+            work.studying = False
         return bool(nodes)
 
 

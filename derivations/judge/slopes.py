@@ -108,7 +108,11 @@ def _under_binder(scope: Scope, node: Expr, variable: Symbol) -> Ratio:
             if not span.is_explicit(span.inside.formal(span.body)):
                 for call in sorted(span.body.atoms(Call), key=sp.default_sort_key):
                     scope.require(limits.smoothness(substitute(call, {span.variable: place})))
-            result += scope.formal(substitute(span.body, {span.variable: place})) * derivative(scope, edge, variable) * sign
+            result += (
+                scope.formal(substitute(span.body, {span.variable: place}))
+                * derivative(scope, edge, variable)
+                * sign
+            )
     if variable in span.body.free_symbols:
         if span.length is None or not span.discrete:
             inside = "term by term" if span.discrete else "under the integral sign"

@@ -31,7 +31,9 @@ def negation(statement: Basic) -> Basic:
 
 
 def is_finiteness(condition: Basic) -> bool:
-    return isinstance(condition, Finite) or (isinstance(condition, ForAll) and is_finiteness(condition.args[2]))
+    return isinstance(condition, Finite) or (
+        isinstance(condition, ForAll) and is_finiteness(condition.args[2])
+    )
 
 
 def excess(scope: Scope, relation: Basic) -> Ratio:
@@ -117,7 +119,11 @@ def as_case(scope: Scope, statement: Basic) -> list[Basic]:
         symbols.sort(key=lambda s: (not scope.random_variables(s), s != statement.lhs, not s.is_Dummy))
         for symbol in symbols:
             line = scope.atoms.linear(Ratio(gap.top), symbol)
-            if line and scope.signs.nonzero(line[0]) and all(scope.signs.nonzero(Ratio(f)) for f in gap.bottom):
+            if (
+                line
+                and scope.signs.nonzero(line[0])
+                and all(scope.signs.nonzero(Ratio(f)) for f in gap.bottom)
+            ):
                 value = scope.atoms.expression(-line[1] / line[0])
                 if scope.random_variables(symbol) or not scope.random_variables(value):
                     return [sp.Eq(symbol, value, evaluate=False)]

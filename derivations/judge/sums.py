@@ -98,7 +98,9 @@ def _converges(span: Span, body: Ratio) -> None:
     """The ratio test; for a rational term, its degree."""
     scope, index = span.scope, span.scope.atoms.number(span.variable)
     if [atom for atom in body.atoms if span.varies(atom)] == [index]:
-        degree = max(body.top.by_power(index)) - sum(max(f.by_power(index)) * n for f, n in body.bottom.items())
+        degree = max(body.top.by_power(index)) - sum(
+            max(f.by_power(index)) * n for f, n in body.bottom.items()
+        )
         if degree > -2:
             raise Unsupported("a part of a series diverges")
         return

@@ -215,6 +215,13 @@ def rebuilt(tree: Basic, args: list[Basic]) -> Basic:
     return tree.func(*args)
 
 
+def binder(kind: type, body: Expr, variable: Symbol, start: Expr, end: Expr) -> Expr:
+    """A sum, product or integral with nothing evaluated."""
+    node = Expr.__new__(kind, body, Tuple(variable, start, end))
+    node.is_commutative = True
+    return node
+
+
 def bound_by(tree: Basic) -> tuple[Symbol, ...]:
     """The variables that this node binds. A derivative binds none: its variable is free in it."""
     if isinstance(tree, sp.Sum | sp.Product | sp.Integral):

@@ -41,5 +41,7 @@ def test_verdict(case):
         assert verdict.status is Status.PROVED, verdict
         assert bool(verdict.conditions) == (expected == "provided"), verdict
     else:
-        assert verdict.status in ({Status.WRONG} if expected == "wrong" else {Status.WRONG, Status.UNDECIDED}), verdict
+        assert verdict.status in (
+            {Status.WRONG} if expected == "wrong" else {Status.WRONG, Status.UNDECIDED}
+        ), verdict
         assert prove(claim, context).status is not Status.PROVED, "only the search stopped a false proof"

@@ -44,7 +44,9 @@ class Place:
 
     __slots__ = ("bound", "outcome", "point")
 
-    def __init__(self, point: Point, bound: dict[Basic, Value] | None = None, outcome: int | None = None) -> None:
+    def __init__(
+        self, point: Point, bound: dict[Basic, Value] | None = None, outcome: int | None = None
+    ) -> None:
         self.point, self.bound, self.outcome = point, bound or {}, outcome
 
     def having(self, variable: Basic, value: Value) -> Place:
@@ -157,7 +159,9 @@ class Place:
         weight = sum(chance for _, chance in places)
 
         def mean(values: list[Value]) -> Value:
-            return reduce(add, (multiply(v, chance / weight) for v, (_, chance) in zip(values, places, strict=True)))
+            return reduce(
+                add, (multiply(v, chance / weight) for v, (_, chance) in zip(values, places, strict=True))
+            )
 
         subject = Indicator(node.args[0]) if isinstance(node, Probability) else node.args[0]
         first = [place.value(subject) for place, _ in places]
@@ -204,7 +208,9 @@ def _over_integers(place: Place, node: Expr) -> Value:
         raise Undefined("a product is too long")
     patience = 10
     if _changes_formula(body) or body.has(Call, sp.binomial, sp.factorial):
-        patience += int(min(max(map(abs, map(real, _landmarks(place, body, variable))), default=0) * 2, _LONGEST))
+        patience += int(
+            min(max(map(abs, map(real, _landmarks(place, body, variable))), default=0) * 2, _LONGEST)
+        )
     value, rough = numbers.series(term, first, patience)
     if rough and last < 10**12:
         raise Undefined("a sum is too long")
@@ -231,7 +237,9 @@ def _derivative(place: Place, node: Expr) -> Value:
     count = numbers.as_integer(place.value(order))
     if count is None or not 0 < count <= 8:
         raise Undefined("a derivative is of too high an order")
-    return numbers.derivative(lambda x: place.point.moved(place, variable, x).value(body), place.value(variable), count)
+    return numbers.derivative(
+        lambda x: place.point.moved(place, variable, x).value(body), place.value(variable), count
+    )
 
 
 def _approached(place: Place, body: Expr, variable: Basic, point: Expr, direction: str) -> Value:
@@ -243,7 +251,9 @@ def _approached(place: Place, body: Expr, variable: Basic, point: Expr, directio
     target = place.value(point)
     sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in direction]
     if len(sides) == 2:
-        sides = [side for side in sides if place.point.allows(place, variable, add(target, Fraction(side, 10**9)))] or sides
+        sides = [
+            side for side in sides if place.point.allows(place, variable, add(target, Fraction(side, 10**9)))
+        ] or sides
     values = [numbers.limit(function, lambda n, side=side: add(target, Fraction(side, n))) for side in sides]  # type: ignore[misc]
     if abs(values[0] - values[-1]) > precise().mpf(10) ** -10 * (1 + abs(values[0])):
         raise Undefined("the limits from the two sides differ")
@@ -253,7 +263,9 @@ def _approached(place: Place, body: Expr, variable: Basic, point: Expr, directio
 def _evaluated(place: Place, node: Expr) -> Value:
     body, variable, *ends = node.args
     values = [
-        _approached(place, body, variable, end, "") if end in (sp.oo, -sp.oo) else place.having(variable, place.value(end)).value(body)
+        _approached(place, body, variable, end, "")
+        if end in (sp.oo, -sp.oo)
+        else place.having(variable, place.value(end)).value(body)
         for end in ends
     ]
     return values[0] if len(values) == 1 else subtract(values[1], values[0])
@@ -286,7 +298,9 @@ def _from_mpmath(name: str) -> Callable[[Value], Value]:
 
 _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sp.exp: numbers.exponential,
-    sp.log: lambda x, *base: numbers.divide(numbers.logarithm(x), numbers.logarithm(*base)) if base else numbers.logarithm(x),
+    sp.log: lambda x, *base: (
+        numbers.divide(numbers.logarithm(x), numbers.logarithm(*base)) if base else numbers.logarithm(x)
+    ),
     sp.factorial: numbers.factorial,
     sp.gamma: lambda x: numbers.factorial(subtract(x, _ONE)),
     sp.binomial: numbers.binomial,
@@ -297,7 +311,10 @@ _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sp.ceiling: _rounded(math.ceil),
     type(sp.E): lambda: +precise().e,
     type(sp.pi): lambda: +precise().pi,
-    **{f: _from_mpmath(f.__name__) for f in (sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.erf)},
+    **{
+        f: _from_mpmath(f.__name__)
+        for f in (sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.erf)
+    },
 }
 _FORMS: dict[type, Callable[[Place, Expr], Value]] = {
     Call: lambda place, node: place.point.named(place, node, tuple(map(place.value, node.arguments))),

@@ -137,13 +137,23 @@ def series(term: Callable[[int], Value], start: int, patience: int) -> tuple[Val
             return total, False
         previous = size or previous
         sizes.append(value)
-        if step > patience + 60 and sizes[-1] and all(abs(sizes[-i]) >= abs(sizes[-i - 20]) for i in (1, 2, 21)):
-            if sizes[-21] and sizes[-41] and abs(sizes[-1] / sizes[-21]) >= abs(sizes[-21] / sizes[-41]) * 0.9:
+        if (
+            step > patience + 60
+            and sizes[-1]
+            and all(abs(sizes[-i]) >= abs(sizes[-i - 20]) for i in (1, 2, 21))
+        ):
+            if (
+                sizes[-21]
+                and sizes[-41]
+                and abs(sizes[-1] / sizes[-21]) >= abs(sizes[-21] / sizes[-41]) * 0.9
+            ):
                 raise Undefined("a series diverges")
     half, last = sizes[len(sizes) // 2 - 1], sizes[-1]
     if half and last and 1.8 < mp.log(abs(half / last), 2) < 12 and sizes[-2] * last > 0 and abs(start) < 20:
         quarter = sizes[len(sizes) // 4 - 1]
-        if quarter and abs(mp.log(abs(quarter * last / half**2), 2)) < 0.1:  # it falls like a power of the index
+        if (
+            quarter and abs(mp.log(abs(quarter * last / half**2), 2)) < 0.1
+        ):  # it falls like a power of the index
             return mp.nsum(lambda k: real(term(int(k))), [start, mp.inf], method="richardson"), True
     raise Undefined("a series does not converge quickly enough")
 
@@ -162,7 +172,9 @@ def integral(integrand: Callable[[Value], Value], points: list[Value]) -> Value:
         if mp.isinf(end) and abs(watched(mp.sign(end) * mp.mpf(10) ** 20)) > mp.mpf(10) ** -24:
             raise Undefined("an integral does not converge quickly enough")
     value, error = mp.quad(watched, points, error=True, maxdegree=5 + mp.dps // DIGITS * 2)
-    if error > mp.mpf(10) ** (-mp.dps // 2) * min(max(abs(value), largest[0]), 10**6) or not mp.isfinite(value):
+    if error > mp.mpf(10) ** (-mp.dps // 2) * min(max(abs(value), largest[0]), 10**6) or not mp.isfinite(
+        value
+    ):
         raise Undefined("an integral cannot be computed accurately")
     return value
 

@@ -28,8 +28,34 @@ Knob = tuple[str, Key]
 
 F = Fraction
 _SMALL = [F(1, 2), F(2), F(3), F(1, 3), F(1), F(3, 2), F(1, 4), F(2, 3), F(4), F(3, 4), F(5), F(1, 5)]
-_WIDER = [F(0), F(-1), F(-2), F(-1, 2), F(6), F(7), F(5, 2), F(1, 10), F(9, 10), F(10), F(-3), F(2, 7), F(7, 3)]
-_EXTREME = [F(1, 100), F(99, 100), F(101, 100), F(12), F(17), F(23), F(40), F(101), F(-10), F(1, 1000), F(257)]
+_WIDER = [
+    F(0),
+    F(-1),
+    F(-2),
+    F(-1, 2),
+    F(6),
+    F(7),
+    F(5, 2),
+    F(1, 10),
+    F(9, 10),
+    F(10),
+    F(-3),
+    F(2, 7),
+    F(7, 3),
+]
+_EXTREME = [
+    F(1, 100),
+    F(99, 100),
+    F(101, 100),
+    F(12),
+    F(17),
+    F(23),
+    F(40),
+    F(101),
+    F(-10),
+    F(1, 1000),
+    F(257),
+]
 _READABLE_ROUNDS = 6
 _MAX_DEPTH = 80
 _TRIES = 60
@@ -82,8 +108,18 @@ class Point:
                 yield draw.choice(_SMALL if kind < 2 else _WIDER if kind < 4 else _EXTREME)
             elif kind < 8:
                 other = draw.choice(marks)
-                near = (mark, mark + 1, mark - 1, mark * 2, (mark + other) / 2, mark * F(999, 1000), mark * F(1001, 1000))
-                yield draw.choice((*near, marks[-1] + 1, marks[-1], -mark, 1 / (mark or 1), mark / (mark + 1)))
+                near = (
+                    mark,
+                    mark + 1,
+                    mark - 1,
+                    mark * 2,
+                    (mark + other) / 2,
+                    mark * F(999, 1000),
+                    mark * F(1001, 1000),
+                )
+                yield draw.choice(
+                    (*near, marks[-1] + 1, marks[-1], -mark, 1 / (mark or 1), mark / (mark + 1))
+                )
             elif kind == 8 and taken:
                 yield draw.choice(taken) * draw.choice((1, 1, 2, F(1, 2))) + draw.choice((0, 0, 1, -1))
             else:
@@ -95,7 +131,9 @@ class Point:
         free = [s for s in problem.symbols if s not in problem.rules and not self.is_random(s)]
         self.generator("order").shuffle(free)
         known: set[Name] = {s for s in problem.symbols if s in problem.rules and not self.is_random(s)}
-        waiting = [f for f in problem.facts if not f.variables and not isinstance(f.statement, sp.Eq | Finite)]
+        waiting = [
+            f for f in problem.facts if not f.variables and not isinstance(f.statement, sp.Eq | Finite)
+        ]
         waiting = [f for f in waiting if not f.statement.has(Moment)]
         for symbol in sorted(free, key=lambda s: s not in fixed):
             known.add(symbol)
@@ -118,7 +156,9 @@ class Point:
     def allows(self, place: Place, variable: Basic, value: Value) -> bool:
         """Whether the facts about this variable alone admit the value."""
         own = (f for f in self.problem.facts if not f.variables and names(f.statement) == {variable})
-        return all(self._passes(f, place.having(variable, value)) for f in own if not isinstance(f.statement, sp.Eq))
+        return all(
+            self._passes(f, place.having(variable, value)) for f in own if not isinstance(f.statement, sp.Eq)
+        )
 
     def moved(self, place: Place, variable: Basic, value: Value) -> Place:
         """The place with a variable varied, as under a derivative: what is defined by it follows it."""
@@ -133,7 +173,9 @@ class Point:
     def named(self, place: Place, term: Expr, arguments: tuple[Value, ...]) -> Value:
         if isinstance(term, Call) and term.name.endswith("'"):
             plain = Call(term.name[:-1], *term.arguments)
-            return numbers.derivative(lambda x: self.named(place, plain, (*arguments[:-1], x)), arguments[-1], 1)
+            return numbers.derivative(
+                lambda x: self.named(place, plain, (*arguments[:-1], x)), arguments[-1], 1
+            )
         key = (name_of(term), arguments)
         if rules := self.problem.rules.get(head(term)):
             varied = {mark[0]: value for mark, value in place.bound.items() if isinstance(mark, sp.Tuple)}
@@ -145,7 +187,13 @@ class Point:
         return self._free(term, key)
 
     def _by_rule(self, place: Place, rules: list[Fact], key: Key) -> Value | None:
-        memo = (key, place.outcome, numbers.precise().dps, tuple(place.bound.values()), len(self._active) > 0 and not key[1])
+        memo = (
+            key,
+            place.outcome,
+            numbers.precise().dps,
+            tuple(place.bound.values()),
+            len(self._active) > 0 and not key[1],
+        )
         if memo in self._memo:
             value, knobs = self._memo[memo]
             self.touched.update(dict.fromkeys(knobs))
@@ -197,7 +245,9 @@ class Point:
     def _draw(self, knob: Knob, term: Expr, arguments: tuple[Value, ...]) -> None:
         name, indices = knob[1]
         far = sum(abs(int(index)) for index in indices)
-        damping = F(1, math.factorial(min(far, 400)) if far > 2 else 1) if name in self.problem.summable else F(1)
+        damping = (
+            F(1, math.factorial(min(far, 400)) if far > 2 else 1) if name in self.problem.summable else F(1)
+        )
         draw = self.generator(knob)
         options = [draw.choice(_SMALL)] if far > 8 else []
         for value in (*options, *islice(self.candidates(knob[1]), 30)):
@@ -211,10 +261,18 @@ class Point:
         """Whether the value just drawn meets the inequalities that speak of this one name."""
         for fact in self.problem.facts:
             unknown = {n for n in names(fact.statement) if isinstance(n, str) or n in self.problem.random}
-            if unknown != {name_of(term)} or isinstance(fact.statement, sp.Eq | Finite) or fact.statement.has(Moment, sp.Sum, sp.Integral):
+            if (
+                unknown != {name_of(term)}
+                or isinstance(fact.statement, sp.Eq | Finite)
+                or fact.statement.has(Moment, sp.Sum, sp.Integral)
+            ):
                 continue
             patterns = fact.statement.atoms(Call) or {term}
-            inner = _bound_to(place, fact, next(iter(patterns)).args[1:], arguments) if len(patterns) == 1 else None
+            inner = (
+                _bound_to(place, fact, next(iter(patterns)).args[1:], arguments)
+                if len(patterns) == 1
+                else None
+            )
             if inner is not None and not self._passes(fact, inner):
                 return False
         return True
@@ -227,9 +285,14 @@ class Point:
         if count > 7:
             raise Undefined("too many independent variables")
         sides = 2 if self.seed < 2 or count > 3 else draw.choice((2, 3, 3, 4, 5) if count == 1 else (2, 3))
-        weights = [[1 if self.seed < 2 else draw.choice((1, 1, 2, 3, 8)) for _ in range(sides)] for _ in range(count)]
+        weights = [
+            [1 if self.seed < 2 else draw.choice((1, 1, 2, 3, 8)) for _ in range(sides)] for _ in range(count)
+        ]
         outcomes = list(product(range(sides), repeat=count))
-        return outcomes, [math.prod((F(w[i], sum(w)) for w, i in zip(weights, o, strict=True)), start=F(1)) for o in outcomes]
+        return outcomes, [
+            math.prod((F(w[i], sum(w)) for w, i in zip(weights, o, strict=True)), start=F(1))
+            for o in outcomes
+        ]
 
     def _coordinate(self, place: Place, key: Key) -> list[object]:
         """For each outcome, the part of it on which a variable may depend."""
@@ -249,7 +312,10 @@ class Point:
             self._fill(place, term, key)
         scale, shift = ("scale", key), ("shift", key)
         self.touched.update({scale: None, shift: None})
-        value = add(multiply(self.columns[key][place.outcome], self.knobs.get(scale, F(1))), self.knobs.get(shift, F(0)))
+        value = add(
+            multiply(self.columns[key][place.outcome], self.knobs.get(scale, F(1))),
+            self.knobs.get(shift, F(0)),
+        )
         rule = self.problem.conditional_mean(term)
         if rule is None or (rule, key) in self._active:
             return value
@@ -297,7 +363,12 @@ class Point:
             pairs = _constants_paired(self.problem, rule.statement.lhs, node)
             key = ("moment", (node, *place.bound.values()))
             if pairs is not None and (rule, key) not in self._active:
-                inner = _bound_to(Place(self, {}, place.outcome), rule, [p for p, _ in pairs], [place.value(t) for _, t in pairs])
+                inner = _bound_to(
+                    Place(self, {}, place.outcome),
+                    rule,
+                    [p for p, _ in pairs],
+                    [place.value(t) for _, t in pairs],
+                )
                 if inner is not None and inner.truth(rule.guard):
                     self._active.append((rule, key))
                     try:
@@ -314,8 +385,16 @@ class Point:
 
     def places(self, statement: Basic) -> list[Place]:
         """Where a statement must hold: at each outcome if it is random, and otherwise just once."""
-        ruled = any(self.problem.is_random(f.statement) for f in self.problem.facts if f.rewrites) if self.problem.chancy else False
-        outcomes = range(len(self.chances)) if ruled or (self.problem.chancy and self.problem.is_random(statement)) else [None]
+        ruled = (
+            any(self.problem.is_random(f.statement) for f in self.problem.facts if f.rewrites)
+            if self.problem.chancy
+            else False
+        )
+        outcomes = (
+            range(len(self.chances))
+            if ruled or (self.problem.chancy and self.problem.is_random(statement))
+            else [None]
+        )
         return [Place(self, {}, outcome) for outcome in outcomes]
 
     def satisfies_facts(self) -> bool:
@@ -330,8 +409,15 @@ class Point:
 
     def _holds_generally(self, place: Place, fact: Fact) -> bool:
         """Try a general fact at the first few indices, and at those in use."""
-        used = [i for _, (name, indices) in self.touched for i in indices if isinstance(name, str) and type(i) is Fraction]
-        sizes = [v for (kind, (name, _)), v in self.knobs.items() if kind == "value" and isinstance(name, Symbol)]
+        used = [
+            i
+            for _, (name, indices) in self.touched
+            for i in indices
+            if isinstance(name, str) and type(i) is Fraction
+        ]
+        sizes = [
+            v for (kind, (name, _)), v in self.knobs.items() if kind == "value" and isinstance(name, Symbol)
+        ]
         near = sorted({v + d for v in (*used, *sizes) if type(v) is Fraction and abs(v) < 40 for d in (0, 1)})
         grids = [
             list(dict.fromkeys([F(0), F(1), F(2), F(3), *near[:12]]))
@@ -352,7 +438,9 @@ class Point:
         return tried >= 0
 
 
-def _bound_to(place: Place, fact: Fact, patterns: list[Expr] | tuple[Expr, ...], values: list[Value] | tuple[Value, ...]) -> Place | None:
+def _bound_to(
+    place: Place, fact: Fact, patterns: list[Expr] | tuple[Expr, ...], values: list[Value] | tuple[Value, ...]
+) -> Place | None:
     """The place with the fact's variables set so that each pattern takes its value."""
     waiting = set(fact.variables)
     if len(patterns) != len(values):
@@ -362,7 +450,9 @@ def _bound_to(place: Place, fact: Fact, patterns: list[Expr] | tuple[Expr, ...],
         if len(unknown) == 1:
             waiting.remove(variable := unknown.pop())
             at_zero, at_one = (place.having(variable, F(x)).value(pattern) for x in (0, 1))
-            place = place.having(variable, numbers.divide(subtract(value, at_zero), subtract(at_one, at_zero)))
+            place = place.having(
+                variable, numbers.divide(subtract(value, at_zero), subtract(at_one, at_zero))
+            )
         if unknown or subtract(place.value(pattern), value):
             return None
     return None if waiting & (fact.statement.free_symbols | fact.guard.free_symbols) else place
@@ -370,10 +460,17 @@ def _bound_to(place: Place, fact: Fact, patterns: list[Expr] | tuple[Expr, ...],
 
 def _constants_paired(problem: Problem, pattern: Basic, term: Basic) -> list[tuple[Expr, Expr]] | None:
     """The corresponding constant parts of two moments, if their random parts are the same."""
-    if all(isinstance(t, Expr) and not isinstance(t, Moment) and not problem.is_random(t) for t in (pattern, term)):
+    if all(
+        isinstance(t, Expr) and not isinstance(t, Moment) and not problem.is_random(t)
+        for t in (pattern, term)
+    ):
         events = [t for t in (pattern, term) if t.is_Symbol and t.name.startswith('"')]
         return ([] if pattern == term else None) if events else [(pattern, term)]
-    if head(pattern) != head(term) or len(pattern.args) != len(term.args) or (not pattern.args and pattern != term):
+    if (
+        head(pattern) != head(term)
+        or len(pattern.args) != len(term.args)
+        or (not pattern.args and pattern != term)
+    ):
         return None
     found = [_constants_paired(problem, p, t) for p, t in zip(pattern.args, term.args, strict=True)]
     return None if None in found else [pair for pairs in found if pairs for pair in pairs]

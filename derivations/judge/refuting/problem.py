@@ -58,21 +58,26 @@ class Problem:
         self.names = names(claim).union(*map(_names_in, self.facts))
         nodes = [node for tree in trees for node in subterms(tree)]
         self.analytic = any(
-            isinstance(n, sp.Derivative | sp.Integral | sp.Limit) or (isinstance(n, Call) and n.name.endswith("'"))
+            isinstance(n, sp.Derivative | sp.Integral | sp.Limit)
+            or (isinstance(n, Call) and n.name.endswith("'"))
             for n in nodes
         )
         """Whether named functions must be smooth, rather than tables of values."""
         self.summable = {
             name_of(call) for n in nodes if isinstance(n, sp.Sum) and n.has(sp.oo) for call in n.atoms(Call)
         }
-        self.constants = sorted({abs(Fraction(n.p, n.q)) for n in nodes if n.is_Rational} | self._quotients(nodes))
+        self.constants = sorted(
+            {abs(Fraction(n.p, n.q)) for n in nodes if n.is_Rational} | self._quotients(nodes)
+        )
         self.chancy = any(isinstance(n, Moment) for n in nodes) or any(map(self.is_random, trees))
         self.rules: dict[object, list[Fact]] = {}
         for fact in reversed(self.facts):
-            if (rule := _as_rule(fact)) is not None:
+            if (rule := _as_rule(fact)) is not None and not (self.analytic and _breaks_smoothness(rule)):
                 self.rules.setdefault(head(rule.statement.lhs), []).append(rule)
         self.equations = [f for f in self.facts if isinstance(f.statement, sp.Eq) and not f.variables]
-        self.symbols = sorted((n for n in self.names if isinstance(n, Symbol)), key=lambda s: (s.name, s.is_Dummy))
+        self.symbols = sorted(
+            (n for n in self.names if isinstance(n, Symbol)), key=lambda s: (s.name, s.is_Dummy)
+        )
         self._reaches: dict[Fact, frozenset[Name]] = {}
 
     @staticmethod
@@ -150,11 +155,21 @@ def _without_idle_definitions(claim: Basic, facts: list[Fact]) -> list[Fact]:
         for fact in facts:
             name = _defines(fact)
             others = (other for other in facts if other is not fact)
-            if name is not None and name not in names(claim) and not any(name in _names_in(f) for f in others):
+            if (
+                name is not None
+                and name not in names(claim)
+                and not any(name in _names_in(f) for f in others)
+            ):
                 facts = [other for other in facts if other is not fact]
                 break
         else:
             return facts
+
+
+def _breaks_smoothness(rule: Fact) -> bool:
+    """Whether a rule gives a function only at some point, so that applying it would make a jump there."""
+    left = rule.statement.lhs
+    return isinstance(left, Call) and not set(left.arguments[left.name.count("#") :]) <= set(rule.variables)
 
 
 def _as_rule(fact: Fact) -> Fact | None:
@@ -170,7 +185,9 @@ def _as_rule(fact: Fact) -> Fact | None:
     calls = [call for call in statement.atoms(Call) if call.free_symbols & set(fact.variables)]
     if len(fact.variables) != 1 or not calls or statement.has(Moment, sp.Sum, sp.Integral, sp.Derivative):
         return None
-    repeated = [c for c in calls if sum(other.name == c.name for other in calls) > 1 and len(c.arguments) == 1]
+    repeated = [
+        c for c in calls if sum(other.name == c.name for other in calls) > 1 and len(c.arguments) == 1
+    ]
     offsets = {call: sp.expand(call.arguments[0].doit() - fact.variables[0]) for call in repeated}
     if not offsets or not all(offset.is_Integer for offset in offsets.values()):
         return None

@@ -14,7 +14,18 @@ from derivations.judge.refuting.evaluation import SIGNS, Exhausted, Place
 from derivations.judge.refuting.numbers import Undefined, Value, precise, real, subtract, to_sympy
 from derivations.judge.refuting.point import Key, Knob, Point
 from derivations.judge.refuting.problem import Problem, names
-from derivations.judge.terms import Call, ForAll, Indicator, IsInteger, LittleO, Moment, error_terms, rebuilt, substitute, subterms
+from derivations.judge.terms import (
+    Call,
+    ForAll,
+    Indicator,
+    IsInteger,
+    LittleO,
+    Moment,
+    error_terms,
+    rebuilt,
+    substitute,
+    subterms,
+)
 from derivations.judge.verdict import Counterexample, conjuncts
 
 _TINY = Fraction(1, 10**48)
@@ -57,7 +68,12 @@ def search(claim: Basic, facts: tuple[Basic, ...], effort: Effort, *, loosely: b
         if found[-1].counterexample:
             return found[-1]
     convincing = bool(found) and all(f.convincing for f in found)
-    return Findings(None, min((f.agreed for f in found), default=0), min((f.admitted for f in found), default=0), convincing)
+    return Findings(
+        None,
+        min((f.agreed for f in found), default=0),
+        min((f.admitted for f in found), default=0),
+        convincing,
+    )
 
 
 def _goals(claim: Basic, premises: tuple[Basic, ...]) -> Iterator[tuple[tuple[Basic, ...], Basic]]:
@@ -82,8 +98,15 @@ def _goals(claim: Basic, premises: tuple[Basic, ...]) -> Iterator[tuple[tuple[Ba
 def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> bool:
     """A premise about f(x) may be meant for all x. One point says nothing against a conclusion about f'(x)."""
     equations = [premise for premise in premises if isinstance(premise, sp.Eq)]
-    calculus = [t for tree in (conclusion, *equations) for t in subterms(tree) if isinstance(t, sp.Derivative | sp.Limit | sp.Integral)]
-    calculus += [call for tree in (conclusion, *equations) for call in tree.atoms(Call) if call.name.endswith("'")]
+    calculus = [
+        t
+        for tree in (conclusion, *equations)
+        for t in subterms(tree)
+        if isinstance(t, sp.Derivative | sp.Limit | sp.Integral)
+    ]
+    calculus += [
+        call for tree in (conclusion, *equations) for call in tree.atoms(Call) if call.name.endswith("'")
+    ]
     in_conclusion = {t for t in calculus if conclusion.has(t)}
     in_premises = {t for t in calculus if any(equation.has(t) for equation in equations)}
     return bool(equations) and in_conclusion != in_premises
@@ -93,7 +116,9 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
     budget, agreed, admitted = [effort.evaluations], set(), 0
     by_rules = bool(problem.moment_rules())
     small = _small_variable(problem)
-    if small is None and any(error_terms(tree) for tree in (problem.claim, *(f.statement for f in problem.equations))):
+    if small is None and any(
+        error_terms(tree) for tree in (problem.claim, *(f.statement for f in problem.equations))
+    ):
         return Findings()
     pinned = False
     for seed in range(effort.attempts):
@@ -106,7 +131,11 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
                 point.touched = {}
                 failure = _asymptotic_failure(point, small) if error_terms(problem.claim) else _failure(point)
                 shown = dict(point.touched)
-                if failure is not None and (not _leans_on_a_tie(point) or _is_moderate(point)) and point.satisfies_facts():
+                if (
+                    failure is not None
+                    and (not _leans_on_a_tie(point) or _is_moderate(point))
+                    and point.satisfies_facts()
+                ):
                     return Findings(_counterexample(point, failure, shown, premises, small))
         except Undefined:
             if not problem.names or (admitted > 30 and not agreed):
@@ -120,20 +149,31 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
             if pinned or len(agreed) >= effort.points:
                 break
     wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
-    modelled = not (problem.chancy and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations)))
+    modelled = not (
+        problem.chancy and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations))
+    )
     drops_error = small is not None and not error_terms(problem.claim.args[-1])
     return Findings(None, len(agreed), admitted, wide and modelled and not drops_error)
 
 
 def _small_variable(problem: Problem) -> Symbol | None:
-    terms = [t for tree in (problem.claim, *(f.statement for f in problem.equations)) for t in error_terms(tree)]
+    terms = [
+        t for tree in (problem.claim, *(f.statement for f in problem.equations)) for t in error_terms(tree)
+    ]
     common = set.intersection(*(term.free_symbols for term in terms)) if terms else set()
     whole = {f.statement.args[0] for f in problem.facts if isinstance(f.statement, IsInteger)}
-    usable = len(common) == 1 and not common & whole and not common & problem.rules.keys() and error_terms(problem.claim)
+    usable = (
+        len(common) == 1
+        and not common & whole
+        and not common & problem.rules.keys()
+        and error_terms(problem.claim)
+    )
     return common.pop() if usable else None
 
 
-def _admissible(problem: Problem, seed: int, budget: list[int], by_rules: bool, small: Symbol | None) -> Point | None:
+def _admissible(
+    problem: Problem, seed: int, budget: list[int], by_rules: bool, small: Symbol | None
+) -> Point | None:
     point = Point(problem, seed, budget, by_rules=by_rules)
     point.assign_symbols({small: _TINY} if small else {})
 
@@ -172,7 +212,10 @@ def _asymptotic_failure(point: Point, small: Symbol | None) -> Place | None:
     place = point.here
     if any(abs(real(place.value(term.args[0]))) > 1e-20 for term in error_terms(claim)):
         raise Undefined("the argument of o(...) does not vanish")
-    left, right = (place.value(_with_errors(side, weight)) for side, weight in zip(claim.args, (sp.Rational(1, 10**12), 0), strict=True))
+    left, right = (
+        place.value(_with_errors(side, weight))
+        for side, weight in zip(claim.args, (sp.Rational(1, 10**12), 0), strict=True)
+    )
     lender = claim.rhs if error_terms(claim.rhs) else claim.lhs
     allowance = subtract(place.value(_with_errors(lender, 1)), place.value(_with_errors(lender, 0)))
     if not allowance:
@@ -199,7 +242,9 @@ def _leans_on_a_tie(point: Point) -> bool:
 
 
 def _is_moderate(point: Point) -> bool:
-    symbols = (real(v) for (_, (name, _)), v in point.knobs.items() if isinstance(name, Symbol) and v and v != _TINY)
+    symbols = (
+        real(v) for (_, (name, _)), v in point.knobs.items() if isinstance(name, Symbol) and v and v != _TINY
+    )
     return all(1 / _MODERATE <= abs(value) <= _MODERATE for value in symbols)
 
 
@@ -215,7 +260,11 @@ def _counterexample(
     if small is not None:  # shown at a step that can be read, with the error terms left out
         point.turn(("value", (small, ())), Fraction(1, 1000))
         point.touched = {}
-        solving.solve(point, [f.statement for f in point.problem.equations], lambda k: any(i.denominator >= 1000 for i in k[1][1]))
+        solving.solve(
+            point,
+            [f.statement for f in point.problem.equations],
+            lambda k: any(i.denominator >= 1000 for i in k[1][1]),
+        )
         sides = [to_sympy(place.value(_with_errors(side, 0))) for side in claim.args]
     elif isinstance(claim, sp.Rel):
         sides = [side if side in (sp.oo, -sp.oo) else to_sympy(place.value(side)) for side in claim.args]
@@ -232,8 +281,15 @@ def _counterexample(
         row = [to_sympy(point.named(here, point.terms[key], key[1])) for key in keys]
         row += [sp.Integer(int(column[outcome])) for column in point.events.values()]
         rows[tuple(row)] = rows.get(tuple(row), Fraction(0)) + chance
-    variables = [*(_term(point, key) for key in keys), *(Indicator(_term(point, key)) for key in point.events)]
-    return replace(found, variables=tuple(variables), outcomes=tuple((row, to_sympy(p)) for row, p in sorted(rows.items())))
+    variables = [
+        *(_term(point, key) for key in keys),
+        *(Indicator(_term(point, key)) for key in point.events),
+    ]
+    return replace(
+        found,
+        variables=tuple(variables),
+        outcomes=tuple((row, to_sympy(p)) for row, p in sorted(rows.items())),
+    )
 
 
 def _term(point: Point, key: Key) -> Expr:

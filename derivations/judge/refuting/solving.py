@@ -31,7 +31,9 @@ def solve(point: Point, equations: list[Basic], usable: Usable) -> None:
     last: list[tuple[Basic, Knob]] = []
     while True:
         for equation, knobs in touches.items():
-            own = [k for k in knobs if not any(k in other for e, other in touches.items() if e is not equation)]
+            own = [
+                k for k in knobs if not any(k in other for e, other in touches.items() if e is not equation)
+            ]
             if own:
                 last.insert(0, (equation, _preferred(point, own)[0]))
                 del touches[equation]
@@ -147,4 +149,8 @@ def aimed(point: Point) -> list[Basic]:
         return []
     symbol = point.generator("aim").choice(defined)
     value = next((v for v in point.candidates("aim") if point.allows(point.here, symbol, v)), None)
-    return [] if value is None else [sp.Eq(symbol, sp.Rational(value.numerator, value.denominator), evaluate=False)]
+    return (
+        []
+        if value is None
+        else [sp.Eq(symbol, sp.Rational(value.numerator, value.denominator), evaluate=False)]
+    )

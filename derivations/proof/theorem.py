@@ -1,0 +1,182 @@
+"""General statements that a derivation may draw on, and their instances."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge.terms import (
+    Call,
+    Evaluated,
+    ForAll,
+    bound_by,
+    rebuilt,
+    rebuilt_derivative,
+    substitute,
+    subterms,
+)
+from derivations.proof.writing import Declaration, Family, Operand, Statement, Term, declarations_of, number
+from derivations.render import formulas
+
+Name: TypeAlias = Symbol | str
+Replacements: TypeAlias = Mapping[
+    Term | Family | Statement, Operand | Statement | Family | Callable[..., Operand]
+]
+"""What to put for each name: a term for a term, and a family or a Python function for a family."""
+
+
+def name_of(term: Basic) -> Name:
+    return term.name.rstrip("'") if isinstance(term, Call) else term
+
+
+def names_in(*trees: Basic) -> set[Name]:
+    """The free symbols and the named families."""
+    return {name_of(term) for tree in trees for term in (*tree.free_symbols, *tree.atoms(Call))}
+
+
+def domains(variables: Iterable[Declaration], *trees: Basic) -> dict[Symbol, Basic]:
+    """The domain of each variable that is free in the trees."""
+    free = set().union(*(tree.free_symbols for tree in trees))
+    return {d.name: sp.And(*d.facts) for d in variables if d.is_variable and d.name in free}
+
+
+def closed(statement: Basic, where: Basic, declarations: Iterable[Declaration]) -> Basic:
+    """The statement for all values of its variables that satisfy their domains and the guard."""
+    found = domains(declarations, statement, where)
+    return (
+        ForAll(found, sp.And(*found.values(), where), statement)
+        if found or where is not sp.true
+        else statement
+    )
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """Values for some symbols, and formulas for some families."""
+
+    symbols: tuple[tuple[Basic, Basic], ...] = ()
+    families: tuple[tuple[str, tuple[Symbol, ...], Basic], ...] = ()
+    declarations: tuple[Declaration, ...] = ()
+
+    @staticmethod
+    def read(replacements: Replacements | None) -> Substitution:
+        symbols, families, values = [], [], []
+        for name, value in (replacements or {}).items():
+            if isinstance(name, Family):
+                if not callable(value):
+                    raise TypeError(f"{name.name} is a family, so it takes a function, as in lambda n: ...")
+                slots = tuple(sp.Dummy() for _ in range(name.arity))
+                values.append(number(value(*map(Term, slots))))
+                families.append((name.name, slots, values[-1].tree))
+            elif callable(value) or not name.tree.is_Symbol:
+                raise TypeError(f"{name!r} must be a plain name, and its value a term")
+            else:
+                values.append(
+                    number(value)
+                    if not isinstance(value, Statement)
+                    else Term(value.tree, value.declarations)
+                )
+                symbols.append((name.tree, values[-1].tree))
+        return Substitution(tuple(symbols), tuple(families), declarations_of(values))
+
+    @property
+    def names(self) -> set[Name]:
+        return {*(old for old, _ in self.symbols), *(name for name, _, _ in self.families)}
+
+    def of(self, tree: Basic) -> Basic:
+        """The tree with everything replaced at once."""
+        if not self.names & names_in(tree):
+            return tree
+        # The formulas' own symbols are hidden at first, so that they are neither replaced nor captured.
+        outer = {s for _, slots, body in self.families for s in body.free_symbols - set(slots)}
+        hidden = {symbol: sp.Dummy(symbol.name) for symbol in outer}
+        spelt = self._spelt_out(tree, hidden)
+        result = substitute(spelt, {**dict(self.symbols), **{new: old for old, new in hidden.items()}})
+        if any(
+            variable.is_Dummy for node in subterms(result) for variable in bound_by(node)
+        ) and not isinstance(tree, ForAll):
+            raise TypeError("A replacement uses a letter that the statement binds. Choose another letter.")
+        return _neat(result, {node for node in subterms(tree) if isinstance(node, Call)})
+
+    def _spelt_out(self, tree: Basic, hidden: dict[Basic, Basic]) -> Basic:
+        if not tree.args:
+            return tree
+        tree = rebuilt(tree, [self._spelt_out(arg, hidden) for arg in tree.args])
+        for name, slots, body in self.families if isinstance(tree, Call) else ():
+            if name == name_of(tree):
+                primes = len(tree.name) - len(name)
+                if primes and isinstance(body, Call) and body.arguments[-1:] == slots[-1:]:
+                    body, primes = Call(body.name + "'" * primes, *body.arguments), 0
+                if primes:
+                    x = Symbol("x")
+                    slope = rebuilt_derivative(
+                        substitute(body, {slots[-1]: x, **hidden}), sp.Tuple(x, primes)
+                    )
+                    body = Evaluated(slope, x, slots[-1])
+                return substitute(body, {**hidden, **dict(zip(slots, tree.arguments, strict=True))})
+        return tree
+
+
+def _neat(tree: Basic, untouched: set[Basic]) -> Basic:
+    """The tree with the arithmetic done in indices that a substitution changed: p_{(n+1)-1} is p_n."""
+    if not tree.args or tree in untouched:
+        return tree
+    args = [_neat(arg, untouched) for arg in tree.args]
+    if isinstance(tree, Call):
+        args[1:] = [formulas.tidy(_summed(a)) if a.is_Add and _has_arithmetic(a) else a for a in args[1:]]
+    return rebuilt(tree, args)
+
+
+def _has_arithmetic(index: Expr) -> bool:
+    return sum(not term.free_symbols for term in index.args) > 1 or any(term.is_Add for term in index.args)
+
+
+def _summed(tree: Expr) -> Expr:
+    return tree.func(*map(_summed, tree.args)) if tree.is_Add or tree.is_Mul else tree
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A statement, true for all values of its variables within the guard, under some hypotheses."""
+
+    statement: Basic
+    where: Basic
+    hypotheses: tuple[Basic, ...]
+    declarations: tuple[Declaration, ...]
+
+
+@dataclass(frozen=True)
+class Law(Theorem):
+    """A modelling fact or a limit theorem that algebra cannot supply. Its names are places to fill."""
+
+    name: str
+    words: str
+    needs: tuple[str, ...]
+    """The hypotheses that only words can state. The author answers for these; the judge checks the others."""
+
+
+def law(
+    name: str,
+    words: str,
+    statement: Statement,
+    *,
+    given: Iterable[Statement] = (),
+    where: Statement | None = None,
+    needs: Iterable[str] = (),
+) -> Law:
+    """State a law. Each hypothesis in ``given`` must be proved wherever the law is cited."""
+    hypotheses = list(given)
+    declarations = declarations_of([statement, where, *hypotheses])
+    return Law(
+        statement.tree,
+        sp.true if where is None else where.tree,
+        tuple(closed(hypothesis.tree, sp.true, declarations) for hypothesis in hypotheses),
+        declarations,
+        name,
+        words,
+        tuple(needs),
+    )

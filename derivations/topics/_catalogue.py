@@ -1,0 +1,75 @@
+"""Finding a derivation by its name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cached_property
+from importlib import import_module
+
+from derivations.errors import UserError
+from derivations.proof import Derivation
+
+_SUBJECTS = (
+    "poisson",
+    "birth_death",
+    "pollaczek_khinchine",
+    "branching",
+)
+"""The modules of this package, in the order of the course."""
+
+
+class UnknownDerivation(UserError):
+    """No derivation has this name."""
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A derivation that is worked, and checked, the first time it is called for."""
+
+    name: str
+    title: str
+    work: Callable[[], Derivation]
+
+    @cached_property
+    def _worked(self) -> Derivation:
+        return replace(self.work(), name=self.name, title=self.title)
+
+    def __call__(self) -> Derivation:
+        return self._worked
+
+
+def derivation(name: str, title: str) -> Callable[[Callable[[], Derivation]], Topic]:
+    """Mark a function that builds a derivation. The catalogue finds it in any module of the course."""
+    return lambda work: Topic(name, title, work)
+
+
+def _topics() -> Iterator[Topic]:
+    for subject in _SUBJECTS:
+        module = import_module(f"derivations.topics.{subject}")
+        topics = (value for value in vars(module).values() if isinstance(value, Topic))
+        yield from (topic for topic in topics if topic.work.__module__ == module.__name__)
+
+
+def catalogue() -> list[Topic]:
+    """Every derivation, in the order of the course. None is worked until it is called."""
+    return list(_topics())
+
+
+def derive(name: str) -> Derivation:
+    """The derivation of that name, with every step checked.
+
+    >>> derive("busy-period-customers").statement("mean")
+    E[N] = 1/(1 − ρ)
+    """
+    wanted = str(name).strip().lower().replace("_", "-").replace(" ", "-")
+    for topic in _topics():
+        if topic.name == wanted:
+            return topic()
+    names = [topic.name for topic in _topics()]
+    near = [n for n in names if wanted and wanted in n] + get_close_matches(wanted, names, cutoff=0.45)
+    near = list(dict.fromkeys(near))[:5] or get_close_matches(wanted, names, cutoff=0)
+    raise UnknownDerivation(
+        f"No derivation is called {name!r}. The nearest: {', '.join(near)}. `derivations list` shows them all."
+    )

@@ -1,0 +1,181 @@
+"""Every law that the course cites: the modelling facts and limit theorems that algebra cannot supply.
+
+The names in a law are places to fill. What is ``given`` is proved at each citation; what a law
+``needs`` is about the model, and the reason beside the citation answers for it.
+"""
+
+from derivations.proof import (
+    E,
+    Eq,
+    Integral,
+    Limit,
+    Max,
+    P,
+    Sum,
+    function,
+    law,
+    nonnegative,
+    o,
+    oo,
+    parameter,
+    random,
+)
+from derivations.topics.symbols import (
+    A,
+    L,
+    N,
+    N_arrival,
+    N_next,
+    S,
+    T,
+    W,
+    X,
+    birth,
+    count,
+    death,
+    h,
+    i,
+    j,
+    k,
+    lam,
+    move,
+    n,
+    p,
+    pi,
+    t,
+    x,
+)
+
+f, g = function("f", x), function("g", x)
+c = parameter("c")
+Y, Z = random("Y", nonnegative), random("Z", nonnegative)
+part = function("Y_#", j, domain=nonnegative, is_random=True)
+
+# Analysis and probability
+
+SQUEEZE = law(
+    "Squeeze",
+    "what lies between zero and a negligible quantity is negligible",
+    Eq(f(h), o(h)),
+    given=[f(h) >= 0, f(h) <= g(h), Eq(g(h), o(h))],
+)
+TAIL_INTEGRAL = law(
+    "Mean from the tail",
+    "the mean of a non-negative variable is the area under its tail",
+    Eq(E(Y), Integral(P(t < Y), (t, 0, oo))),
+)
+MONOTONE_CONVERGENCE = law(
+    "Monotone convergence",
+    "a series of non-negative terms may be averaged term by term, whether or not it converges",
+    Eq(E(Sum(part(k), (k, 0, oo))), Sum(E(part(k)), (k, 0, oo))),
+)
+WALD = law(
+    "Wald's identity",
+    "the mean of a random number of like terms is the mean number times the mean term, even if infinite",
+    Eq(E(Sum(part(j), (j, 1, N))), E(N) * c),
+    given=[Eq(E(part(j)), c)],
+    needs=["whether the $j$th term is included does not depend on its value"],
+)
+
+# The Poisson process
+
+ONE_ARRIVAL = law(
+    "Poisson postulate 1",
+    "in a short interval, the chance of exactly one arrival is nearly proportional to its length",
+    Eq(P(Eq(count(h), 1)), lam * h + o(h)),
+    needs=[r"$N(t)$ counts Poisson arrivals of rate $\lambda$"],
+)
+NO_CLUSTERS = law(
+    "Poisson postulate 2",
+    "two or more arrivals in a short interval are negligible",
+    Eq(P(count(h) >= 2), o(h)),
+    needs=["$N(t)$ counts Poisson arrivals"],
+)
+FRESH_INCREMENTS = law(
+    "Poisson postulate 3",
+    "counts in disjoint intervals are independent, and their laws depend only on the intervals' lengths",
+    Eq(P(Eq(count(t + h), n)), Sum(P(Eq(count(t), n - i)) * P(Eq(count(h), i)), (i, 0, n))),
+    needs=["$N(t)$ counts Poisson arrivals"],
+)
+GAPS_AND_COUNTS = law(
+    "Gaps and counts",
+    "the next arrival is more than $t$ away exactly when an interval of length $t$ is empty",
+    Eq(P(t < T), P(Eq(count(t), 0))),
+    needs=["$T$ is the time to the next arrival, from a fixed instant or from an arrival"],
+)
+RANDOM_WINDOW = law(
+    "Conditioning on an independent time",
+    "given its length, a random interval is like a fixed one",
+    Eq(E(g(A), given=S), f(S)),
+    given=[Eq(E(g(count(t))), f(t))],
+    needs=["$A$ is the count over an interval whose length $S$ is independent of the process"],
+)
+
+# Birth-death processes
+
+BIRTH_AND_DEATH_RATES = law(
+    "Birth and death rates",
+    "in a short interval, the chance of a step up or down is nearly proportional to its length",
+    Eq(move(n, n + 1, h), birth(n) * h + o(h)) & Eq(move(n + 1, n, h), death(n + 1) * h + o(h)),
+    needs=["$P_{i,j}(h)$ is the chance that a birth-death process goes from $i$ to $j$ in time $h$"],
+)
+ONE_STEP_AT_A_TIME = law(
+    "One step at a time",
+    "in a short interval, the chance of ending beyond a neighbouring state is negligible",
+    Eq(Sum(move(n, j, h), (j, Max(n - 1, 0), n + 1)), 1 + o(h)),
+    needs=["the process is a birth-death process"],
+)
+MARKOV_PROPERTY = law(
+    "Markov property",
+    "where the process goes next depends only on where it is now, and distant states contribute nothing",
+    Eq(p(n, t + h), Sum(p(j, t) * move(j, n, h), (j, Max(n - 1, 0), n + 1)) + o(h)),
+    needs=["the process is a birth-death process that makes finitely many jumps in finite time"],
+)
+STEADY_STATE = law(
+    "Steady state",
+    "the state probabilities settle to a distribution, and stop changing",
+    Eq(Limit(p(n, t), t, oo), pi(n)) & Eq(Limit(p.prime(n, t), t, oo), 0) & Eq(Sum(pi(n), (n, 0, oo)), 1),
+    needs=["the chain is irreducible and positive recurrent"],
+)
+
+# Queues in equilibrium
+
+STATIONARITY = law(
+    "Stationarity",
+    "in equilibrium, the state has the same distribution after a step as before it",
+    Eq(E(g(N_next)), E(g(N))),
+    needs=["$N$ and $N'$ are successive states of a chain that has its stationary distribution"],
+)
+LEVEL_CROSSING = law(
+    "Level crossing",
+    "each step up from a level is matched by a step down to it, so departures leave what arrivals find",
+    Eq(E(g(N)), E(g(N_arrival))),
+    needs=[
+        "customers come and go one at a time",
+        "$N$ is left by a departure and $N_a$ is found by an arrival",
+    ],
+)
+PASTA = law(
+    "PASTA",
+    "Poisson arrivals see time averages",
+    Eq(E(g(N_arrival)), E(g(X))),
+    needs=[
+        "arrivals are Poisson, and the system cannot anticipate them",
+        "$X$ is the state at a random time",
+    ],
+)
+LITTLE = law(
+    "Little's law",
+    "the mean number in a system is the rate of entry times the mean time spent there",
+    Eq(L, lam * W),
+    needs=["the system is stable", r"$\lambda$ counts only the customers who enter"],
+)
+
+# Branching
+
+BRANCHING_PROPERTY = law(
+    "Branching property",
+    "a tree's total is the root's share plus the totals of its children's trees, which are copies of the whole",
+    Eq(Y, Z + Sum(part(j), (j, 1, A))) & Eq(E(part(j)), E(Y)),
+    needs=["every member has children independently, by the same law as the root, which has $A$"],
+)
