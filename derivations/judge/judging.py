@@ -55,7 +55,8 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     if verdict.reason == _CONTRADICTION:
         return verdict
     if verdict.status is Status.UNDECIDED:
-        if found := (_searched(claim, context, BRIEF) if confirm else Findings()).counterexample:
+        early = _searched(claim, context, BRIEF) if confirm else search(claim, context.facts, GLANCE) if plain else Findings()
+        if found := early.counterexample:
             return Verdict(Status.WRONG, counterexample=found)
         verdict = prove(claim, context)
     if verdict.status is Status.PROVED and confirm and (verdict.conditions or not plain):
@@ -63,7 +64,7 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
             return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
     if verdict.status is not Status.UNDECIDED:
         return verdict
-    findings = _searched(claim, context, THOROUGH)
+    findings = _searched(claim, context, THOROUGH if confirm else GLANCE)
     if findings.counterexample:
         return Verdict(Status.WRONG, counterexample=findings.counterexample)
     if findings.convincing:
@@ -77,7 +78,7 @@ def _searched(claim: Basic, context: Context, effort: Effort) -> Findings:
     closed, conditions = _closed_sides(claim, context)
     facts = context.given(*conditions).facts
     # Closed forms are far cheaper to evaluate, but they come from the prover, so they only ever refute.
-    shortcut = search(closed, facts, THOROUGH).counterexample if closed != claim else None
+    shortcut = search(closed, facts, effort).counterexample if closed != claim else None
     findings = search(claim, facts, GLANCE if shortcut else effort)
     if shortcut and not findings.counterexample:
         return Findings(replace(shortcut, relation=claim))

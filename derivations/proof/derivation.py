@@ -12,10 +12,11 @@ from sympy import Basic, Symbol
 
 from derivations.judge import Context, Status, contradictory, prove, solved, worked_out
 from derivations.judge.terms import ForAll, Proviso, Random, error_terms, substitute
+from derivations.judge.verdict import conjuncts
 from derivations.proof import operators
 from derivations.proof.definitions import check_definition
 from derivations.proof.record import Entry, Record
-from derivations.proof.step import Obligation, ProofError, Step
+from derivations.proof.step import Obligation, ProofError, Step, rehearsing
 from derivations.proof.theorem import (
     Law,
     Replacements,
@@ -89,7 +90,8 @@ class Derivation(Record):
                 raise ProofError("a definition cannot be made inside a case or under a supposition")
             step = Step(equation.tree, reason, Status.DEFINED, **fields)
             variables = {v.name: sp.And(*v.facts) for v in d._declarations if v.is_variable}
-            check_definition(step, d.steps, variables, d._context((), step.where))
+            if not rehearsing.get():
+                check_definition(step, d.steps, variables, d._context((), step.where))
             d = d._appended(step)
             d._require_consistent()
             return d
@@ -287,7 +289,7 @@ class Derivation(Record):
         return d
 
     def _require_consistent(self) -> None:
-        if contradictory(self._context((), sp.true)):
+        if not rehearsing.get() and contradictory(self._context((), sp.true)):
             raise ProofError("the hypotheses and definitions contradict one another")
 
     def _quantified(self, block: int) -> list[Declaration]:
@@ -415,26 +417,29 @@ class Derivation(Record):
         declared = [fact for v in theirs for fact in v.facts]
         for general in (*declared, theorem.where, *theorem.hypotheses):
             needed = instance.of(general)
-            if (
-                needed in context.facts
-                or needed is sp.true
-                or (isinstance(needed, Random) and needed != general)
-            ):
-                continue
-            if general in theorem.hypotheses and inherit(general) and not d._plainly(needed):
+            if (isinstance(needed, Random) and needed != general) or d._plainly(needed):
+                continue  # anything may stand for a random variable
+            if general in theorem.hypotheses and inherit(general) and needed not in context.facts:
                 d = replace(d, _assumed=(*d._assumed, needed))
                 d._require_consistent()
-            elif not d._plainly(needed):
-                try:
+                continue
+            try:
+                if needed not in context.facts:
                     Obligation(context).discharge(needed)
-                except ProofError as error:
-                    raise ProofError(f"a hypothesis is not met: {error}") from None
+            except ProofError as error:
+                raise ProofError(f"a hypothesis is not met: {error}") from None
+            if not set(conjuncts(needed)) <= set(conjuncts(fields["where"])):
                 fields["premises"] = tuple(sorted(sources))
         return d, fields
 
     def _plainly(self, statement: Basic) -> bool:
         """Whether the hypotheses and definitions alone show the statement."""
-        verdict = prove(statement, self._context((), sp.true), deep=False)
+        if rehearsing.get() or statement is sp.true:
+            return statement is sp.true
+        context = self._context((), sp.true)
+        if statement in context.facts:
+            return True
+        verdict = prove(statement, context, deep=False)
         return verdict.status is Status.PROVED and not verdict.conditions
 
 

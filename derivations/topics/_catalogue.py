@@ -8,8 +8,11 @@ from difflib import get_close_matches
 from functools import cached_property
 from importlib import import_module
 
+from sympy import Expr
+
 from derivations.errors import UserError
 from derivations.proof import Derivation
+from derivations.proof.step import rehearsing
 
 _SUBJECTS = (
     "poisson",
@@ -36,8 +39,23 @@ class Topic:
     def _worked(self) -> Derivation:
         return replace(self.work(), name=self.name, title=self.title)
 
+    @cached_property
+    def _rehearsed(self) -> Derivation:
+        token = rehearsing.set(True)
+        try:
+            return replace(self.work(), name=self.name, title=self.title)
+        finally:
+            rehearsing.reset(token)
+
     def __call__(self) -> Derivation:
-        return self._worked
+        return self._rehearsed if rehearsing.get() else self._worked
+
+    def formula(self, label: str) -> Expr:
+        """The right side of a labelled step, read off without waiting for the judge.
+
+        The tests prove every derivation of the course, and hold these formulas against the proved ones.
+        """
+        return self._rehearsed.formula(label)
 
 
 def derivation(name: str, title: str) -> Callable[[Callable[[], Derivation]], Topic]:
