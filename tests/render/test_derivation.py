@@ -39,7 +39,7 @@ def test_every_step_is_there_in_order(sample, form):
     places = [page.index(word) for word in [*words, "Result", "a stable system", "5 proved, 1 cited and 1"]]
     assert places == sorted(places)
     assert page.count("Suppose") == 1
-    assert "from (4), (6)" in page
+    assert "using (4)" in page
 
 
 def test_an_excerpt_keeps_its_numbers_and_stands_on_its_own(sample):

@@ -116,8 +116,8 @@ class Outline:
             return str(step.law.name)
         if step.source:
             return f"in “{self.uses.get(step.source, step.source)}”"
-        premises = sorted(set(step.premises))
-        return "" if premises in ([], [index - 1]) else "from " + ", ".join(f"({at + 1})" for at in premises)
+        earlier = sorted(set(step.premises) - {index - 1})  # The line above goes without saying.
+        return "using " + ", ".join(f"({at + 1})" for at in earlier) if earlier else ""
 
     @property
     def uses(self) -> dict[str, str]:
@@ -126,13 +126,20 @@ class Outline:
 
     @property
     def hypotheses(self) -> list[str]:
-        return self.inline(self.derivation.hypotheses)
+        """Each hypothesis, but with all the whole numbers in one, at the end."""
+        statements = gathered(self.derivation.hypotheses)
+        counts = [it.args[0] for it in self.derivation.hypotheses if isinstance(it, terms.IsInteger)]
+        counts = [count for count in counts if terms.whole(count) in statements]
+        rest = [it for it in statements if it not in map(terms.whole, counts)]
+        if counts:
+            return [*self.inline(rest), ", ".join(self.inline([*counts[:-1], terms.whole(counts[-1])]))]
+        return self.inline(rest)
 
     def statutes(self) -> list[Statute]:
         return [self._statute(law) for law in self.derivation.laws]
 
     def _statute(self, law: Law) -> Statute:
-        needs = series([*self.inline(law.hypotheses), *law.needs])
+        needs = "; ".join([*self.inline(law.hypotheses), *law.needs])
         return Statute(law.name, sentence(law.words), law.statement, needs and f"Requires: {needs}.")
 
     @property

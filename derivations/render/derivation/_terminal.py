@@ -35,7 +35,7 @@ class _Screen:
         if outline.has_title:
             yield self._painted(self._wrapped(outline.derivation.title, ""), "strong")
         if outline.has_foundations and outline.hypotheses:
-            yield self._entry("Assume", "\n".join(map(self._wrapped, outline.hypotheses)))
+            yield self._entry("Assume", self._wrapped("; ".join(outline.hypotheses)))
         yield from map(self._step, outline.rows())
         if not outline.has_foundations:
             return

@@ -83,7 +83,7 @@ class TextPrinter(Printer):
 
     def beside(self, left: str, right: str) -> str:
         loose_end = re.search(r"[_^]\w+$|[!\]}]$|[A-Za-z]{2}$|\^\([^()]*\)$", left)
-        wordy_start = re.match(r"[A-Za-z]{2}|[A-Za-z][\[({_^]|[Σ∏∫]|d.?/d", right)
+        wordy_start = re.match(r"[A-Za-z]{2}|[A-Za-z][\[({_^₀-₉]|[Σ∏∫]|d.?/d", right)
         return f"{left} {right}" if loose_end or wordy_start else left + right
 
     def stacked(self, above: str, below: str) -> str:
