@@ -48,6 +48,7 @@ CASES = [
     (over(mul(-1, a), b), r"\frac{-a}{b}", "(−a)/b"),
     (mul(2, 3), r"2 \cdot 3", "2·3"),
     (mul(2, sp.S.Half), r"2 \cdot \frac{1}{2}", "2(1/2)"),
+    (mul(rho, rho**k), r"\rho \cdot \rho^k", "ρ·ρ^k"),
     (mul(a, -2), r"a\,(-2)", "a(−2)"),
     (mul(f, add(a, b)), r"f \cdot (a + b)", "f·(a + b)"),
     (power(-2, n), "(-2)^n", "(−2)^n"),

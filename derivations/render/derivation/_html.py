@@ -15,7 +15,7 @@ from derivations.render import formulas, prose
 from derivations.render.derivation._outline import MARKS, Outline, Row, Shown
 from derivations.render.formulas import Notation
 
-_WIDTH = 31
+_WIDTH = 29
 """Ems for a formula beside its reason, in a window of 1200 pixels."""
 _COLOURS = {
     "proved": "var(--step-proved,#2b8f5a)",
@@ -83,12 +83,14 @@ def _formula(row: Row, notation: Notation | None) -> str:
         aligns = formulas.estimated_width(left) <= _WIDTH / 4
         indent = rf"\hphantom{{{left}}} " if aligns else r"\qquad "
     room = _WIDTH - formulas.estimated_width(indent.removeprefix(r"\hphantom") + guard)
-    return indent + formulas.latex(step.statement, notation, width=room, continues=bool(indent)) + guard
+    source = formulas.latex(step.statement, notation, width=room, continues=bool(indent))
+    rows = source.removesuffix(r" \end{aligned}")
+    return indent + rows + guard + source[len(rows) :]
 
 
 def _foundations(outline: Outline) -> Iterator[str]:
     def stated(statement: Basic) -> str:
-        return _div(_display(formulas.latex(statement, outline.notation, width=_WIDTH + 5)), _SCROLL)
+        return _div(_display(formulas.latex(statement, outline.notation, width=_WIDTH + 7)), _SCROLL)
 
     yield _entry("Result", stated(outline.derivation.result))
     if outline.hypotheses and not outline.has_title:

@@ -169,5 +169,5 @@ class LatexPrinter(Printer):
             + (self.words("otherwise") if case is sp.true else self.words("if ") + self.show(case))
             for value, case in (pair.args for pair in tree.args)
         )
-        source = r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+        source = r"\begin{cases} " + r" \\ ".join(rows).replace(r"\frac", r"\dfrac") + r" \end{cases}"
         return Printed(source, Binds.PRODUCT, open=True)

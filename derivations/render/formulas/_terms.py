@@ -215,13 +215,13 @@ class TermPrinter(ABC):
         return Printed(source, Binds.PRODUCT, shown[-1].open)
 
     def _reads_as_one(self, left: Basic, right: Basic, source: str) -> bool:
-        """Whether two factors side by side would look like a call, a mixed number or one integral."""
+        """Whether two factors side by side would look like a call, a mixed number or a single thing."""
         if isinstance(left, sp.Integral) or (left.is_Number and source.startswith(r"\frac")):
             return True
         if not isinstance(left, sp.Symbol | terms.Call):
             return False
         name = renamed(left.name, self.notation).rstrip("'")
-        if name in ("Delta", "delta"):
+        if name in ("Delta", "delta") or left == (right.base if right.is_Pow else right):
             return True
         if not source.removeprefix(r"\left").startswith("(") or right.has(left):
             return False

@@ -62,7 +62,7 @@ def _item(token: str, tokens: Iterator[str]) -> float:
         return _group(tokens)
     if token.startswith(r"\begin"):
         return _group(tokens) + 2.0 * ("cases" in token)
-    if token in (r"\frac", r"\binom"):
+    if token in (r"\frac", r"\dfrac", r"\binom"):
         return 0.45 + max(_item(next(tokens, ""), tokens), _item(next(tokens, ""), tokens))
     if token.startswith(r"\text{"):
         return 0.46 * (len(token) - len(r"\text{}"))
