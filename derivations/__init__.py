@@ -11,14 +11,17 @@ from derivations.errors import UserError
 # (which keeps SymPy out of `import derivations`), and in `__all__`.
 if TYPE_CHECKING:
     from derivations.checking.api import check
+    from derivations.topics import derive
 
 _HOMES = {
     "check": "derivations.checking.api",
+    "derive": "derivations.topics",
 }
 
 __all__ = [
     "UserError",
     "check",
+    "derive",
 ]
 
 if not TYPE_CHECKING:  # Hidden from type checkers, so that they still catch a misspelt name.
