@@ -85,6 +85,7 @@ def _second_moments(d: Derivation) -> Derivation:
         N**2 + busy + A**2 - 2 * N + 2 * N * A - 2 * A * busy,
         "use the two identities",
         by=["indicator-squared", "indicator-times"],
+        label="expanded",
     )
     rest = E(N**2) + P(N >= 1) + E(A**2) - 2 * E(N)
     d = d.expectation(
