@@ -8,6 +8,7 @@ In a notebook::
 """
 
 from derivations.render.plots._diagrams import state_diagram
+from derivations.render.plots._estimates import against_simulation
 from derivations.render.plots._style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED, picture, styled
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "PALE",
     "PURPLE",
     "RED",
+    "against_simulation",
     "picture",
     "state_diagram",
     "styled",
