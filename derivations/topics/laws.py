@@ -64,6 +64,11 @@ TAIL_INTEGRAL = law(
     "the mean of a non-negative variable is the area under its tail",
     Eq(E(Y), Integral(P(t < Y), (t, 0, oo))),
 )
+WEIGHTED_TAIL = law(
+    "Second moment from the tail",
+    "the mean square of a non-negative variable is the area under its tail, weighted by $2t$",
+    Eq(E(Y**2), Integral(2 * t * P(t < Y), (t, 0, oo))),
+)
 MONOTONE_CONVERGENCE = law(
     "Monotone convergence",
     "a series of non-negative terms may be averaged term by term, whether or not it converges",
