@@ -17,6 +17,10 @@ from derivations.proof.step import rehearsing
 _SUBJECTS = (
     "poisson",
     "birth_death",
+    "finite_birth_death",
+    "birth_death_measures",
+    "mm1",
+    "many_servers",
     "pollaczek_khinchine",
     "branching",
 )
