@@ -42,13 +42,17 @@ def weigh(said: Said, arrow: Sign, second: Basic, links: Sequence[Link], knowled
     conditions = (*said.conditions, *links[0].conditions)
     setting = Setting.firm(knowledge, [claim], conditions, without=said.facts)
     if not setting.is_consistent():
-        return replace(step, status=Status.UNDECIDED, message="The side conditions contradict the declarations.")
+        return replace(
+            step, status=Status.UNDECIDED, message="The side conditions contradict the declarations."
+        )
     verdict = setting.judge(claim)
     setting.note_defaults()
     if verdict.status in HOLDS:
         return with_verdict(step, verdict)
     supposed = Setting(knowledge, [second], [*conditions, first], setting.pool)
-    if len(links) == 1 and (rounded := rounding.weigh(links[0], supposed) or _rounded_bound(links[0], first, setting)):
+    if len(links) == 1 and (
+        rounded := rounding.weigh(links[0], supposed) or _rounded_bound(links[0], first, setting)
+    ):
         return replace(step, status=rounded.status, message=rounded.message)
     if arrow.name == "implies":
         pool = knowledge.facts if said.sound else [fact for fact in knowledge.facts if fact not in said.facts]
@@ -60,7 +64,7 @@ def weigh(said: Said, arrow: Sign, second: Basic, links: Sequence[Link], knowled
                 other = connected(arrow.name, first, relation(link.sign.name, left, right))
                 if len(links) == 1 and other != claim and (proof := setting.about(other).proof(other)):
                     return with_verdict(replace(step, claim=other), proof)
-    if excused := customs.excuse(step, claim, setting):
+    if excused := customs.excuse(step, claim, setting, verdict):
         return excused
     if reason := _unsaid(arrow, first, second, links, setting):
         return replace(step, message=reason, declarations=declarations([second]))
@@ -86,7 +90,9 @@ def _rounded_bound(link: Link, first: Basic, setting: Setting) -> CheckedStep | 
         return None
     half = link.after.decimals[0][1] / 2 * (1 if link.sign.name in ("<", "<=") else -1)
     looser, tighter = (relation(link.sign.name, link.left, link.right + shift) for shift in (half, -half))
-    if setting.proof(connected("implies", first, looser)) and setting.proof(connected("implies", tighter, first)):
+    if setting.proof(connected("implies", first, looser)) and setting.proof(
+        connected("implies", tighter, first)
+    ):
         return link.step(Status.NUMERIC, "Holds to the digits shown.")
     return None
 
@@ -106,7 +112,10 @@ def _unsaid(arrow: Sign, first: Basic, second: Basic, links: Sequence[Link], set
     if _is_differential(first) and not _is_differential(second) and len(links) == 1:
         link = links[0]
         solution = setting.knowledge.definition(link.left, link.right, arrow.place)
-        if not is_name(link.left) or setting.given(solution).judge(first, share=0.3).status is not Status.WRONG:
+        if (
+            not is_name(link.left)
+            or setting.given(solution).judge(first, share=0.3).status is not Status.WRONG
+        ):
             return "A solution of the equation before it. That it is the one meant needs an initial value."
     gone = {key for key in setting.leaves(first) - setting.leaves(second) if key.is_Symbol}
     valued = bool(gone) and not any(side.free_symbols for link in links for side in [link.right])

@@ -35,6 +35,7 @@ class Thread:
     last: Member
     tentative: bool = False
     inline: bool = False
+    cited: bool = False
     conditions: tuple[Basic, ...] = ()
     links: list[tuple[Link, CheckedStep]] = field(default_factory=list)
     subject: Expr | None = None
@@ -47,7 +48,10 @@ class Thread:
 def follow(thread: Thread, chain: Chain, knowledge: Knowledge, settled: int = 0) -> Iterator[CheckedStep]:
     """The steps of a chain. The first ``settled`` links have been reported already, and are only taken in."""
     members = chain.members if chain.continues else chain.members[1:]
-    thread.conditions = (*thread.conditions, *(as_meant(condition, knowledge) for condition in chain.conditions))
+    thread.conditions = (
+        *thread.conditions,
+        *(as_meant(condition, knowledge) for condition in chain.conditions),
+    )
     for statement in (*chain.remarks, *chain.conditions):
         knowledge.hint(statement, chain.signs[0].place)
     for number, (sign, after) in enumerate(zip(chain.signs, members, strict=True)):
@@ -64,13 +68,16 @@ def follow(thread: Thread, chain: Chain, knowledge: Knowledge, settled: int = 0)
             opens=opens,
             lone=opens and len(members) == 1,
             tentative=thread.tentative and (opens or not link.is_equation),
+            cited=thread.cited and opens,
             inline=thread.inline,
             vague=link.vague or (chain.vague and f"the condition {chain.vague}"),
         )
         if number < settled:
             thread.subject = link.left if is_name(link.left) and link.is_equation else None
             continue
-        step = guarded(2 * knowledge.seconds, partial(_take, thread, link, knowledge), link.step(Status.UNDECIDED))
+        step = guarded(
+            2 * knowledge.seconds, partial(_take, thread, link, knowledge), link.step(Status.UNDECIDED)
+        )
         thread.links.append((link, step))
         yield step
 
@@ -100,9 +107,15 @@ def _unlinked(
             yield CheckedStep(sign.place, said, Status.ASSUMED, message)
     elif damage is None and opens and sign.name in ("=", ":=") and (name is not None or _is_bare(before)):
         what = problems[-1].foreign
-        if name is not None and name.is_Symbol and what in ("a matrix", "a vector or matrix", "a list or an event"):
+        if (
+            name is not None
+            and name.is_Symbol
+            and what in ("a matrix", "a vector or matrix", "a list or an event")
+        ):
             knowledge.foreign[family(name)] = what.replace("a list or an event", "a vector")
-        yield CheckedStep(sign.place, said, Status.DEFINED, f"Defines {before.text} as {what}, which is not used.")
+        yield CheckedStep(
+            sign.place, said, Status.DEFINED, f"Defines {before.text} as {what}, which is not used."
+        )
     else:
         for problem in [damage] if damage is not None and damage is not thread.blamed else problems[-1:]:
             if problem is not thread.blamed and not (thread.inline and problem.foreign):
@@ -112,7 +125,11 @@ def _unlinked(
 
 def _is_bare(member: Member) -> bool:
     """Whether the member is a single name in a vector's type."""
-    return member.problem is not None and member.problem.foreign == "a vector or matrix" and len(member.text) < 24
+    return (
+        member.problem is not None
+        and member.problem.foreign == "a vector or matrix"
+        and len(member.text) < 24
+    )
 
 
 def _take(thread: Thread, link: Link, knowledge: Knowledge) -> CheckedStep:
@@ -131,6 +148,8 @@ def _take(thread: Thread, link: Link, knowledge: Knowledge) -> CheckedStep:
     if step is not None:
         return step
     step = standing.weigh(link, setting)
+    if step.status is Status.PROVED and link.lone and link.is_equation and _is_derived(link, setting):
+        knowledge.facts.append(knowledge.fact(link.claim, link.sign.place, link.conditions, defines=False))
     if step.status is Status.ASSUMED:
         assume(link, step, setting)
     if not link.is_equation or (link.sign.name == "≈" and step.status is Status.ASSUMED):
@@ -140,9 +159,17 @@ def _take(thread: Thread, link: Link, knowledge: Knowledge) -> CheckedStep:
     return step
 
 
+def _is_derived(link: Link, setting: Setting) -> bool:
+    """Whether a proved equation carries a premise further, so that the next line may start from it."""
+    premises = any(not fact.defines and not fact.declared for fact in setting.facts)
+    return premises and bool(setting.unknowns(link.claim))
+
+
 def assume(link: Link, step: CheckedStep, setting: Setting) -> None:
     """Make an assumed link available to later steps."""
     knowledge, place = setting.knowledge, link.sign.place
+    if link.claim.has(Moment) and link.cited:
+        knowledge.unknown |= setting.random.keys()
     if not link.is_equation or link.tentative or link.inline and not link.lone:
         knowledge.hint(link.claim, place)
         if not (link.is_equation and setting.unknowns(link.claim)):

@@ -15,8 +15,8 @@ from derivations.checking.links import declarations, listed, with_verdict
 from derivations.checking.quantities import COUNTS, base, counted, families, family, is_name, named
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import Setting
-from derivations.judge.terms import Call, Expectation, Independent, Moment, Probability, Variance, whole
-from derivations.judge.verdict import Status
+from derivations.judge.terms import Call, Expectation, Independent, Moment, Variance, whole
+from derivations.judge.verdict import Status, Verdict
 from derivations.reading.formulas import read_formula, relation
 
 _RELATIONS = (
@@ -37,8 +37,14 @@ def _relations() -> list[list[Basic]]:
 
 def customary(setting: Setting) -> list[list[Basic]]:
     """Sets of customary relations among the names in play, the smallest first."""
-    present = set().union(*(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts))))
-    settled = {fact.name for fact in setting.facts if fact.defines and (fact.declared or setting.knowledge.is_fresh(fact))}
+    present = set().union(
+        *(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts)))
+    )
+    settled = {
+        fact.name
+        for fact in setting.facts
+        if fact.defines and (fact.declared or setting.knowledge.is_fresh(fact))
+    }
 
     def applies(custom: Basic) -> bool:
         names = families(custom)
@@ -60,15 +66,15 @@ def _about_chance(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
         yield [whole(name) for name in variables]
     if loose and "exponential" in knowledge.topics and claim.has(Expectation, Variance):
         yield [relation("=", Expectation(name**2), 2 * Expectation(name) ** 2) for name in variables]
-    if any(node.has(Probability) for node in claim.atoms(sp.Sum)) and not loose:
-        yield [whole(name) for name in variables]
 
 
 def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
     undeclared = [name for name in named(claim) if family(name) not in setting.knowledge.free]
     counts = [n for n in undeclared if n.is_Symbol and (n.name in COUNTS or n in counted(claim))]
     yield [relation(">=", name, sp.S.One) for name in counts]
-    shares = [name for name in undeclared if base(name) in ("p", "q", "pi") and not name.free_symbols - {name}]
+    shares = [
+        name for name in undeclared if base(name) in ("p", "q", "pi") and not name.free_symbols - {name}
+    ]
     if isinstance(claim, sp.Rel) and not isinstance(claim, sp.Eq) or claim.has(sp.Integral, sp.Limit, sp.Sum):
         others = [name for name in undeclared if name.is_Symbol and name not in counts]
         below = [relation("<", name, sp.S.One) for name in shares]
@@ -83,7 +89,9 @@ def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
 def hints(setting: Setting) -> list[list[Fact]]:
     """What the prose and the side conditions of this passage said: each alone, the latest first, then together."""
     knowledge = setting.knowledge
-    present = set().union(*(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts))))
+    present = set().union(
+        *(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts)))
+    )
     near = [
         hint
         for hint in knowledge.hints
@@ -98,31 +106,46 @@ def hints(setting: Setting) -> list[list[Fact]]:
 def values_in_passing(setting: Setting) -> list[Fact]:
     """The numbers that this passage has put for names, as in "if λ = 4"."""
     now = setting.knowledge.time.passage
-    valued = (h for h in setting.knowledge.hints if h.defines and h.time.passage == now and not h.value.free_symbols)
+    valued = (
+        h for h in setting.knowledge.hints if h.defines and h.time.passage == now and not h.value.free_symbols
+    )
     return list({hint.name: hint for hint in valued if hint not in setting.excluded}.values())
 
 
-def excuse(step: CheckedStep, claim: Basic, setting: Setting) -> CheckedStep | None:
+def probable(setting: Setting) -> list[Basic]:
+    """What most likely holds although nothing firm says so."""
+    defined = {fact.name for fact in setting.facts if fact.defines}
+    loads = [custom for customs in customary(setting)[:1] for custom in customs if custom.lhs.is_Symbol]
+    usual = [*loads, *(hint.relation for hint in values_in_passing(setting))]
+    independence = [
+        s for said in _about_chance(setting.trees[0], setting) for s in said if isinstance(s, Independent)
+    ]
+    return [custom for custom in usual if custom.lhs not in defined] + independence
+
+
+def excuse(step: CheckedStep, claim: Basic, setting: Setting, verdict: Verdict) -> CheckedStep | None:
     """The step as assumed, if something unsaid or said in passing makes the claim provable."""
     now = setting.knowledge.time
 
     def as_facts(statements: list[Basic]) -> list[Fact]:
-        return [Fact(s, now, defines=isinstance(s, sp.Eq) and is_name(s.lhs), declared=True) for s in statements]
+        return [
+            Fact(s, now, defines=isinstance(s, sp.Eq) and is_name(s.lhs), declared=True) for s in statements
+        ]
 
     relations, passing = list(map(as_facts, customary(setting))), hints(setting)
     unsaid = [*_about_chance(claim, setting), *_about_domains(claim, setting)]
     both = [custom + said for custom in relations[:1] for said in passing[-1:] + passing[:1]]
     tries = [*relations[:6], *passing, *map(as_facts, filter(None, unsaid)), *both]
-    for facts in tries[:_MOST_TRIES]:
-        if (verdict := setting.given(*facts).proof(claim)) is None:
+    for facts in tries[: _MOST_TRIES if verdict.status is Status.WRONG else 2]:
+        if (proof := setting.given(*facts).proof(claim)) is None:
             continue
         needed = [fact.statement for fact in facts]
         said = [fact for fact in facts if fact.place is not None]
         source = f", as on {said[0].where}" if len(said) == len(facts) else ", which is not stated"
         return replace(
-            with_verdict(step, verdict),
+            with_verdict(step, proof),
             status=Status.ASSUMED,
             message=f"Holds if {listed(needed)}{source}.",
-            declarations=declarations([*needed, *verdict.conditions]),
+            declarations=declarations([*needed, *proof.conditions]),
         )
     return None

@@ -11,10 +11,10 @@ from sympy import Basic
 from derivations.checking.facts import Fact, general
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import listed
-from derivations.checking.quantities import families, family, is_name, named
+from derivations.checking.quantities import base, families, family, is_name, named
 from derivations.checking.setting import Setting
 from derivations.errors import UserError
-from derivations.judge.terms import Call, Independent, IsInteger, Moment, subterms
+from derivations.judge.terms import Call, Finite, Independent, IsInteger, Moment, Proviso, subterms
 from derivations.judge.verdict import conjuncts
 from derivations.reading.document import Source
 from derivations.reading.formulas import Unreadable, read_chains, read_facts, read_variables, relation
@@ -29,28 +29,46 @@ def declare(knowledge: Knowledge, fact: Fact) -> None:
         knowledge.facts.append(fact)
 
     def setting() -> Setting:
-        return Setting(knowledge, [fact.statement], [], (other for other in knowledge.facts if other.declared))
+        return Setting(
+            knowledge, [fact.statement], [], (other for other in knowledge.facts if other.declared)
+        )
 
-    earlier = [other for other in knowledge.facts if other.declared and other.time.section < fact.time.section]
+    earlier = [
+        other for other in knowledge.facts if other.declared and other.time.section < fact.time.section
+    ]
     if fact.defines:
         knowledge.forget(other for other in earlier if other.defines and other.name == fact.name)
     if not setting().is_consistent():
         knowledge.forget(other for other in earlier if other.families & fact.families)
     if not (final := setting()).is_consistent():
         places = ", ".join(dict.fromkeys(other.where for other in final.facts))
-        raise UserError(f"The declarations contradict each other ({places}): {listed(f.statement for f in final.facts)}.")
+        raise UserError(
+            f"The declarations contradict each other ({places}): {listed(f.statement for f in final.facts)}."
+        )
 
 
 def _assume(knowledge: Knowledge, source: Source) -> None:
-    for part in conjuncts(read_facts(source, knowledge.names)):
+    statement, ranges = read_facts(source, knowledge.names)
+    for part in conjuncts(statement):
+        if isinstance(part, sp.Lt) and part.rhs is sp.oo and part.lhs.has(Moment, sp.Sum, sp.Integral):
+            part = Finite(part.lhs)
         if isinstance(part, sp.Eq) and is_name(part.lhs) and not part.rhs.has(part.lhs):
-            _equation(knowledge, part, [], source)
+            _equation(knowledge, part, ranges, source)
             continue
-        variables, guard = general([part], (), fixed={"m", "c"})
-        subjects = [name for name in named(part) if name not in variables]
-        knowledge.free |= set(map(family, subjects)) - {family(n) for m in part.atoms(Moment) for n in named(m)}
-        knowledge.names.constants |= {name.name for name in subjects if name.is_Symbol and name.name not in "EP"}
-        knowledge.names.integers |= {str(node.args[0]) for node in subterms(part) if isinstance(node, IsInteger)}
+        variables, guard = general([part], ranges, fixed={"m", "c"})
+        subjects = [name for name in named(part) if name not in variables and not part.has(Finite, Proviso)]
+        subjects = [
+            name for name in subjects if not variables or name.is_Symbol or base(name) not in ("p", "pi", "P")
+        ]
+        knowledge.free |= set(map(family, subjects)) - {
+            family(n) for m in part.atoms(Moment) for n in named(m)
+        }
+        knowledge.names.constants |= {
+            name.name for name in subjects if name.is_Symbol and name.name not in "EP"
+        }
+        knowledge.names.integers |= {
+            str(node.args[0]) for node in subterms(part) if isinstance(node, IsInteger)
+        }
         declare(knowledge, Fact(part, knowledge.time, source.places[0], variables, guard))
 
 

@@ -16,14 +16,20 @@ from derivations.render.formulas import text
 POSITIVE, WHOLE, RANDOM = "positive", "a whole number", "a random variable"
 
 
-def domains(statements: Sequence[Basic], stated: Sequence[Basic], random: set[str]) -> Iterator[tuple[str, Basic, Basic]]:
+def domains(
+    statements: Sequence[Basic], stated: Sequence[Basic], random: set[str]
+) -> Iterator[tuple[str, Basic, Basic]]:
     """Each default for the names in the statements, unless ``stated`` overrides it: its kind, name and fact."""
     said = [part for statement in stated for part in conjuncts(statement)]
     counts = set().union(*map(counted, statements))
     for name in dict.fromkeys(name for statement in statements for name in named(statement)):
         bounds = list(_bounds(name, said))
         real = (">", -sp.oo) in bounds
-        if base(name) in RATES or (name.is_Symbol and name.name in TIMES) or (base(name) == "t" and name.is_Symbol):
+        if (
+            base(name) in RATES
+            or (name.is_Symbol and name.name in TIMES)
+            or (base(name) == "t" and name.is_Symbol)
+        ):
             if not real and not any(_allows_zero(*bound) for bound in bounds) and "'" not in name.name:
                 yield POSITIVE, name, _positive(name, said)
         elif name.is_Symbol and (name in counts or (name.name in COUNTS and family(name) not in random)):
@@ -59,7 +65,10 @@ def _positive(name: Basic, said: Sequence[Basic]) -> Basic:
     if not isinstance(name, Call) or not name.free_symbols:
         return sp.Gt(name, 0, evaluate=False)
     rules = [part.args[2] if isinstance(part, ForAll) else part for part in said]
-    if any(isinstance(rule, sp.Rel) and isinstance(rule.lhs, Call) and rule.lhs.name == name.name for rule in rules):
+    if any(
+        isinstance(rule, sp.Rel) and isinstance(rule.lhs, Call) and rule.lhs.name == name.name
+        for rule in rules
+    ):
         return sp.true
     variables = sp.symbols(f"i:{len(name.arguments)}")
     return ForAll(variables, sp.true, sp.Gt(Call(name.name, *variables), 0, evaluate=False))

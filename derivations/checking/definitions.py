@@ -78,7 +78,9 @@ def _first(link: Link, new: Fact, setting: Setting) -> CheckedStep | None:
     if _is_judged(link, setting):
         return None
     subject = families(name) - {variable.name for variable in new.variables} - PARAMETERS
-    about = [fact for fact in setting.facts if not fact.defines and fact.families & (subject or families(name))]
+    about = [
+        fact for fact in setting.facts if not fact.defines and fact.families & (subject or families(name))
+    ]
     if (about or isinstance(name, Moment)) and link.sign.name != ":=":
         if verdict := setting.proof(link.claim):
             setting.note_defaults()
@@ -89,7 +91,11 @@ def _first(link: Link, new: Fact, setting: Setting) -> CheckedStep | None:
             return step
         if isinstance(name, Moment) and not setting.unmatched(name, link.right) and link.right.has(Moment):
             return None
-    objection = None if link.tentative else _objection(link, new, about if subject else [], setting)
+    if link.cited and isinstance(name, Moment):
+        knowledge.unknown |= setting.random.keys()
+    objection = (
+        None if link.tentative or link.cited else _objection(link, new, about if subject else [], setting)
+    )
     if not setting.given(new).is_consistent() if about else False:
         declared = Setting(knowledge, setting.trees, [], [*(f for f in setting.pool if f.declared), new])
         if not declared.is_consistent():
@@ -108,7 +114,12 @@ def _objection(link: Link, new: Fact, about: list[Fact], setting: Setting) -> Ch
     knowledge = setting.knowledge
     if link.sign.name == "≈" or link.after.decimals and not setting.unknowns(new.name) - {new.name}:
         fixed = new.name in setting.fixed_by(set(), {new.name})
-        if not fixed or rounding.weigh(link, setting) or setting.leaves(sp.Tuple(*(f.relation for f in about))) - setting.unknowns(sp.Tuple(*(f.relation for f in about))):
+        if (
+            not fixed
+            or rounding.weigh(link, setting)
+            or setting.leaves(sp.Tuple(*(f.relation for f in about)))
+            - setting.unknowns(sp.Tuple(*(f.relation for f in about)))
+        ):
             return None
     for premise in about:
         if not isinstance(premise.relation, sp.Eq) or premise.relation.has(LittleO):
@@ -116,24 +127,34 @@ def _objection(link: Link, new: Fact, about: list[Fact], setting: Setting) -> Ch
         ranged = [premise.guard] if premise.variables else []
         pool = [*(fact for fact in setting.pool if fact is not premise), new]
         trial = Setting(knowledge, [premise.relation], [*ranged, *setting.conditions], pool)
-        if new not in trial.facts or not setting.about(premise.relation).unknowns(premise.relation) - trial.unknowns(premise.relation):
+        if new not in trial.facts or not setting.about(premise.relation).unknowns(
+            premise.relation
+        ) - trial.unknowns(premise.relation):
             continue
         if _is_misrearranged(link, premise, setting):
             verdict = setting.judge(link.claim, share=0.3)
             return _refused(link, premise, verdict, setting) if verdict.status is Status.WRONG else None
         open_ = trial.unknowns(premise.relation)
         constants = trial.unknowns(new.value) if new.variables else set()
-        if open_ - trial.fixed_by(constants, open_) or (constants and not any(c.free_symbols for c in premise.relation.atoms(Call))):
+        if open_ - trial.fixed_by(constants, open_) or (
+            constants and not any(c.free_symbols for c in premise.relation.atoms(Call))
+        ):
             continue
-        if constants and any(node.has(Call) for node in subterms(premise.relation) if isinstance(node, sp.Sum)):
+        if constants and any(
+            node.has(Call) for node in subterms(premise.relation) if isinstance(node, sp.Sum)
+        ):
             continue
         parameters = {key for key in trial.leaves(premise.relation) if key.is_Symbol} - set(premise.variables)
         if not new.value.free_symbols and any(key.name not in knowledge.free for key in parameters):
             continue
         verdict = trial.judge(premise.relation, share=0.3)
-        if verdict.status is not Status.WRONG or verdict.violated is not None or standing.uncovered(verdict, trial):
+        if (
+            verdict.status is not Status.WRONG
+            or verdict.violated is not None
+            or standing.uncovered(verdict, trial)
+        ):
             continue
-        if customs.excuse(link.step(Status.ASSUMED), premise.relation, trial):
+        if customs.excuse(link.step(Status.ASSUMED), premise.relation, trial, verdict):
             continue
         direct = setting.judge(link.claim, share=0.3)
         return _refused(link, premise, direct if direct.status is Status.WRONG else verdict, setting)
@@ -158,14 +179,21 @@ def _again(link: Link, old: Fact, new: Fact, setting: Setting) -> CheckedStep:
     knowledge = setting.knowledge
     assigned = not old.value.free_symbols and not link.right.free_symbols and old.value.is_Rational
     conditional = any(not condition.free_symbols & set(new.variables) for condition in link.conditions)
-    binding = knowledge.is_fresh(old) and not (link.tentative or assigned or conditional or link.sign.name == ":=")
-    if binding and old in setting.facts and _is_comparable(link, old):
+    binding = knowledge.is_fresh(old) and not (
+        link.tentative or link.cited or assigned or conditional or link.sign.name == ":="
+    )
+    afresh = link.step(Status.DEFINED, f"Defines {text(link.left)} afresh.")
+    if not (binding and old in setting.facts and _is_comparable(link, old)):
+        step = _agreement(link, setting) or afresh
+    elif knowledge.is_adjacent(old) or not (agreed := _agreement(link, setting)) and slips.repair(link.claim, setting, small=True):
         step = standing.weigh(link, setting)
     else:
-        step = _agreement(link, setting) or link.step(Status.DEFINED, f"Defines {text(link.left)} afresh.")
+        step = agreed or afresh
     if step.status is Status.DEFINED:
         if _gives_value(old, new, setting):
-            knowledge.facts.append(replace(new, defines=False, relation=sp.Eq(old.value, new.value, evaluate=False)))
+            knowledge.facts.append(
+                replace(new, defines=False, relation=sp.Eq(old.value, new.value, evaluate=False))
+            )
             return link.step(Status.ASSUMED, f"Taken as the value of {text(old.value)}.")
         knowledge.redefine(new)
     elif step.status in standing.HOLDS and old.variables and not new.variables:
@@ -186,7 +214,9 @@ def _is_comparable(link: Link, old: Fact) -> bool:
 def _gives_value(old: Fact, new: Fact, setting: Setting) -> bool:
     """Whether a number is put for a parameter, such as ρ = λ/μ, whose own parameters have no values."""
     parameter = new.name.is_Symbol and new.name.name in PARAMETERS
-    return parameter and not new.value.free_symbols and old in setting.facts and bool(setting.leaves(old.value))
+    return (
+        parameter and not new.value.free_symbols and old in setting.facts and bool(setting.leaves(old.value))
+    )
 
 
 def _agreement(link: Link, setting: Setting) -> CheckedStep | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy as sp
@@ -25,6 +25,8 @@ class Time:
     """Advances when the prose turns to another case."""
     passage: int = 0
     """Advances after a long stretch of prose, or one that starts a new thought."""
+    words: int = field(default=0, compare=False)
+    """Characters of prose so far."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +104,12 @@ def general(
                 continue
             if place.is_Symbol or (place.is_Add and symbols[0].name not in RATES):
                 domains.setdefault(symbols[0], _domain(symbols[0], indexed))
-    limits = [part for condition in conditions for part in conjuncts(condition) if part.free_symbols & domains.keys()]
+    limits = [
+        part
+        for condition in conditions
+        for part in conjuncts(condition)
+        if part.free_symbols & domains.keys()
+    ]
     for part in limits:
         if isinstance(part, IsInteger) and part.args[0] in domains and len(limits) == 1:
             domains[part.args[0]] = sp.true

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.checking.facts import Fact, Time, general
-from derivations.checking.quantities import PARAMETERS, RATES, families, family, is_variable, named
+from derivations.checking.quantities import PARAMETERS, RATES, base, families, family, is_variable, named
 from derivations.judge.terms import Call, Moment
 from derivations.judge.verdict import Context
 from derivations.reading.document import Place
@@ -46,13 +46,17 @@ class Knowledge:
 
     def advance(self, section: bool = False, scene: bool = False) -> None:
         now = self.time
-        self.time = Time(now.section + section, now.scene + (section or scene), now.passage + 1)
+        self.time = Time(now.section + section, now.scene + (section or scene), now.passage + 1, now.words)
         if section:
             self.hints = [hint for hint in self.hints if not isinstance(hint.relation, sp.Eq)][-8:]
 
     def is_fresh(self, fact: Fact) -> bool:
         """Whether the fact belongs to the argument in hand, so that a later line may not contradict it."""
         return fact.declared or fact.time.passage == self.time.passage
+
+    def is_adjacent(self, fact: Fact) -> bool:
+        """Whether no more than a linking phrase has come since the fact."""
+        return self.is_fresh(fact) and self.time.words - fact.time.words <= 40
 
     def is_firm(self, fact: Fact) -> bool:
         """Whether a calculation that uses the fact can be called wrong by it."""
@@ -61,7 +65,8 @@ class Knowledge:
         if not fact.defines:
             return False
         if not fact.value.free_symbols or isinstance(fact.name, Moment):
-            return fact.time.scene == self.time.scene
+            given = isinstance(fact.name, Moment) or base(fact.name) in PARAMETERS
+            return given and fact.time.scene == self.time.scene
         lasting = is_variable(fact.name) and all(name.name in PARAMETERS for name in named(fact.value))
         lasting = lasting or (fact.name.is_Symbol and fact.name.name in RATES and len(named(fact.value)) == 1)
         return lasting or fact.time.section == self.time.section
@@ -100,7 +105,9 @@ class Knowledge:
         self.facts = [
             fact
             for fact in self.facts
-            if fact.declared or not subject <= fact.families or (fact.defines and not self._is_sibling(fact, new))
+            if fact.declared
+            or not subject <= fact.families
+            or (fact.defines and not self._is_sibling(fact, new))
         ]
         if new.value.free_symbols and not isinstance(new.name, Moment):
             now = replace(self.time, section=self.time.section + 1)

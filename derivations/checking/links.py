@@ -15,7 +15,6 @@ from derivations.checking.report import CheckedStep
 from derivations.judge.terms import (
     Call,
     Evaluated,
-    Finite,
     ForAll,
     Independent,
     Moment,
@@ -47,6 +46,8 @@ class Link:
     """Whether it is the only one."""
     tentative: bool = False
     """Whether the prose, or an arrow after it, makes it a supposition."""
+    cited: bool = False
+    """Whether the prose puts it forward as a law."""
     inline: bool = False
     vague: str = ""
 
@@ -79,7 +80,9 @@ def with_verdict(step: CheckedStep, verdict: Verdict) -> CheckedStep:
 
 
 def sentence(words: str) -> str:
-    return words[:1].upper() * words[:1].isascii() + words[words[:1].isascii() :] + "." * (words[-1:] not in ".")
+    return (
+        words[:1].upper() * words[:1].isascii() + words[words[:1].isascii() :] + "." * (words[-1:] not in ".")
+    )
 
 
 def declarations(statements: Iterable[Basic]) -> tuple[str, ...]:
@@ -88,7 +91,7 @@ def declarations(statements: Iterable[Basic]) -> tuple[str, ...]:
     for statement in statements:
         if isinstance(statement, Independent):
             lines.append("independent: " + ", ".join(map(latex, statement.args)))
-        elif not statement.has(Finite, Proviso):
+        elif not statement.has(Proviso) or latex(statement).count("is smooth") == 1:
             core = statement.args[2] if isinstance(statement, ForAll) else statement
             lines.append(f"{'given' if isinstance(core, sp.Eq) else 'assume'}: {latex(statement)}")
     return tuple(dict.fromkeys(lines))
@@ -119,9 +122,15 @@ def as_meant(tree: Basic, knowledge: Knowledge) -> Basic:
 def _written_out(tree: Basic, knowledge: Knowledge, moving: frozenset[Basic], depth: int = 0) -> Basic:
     if moving and is_name(tree) and tree not in moving and depth < 8:
         fact = knowledge.meaning(tree)
-        if fact is not None and (binding := fact.applied(fact.name, tree)) is not None and fact.name.func == tree.func:
+        if (
+            fact is not None
+            and (binding := fact.applied(fact.name, tree)) is not None
+            and fact.name.func == tree.func
+        ):
             same = not isinstance(tree, Call) or (tree.name == fact.name.name and not fact.value.has(tree))
-            hidden = _depends(fact.statement, knowledge, moving, depth) if not isinstance(tree, Moment) else False
+            hidden = (
+                _depends(fact.statement, knowledge, moving, depth) if not isinstance(tree, Moment) else False
+            )
             if same and hidden and knowledge.is_firm(fact):
                 return _written_out(substitute(fact.value, binding), knowledge, moving, depth + 1)
     if not tree.args:
@@ -146,7 +155,9 @@ def _depends(statement: Basic, knowledge: Knowledge, moving: frozenset[Basic], d
 
 def differentiated(link: Link) -> Link:
     """A link between antiderivatives says that their derivatives agree."""
-    indefinite = [node for node in subterms(link.claim) if isinstance(node, sp.Integral) and len(node.args[1]) == 1]
+    indefinite = [
+        node for node in subterms(link.claim) if isinstance(node, sp.Integral) and len(node.args[1]) == 1
+    ]
     if not indefinite:
         return link
     variable = indefinite[0].args[1][0]

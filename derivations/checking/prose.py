@@ -11,17 +11,22 @@ _SUPPOSING = re.compile(
     r"the|and only if|true|to|state|time)\b)*[\s,:(*_]*$",
     re.I,
 )
+_CITING = re.compile(r"\b(cited|postulates?:|axiom|law:|requires:|proved in)", re.I)
 _JOINING = re.compile(r"[\s,;]*(and|or|but)?\s*", re.I)
 _CONCLUDING = re.compile(
-    r"\b(so|hence|thus|therefore|then|gives?|giving|get|obtain|find|have|yields?|follows|implies|is)\b(\W+that)?\W*$", re.I
+    r"\b(so|hence|thus|therefore|then|gives?|giving|get|obtain|find|have|yields?|follows|implies|is)\b(\W+that)?\W*$",
+    re.I,
 )
 _OTHER_CASE = re.compile(
     r"\b(instead|suppose|if|case|example|consider|another|increas\w+|doubl\w+|reduc\w+|chang\w+|new|second|"
-    r"similarly|likewise|otherwise|alternatively|whereas|compare)\b|(^|\s)\(?[b-h]\)\s",
+    r"similarly|likewise|otherwise|alternatively|whereas|compare)\b|(^|[\s*])\(?([b-h]|ii|iii|iv)\)[\s*]",
     re.I,
 )
 _NEW_THOUGHT = re.compile(r"\b(let|now|next|assum\w+|when|for|define|general\w*|while|with)\b", re.I)
-_TOPICS = {"independent": re.compile(r"independen|\bi\.?i\.?d\b", re.I), "exponential": re.compile("exponential", re.I)}
+_TOPICS = {
+    "independent": re.compile(r"independen|\bi\.?i\.?d\b", re.I),
+    "exponential": re.compile("exponential", re.I),
+}
 LONG = 250
 """Characters of prose after which a line no longer answers to the display before it."""
 
@@ -29,6 +34,11 @@ LONG = 250
 def supposes(before: str, previous: bool) -> bool:
     """Whether the formula after these words is a condition. "If a and b" makes both so."""
     return bool(_SUPPOSING.search(before[-60:])) or (previous and bool(_JOINING.fullmatch(before)))
+
+
+def cites(before: str) -> bool:
+    """Whether the formula after these words is put forward as a law, and not as a consequence."""
+    return bool(_CITING.search(before.rpartition("\n\n")[2] or before))
 
 
 def concludes(before: str) -> bool:

@@ -98,7 +98,9 @@ def random_within(operand: Basic, known: Collection[str], constants: Collection[
     open_ = [atom for atom in atoms if atom not in sure and family(atom) not in constants]
     capitals = [atom for atom in open_ if _is_capital(atom)]
     if sure or capitals:
-        doubtful = [a for a in open_ if isinstance(a, Call) and base(a) in ("n", "v", "x", "y", "w", "tau", "xi")]
+        doubtful = [
+            a for a in open_ if isinstance(a, Call) and base(a) in ("n", "v", "x", "y", "w", "tau", "xi")
+        ]
         return sure + capitals + doubtful
     return [atom for atom in open_ if base(atom) not in _COEFFICIENTS] or open_ or atoms
 
@@ -149,7 +151,9 @@ def quantities(tree: Basic, random: Collection[str], bound: frozenset[Basic] = f
     if tree.is_Symbol:
         return set() if tree in bound else {tree}
     if isinstance(tree, Call):
-        return {keyed(tree, bound)}.union(*(quantities(argument, random, bound) for argument in tree.arguments))
+        return {keyed(tree, bound)}.union(
+            *(quantities(argument, random, bound) for argument in tree.arguments)
+        )
     if isinstance(tree, Moment):
         return _moments(tree, random, bound)
     if isinstance(tree, sp.Sum | sp.Product) and len(tree.args) == 2:
@@ -189,6 +193,7 @@ def counted(tree: Basic) -> set[Basic]:
     for node in subterms(tree):
         if isinstance(node, sp.Sum | sp.Product):
             places += [end for limit in node.args[1:] for end in limit[1:]]
+            places += [event.lhs for event in node.atoms(sp.Eq) if event.rhs == node.args[1][0]]
         elif isinstance(node, sp.factorial | sp.binomial):
             places.append(node.args[-1])
         elif isinstance(node, Call):

@@ -23,7 +23,9 @@ _UNIT = re.compile(r"(per |/ ?)?\b(ms|min|s(?=ec|\b)|h(?=ou|r|\b)|d(?=ay)|w(?=ee
 def weigh(link: Link, setting: Setting) -> CheckedStep | None:
     """The step, if the link is between definite numbers and rounding or units account for their difference."""
     roughly = link.sign.name == "≈"
-    if not link.is_equation or not (roughly or link.before.decimals or link.after.decimals or link.after.unit):
+    if not link.is_equation or not (
+        roughly or link.before.decimals or link.after.decimals or link.after.unit
+    ):
         return None
 
     def value(tree: Expr) -> Expr | None:
@@ -39,8 +41,12 @@ def weigh(link: Link, setting: Setting) -> CheckedStep | None:
         return sum((abs(other - exact) for other in moved if other is not None), sp.S.Zero)
 
     ours, theirs = dict(link.before.decimals), dict(link.after.decimals)
-    shown = {n: unit for n, unit in theirs.items() if n not in ours and (_is_bare(link.right) or n / unit >= 10)}
-    if link.right.is_Integer and (roughly or link.after.unit and not theirs and left != right and abs(right) > 99):
+    shown = {
+        n: unit for n, unit in theirs.items() if n not in ours and (_is_bare(link.right) or n / unit >= 10)
+    }
+    if link.right.is_Integer and (
+        roughly or link.after.unit and not theirs and left != right and abs(right) > 99
+    ):
         shown = {abs(link.right): _last_place(link.right) if roughly else sp.S.One}
     shown |= {-number: unit for number, unit in shown.items()}
     carried = {n: unit for n, unit in ours.items() if n in setting.knowledge.rounded and n not in theirs}
@@ -53,13 +59,17 @@ def weigh(link: Link, setting: Setting) -> CheckedStep | None:
             setting.knowledge.rounded |= shown
             if scale != 1 and not link.before.unit:
                 return link.step(Status.ASSUMED, f"Holds if the unit changes by a factor of {scale}.")
-            return link.step(Status.NUMERIC, "Holds to the digits shown." if scale == 1 else "Holds in these units.")
+            return link.step(
+                Status.NUMERIC, "Holds to the digits shown." if scale == 1 else "Holds in these units."
+            )
     gap = abs(left - right)
     if _is_bare(link.right) and abs(right) < abs(left) and gap < 2 * allowed:
         setting.knowledge.rounded |= {number: 2 * unit for number, unit in shown.items()}
         if re.search(r"dots|\.\.\.|…", link.after.text):
             return link.step(Status.NUMERIC, "Holds to the digits shown.")
-        return link.step(Status.ASSUMED, f"The digits are cut off, not rounded: the value is {sp.N(left, 8)}.")
+        return link.step(
+            Status.ASSUMED, f"The digits are cut off, not rounded: the value is {sp.N(left, 8)}."
+        )
     return _from_rounded_inputs(link, gap, allowed, slack(link.left, left, _long(ours)), left, roughly)
 
 
@@ -82,7 +92,11 @@ def _is_bare(tree: Expr) -> bool:
 
 
 def _long(digits: Digits) -> Digits:
-    return {number: unit for number, unit in digits.items() if number / unit >= 100 or unit <= sp.Rational(1, 1000)}
+    return {
+        number: unit
+        for number, unit in digits.items()
+        if number / unit >= 100 or unit <= sp.Rational(1, 1000)
+    }
 
 
 def _last_place(number: Expr) -> Expr:

@@ -29,7 +29,17 @@ from derivations.checking.quantities import (
     random_within,
 )
 from derivations.checking.report import CheckedStep
-from derivations.judge.terms import Call, Expectation, LittleO, Moment, Probability, Random, Variance, substitute, subterms
+from derivations.judge.terms import (
+    Call,
+    Expectation,
+    LittleO,
+    Moment,
+    Probability,
+    Random,
+    Variance,
+    substitute,
+    subterms,
+)
 from derivations.judge.verdict import Context, Status, Verdict
 
 T = TypeVar("T")
@@ -41,7 +51,9 @@ def guarded(seconds: float, work: Callable[[], CheckedStep | None], step: Checke
     try:
         return within(seconds, work, late) or step
     except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
-        return replace(late, message=f"The judge could not handle this step ({type(error).__name__}: {error}).")
+        return replace(
+            late, message=f"The judge could not handle this step ({type(error).__name__}: {error})."
+        )
 
 
 def within(seconds: float, work: Callable[[], T], otherwise: T) -> T:
@@ -69,7 +81,11 @@ class Setting:
 
     @classmethod
     def firm(
-        cls, knowledge: Knowledge, trees: Sequence[Basic], conditions: Sequence[Basic], without: Iterable[Fact] = ()
+        cls,
+        knowledge: Knowledge,
+        trees: Sequence[Basic],
+        conditions: Sequence[Basic],
+        without: Iterable[Fact] = (),
     ) -> Setting:
         """The setting of all that can be relied on. Where the document disagrees with itself, the latest wins."""
         excluded = banned = set(without)
@@ -87,7 +103,9 @@ class Setting:
     def given(self, *facts: Fact) -> Setting:
         """This setting with more facts. A definition among them replaces an earlier one of its name."""
         renamed = {fact.name for fact in facts if fact.defines}
-        kept = (fact for fact in self.pool if not (fact.defines and fact.name in renamed) and fact not in facts)
+        kept = (
+            fact for fact in self.pool if not (fact.defines and fact.name in renamed) and fact not in facts
+        )
         loose = [fact.statement for fact in facts if not fact.defines]
         return Setting(self.knowledge, [*self.trees, *loose], self.conditions, [*kept, *facts])
 
@@ -104,7 +122,9 @@ class Setting:
         while reached:
             for tree in reached:
                 names |= families(tree)
-                keys |= quantities(tree, known) | {node for node in subterms(tree) if isinstance(node, Moment)}
+                keys |= quantities(tree, known) | {
+                    node for node in subterms(tree) if isinstance(node, Moment)
+                }
             found = [
                 fact
                 for fact in self.pool
@@ -117,8 +137,8 @@ class Setting:
     def _random(self) -> dict[str, Basic]:
         knowledge = self.knowledge
         statements = [*self.trees, *(fact.statement for fact in self.facts)]
-        outside = set().union(*map(_outside_moments, self.trees))
-        constants = (knowledge.free if knowledge.random else set()) | (outside if any(t.has(Moment) for t in self.trees) else set())
+        outside = set().union(*(_outside_moments(tree) for tree in self.trees if tree.has(Moment)))
+        constants = (knowledge.free if knowledge.random else set()) | (outside - set("ABNRSUVWXYZ"))
         found = {family(name): name for name in random_names(statements, knowledge.random, constants)}
         present = set().union(*map(families, statements))
         found |= {key: name for key, name in knowledge.random.items() if key in present}
@@ -156,7 +176,9 @@ class Setting:
             return True
         context, known = self.context.given(*more), self.knowledge.consistent
         if context not in known:
-            known[context] = not within(self.knowledge.seconds / 10, lambda: judge.contradictory(context), False)
+            known[context] = not within(
+                self.knowledge.seconds / 10, lambda: judge.contradictory(context), False
+            )
         return known[context]
 
     def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
@@ -171,7 +193,9 @@ class Setting:
         """A short attempt at a proof, with no search for a counterexample unless to check one that is found."""
         undecided = Verdict(Status.UNDECIDED)
         deep = not claim.has(sp.Sum, sp.Integral, sp.Limit, sp.Product)
-        verdict = within(self.knowledge.seconds / 5, lambda: judge.prove(claim, self.context, deep=deep), undecided)
+        verdict = within(
+            self.knowledge.seconds / 5, lambda: judge.prove(claim, self.context, deep=deep), undecided
+        )
         return self.judge(claim) if verdict.status is Status.PROVED else verdict
 
     # Free and unknown quantities
@@ -183,7 +207,11 @@ class Setting:
 
         def visit(key: Basic, trail: tuple[Fact, ...]) -> None:
             for fact in reversed(self.facts):
-                if fact.defines and fact not in trail and (binding := fact.applied(fact.name, key)) is not None:
+                if (
+                    fact.defines
+                    and fact not in trail
+                    and (binding := fact.applied(fact.name, key)) is not None
+                ):
                     if (key, fact) not in seen:
                         seen.add((key, fact))
                         for inner in self._quantities(substitute(fact.value, binding)):
@@ -197,20 +225,31 @@ class Setting:
 
     def _quantities(self, tree: Basic) -> set[Basic]:
         """A defined variance is written out before it is taken apart into means."""
-        defined = {f.name: f.value for f in self.facts if f.defines and not f.variables and isinstance(f.name, Moment)}
-        written = substitute(tree, {name: value for name, value in defined.items() if not isinstance(name, Expectation)})
+        defined = {
+            f.name: f.value
+            for f in self.facts
+            if f.defines and not f.variables and isinstance(f.name, Moment)
+        }
+        written = substitute(
+            tree, {name: value for name, value in defined.items() if not isinstance(name, Expectation)}
+        )
         return quantities(written, self.random)
 
     @cached_property
     def _counts(self) -> set[Basic]:
         varied = {node.args[1][0] for tree in self.trees for node in tree.atoms(sp.Derivative)}
         averaged = [node.args[0] for tree in self.trees for node in tree.atoms(Expectation, Variance)]
-        constants = {s for node in averaged for s in node.free_symbols if is_variable(s) and s.name not in self.random}
+        constants = {
+            s for node in averaged for s in node.free_symbols if is_variable(s) and s.name not in self.random
+        }
         for fact in self.facts:
             if fact.defines and fact.name.is_Symbol and fact.name.name in RATES:
-                others = {key for key in self._quantities(fact.value) if getattr(key, "name", "") not in PARAMETERS}
+                others = {
+                    key for key in self._quantities(fact.value) if getattr(key, "name", "") not in PARAMETERS
+                }
                 varied |= others if len(others) == 1 else set()  # the T of μ = 1/T is a parameter too
-        return varied.union(constants, *map(counted, self.trees))
+        counts = (count for tree in self.trees for count in counted(tree) if count.name not in self.random)
+        return varied.union(constants, counts)
 
     def is_free(self, key: Basic) -> bool:
         knowledge = self.knowledge
@@ -218,7 +257,7 @@ class Setting:
             if key in self._counts:
                 return True
             names = random_names([key], self.random, knowledge.free)
-            return all(family(name) in knowledge.random for name in names)
+            return all(family(name) in knowledge.random.keys() - knowledge.unknown for name in names)
         if family(key) in knowledge.unknown:
             return False
         declared = family(key) in knowledge.free or family(key) in knowledge.random
@@ -247,9 +286,16 @@ class Setting:
         """The unknowns that a link brings in or removes altogether."""
         ours, theirs = self.unknowns(left), self.unknowns(right)
         settled = self.fixed_by(set(), ours | theirs)
+        if isinstance(left, Call) and isinstance(right, Call):
+            return (ours ^ theirs) - settled
         gone, new = _beyond(ours, theirs | settled), _beyond(theirs, ours | settled)
-        means = [{key for key in side if isinstance(key, Expectation) and key.condition is None} for side in (gone, new)]
-        before, after = (set().union(*map(families, side)) & self.random.keys() for side in means)
+        means = [
+            {key for key in side if isinstance(key, Expectation) and key.condition is None}
+            for side in (gone, new)
+        ]
+        before, after = (
+            {n for key in side for n in named(key) if family(n) in self.random} for side in means
+        )
         regrouped = means[0] | means[1] if before == after else set()
         return (gone | new) - regrouped
 

@@ -36,7 +36,9 @@ def diagnosed(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedS
     variables = [name for name in named(claim) if family(name) in setting.random]
     if len(variables) > 1:
         independence = Independent(*variables)
-        if Setting(setting.knowledge, setting.trees, [*setting.conditions, independence], setting.pool).proof(claim):
+        if Setting(setting.knowledge, setting.trees, [*setting.conditions, independence], setting.pool).proof(
+            claim
+        ):
             return replace(step, slip="independence is not given", declarations=declarations([independence]))
     found = repair(claim, setting) or _one_way(claim, setting)
     return step if found is None else replace(step, slip=found[0], repair=found[1])
@@ -62,7 +64,9 @@ def _is_trivial(claim: Basic) -> bool:
 def _candidates(claim: Basic, small: bool) -> Iterator[Repair]:
     if isinstance(claim, sp.Implies):
         premise, conclusion = claim.args
-        yield from ((slip, connected("implies", premise, fixed)) for slip, fixed in _candidates(conclusion, small))
+        yield from (
+            (slip, connected("implies", premise, fixed)) for slip, fixed in _candidates(conclusion, small)
+        )
     if not isinstance(claim, sp.Rel):
         return
     left, right = claim.args
@@ -137,7 +141,10 @@ def _exponents(tree: Basic) -> Iterator[Repair]:
     for step in (1, -1):
         if tree.is_Pow and tree.exp != -1 and (tree.exp.is_Integer or not tree.exp.is_Number):
             exponent = computed(tree.exp) + step
-            yield "an exponent is off by one", tree.base if exponent == 1 else rebuilt(tree, [tree.base, exponent])
+            yield (
+                "an exponent is off by one",
+                tree.base if exponent == 1 else rebuilt(tree, [tree.base, exponent]),
+            )
         elif isinstance(tree, sp.factorial):
             yield "a factorial is off by one", rebuilt(tree, [computed(tree.args[0]) + step])
 
@@ -177,7 +184,9 @@ def one_way(first: Basic, second: Basic, setting: Setting) -> Repair | None:
     if setting.proof(backwards := connected("implies", second, first)):
         return ("a root is lost" if equations else "only the second statement implies the first"), backwards
     if setting.proof(forwards := connected("implies", first, second)):
-        return ("a false root is gained" if equations else "only the first statement implies the second"), forwards
+        return (
+            "a false root is gained" if equations else "only the first statement implies the second"
+        ), forwards
     return None
 
 

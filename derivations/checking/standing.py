@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import replace
 
 import sympy as sp
@@ -10,7 +9,16 @@ from sympy import Basic, Expr
 
 from derivations.checking import customs, rounding, slips
 from derivations.checking.links import Link, declarations, is_calculation, listed, with_verdict
-from derivations.checking.quantities import ANY, CALCULUS, PARAMETERS, RATES, base, family, is_name, is_variable
+from derivations.checking.quantities import (
+    ANY,
+    CALCULUS,
+    PARAMETERS,
+    RATES,
+    base,
+    family,
+    is_name,
+    is_variable,
+)
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import Setting
 from derivations.judge.terms import Call, Expectation, LittleO, Moment, substitute, subterms
@@ -26,19 +34,36 @@ def weigh(link: Link, setting: Setting) -> CheckedStep:
     """Judge the link, and call it wrong only when no fair reading of the document makes it true."""
     claim = link.claim
     loose = _loose(link, setting)
-    verdict = setting.glance(claim) if loose else setting.judge(claim)
+    verdict = setting.glance(claim) if loose or link.cited else setting.judge(claim)
     setting.note_defaults()
+    if verdict.violated is not None:
+        near = (fact for fact in setting.pool if fact.declared or setting.knowledge.is_adjacent(fact))
+        narrow = Setting(setting.knowledge, setting.trees, setting.conditions, near)
+        if narrow.facts != setting.facts:
+            return weigh(link, narrow)
     if verdict.status in HOLDS:
         return with_verdict(link.step(verdict.status), verdict)
-    if step := rounding.weigh(link, setting) or _otherwise_read(link, setting) or by_older_facts(link, setting):
+    if (
+        step := rounding.weigh(link, setting)
+        or _otherwise_read(link, setting)
+        or by_older_facts(link, setting)
+    ):
         return step
-    if not loose and (excused := customs.excuse(link.step(Status.ASSUMED), claim, setting)):
+    if link.cited:
+        return link.step(
+            Status.ASSUMED, f"Taken as a law: {listed([claim])}.", declarations=declarations([claim])
+        )
+    if not loose and (excused := customs.excuse(link.step(Status.ASSUMED), claim, setting, verdict)):
         return excused
     values = customs.values_in_passing(setting)
     if values and (step_with_values := rounding.weigh(link, setting.given(*values))):
-        return replace(step_with_values, status=Status.ASSUMED, message=f"Holds with the values on {values[-1].where}.")
+        return replace(
+            step_with_values, status=Status.ASSUMED, message=f"Holds with the values on {values[-1].where}."
+        )
     if link.vague:
-        return link.step(Status.ASSUMED, f"Depends on {link.vague}, which is not stated in a form that is read.")
+        return link.step(
+            Status.ASSUMED, f"Depends on {link.vague}, which is not stated in a form that is read."
+        )
     if link.sign.name == "≈" and setting.leaves(claim):
         return link.step(Status.ASSUMED, "An approximation, which is not checked.")
     reason = _is_premise(link, setting, loose) if verdict.violated is None else ""
@@ -51,7 +76,7 @@ def weigh(link: Link, setting: Setting) -> CheckedStep:
     if gaps := uncovered(verdict, setting):
         return link.step(Status.ASSUMED, f"Depends on {listed(gaps)}, which no rule covers.")
     if verdict.status is Status.WRONG:
-        return slips.diagnosed(*_most_telling(step, verdict, setting))
+        return _convicted(step, verdict, setting)
     return step
 
 
@@ -64,7 +89,9 @@ def _loose(link: Link, setting: Setting) -> set[Basic]:
         if link.right == 1:
             once = (symbol for symbol in inside if list(subterms(link.left)).count(symbol) == 1)
             undeclared = (symbol for symbol in once if symbol.name not in setting.knowledge.free)
-            loose |= {symbol for symbol in undeclared if symbol.name in _NORMALISERS} & setting.leaves(link.left)
+            loose |= {symbol for symbol in undeclared if symbol.name in _NORMALISERS} & setting.leaves(
+                link.left
+            )
     return loose
 
 
@@ -112,7 +139,7 @@ def _is_premise(link: Link, setting: Setting, loose: set[Basic]) -> str:
         return taken if _is_restriction(link, setting, unknowns) else ""
     if values := _unsaid_values(link, setting):
         return f"Needs the value of {listed(values)}, which is not stated."
-    if link.tentative and not is_calculation(link):
+    if (link.tentative and not is_calculation(link)) or _is_characteristic(link, setting):
         return taken
     if (link.lone or (link.opens and is_name(link.left))) and unknowns and not _is_identity(link, unknowns):
         return taken
@@ -121,7 +148,12 @@ def _is_premise(link: Link, setting: Setting, loose: set[Basic]) -> str:
 
 def _is_restriction(link: Link, setting: Setting, unknowns: set[Basic]) -> bool:
     """Whether an inequality states a condition, as ρ < 1 does, and is not a bound to be shown."""
-    if link.tentative or sp.oo in (link.left, link.right) or link.sign.name == "!=" or (unknowns and link.lone):
+    if (
+        link.tentative
+        or sp.oo in (link.left, link.right)
+        or link.sign.name == "!="
+        or (unknowns and link.lone)
+    ):
         return bool(setting.leaves(link.claim))
     leaves = setting.leaves(link.claim)
     undeclared = any(isinstance(key, Moment) or family(key) not in setting.knowledge.free for key in leaves)
@@ -165,7 +197,9 @@ def _unsaid_values(link: Link, setting: Setting) -> set[Basic]:
 
 def _is_solved_for(formula: Expr, symbols: set[Basic]) -> bool:
     """Whether this is a short formula, such as ρ/(1 - ρ), that authors set equal to a number."""
-    return sum(node in symbols for node in subterms(formula)) <= 2 and len(symbols) == 1 and not formula.is_Add
+    return (
+        sum(node in symbols for node in subterms(formula)) <= 2 and len(symbols) == 1 and not formula.is_Add
+    )
 
 
 def _is_instance(formula: Basic, other: Basic, symbols: set[Basic]) -> bool:
@@ -180,17 +214,28 @@ def _names_a_parameter(link: Link, setting: Setting) -> bool:
     """Whether one side is a parameter that the other does not mention, as in ``λ/(3μ) = ρ``."""
     for name, other in ((link.right, link.left), (link.left, link.right)):
         if name.is_Symbol and name.name in PARAMETERS - setting.knowledge.free and not other.has(*CALCULUS):
-            return name in setting.leaves(name) and name not in setting.leaves(other) and bool(other.free_symbols)
+            return (
+                name in setting.leaves(name)
+                and name not in setting.leaves(other)
+                and bool(other.free_symbols)
+            )
     return False
 
 
 def _can_hold(link: Link, setting: Setting, loose: set[Basic]) -> bool:
     """Whether a would-be premise is possible at all, and is not one slip away from what is already known."""
+    if link.inline and link.tentative and link.claim.free_symbols or _is_characteristic(link, setting):
+        return True
     if not setting.is_consistent(link.claim):
         return link.tentative and _opens_a_case(link, setting)
     if not link.is_equation or link.tentative:
         return True
-    tied = set().union(*(setting.fixed_by(setting.unknowns(side), loose) - setting.unknowns(side) for side in link.claim.args))
+    tied = set().union(
+        *(
+            setting.fixed_by(setting.unknowns(side), loose) - setting.unknowns(side)
+            for side in link.claim.args
+        )
+    )
     if loose and not all(isinstance(key, Moment) for key in loose) and not loose <= tied:
         return True
     if not loose and not (is_name(link.left) or setting.unknowns(link.left) == setting.unknowns(link.right)):
@@ -200,6 +245,20 @@ def _can_hold(link: Link, setting: Setting, loose: set[Basic]) -> bool:
     if link.claim.has(sp.Limit, sp.Derivative) or (loose and link.claim.has(*CALCULUS)):
         return True
     return not slips.repair(link.claim, setting, small=True)
+
+
+def _is_characteristic(link: Link, setting: Setting) -> bool:
+    """Whether a polynomial in one undeclared letter is put to zero, or such a letter to a root of any sign."""
+    leaves = setting.leaves(link.claim)
+    if len(leaves) != 1 or not link.is_equation or any(isinstance(key, Moment) for key in leaves):
+        return False
+    if family(next(iter(leaves))) in setting.knowledge.free or link.claim.has(*CALCULUS):
+        return False
+    if link.left in leaves and link.right.is_Rational:
+        return True
+    powers = [node.exp for node in link.left.atoms(sp.Pow) if node.free_symbols]
+    curved = bool(powers) and all(power.is_Integer and 1 < power < 9 for power in powers)
+    return link.lone and link.right == 0 and curved and not slips.repair(link.claim, setting, small=True)
 
 
 def _opens_a_case(link: Link, setting: Setting) -> bool:
@@ -222,14 +281,18 @@ def uncovered(verdict: Verdict, setting: Setting) -> list[Basic]:
     return [call for call in calls if call not in leaves and setting.leaves(call) == {call}]
 
 
-def _most_telling(step: CheckedStep, verdict: Verdict, setting: Setting) -> tuple[CheckedStep, Verdict, Setting]:
-    """Where a customary relation was left unsaid, a counterexample that respects it says more."""
-    defined = {fact.name for fact in setting.facts if fact.defines}
-    usuals = [*itertools.chain(*customs.customary(setting)[:1]), *(f.relation for f in customs.values_in_passing(setting))]
-    relations = [usual for usual in usuals if usual.lhs not in defined]
-    if relations and step.claim is not None:
-        usual = Setting(setting.knowledge, setting.trees, [*setting.conditions, *relations], setting.pool)
-        other = usual.judge(step.claim, share=0.2)
+def _convicted(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
+    """The step as wrong, by a counterexample that also respects what the author probably left unsaid."""
+    probable = customs.probable(setting)
+    if probable and step.claim is not None and verdict.violated is None:
+        usual = Setting(setting.knowledge, setting.trees, [*setting.conditions, *probable], setting.pool)
+        other = usual.judge(step.claim, share=0.5)
         if other.status is Status.WRONG and other.counterexample is not None:
-            return with_verdict(step, other), other, usual
-    return step, verdict, setting
+            return slips.diagnosed(with_verdict(step, other), other, usual)
+        if other.status is not Status.WRONG and usual.is_consistent():
+            status = Status.UNDECIDED if other.status is Status.UNDECIDED else Status.ASSUMED
+            message = f"False in general, but may hold if {listed(probable)}, which is not stated."
+            return replace(
+                step, status=status, message=message, counterexample=None, declarations=declarations(probable)
+            )
+    return slips.diagnosed(step, verdict, setting)

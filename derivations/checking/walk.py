@@ -49,13 +49,22 @@ def _rejoined(items: Sequence[Item]) -> list[Item]:
     joined: list[Item] = []
     for item in items:
         last = joined[-1] if joined else None
-        if isinstance(item, Formula) and isinstance(last, Formula) and item.display and not item.before.strip():
+        if (
+            isinstance(item, Formula)
+            and isinstance(last, Formula)
+            and item.display
+            and not item.before.strip()
+        ):
             ends, starts = last.source.text.rstrip(), item.source.text.lstrip()
-            if last.display and (ends.endswith(("+", "-", "=", r"\times")) or starts.startswith(("+", r"\times"))):
+            if last.display and (
+                ends.endswith(("+", "-", "=", r"\times")) or starts.startswith(("+", r"\times"))
+            ):
                 first, second = last.source, item.source
                 mark = "\n" if first.syntax == "plain" else r"\\ "
                 places = (*first.places, *[second.places[0]] * len(mark), *second.places)
-                joined[-1] = replace(last, source=Source(first.text + mark + second.text, places, first.syntax))
+                joined[-1] = replace(
+                    last, source=Source(first.text + mark + second.text, places, first.syntax)
+                )
                 continue
         joined.append(item)
     return joined
@@ -103,6 +112,7 @@ class _Walk:
         """Let the prose move time on, at most once between two displays."""
         self.knowledge.topics |= prose.topics(words)
         self.words += len(words)
+        self.knowledge.time = replace(self.knowledge.time, words=self.knowledge.time.words + len(words))
         if "scene" not in self.turned and prose.turns_to_another_case(words):
             self.knowledge.advance(scene=True)
             self.turned = {"scene", "passage"}
@@ -144,44 +154,74 @@ class _Walk:
                 yield from self.follow(self.thread, chain, self.said)
             elif formula.display:
                 sign = chain.signs[0]
-                yield CheckedStep(sign.place, formula.source.text, Status.UNREAD, "Nothing stands before this sign.")
+                yield CheckedStep(
+                    sign.place, formula.source.text, Status.UNREAD, "Nothing stands before this sign."
+                )
                 yield from self.statement([replace(chain, signs=chain.signs[1:])], formula, leads)
             return
         inline = not formula.display
         links = self.first_links(parts)
-        if chain.connective is not None and self.said is not None and self.said.statement is not None and links:
+        if (
+            chain.connective is not None
+            and self.said is not None
+            and self.said.statement is not None
+            and links
+        ):
             yield from self.argue(self.said, chain.connective, parts, links, inline)
             return
         if len(parts) > 1 or (inline and self.is_passing(chain, links, leads)):
             yield from self.suppose(parts, links, inline)
             return
         lenient = inline and len(chain.signs) == 1 and not prose.concludes(formula.before)
-        thread = Thread(chain.members[0], self.supposing or lenient or (leads and len(chain.signs) == 1), inline)
+        thread = Thread(
+            chain.members[0], self.supposing or lenient or (leads and len(chain.signs) == 1), inline
+        )
+        thread.cited = prose.cites(formula.before)
         yield from self.follow(thread, chain, None)
 
     def unrelated(self, chain: Chain, formula: Formula) -> Iterator[CheckedStep]:
         """An expression alone claims nothing, but the next display may continue it."""
         for member in chain.members:
             self.thread, self.said = Thread(member), None
-            if member.problem is not None and not member.problem.foreign and (formula.display or "=" in member.text):
+            if (
+                member.problem is not None
+                and not member.problem.foreign
+                and (formula.display or "=" in member.text)
+            ):
                 self.thread.blamed = member.problem
-                yield CheckedStep(member.problem.place, formula.source.text, Status.UNREAD, member.problem.message)
+                yield CheckedStep(
+                    member.problem.place, formula.source.text, Status.UNREAD, member.problem.message
+                )
 
-    def follow(self, thread: Thread, chain: Chain, said: Said | None, settled: int = 0) -> Iterator[CheckedStep]:
+    def follow(
+        self, thread: Thread, chain: Chain, said: Said | None, settled: int = 0
+    ) -> Iterator[CheckedStep]:
         before = [*self.knowledge.facts, *self.knowledge.hints]
         yield from chains.follow(thread, chain, self.knowledge, settled)
         added = [*(said.facts if said else ()), *chains.added_since(self.knowledge, before)]
-        open_ = [link.claim for link, step in thread.links if step.status not in (Status.PROVED, Status.NUMERIC)]
+        open_ = [
+            link.claim for link, step in thread.links if step.status not in (Status.PROVED, Status.NUMERIC)
+        ]
         claims = [*([said.statement] if said and settled else ()), *open_]
         complete = len(thread.links) + settled >= thread.length or (said is not None and not settled)
-        if said is not None and not settled and said.statement is not None and len(thread.links) < thread.length:
+        if (
+            said is not None
+            and not settled
+            and said.statement is not None
+            and len(thread.links) < thread.length
+        ):
             claims.insert(0, said.statement)
         if any(step.status is Status.WRONG for _, step in thread.links) or not claims:
             claims = _end_to_end([link for link, _ in thread.links]) or claims
-        text = " ".join(f"{link.before.text} {link.sign.text} {link.after.text}" for link, _ in thread.links[-1:])
+        text = " ".join(
+            f"{link.before.text} {link.sign.text} {link.after.text}" for link, _ in thread.links[-1:]
+        )
         statement = _together(claims) if claims and complete else None
         sound = said is None or said.sound
-        self.thread, self.said = thread, Said(statement, text or (said.text if said else ""), added, thread.conditions, sound)
+        self.thread, self.said = (
+            thread,
+            Said(statement, text or (said.text if said else ""), added, thread.conditions, sound),
+        )
 
     def first_links(self, parts: list[Chain]) -> list[Link]:
         """The links that make up a statement: of a chain of equations the first, of any other all."""
@@ -190,7 +230,9 @@ class _Walk:
             count = 1 if all(sign.name in ("=", "≈", ":=") for sign in chain.signs) else len(chain.signs)
             if chain.continues or not chain.signs:
                 return []
-            for before, sign, after in list(zip(chain.members, chain.signs, chain.members[1:], strict=False))[:count]:
+            for before, sign, after in list(zip(chain.members, chain.signs, chain.members[1:], strict=False))[
+                :count
+            ]:
                 if (link := chains.linked(before, sign, after, self.knowledge)) is None:
                     return []
                 conditions = tuple(as_meant(condition, self.knowledge) for condition in chain.conditions)
@@ -204,19 +246,32 @@ class _Walk:
             return True
         first = chain.members[0].tree
         varies = first is not None and first.is_Symbol and first.name in _VARIABLES
-        return varies and len(chain.signs) == 1 and not leads and (not links or not links[0].right.has(sp.Symbol("lambda")))
+        return (
+            varies
+            and len(chain.signs) == 1
+            and not leads
+            and (not links or not links[0].right.has(sp.Symbol("lambda")))
+        )
 
     def suppose(self, parts: list[Chain], links: list[Link], inline: bool) -> Iterator[CheckedStep]:
         """Take in a statement that can only excuse later ones: a case in passing, or alternatives."""
         statement = _joined(parts, links) if links else None
-        text = f" {parts[-1].joined} ".join(f"{link.before.text} {link.sign.text} {link.after.text}" for link in links)
+        text = f" {parts[-1].joined} ".join(
+            f"{link.before.text} {link.sign.text} {link.after.text}" for link in links
+        )
         self.thread, self.said = None, Said(statement, text)
         if statement is not None:
-            named = isinstance(statement, sp.Eq) and statement.lhs.is_Symbol and not statement.rhs.has(statement.lhs)
+            named = (
+                isinstance(statement, sp.Eq)
+                and statement.lhs.is_Symbol
+                and not statement.rhs.has(statement.lhs)
+            )
             self.knowledge.hint(statement, links[0].sign.place, defines=named)
             self.said.facts.append(self.knowledge.hints[-1])
             if not inline:
-                yield CheckedStep(links[0].sign.place, text, Status.ASSUMED, "Taken as given.", claim=statement)
+                yield CheckedStep(
+                    links[0].sign.place, text, Status.ASSUMED, "Taken as given.", claim=statement
+                )
         elif not inline:
             for chain in parts:
                 if chain.signs and not chain.continues:
@@ -234,7 +289,9 @@ class _Walk:
             guarded(knowledge.seconds, partial(arguments.adopt, link, step, said, knowledge), step)
         facts = [*said.facts, *chains.added_since(knowledge, before)]
         text = f"{links[0].before.text} {links[0].sign.text} {links[0].after.text}"
-        after = Said(statement, text, facts, links[0].conditions, said.sound and step.status is not Status.WRONG)
+        after = Said(
+            statement, text, facts, links[0].conditions, said.sound and step.status is not Status.WRONG
+        )
         for chain in parts:
             settled = 1 if all(sign.name in ("=", "≈", ":=") for sign in chain.signs) else len(chain.signs)
             yield from self.follow(Thread(chain.members[0], inline=inline), chain, after, settled)

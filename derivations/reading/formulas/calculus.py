@@ -11,7 +11,16 @@ from sympy import Expr, Symbol
 from derivations.judge.terms import Call, Evaluated, Indicator, rebuilt_derivative, subterms
 from derivations.reading.formulas import trees
 from derivations.reading.formulas.names import quoted
-from derivations.reading.formulas.tokens import NotAQuantity, Token, Tokens, Unreadable, has, letters, split, unbraced
+from derivations.reading.formulas.tokens import (
+    NotAQuantity,
+    Token,
+    Tokens,
+    Unreadable,
+    has,
+    letters,
+    split,
+    unbraced,
+)
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -36,13 +45,26 @@ def read(parser: Parser) -> Expr | None:
     if sees_differential(parser):
         return _differential(parser)
     measure = parser.peek(1).items
-    if parser.peek().is_letter("F", "G", "H") and len(measure) == 2 and _is_d(measure[0]) and parser.differentials:
+    if (
+        parser.peek().is_letter("F", "G", "H")
+        and len(measure) == 2
+        and _is_d(measure[0])
+        and parser.differentials
+    ):
         name, group = parser.take(), parser.take()  # F(dx) is dF(x)
         parser.at -= 2
         parser.tokens[parser.at : parser.at + 2] = [measure[0], name, replace(group, items=measure[1:])]
         return _differential(parser)
     if (derivative := _derivative(parser)) is not None:
         return derivative
+    if (
+        parser.peek().is_letter("Pi", "Sigma")
+        and parser.peek(1).kind == "_"
+        and has(parser.peek(2).items, "relation")
+    ):
+        parser.tokens[parser.at] = replace(
+            parser.peek(), kind="prod" if parser.peek().text == "Pi" else "sum"
+        )
     if not parser.sees("sum", "prod", "int", "lim", "diff"):
         return None
     token = parser.take()
@@ -103,7 +125,10 @@ def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
         raise Unreadable("A sum over several indices or conditions is not read.", low[0].start)
     if len(signs) == 2 and set(signs) <= {"<", "<="}:
         index = _variable(parser, parts[1], token.start)
-        bottom, top = _shifted(value(parts[0]), signs[0] == "<"), _shifted(value(parts[2]), -(signs[1] == "<"))
+        bottom, top = (
+            _shifted(value(parts[0]), signs[0] == "<"),
+            _shifted(value(parts[2]), -(signs[1] == "<")),
+        )
     elif signs in (["="], [">="], [">"]):
         index = _variable(parser, parts[0], token.start)
         ends = split(parts[1], "dots")
@@ -127,7 +152,9 @@ def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
             raise Unreadable("A product over a set is not read.", token.start)
     else:
         raise Unreadable("The range of this sum is not understood.", token.start)
-    return trees.binder(_BINDERS[token.kind], trees.multiply([*weight, _body(parser, index)]), index, bottom, top)
+    return trees.binder(
+        _BINDERS[token.kind], trees.multiply([*weight, _body(parser, index)]), index, bottom, top
+    )
 
 
 def _shifted(end: Expr, by: int) -> Expr:
@@ -167,7 +194,9 @@ def _differential(parser: Parser) -> Expr:
     else:
         parser.take()
         waiting.variable = Symbol(name + "'" * parser.accept("'"))
-    if waiting.level is parser and not (leading and parser.starts_factor() and not parser.peek().is_letter("d")):
+    if waiting.level is parser and not (
+        leading and parser.starts_factor() and not parser.peek().is_letter("d")
+    ):
         waiting.closes = parser
     return weight
 
@@ -217,7 +246,9 @@ def _limit(parser: Parser, token: Token, low: Tokens) -> Expr:
 def _called(parser: Parser, token: Token, group: Token) -> Expr:
     """``sum(f, n, 0, inf)``, ``sum(f, n=0..inf)``, ``sum(n=0 to inf) f``, ``diff(f, x)`` and the like."""
     parts = split(group.items, lambda item: item.kind in (",", ";") or item.text in ("for", "as"))
-    ranged = next((part for part in parts if has(part, "relation") or any(t.text == "from" for t in part)), None)
+    ranged = next(
+        (part for part in parts if has(part, "relation") or any(t.text == "from" for t in part)), None
+    )
     if ranged is not None and ranged is parts[0]:
         body, header = (parts[-1], parts[:-1]) if len(parts) > 1 else (None, parts)
         if len(parts) == 2 and not has(ranged, "dots", "text") and token.kind != "lim":
@@ -229,7 +260,9 @@ def _called(parser: Parser, token: Token, group: Token) -> Expr:
     fields = [
         field
         for part in header
-        for field in split(part, lambda item: item.kind in ("relation", "dots") or item.text in ("to", "from"))
+        for field in split(
+            part, lambda item: item.kind in ("relation", "dots") or item.text in ("to", "from")
+        )
     ]
     sizes = {"sum": (3,), "prod": (3,), "int": (1, 3), "lim": (2,), "diff": (1, 2)}[token.kind]
     if len(fields) not in sizes:
@@ -312,6 +345,8 @@ def _likely_variable(parser: Parser, tree: Expr, offset: int) -> Symbol:
 
 def primed(parser: Parser, tree: Expr, token: Token) -> Expr:
     """The derivative of a bracket that carries a prime."""
+    if tree.is_Symbol or parser.peek().is_group("("):
+        raise Unreadable("A prime is read on a name, or at the end of a bracket.", token.start)
     return rebuilt_derivative(tree, sp.Tuple(_likely_variable(parser, tree, token.start), 1))
 
 
@@ -345,6 +380,8 @@ def evaluated(parser: Parser, body: Expr) -> Expr:
     named = split(low, "relation")
     if len(named) > 2 or (len(named) == 1 and not high and parser.peek(-3).kind == "group"):
         raise NotAQuantity("an entry of a matrix", offset)
-    variable = _variable(parser, named[0], offset) if len(named) == 2 else _likely_variable(parser, body, offset)
+    variable = (
+        _variable(parser, named[0], offset) if len(named) == 2 else _likely_variable(parser, body, offset)
+    )
     ends = [parser.within(split(end, "relation")[-1], offset).whole() for end in (low, high) if end]
     return Evaluated(body, variable, *ends)

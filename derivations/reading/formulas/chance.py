@@ -9,7 +9,16 @@ from sympy import Basic, Expr
 
 from derivations.judge.terms import Covariance, Expectation, Indicator, Probability, Variance
 from derivations.reading.formulas import conditions, trees
-from derivations.reading.formulas.tokens import NotAQuantity, Token, Tokens, Unreadable, everything, has, split, unbraced
+from derivations.reading.formulas.tokens import (
+    NotAQuantity,
+    Token,
+    Tokens,
+    Unreadable,
+    everything,
+    has,
+    split,
+    unbraced,
+)
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -43,7 +52,9 @@ def _operator(parser: Parser) -> str:
     token, ahead = parser.peek(), 1
     if token.kind == "operator":
         return token.text
-    if not (token.is_letter("E", "P", "V", "D", "I", "chi") or (token.kind == "number" and token.text == "1")):
+    if not (
+        token.is_letter("E", "P", "V", "D", "I", "chi") or (token.kind == "number" and token.text == "1")
+    ):
         return ""
     if token.text in parser.names.constants:
         return ""

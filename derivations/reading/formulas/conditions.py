@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge.terms import Call, IsInteger, whole
+from derivations.judge.terms import Call, Finite, IsInteger, Proviso, whole
 from derivations.reading.formulas import trees
 from derivations.reading.formulas.names import quoted
 from derivations.reading.formulas.tokens import (
@@ -26,9 +26,13 @@ from derivations.reading.formulas.tokens import (
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
 
-_LEAD = re.compile(r"(?:\b(?:if|for|when|whenever|with|where|all|every|each|any|provided|that)\b|[\s,(])*", re.I)
+_LEAD = re.compile(
+    r"(?:\b(?:if|for|when|whenever|with|where|all|every|each|any|provided|that)\b|[\s,(])*", re.I
+)
 _OTHERWISE = re.compile(r"\W*(otherwise|else|elsewhere|o\.?/?w)\W*", re.I)
-_PROPERTIES = re.compile(r"(?:is |are )?(?:an? )?(positive |non-?negative )?(integer|whole|real|natural)?s?( numbers?)?")
+_PROPERTIES = re.compile(
+    r"(?:is |are )?(?:an? )?(positive |non-?negative )?(integer|whole|real|natural)?s?( numbers?)?"
+)
 
 
 def _is_word(token: Token, word: str) -> bool:
@@ -50,10 +54,18 @@ def statement(parser: Parser, tokens: Tokens, offset: int, events: bool = False)
     if not tokens:
         raise Unreadable("A condition is missing here.", offset)
     sets = events or not has(tokens, "relation")
-    parts = split(tokens, lambda token: _is_word(token, "or") or token.text in ("\\lor",) or _joins(token, "cup", sets, tokens))
+    parts = split(
+        tokens,
+        lambda token: _is_word(token, "or") or token.text in ("\\lor",) or _joins(token, "cup", sets, tokens),
+    )
     if len(parts) > 1:
         return sp.Or(*(statement(parser, part, offset, events) for part in parts))
-    parts = split(tokens, lambda token: _is_word(token, "and") or token.text in ("\\land",) or _joins(token, "cap", sets, tokens))
+    parts = split(
+        tokens,
+        lambda token: (
+            _is_word(token, "and") or token.text in ("\\land",) or _joins(token, "cap", sets, tokens)
+        ),
+    )
     if len(parts) > 1:
         return sp.And(*(statement(parser, part, offset, events) for part in parts))
     parts = split(tokens, lambda token: token.kind in (",", ";"))
@@ -63,6 +75,14 @@ def statement(parser: Parser, tokens: Tokens, offset: int, events: bool = False)
         return statement(parser, tokens[0].items, offset, events)
     if tokens[0].kind == "not":
         return sp.Not(statement(parser, tokens[1:], offset, events), evaluate=False)
+    if (
+        len(tokens) > 1
+        and tokens[-1].kind == "text"
+        and tokens[-1].text in ("is finite", "is smooth")
+        and not events
+    ):
+        subject = parser.within(tokens[:-1], offset).whole()
+        return Finite(subject) if tokens[-1].text == "is finite" else Proviso("{} is smooth", subject)
     if has(tokens, "relation"):
         return _compared(parser, tokens, offset)
     if len(tokens) > 1 and tokens[-1].kind == "text" and (said := _PROPERTIES.fullmatch(tokens[-1].text)):
@@ -94,7 +114,9 @@ def _listed(parser: Parser, parts: list[list[Token]], offset: int, events: bool)
     parts = [part for part in parts if part]
     while parts:
         part = parts.pop(0)
-        sign = next((at for at, t in enumerate(part) if t.kind == "relation" or (at and t.kind == "text")), None)
+        sign = next(
+            (at for at, t in enumerate(part) if t.kind == "relation" or (at and t.kind == "text")), None
+        )
         if sign is None:
             if events:
                 facts.append(statement(parser, part, offset, events))
@@ -141,9 +163,14 @@ def membership(parser: Parser, subject: Expr, tokens: Tokens) -> Basic:
     tokens = unbraced(tokens)
     if not tokens:
         raise Unreadable("A set is missing here.", parser.end.start)
-    first, script = tokens[0], "".join(token.text for token in everything(tokens[1:]) if token.kind not in "_^group")
+    first, script = (
+        tokens[0],
+        "".join(token.text for token in everything(tokens[1:]) if token.kind not in "_^group"),
+    )
     if first.is_letter("N", "Z", "R") and script in ("", "0", "+", ">0", ">=0", "*", ">=1"):
-        strict = script in (">0", "*", ">=1") or (script == "+" and (first.text != "Z" or tokens[1].kind == "^"))
+        strict = script in (">0", "*", ">=1") or (
+            script == "+" and (first.text != "Z" or tokens[1].kind == "^")
+        )
         facts = [] if first.text == "R" else [IsInteger(subject)]
         if script or first.text == "N":
             facts.append(trees.relation(">" if strict else ">=", subject, sp.S.Zero))
@@ -183,7 +210,9 @@ def event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
     """An event. One that is told in words is kept whole, as a name that depends on the letters in it."""
     if not tokens:
         raise Unreadable("An event is missing here.", offset)
-    worded = any(token.kind in ("text", "dots", "set") or token.text in ("in", "->") for token in everything(tokens))
+    worded = any(
+        token.kind in ("text", "dots", "set") or token.text in ("in", "->") for token in everything(tokens)
+    )
     try:
         return statement(parser, tokens, offset, events=True)
     except Unreadable:
@@ -225,7 +254,9 @@ def piecewise(parser: Parser, group: Token) -> Expr:
     for row in filter(None, map(trimmed, split(items, "row"))):
         cut = next((at for at, token in enumerate(row) if token.kind == "&"), None)
         if cut is None:
-            cut = next((at for at, t in enumerate(row) if at and t.kind in ("text", ",", ";", "gap")), len(row))
+            cut = next(
+                (at for at, t in enumerate(row) if at and t.kind in ("text", ",", ";", "gap")), len(row)
+            )
         value, condition = trimmed(row[:cut]), trimmed(row[cut:])
         if value and value[-1].kind == "text" and _LEAD.fullmatch(value[-1].text):
             value = trimmed(value[:-1])

@@ -10,17 +10,23 @@ from derivations.reading.formulas.conditions import trimmed
 from derivations.reading.formulas.expressions import Parser
 from derivations.reading.formulas.names import Names
 from derivations.reading.formulas.statements import Reader
-from derivations.reading.formulas.tokens import Token, Tokens, Unreadable, split
+from derivations.reading.formulas.tokens import Token, Tokens, Unreadable, has, split
 
 
 def _without_dollars(source: Source) -> Source:
     return Source(source.text.replace("$", " "), source.places, source.syntax)
 
 
-def read_facts(source: Source, names: Names) -> Basic:
-    """The statement of an ``assume:`` line. Raises ``Unreadable``."""
+def read_facts(source: Source, names: Names) -> tuple[Basic, list[Basic]]:
+    """The statement of an ``assume:`` line, and the range after its "for all". Raises ``Unreadable``."""
     reader = Reader(_without_dollars(source), names)
-    return reader.statement(reader.tokens())
+    tokens = reader.tokens()
+    leads = (
+        at for at, t in enumerate(tokens) if at and (t.kind == "forall" or t.text.split()[:1] == ["for"])
+    )
+    cut = next(leads, len(tokens))
+    ranged = tokens[cut + 1 :]
+    return reader.statement(tokens[:cut]), [reader.statement(ranged)] if has(ranged, "relation") else []
 
 
 def read_variables(source: Source, names: Names) -> list[Basic]:

@@ -57,7 +57,9 @@ def gathered(factors: list[Expr | None], breaks: Sequence[int]) -> list[Expr | N
 def _is_small(term: Expr) -> bool:
     """Whether the term can be evaluated at once."""
     nodes = list(subterms(term))
-    towers = [node.exp for node in nodes if node.is_Pow] + [n.args[0] for n in nodes if n.func is sp.factorial]
+    towers = [node.exp for node in nodes if node.is_Pow] + [
+        n.args[0] for n in nodes if n.func is sp.factorial
+    ]
     heights = [leaf for tower in towers for leaf in subterms(tower)]
     return len(nodes) < 80 and not any(
         leaf.is_Pow and leaf.exp != -1 or leaf.is_Integer and abs(leaf) > 1000 for leaf in heights
@@ -132,7 +134,10 @@ def _endless(before: list[Expr], index: Expr) -> tuple[Expr, Expr, Expr, int, in
     height = len(before) - 1
     moved = index - height
     candidates = [
-        _put(last, {path: leaf + slope * moved for (path, leaf), slope in zip(spots, slopes, strict=True) if slope})
+        _put(
+            last,
+            {path: leaf + slope * moved for (path, leaf), slope in zip(spots, slopes, strict=True) if slope},
+        )
         for slopes in itertools.product((0, 1, 2), repeat=len(spots))
         if any(slopes)
     ]

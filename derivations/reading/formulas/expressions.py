@@ -198,6 +198,7 @@ class Parser:
                 if not self.sees("dots"):
                     factors.append(self.signed())
             elif self.accept("/"):
+                factors = [] if factors == [1] else factors
                 factors.append(trees.reciprocal(self.divisor()))
             elif self.accept("dots"):
                 last = factors[-1]
@@ -238,7 +239,9 @@ class Parser:
         factors = [self.signed()]
         while self.starts_factor() and not calculus.sees_differential(self):
             loose = self.peek().spaced or self.peek(-1).kind == "!" or not self.sees("letter", "group")
-            loose = loose or (numeric and self.peek(-2).kind == "/" and self.plain) or self.peek().is_letter("e")
+            loose = (
+                loose or (numeric and self.peek(-2).kind == "/" and self.plain) or self.peek().is_letter("e")
+            )
             if self.sees("sum", "prod", "int") or loose != self.reading.choose("slash"):
                 break
             factors.append(self.factor())
@@ -347,7 +350,7 @@ class Parser:
             return conditions.piecewise(self, token)
         if token.text == "matrix" or has(items, "&") and has(items, "row") and token.text == "rows":
             raise NotAQuantity("a matrix", token.start)
-        if token.text == "{" and _is_name(items) and (self.sees("_") or self.peek().is_group("(")):
+        if token.text == "{" and _is_name(items) and (self.sees("_", "'") or self.peek().is_group("(")):
             self.at -= 1
             self.tokens[self.at : self.at + 1] = items
             return self.atom()
@@ -368,7 +371,9 @@ class Parser:
         exponent = self.script() if self.accept("^") else None
         name = token.text
         bracketed = self.peek().is_group("(", "[", "\\{", "{")
-        if name == "inf" or (name in ("min", "max") and (base or has(self.peek().items, ":", "mid", "relation"))):
+        if name == "inf" or (
+            name in ("min", "max") and (base or has(self.peek().items, ":", "mid", "relation"))
+        ):
             raise NotAQuantity("an extremum over a set", token.start)
         if bracketed:
             group = self.take()
@@ -404,4 +409,7 @@ def _is_layout(token: Token) -> bool:
 
 def _is_name(items: Tokens) -> bool:
     kinds = [item.kind for item in items]
-    return kinds in (["letter"], ["operator"], ["text"], ["function"]) or kinds[:-1] in (["accent"], ["letter", "_"])
+    if kinds in (["letter"], ["operator"], ["text"], ["function"]):
+        return True
+    starred = kinds[:2] == ["letter", "^"] and has(unbraced(items[2:]), "*", "star")
+    return starred or kinds[:-1] in (["accent"], ["letter", "_"])

@@ -35,6 +35,8 @@ class Clause:
     tokens: list[Token] = field(default_factory=list)
     connective: Token | None = None
     row: int = 0
+    aligned: bool = False
+    """Whether one of its signs stands at an alignment mark, so that the row below may continue it."""
 
 
 def clauses(tokens: Tokens, plain: bool) -> list[Clause]:
@@ -47,8 +49,30 @@ def clauses(tokens: Tokens, plain: bool) -> list[Clause]:
             continued = _bare(row)[0].kind == "relation"
             found.append(Clause("statement", [*signs[:continued], fault], row=number))
         else:
-            found += [replace(clause, row=number) for clause in _classified(_cut(row))]
+            found += [replace(clause, row=number) for clause in _with_reasons(_classified(_cut(row)), row)]
     return [replace(clause, tokens=_without_elisions(clause.tokens)) for clause in found]
+
+
+def _with_reasons(found: list[Clause], row: Tokens) -> list[Clause]:
+    """Mark the aligned clauses. What stands unaligned in a column beside one is its reason."""
+    pairs = list(zip(row, row[1:], strict=False))
+    marked = {b.start for a, b in pairs if a.kind == "&" and b.kind == "relation"}
+    marked |= {a.start for a, b in pairs if b.kind == "&" and a.kind == "relation"}
+    result: list[Clause] = []
+    for clause in found:
+        aligned = any(token.start in marked for token in clause.tokens if token.kind == "relation")
+        last = result[-1] if result else None
+        if last is not None and not aligned and clause.role == "statement" and clause.tokens:
+            end, start = last.tokens[-1].end if last.tokens else 0, clause.tokens[0].start
+            column = any(token.kind == "&" and end <= token.start < start for token in row)
+            double = any(a.kind == b.kind == "&" for a, b in pairs)
+            explains = column and (double or _bare(row)[0].kind == "relation")
+            if (explains and clause.connective is None) or (last.role == "remark" and clause.connective):
+                clause = Clause("remark", clause.tokens)
+            elif last.role == "condition" and clause.connective and result[0].aligned:
+                result[-1], clause = replace(last, role="remark"), Clause("remark", clause.tokens)
+        result.append(replace(clause, aligned=aligned))
+    return result
 
 
 def _without_elisions(tokens: list[Token]) -> list[Token]:
@@ -72,11 +96,7 @@ def _flat(tokens: Tokens) -> list[Token]:
             continue
         script = bool(flat) and flat[-1].kind in ("_", "^", "operator", "letter", "function")
         lone = len(token.items) == 1
-        if token.is_group("{") and (lone or not script) and has(token.items, "relation", "connective"):
-            flat += _flat(token.items)
-        elif token.is_group("rows") and (has(token.items, "relation") or len(tokens) == 1):
-            flat += _flat(token.items)
-        elif token.is_group("cases", "{") and opens_row and _is_system(token):
+        if token.is_group("{") and (lone or not script) and has(token.items, "relation", "connective") or token.is_group("rows") and (has(token.items, "relation") or len(tokens) == 1) or token.is_group("cases", "{") and opens_row and _is_system(token):
             flat += _flat(token.items)
         else:
             flat.append(token)
@@ -114,7 +134,9 @@ def _joined(rows: list[list[Token]], plain: bool) -> list[list[Token]]:
             or first.kind in ("+", "*", "/")
             or (first.kind == "-" and last.kind not in (",", ".") and (alone or not has(above, "relation")))
             or (first.kind == "-" and indented and not plain and not _is_aligned_sign(row))
-            or (alone and indented and not plain and first.kind in ("group", "frac") and last.kind not in ",.")
+            or (
+                alone and indented and not plain and first.kind in ("group", "frac") and last.kind not in ",."
+            )
         ):
             joined[-1] += row[row.index(first) :]
         else:
@@ -143,28 +165,71 @@ def _cut(row: Tokens) -> list[Clause]:
         wanted = previous is not None and previous.kind in (*_OPERATORS, "relation", "_", "^")
         joins = following is not None and following.kind in (*_OPERATORS, "relation")
         role = _role(token) if token.kind == "text" and not wanted else ""
-        if role and previous is None and following is not None and following.kind == "relation" and role == "remark":
+        if (
+            role
+            and previous is None
+            and following is not None
+            and following.kind == "relation"
+            and role == "remark"
+        ):
             role = ""
         if token.kind == "connective" or role == "iff":
             sign = token if token.kind == "connective" else replace(token, text="iff")
             found.append(Clause("statement", connective=sign))
         elif token.kind in _SPACING:
-            if not wanted and not joins and (has(current.tokens, "relation", "text") or token.kind == "gap"):
+            double = (
+                token.kind == "&" and at > 0 and row[at - 1].kind == "&" and has(current.tokens, "relation")
+            )
+            if double and not wanted and following is not None and following.kind == "relation":
+                found.append(Clause("statement"))
+            elif (
+                not wanted and not joins and (has(current.tokens, "relation", "text") or token.kind == "gap")
+            ):
                 found.append(Clause("gap"))
-        elif token.kind in (",", ";", ":") or (token.kind == "." and not _multiplies(previous, row[at + 1 : at + 2])):
+        elif token.kind == "," and _splits_digits(row[at - 1 : at + 2]) and not _is_listing(row, at):
+            current.tokens.append(token)
+        elif token.kind == ":" and len(found) == 1 and _is_simple(current.tokens):
+            current.role = "condition"
+            found.append(Clause("statement"))
+        elif token.kind in (",", ";", ":") or (
+            token.kind == "." and not _multiplies(previous, row[at + 1 : at + 2])
+        ):
             if previous is not None and not (following is not None and following.kind == "relation"):
-                found.append(Clause("comma" if token.kind == "," else "gap", [token] if token.kind == "," else []))
+                found.append(
+                    Clause("comma" if token.kind == "," else "gap", [token] if token.kind == "," else [])
+                )
         elif role or token.kind == "forall":
             found.append(Clause(role or "condition"))
-        elif token.is_group("(", "[") and previous is not None and not wanted and not joins and _is_aside(token):
+        elif (
+            token.is_group("(", "[")
+            and previous is not None
+            and not wanted
+            and not joins
+            and _is_aside(token)
+        ):
             found.append(Clause("gap", [token]))
         else:
             current.tokens.append(token)
     return found
 
 
+def _splits_digits(three: Tokens) -> bool:
+    kinds = [token.kind for token in three]
+    return kinds == ["number", ",", "number"] and three[0].end == three[2].start - 1
+
+
+def _is_listing(row: Tokens, at: int) -> bool:
+    """Whether the number after a comma is the next of a list, and no part of a calculation."""
+    return at + 2 >= len(row) or row[at + 2].kind in (",", ".", "gap", "dots", "text", "&", ";")
+
+
 def _multiplies(previous: Token | None, rest: Tokens) -> bool:
-    return previous is not None and bool(rest) and rest[0].kind in ("letter", "group", "frac") and not rest[0].spaced
+    return (
+        previous is not None
+        and bool(rest)
+        and rest[0].kind in ("letter", "group", "frac")
+        and not rest[0].spaced
+    )
 
 
 def _is_aside(group: Token) -> bool:
@@ -216,7 +281,9 @@ def _classified(pieces: list[Clause]) -> list[Clause]:
                 role = "condition"
             elif last.role in ("where", "remark") and role != "gap":
                 role = last.role
-        found.append(Clause("statement" if role in ("gap", "comma") else role, list(tokens), piece.connective))
+        found.append(
+            Clause("statement" if role in ("gap", "comma") else role, list(tokens), piece.connective)
+        )
     if pending is not None and pending.connective is not None:
         found.append(pending)
     return found

@@ -12,6 +12,8 @@ MAX_DIGITS = 1000
 _PIECE = re.compile(r"\\[A-Za-z]+|\\.|<==>|<=>|==>|<==|<->|:=|=:|<=|>=|=>|->|==|~=|<>|\*\*|\.\.\.?|.", re.S)
 _THOUSANDS = r"[1-9][0-9]{0,2}(?:(?:\{,\}|\\,)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?"
 _NUMBER = re.compile(rf"{_THOUSANDS}|[0-9]+(?:(?:\.|\{{[,.]\}})[0-9]+)?|\.[0-9]+")
+_ROUND_THOUSANDS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})*,[0-9]00"
+_COMMA_NUMBER = re.compile(rf"(?:{_ROUND_THOUSANDS}|0,[0-9]*[1-9][0-9]*)(?![0-9]|\.[0-9]|,\s*[0-9\\.])")
 _PLAIN_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]-?[0-9]{1,3}(?![0-9.^]))?")
 _WORD = re.compile(r"[A-Za-z]+")
 _SCRIPT = re.compile(r"\s*(?:\\limits\s*)?[_^]")
@@ -96,14 +98,26 @@ class _Lexer:
         found = (_PLAIN_NUMBER if self.plain else _NUMBER).match(self.text, self.at, end)
         if not found:
             return False
+        found = self.with_comma(end) or found
         digits = found.group()
         if len(digits) > MAX_DIGITS:
             raise Unreadable(f"A number has more than {MAX_DIGITS} digits.", self.at)
         if re.fullmatch(_THOUSANDS, digits):
             digits = re.sub(r"\{,\}|\\,", "", digits)
+        elif re.fullmatch(_ROUND_THOUSANDS, digits):
+            digits = digits.replace(",", "")
         self.at = found.end()
-        self.emit("number", re.sub(r"\{[,.]\}", ".", digits))
+        self.emit("number", re.sub(r"\{[,.]\}|,", ".", digits))
         return True
+
+    def with_comma(self, end: int) -> re.Match[str] | None:
+        """A number such as 0,8 or 1,000, where the comma cannot be one of a list, a pair or a subscript."""
+        found = _COMMA_NUMBER.match(self.text, self.at, end)
+        before = self.text[max(0, self.at - 12) : self.at].rstrip()
+        if not found or before.endswith((",", "_{", "\\{")):
+            return None
+        paired = before.endswith(("(", "[")) and self.text[found.end() : found.end() + 1] in ")]"
+        return None if paired or (before.endswith("=") and found.group() == "0,1") else found
 
     def piece(self, piece: str) -> None:
         if self.plain and piece in ("\n", "~", "#"):
@@ -151,7 +165,13 @@ class _Lexer:
             self.emit("letter", v.NUMBER_SETS[piece], "bb")
         elif piece in v.FRACTIONS:
             top, bottom = v.FRACTIONS[piece]
-            for kind, text in (("open", "{"), ("number", top), ("/", "/"), ("number", bottom), ("close", "{")):
+            for kind, text in (
+                ("open", "{"),
+                ("number", top),
+                ("/", "/"),
+                ("number", bottom),
+                ("close", "{"),
+            ):
                 self.emit(kind, text)
         elif piece in v.SUPERSCRIPTS or piece in v.SUBSCRIPTS:
             mark, table = ("^", v.SUPERSCRIPTS) if piece in v.SUPERSCRIPTS else ("_", v.SUBSCRIPTS)

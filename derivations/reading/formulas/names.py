@@ -55,9 +55,11 @@ def learn_functions(tokens: Tokens, names: Names) -> None:
         if token.kind != "letter" or (at and tokens[at - 1].kind in ("_", "^")):
             continue
         rest, mark = list(tokens[at + 1 : at + 6]), ""
-        while rest and rest[0].kind in ("_", "'"):
+        while rest and (
+            rest[0].kind in ("_", "'") or rest[0].kind == "^" and has(unbraced(rest[1:2]), "*", "star")
+        ):
             mark = "_" if rest[0].kind == "_" else mark
-            rest = rest[2:] if rest[0].kind == "_" else rest[1:]
+            rest = rest[1:] if rest[0].kind == "'" else rest[2:]
         if not (rest and rest[0].is_group("(") and _is_single(rest[0].items)):
             continue
         argument = rest[0].items[0]
@@ -121,7 +123,9 @@ def _symbol(parser: Parser, name: str) -> Expr:
     return sp.pi if free and name == "pi" and parser.reading.circular else sp.Symbol(name)
 
 
-def _is_applied(parser: Parser, base: str, stem: str, group: Token, primed: bool, power: Token | None) -> bool:
+def _is_applied(
+    parser: Parser, base: str, stem: str, group: Token, primed: bool, power: Token | None
+) -> bool:
     items, names = group.items, parser.names
     if has(items, ",", ";") or (primed and base not in _FACTORS) or base == "Gamma" or base[0] == '"':
         return not (base[0] == '"' and group.spaced)
@@ -133,7 +137,7 @@ def _is_applied(parser: Parser, base: str, stem: str, group: Token, primed: bool
         known = stem in names.functions or base not in _FACTORS
         decimal = "." in items[0].text and base not in _FUNCTIONS and stem not in names.functions
         return known and not decimal and items[0].text != base
-    if base in _FUNCTIONS:
+    if base in _FUNCTIONS or (base.startswith(("tilde", "hat")) and stem in names.functions):
         return True
     if stem in letters(items) and stem not in names.functions:
         return False

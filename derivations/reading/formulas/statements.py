@@ -16,10 +16,20 @@ from derivations.reading.formulas.expressions import Parser, Reading
 from derivations.reading.formulas.layout import UNITS, Clause, clauses
 from derivations.reading.formulas.lexer import tokenize
 from derivations.reading.formulas.names import Names, learn_functions, quoted
-from derivations.reading.formulas.tokens import NotAQuantity, Token, Tokens, Unreadable, everything, has, split
+from derivations.reading.formulas.tokens import (
+    NotAQuantity,
+    Token,
+    Tokens,
+    Unreadable,
+    everything,
+    has,
+    split,
+)
 
 MAX_LENGTH = 50_000
-_CIRCULAR = re.compile(r"sqrt|√|sin|cos|tan|Gamma|3[.,]14|(?:pi|π)\s*(?:\^|²|\*\*|/\s*\d|\}\s*\{\s*\d)|\d\s*\*?\\?(?:pi|π)")
+_CIRCULAR = re.compile(
+    r"sqrt|√|sin|cos|tan|Gamma|3[.,]14|(?:pi|π)\s*(?:\^|²|\*\*|/\s*\d|\}\s*\{\s*\d)|\d\s*\*?\\?(?:pi|π)"
+)
 T = TypeVar("T")
 
 
@@ -85,6 +95,8 @@ class Reader:
     def __init__(self, source: Source, names: Names) -> None:
         self.source, self.names, self.plain = source, names, source.syntax == "plain"
         self.variable: Expr | None = None
+        self.hours = not re.search(r"(?<![A-Za-z])(?<!\d )h(?![A-Za-z])", source.text)
+        """Whether an h can only be hours: it never stands but after a number and a space."""
         self.circular = bool(_CIRCULAR.search(source.text))
 
     def tokens(self) -> list[Token]:
@@ -104,8 +116,12 @@ class Reader:
         foreign = error.what if isinstance(error, NotAQuantity) else ""
         return Problem(str(error), self.place(error.offset), foreign)
 
-    def parse(self, tokens: Tokens, offset: int, rule: Callable[[Parser], T], unusual: str = "") -> tuple[T, Reading]:
-        reading = Reading(self.source.text, self.names, self.plain, self.circular, unusual, variable=self.variable)
+    def parse(
+        self, tokens: Tokens, offset: int, rule: Callable[[Parser], T], unusual: str = ""
+    ) -> tuple[T, Reading]:
+        reading = Reading(
+            self.source.text, self.names, self.plain, self.circular, unusual, variable=self.variable
+        )
         try:
             return rule(Parser(tokens, reading, offset)), reading
         except RecursionError:
@@ -113,7 +129,9 @@ class Reader:
         except Unreadable:
             raise
         except (TypeError, ValueError) as error:
-            raise Unreadable(f"This is not a real quantity: {error}", tokens[0].start if tokens else offset) from None
+            raise Unreadable(
+                f"This is not a real quantity: {error}", tokens[0].start if tokens else offset
+            ) from None
 
     def statement(self, tokens: Tokens) -> Basic:
         start = tokens[0].start if tokens else 0
@@ -123,7 +141,9 @@ class Reader:
         text, unit = self.text(tokens), ""
         if has(tokens, ","):
             return Member(text, problem=self.problem(NotAQuantity("a list", tokens[0].start)))
-        if (cut := _unit_start(tokens)) is not None:
+        if self.hours and len(tokens) > 1 and tokens[-1].is_letter("h"):
+            tokens, unit = tokens[:-1], "h"
+        elif (cut := _unit_start(tokens)) is not None:
             tokens, unit = tokens[:cut], " ".join(token.text for token in tokens[cut:])
         if _is_phrase(tokens):
             return Member(text, sp.Symbol(quoted(re.sub(r"\\\w+|[{}$^']", " ", text))))
@@ -160,19 +180,30 @@ class Reader:
         found: list[Chain] = []
         waiting: list[Clause] = []
         row_start, row = 0, -1
-        for clause in clauses(self.tokens(), self.plain):
+        above: list[Chain] = []
+        columns: list[Chain] = []
+        laid_out = clauses(self.tokens(), self.plain)
+        stating = {clause.row for clause in laid_out if clause.role == "statement"}
+        for clause in laid_out:
             if clause.row != row:
                 row_start, row = len(found), clause.row
+                above, columns = columns or above, []
+                waiting = [] if found else waiting
             if clause.role in ("condition", "remark", "as"):
-                if not found:
+                if not found or (len(found) == row_start and not columns and row in stating):
                     waiting.append(clause)
-                for chain in found[min(row_start, len(found) - 1) :][-1 if clause.role != "condition" else 0 :]:
+                    continue
+                for chain in (found[row_start:] or columns or above or found[-1:])[
+                    -(clause.role != "condition") :
+                ]:
                     self.qualify(chain, clause)
                 continue
             chain = self.chain(clause)
             if chain.continues and found and chain.connective is None:
-                found[-1].members += chain.members
-                found[-1].signs += chain.signs
+                continued = above[len(columns)] if len(columns) < len(above) else found[-1]
+                continued.members += chain.members
+                continued.signs += chain.signs
+                columns.append(continued)
             elif found and not found[-1].members and found[-1].connective:
                 found[-1] = replace(chain, connective=found[-1].connective)
             elif clause.role == "where" and found and chain.signs and not found[-1].connective:
@@ -182,8 +213,11 @@ class Reader:
                     self.qualify(found[-1], replace(clause, role="condition"))
             else:
                 found.append(chain)
-                while waiting:
-                    self.qualify(chain, waiting.pop())
+                above = above if clause.aligned or columns else []
+                if clause.aligned:
+                    columns = [*columns[: len(columns) - bool(chain.connective)], chain]
+                for earlier in waiting:
+                    self.qualify(chain, earlier)
         if waiting and not found:
             found = [self.chain(clause) for clause in waiting if has(clause.tokens, "relation")]
         return found
@@ -196,7 +230,9 @@ class Reader:
             if any(token.text == "->" for token in tokens):
                 self.take_limit(chain, tokens)
             else:
-                (chain.conditions if clause.role == "condition" else chain.remarks).append(self.statement(tokens))
+                (chain.conditions if clause.role == "condition" else chain.remarks).append(
+                    self.statement(tokens)
+                )
         except Unreadable:
             if clause.role == "condition":
                 chain.vague = self.text(tokens)
@@ -230,7 +266,9 @@ def _is_phrase(tokens: Tokens) -> bool:
     """Whether the member is a description in words, perhaps with a letter or number among them."""
     worded = sum(token.kind == "text" for token in tokens)
     sentence = worded > 1 or (worded == 1 and tokens[0].kind == "text" and " " in tokens[0].text)
-    return sentence and len(tokens) > 1 and all(token.kind in ("text", "letter", "number") for token in tokens)
+    return (
+        sentence and len(tokens) > 1 and all(token.kind in ("text", "letter", "number") for token in tokens)
+    )
 
 
 def read_chains(source: Source, names: Names) -> list[Chain]:

@@ -123,13 +123,13 @@ ROW_ENVIRONMENTS = words(
 CASE_ENVIRONMENTS = words("cases dcases rcases")
 
 PLAIN_WORDS = {
-    **{word: ("letter", "lambda") for word in ("lam", "lamda", "lmbda", "lambd")},
-    **{word: ("infinity", "") for word in ("inf", "infty", "infinity", "oo", "Inf", "Infinity")},
-    **{word: ("sum", "") for word in ("sum", "Sum")},
-    **{word: ("prod", "") for word in ("prod", "product", "Product")},
-    **{word: ("int", "") for word in ("int", "integral", "integrate", "Integral")},
-    **{word: ("lim", "") for word in ("lim", "limit", "Limit")},
-    **{word: ("diff", "") for word in ("diff", "derivative", "Derivative")},
+    **dict.fromkeys(("lam", "lamda", "lmbda", "lambd"), ("letter", "lambda")),
+    **dict.fromkeys(("inf", "infty", "infinity", "oo", "Inf", "Infinity"), ("infinity", "")),
+    **dict.fromkeys(("sum", "Sum"), ("sum", "")),
+    **dict.fromkeys(("prod", "product", "Product"), ("prod", "")),
+    **dict.fromkeys(("int", "integral", "integrate", "Integral"), ("int", "")),
+    **dict.fromkeys(("lim", "limit", "Limit"), ("lim", "")),
+    **dict.fromkeys(("diff", "derivative", "Derivative"), ("diff", "")),
     "sqrt": ("sqrt", ""),
     "in": ("relation", "in"),
     "iff": ("connective", "iff"),
