@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import cached_property
 from importlib import import_module
 
-from sympy import Expr
+from sympy import Basic, Expr
 
 from derivations.errors import UserError
 from derivations.proof import Derivation
@@ -60,6 +60,11 @@ class Topic:
         The tests prove every derivation of the course, and hold these formulas against the proved ones.
         """
         return self._rehearsed.formula(label)
+
+    def results(self) -> dict[str, tuple[Basic, Basic]]:
+        """The statement of each labelled step, as written, and its guard. As quick as :meth:`formula`."""
+        d = self._rehearsed
+        return {s.label: (d.statement(s.label).tree, s.where) for s in d.steps if s.label}
 
 
 def derivation(name: str, title: str) -> Callable[[Callable[[], Derivation]], Topic]:
