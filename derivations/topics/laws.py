@@ -38,6 +38,7 @@ from derivations.topics.symbols import (
     j,
     k,
     lam,
+    m,
     move,
     n,
     p,
@@ -68,6 +69,12 @@ WEIGHTED_TAIL = law(
     "Second moment from the tail",
     "the mean square of a non-negative variable is the area under its tail, weighted by $2t$",
     Eq(E(Y**2), Integral(2 * t * P(t < Y), (t, 0, oo))),
+)
+MIXTURE = law(
+    "Mixtures",
+    "if a time is one of several, chosen by chance, or else zero, its moments are the averages of theirs",
+    Eq(E(Y), Sum(f(j) * E(part(j)), (j, 1, m))) & Eq(E(Y**2), Sum(f(j) * E(part(j) ** 2), (j, 1, m))),
+    given=[Eq(P(t < Y), Sum(f(j) * P(t < part(j)), (j, 1, m)))],
 )
 MONOTONE_CONVERGENCE = law(
     "Monotone convergence",
