@@ -191,3 +191,27 @@ BRANCHING_PROPERTY = law(
     Eq(Y, Z + Sum(part(j), (j, 1, A))) & Eq(E(part(j)), E(Y)),
     needs=["every member has children independently, by the same law as the root, which has $A$"],
 )
+
+# Phases
+
+nearby = function("pi_#,#", k, n, domain=nonnegative)
+
+BALANCE_SUFFICES = law(
+    "Balance is enough",
+    "weights that balance the flows of a Markov chain, scaled to add up to 1, are its equilibrium",
+    Eq(pi(n), f(n) / Sum(f(k), (k, 0, oo))),
+    given=[Sum(f(k), (k, 0, oo)) < oo],
+    needs=[
+        "the chain is irreducible, and its rates are bounded",
+        "$f(n)$ is the total of positive weights that balance, over the states with $n$ present",
+    ],
+)
+PHASE_APPROXIMATION = law(
+    "Approximation by phases",
+    "mixed Erlang times come as close as we like to any service time, and the equilibrium follows them",
+    Eq(pi(n), Limit(nearby(k, n), k, oo)),
+    needs=[
+        r"$\pi_{k,n}$ belongs to the same stable queue with the $k$th of such a sequence of service times",
+        "all of them have the same mean",
+    ],
+)
