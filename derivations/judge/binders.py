@@ -147,6 +147,20 @@ class Span:
             self.scope.form(substitute(self.body, {self.variable: start + step})) for step in range(count)
         ]
 
+    def past_finite_sum(self) -> Expr | None:
+        """The same series or integral taken term by term, if its body is a multiple of a finite sum."""
+        factors = _factors(self.body)
+        sums = [f for f in factors if isinstance(f, sp.Sum) and self.variable in f.args[0].free_symbols]
+        if len(sums) != 1 or len(sums[0].args) != 2 or sums[0].args[1].has(sp.oo, self.variable):
+            return None
+        term, (index, start, end) = sums[0].args
+        if self.scope.random_variables(sums[0].args[1]) or is_own(index) or self.own:
+            return None
+        fresh = sp.Dummy(index.name)
+        others = [factor for factor in factors if factor is not sums[0]]
+        body = sp.Mul(*others, substitute(term, {index: fresh}), evaluate=False)
+        return binder(sp.Sum, binder(self.kind, body, self.variable, *self.ends()), fresh, start, end)
+
     def whole_or_pieces(self) -> Ratio | list[Span]:
         """The body's normal form; or the range in pieces, if the body changes its formula along the way."""
         work = self.scope.work
@@ -263,6 +277,10 @@ class Span:
     def value(self, rational: Ratio, point: Ratio) -> Ratio:
         """A rational function of the variable, at a point."""
         return rational.cancelled().replacing(self.scope.atoms.number(self.variable), point)
+
+
+def _factors(tree: Expr) -> list[Expr]:
+    return [factor for arg in tree.args for factor in _factors(arg)] if tree.is_Mul else [tree]
 
 
 def span(scope: Scope, node: Expr) -> Span:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from derivations.judge.atoms import Atoms
 from derivations.judge.clock import tick
-from derivations.judge.polynomials import ONE, ZERO, Poly, exponents
+from derivations.judge.polynomials import ONE, ZERO, Poly, Ratio, exponents
 from derivations.judge.witnesses import Witness, sign_at
 
 UNKNOWN, WEAK, STRICT = 0, 1, 2
@@ -78,6 +78,8 @@ class Search:
 
     def strength(self, poly: Poly, wanted: int, used: frozenset[Bound] = frozenset()) -> int:
         """How strongly the polynomial is shown positive. The search stops at the strength wanted."""
+        if self.atoms.relations and not (related := self.atoms.related(Ratio(poly))).bottom:
+            poly = related.top
         best = self.termwise(poly)
         if best >= wanted or not poly.atoms or self.effort <= 0 or len(used) > _DEPTH:
             return best

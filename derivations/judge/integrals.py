@@ -31,9 +31,14 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
         return -_over(span.over(span.end, span.start))
     if isinstance(span.body, sp.Derivative) and span.body.args[1:] == ((x, 1),):
         return _between_ends(span, span.inside.form(span.body.args[0]))
+    if (exchanged := span.past_finite_sum()) is not None:
+        return scope.form(exchanged)
     body = span.whole_or_pieces()
     if isinstance(body, list):
         return total(map(_over, body))
+    if (shifted := _shifted(span, body)) is not None:
+        return shifted
+    _check_growth(span, body)
     if any(limits.is_infinitesimal(scope, atom) for atom in body.atoms):
         raise Unsupported("the prover does not integrate o(h)")
     results, stubborn, divergent = [], [], []
@@ -63,13 +68,37 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
     return total(results) + total(factor * _open(span, piece, alone) for factor, piece in stubborn)
 
 
-def _closed(span: Span, piece: Ratio) -> Ratio | None:
-    """The integral of x^s e^(a x), or of the derivative of a named function."""
+def _shifted(span: Span, body: Ratio) -> Ratio | None:
+    """The integral of a power of ``a x + b``, with that as the new variable."""
     scope, atoms, x = span.scope, span.scope.atoms, span.variable
-    node = atoms.expression(piece)
-    if isinstance(node, Call) and node.name.endswith("'") and node.arguments[-1] == x:
-        if not any(x in argument.free_symbols for argument in node.arguments[:-1]):
-            return _between_ends(span, atoms.of(Call(node.name[:-1], *node.arguments)))
+    bases = {atoms.expression(b): b for a in body.atoms if (b := atoms.powers.get(a, (None,))[0]) and atoms.depends(b, x)}
+    line = atoms.linear(*bases.values(), x) if len(bases) == 1 and x not in bases else None
+    if line is None or not scope.signs.positive(line[0]) or not span.is_explicit(body):
+        return None
+    slope, intercept = line
+    y = sp.Dummy(x.name)
+    moved = substitute(atoms.expression(body), {x: atoms.expression((atoms.of(y) - intercept) / slope)})
+    start, end = (None if edge is None else slope * edge + intercept for edge in (span.start, span.end))
+    with scope.formally():
+        return _over(Span(scope, sp.Integral, moved, y, start, end, span.own)) / slope
+
+
+def _check_growth(span: Span, body: Ratio) -> None:
+    """A sum of powers diverges at infinity if the highest does."""
+    scope = span.scope
+    if span.end is not None or span.start is None or not scope.signs.positive(span.start):
+        return
+    pieces = [(factor, _shape(span, piece)) for factor, piece in scope.atoms.separated(body, span.varies)]
+    degrees = [(factor, shape[0]) for factor, shape in pieces if shape is not None and not shape[1]]
+    for factor, degree in degrees if len(degrees) == len(pieces) else ():
+        highest = all(other is degree or scope.signs.positive(degree - other) for _, other in degrees)
+        if highest and scope.signs.positive(degree + 1, False) and (sign := scope.signs.sign(factor)):
+            raise Diverges(sign)
+
+
+def _shape(span: Span, piece: Ratio) -> tuple[Ratio, Ratio, Ratio] | None:
+    """The s, the a and the factor e^(a x) of a piece that is x^s e^(a x)."""
+    scope, atoms, x = span.scope, span.scope.atoms, span.variable
     powers = signed_powers(piece)
     if powers is None:
         return None
@@ -90,6 +119,19 @@ def _closed(span: Span, piece: Ratio) -> Ratio | None:
             growth *= Ratio(Poly.atom(atom)) ** power
         else:
             return None
+    return degree, rate, growth
+
+
+def _closed(span: Span, piece: Ratio) -> Ratio | None:
+    """The integral of x^s e^(a x), or of the derivative of a named function."""
+    scope, atoms, x = span.scope, span.scope.atoms, span.variable
+    node = atoms.expression(piece)
+    if isinstance(node, Call) and node.name.endswith("'") and node.arguments[-1] == x:
+        if not any(x in argument.free_symbols for argument in node.arguments[:-1]):
+            return _between_ends(span, atoms.of(Call(node.name[:-1], *node.arguments)))
+    if (shape := _shape(span, piece)) is None:
+        return None
+    degree, rate, growth = shape
     count = degree.integer
     if not atoms.related(rate):
         return _of_power(span, degree) if span.start is not None or span.end is not None else None

@@ -30,6 +30,7 @@ Conditions = list[Basic]
 Proof = Conditions | None
 DEPTH = 4
 """How many times a proof may split into cases, look inside both sides, or use induction."""
+_EFFORT = 4000
 
 
 def shown(scope: Scope, claim: Basic, depth: int = DEPTH) -> Proof:
@@ -42,6 +43,8 @@ def shown(scope: Scope, claim: Basic, depth: int = DEPTH) -> Proof:
 
 def _within(scope: Scope, claim: Basic, depth: int) -> Proof:
     """Prove a statement in one case of several, where a missing value decides nothing."""
+    if scope.work.effort > _EFFORT:
+        return None
     if scope.signs.is_impossible():
         return []
     try:

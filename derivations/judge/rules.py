@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -52,7 +53,18 @@ def unpacked(statement: Basic) -> tuple[Fact, ...]:
     while isinstance(statement, ForAll) and not set(statement.args[0]) & {*variables, *guard.free_symbols}:
         variables, guard = (*variables, *statement.args[0]), sp.And(guard, statement.args[1])
         statement = statement.args[2]
-    return tuple(_fact(variables, guard, _primed(part)) for part in conjuncts(statement))
+    return tuple(_parts(variables, guard, statement))
+
+
+def _parts(variables: tuple[Symbol, ...], guard: Basic, statement: Basic) -> Iterator[Fact]:
+    for part in conjuncts(statement):
+        if isinstance(part, sp.Implies):
+            yield from _parts(variables, sp.And(guard, part.args[0]), part.args[1])
+        elif isinstance(part, sp.Equivalent) and len(part.args) == 2:
+            for first, second in (part.args, part.args[::-1]):
+                yield from _parts(variables, sp.And(guard, first), second)
+        else:
+            yield _fact(variables, guard, _primed(part))
 
 
 def _primed(statement: Basic) -> Basic:

@@ -54,8 +54,12 @@ class Work:
     """The variable that tends to zero, in a claim about ``o(h)``."""
     infinitesimals: int = 0
     studying: bool = False
+    under_study: set[int] = field(default_factory=set)
+    """The atoms whose signs are being looked into."""
     weighing: list[Expr] = field(default_factory=list)
     """The quantities whose finiteness is being looked into."""
+    effort: int = 0
+    """How many normal forms have been worked out. The deeper strategies stop by this, not by the clock."""
     obstacle: str = ""
     """The first reason why a route failed."""
     infinities: list[Symbol] | None = None
@@ -200,6 +204,7 @@ class Scope:
             work.conditions += conditions
             work.open += undecided
             return result
+        work.effort += 1
         first, second = len(work.conditions), len(work.open)
         result = self.unremembered(expression)
         if not (work.small and expression.has(LittleO)) and work.infinities is None:

@@ -291,9 +291,14 @@ class Signs:
     # What each kind of atom is known to satisfy
 
     def _bounds_on(self, atom: int) -> list[Bound]:
-        if atom not in self._studied:
+        work = self.scope.work
+        if atom not in self._studied and atom not in work.under_study:
             self._studied.add(atom)
-            self.scope.quietly(lambda: self._study(atom))
+            work.under_study.add(atom)
+            try:
+                self.scope.quietly(lambda: self._study(atom))
+            finally:
+                work.under_study.remove(atom)
         return list(self.bounds.get(atom, ()))
 
     def _study(self, atom: int) -> None:
@@ -320,6 +325,10 @@ class Signs:
     def _properties(self, atom: int, expression: Expr) -> Iterator[tuple[Ratio, int]]:
         value, level = Ratio(Poly.atom(atom)), self.level
         argument = self.atoms.arguments.get(atom)
+        if expression.is_number and not expression.has(*_COMPOUND) and (approximate := expression.evalf(20)).is_Float and 1e-9 < abs(approximate) < 1e9:
+            centre, margin = Fraction(float(approximate)), abs(Fraction(float(approximate))) / 10**6
+            low, high = ((centre + side * margin).limit_denominator(10**18) for side in (-1, 1))
+            yield from ((value - low, STRICT), (high - value, STRICT))
         if atom in self.atoms.powers:
             base, exponent = self.atoms.powers[atom]
             yield value, STRICT if base is None else level(base)
@@ -335,8 +344,6 @@ class Signs:
                     yield base - value, level(1 - base) and WEAK
         elif isinstance(expression, Indicator):
             yield from ((value, WEAK), (1 - value, WEAK))
-        elif expression is sp.pi:
-            yield from ((value - Fraction(314, 100), STRICT), (Fraction(315, 100) - value, STRICT))
         elif isinstance(expression, sp.sin | sp.cos):
             yield from ((value + 1, WEAK), (1 - value, WEAK))
         elif isinstance(expression, sp.log) and argument and self.positive(argument):

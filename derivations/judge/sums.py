@@ -30,6 +30,8 @@ def over(span: Span, written: Expr | None = None) -> Ratio:
         return -over(span.over(span.end + 1, span.start - 1))
     if (terms := span.written_out()) is not None:
         return total(terms)
+    if span.end is None and (exchanged := span.past_finite_sum()) is not None:
+        return scope.form(exchanged)
     body = span.whole_or_pieces()
     if isinstance(body, list):
         return total(map(over, body))
@@ -105,7 +107,10 @@ def _converges(span: Span, body: Ratio) -> None:
             raise Unsupported("a part of a series diverges")
         return
     step = span.inside.at(body, span.variable, span.index + 1) / body
-    ratio = limits.at_infinity(span.inside, scope.atoms.lowest(step), span.variable)
+    try:
+        ratio = limits.at_infinity(span.inside, scope.atoms.lowest(step), span.variable)
+    except Diverges as error:
+        raise Unsupported("the convergence of a series is not known") from error
     series.require_inside_unit_disc(scope, ratio, certain=False)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
@@ -24,7 +24,7 @@ from derivations.render import formulas
 
 Name: TypeAlias = Symbol | str
 Replacements: TypeAlias = Mapping[
-    Term | Family | Statement, Operand | Statement | Family | Callable[..., Operand]
+    Any, object
 ]
 """What to put for each name: a term for a term, and a family or a Python function for a family."""
 
@@ -65,7 +65,8 @@ class Substitution:
     @staticmethod
     def read(replacements: Replacements | None) -> Substitution:
         symbols, families, values = [], [], []
-        for name, value in (replacements or {}).items():
+        pairs: Mapping[Any, Any] = replacements or {}
+        for name, value in pairs.items():
             if isinstance(name, Family):
                 if not callable(value):
                     raise TypeError(f"{name.name} is a family, so it takes a function, as in lambda n: ...")
