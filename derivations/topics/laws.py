@@ -10,6 +10,7 @@ from derivations.proof import (
     Integral,
     Limit,
     Max,
+    Ne,
     P,
     Sum,
     function,
@@ -22,6 +23,7 @@ from derivations.proof import (
 )
 from derivations.topics.symbols import (
     A,
+    K,
     L,
     N,
     N_arrival,
@@ -121,6 +123,24 @@ RANDOM_WINDOW = law(
     Eq(E(g(A), given=S), f(S)),
     given=[Eq(E(g(count(t))), f(t))],
     needs=["$A$ is the count over an interval whose length $S$ is independent of the process"],
+)
+
+# Markov chains
+
+jump_rate = function("q_#,#", i, j, domain=nonnegative)
+
+TRANSITION_RATES = law(
+    "Transition rates",
+    "in a short interval, the chance of a move to another state is nearly proportional to its length",
+    Eq(move(i, j, h), jump_rate(i, j) * h + o(h)),
+    where=Ne(i, j),
+    needs=["$P_{i,j}(h)$ is the chance that a Markov chain goes from $i$ to $j$ in time $h$"],
+)
+CHAPMAN_KOLMOGOROV = law(
+    "Chapman-Kolmogorov",
+    "where a chain goes next depends only on where it is now",
+    Eq(p(n, t + h), Sum(p(i, t) * move(i, n, h), (i, 0, K))),
+    needs=["the process is a Markov chain on the states $0$ to $K$, with rates that do not change in time"],
 )
 
 # Birth-death processes
