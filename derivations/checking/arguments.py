@@ -12,11 +12,11 @@ from derivations.checking import customs, definitions, rounding, slips
 from derivations.checking.facts import Fact
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import Link, declarations, listed, with_verdict
-from derivations.checking.quantities import ANY, is_name
+from derivations.checking.quantities import ANY, is_differential, is_name
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import Setting
 from derivations.checking.standing import HOLDS
-from derivations.judge.terms import Call, LittleO, substitute
+from derivations.judge.terms import LittleO, substitute
 from derivations.judge.verdict import Status
 from derivations.reading.formulas import Sign, connected, relation
 
@@ -109,7 +109,7 @@ def _unsaid(arrow: Sign, first: Basic, second: Basic, links: Sequence[Link], set
     if loose:
         shown = listed(substitute(key, {ANY: sp.Symbol("n")}) for key in loose)
         return f"Needs a fact about {shown} that is not stated: {listed([second])}."
-    if _is_differential(first) and not _is_differential(second) and len(links) == 1:
+    if is_differential(first) and not is_differential(second) and len(links) == 1:
         link = links[0]
         solution = setting.knowledge.definition(link.left, link.right, arrow.place)
         if (
@@ -119,15 +119,10 @@ def _unsaid(arrow: Sign, first: Basic, second: Basic, links: Sequence[Link], set
             return "A solution of the equation before it. That it is the one meant needs an initial value."
     gone = {key for key in setting.leaves(first) - setting.leaves(second) if key.is_Symbol}
     valued = bool(gone) and not any(side.free_symbols for link in links for side in [link.right])
-    if valued and setting.leaves(second) and all(key.name not in setting.knowledge.free for key in gone):
-        if all(link.right not in (0, 1) for link in links):
-            return f"Needs the value of {listed(gone)}, which is not stated."
+    undeclared = all(key.name not in setting.knowledge.free for key in gone)
+    if valued and undeclared and setting.leaves(second) and all(link.right not in (0, 1) for link in links):
+        return f"Needs the value of {listed(gone)}, which is not stated."
     return ""
-
-
-def _is_differential(statement: Basic) -> bool:
-    derived = any(node.has(Call) for node in statement.atoms(sp.Derivative))
-    return derived or any(call.name.endswith("'") for call in statement.atoms(Call))
 
 
 def adopt(link: Link, step: CheckedStep, said: Said, knowledge: Knowledge) -> None:

@@ -46,10 +46,21 @@ def customary(setting: Setting) -> list[list[Basic]]:
         if fact.defines and (fact.declared or setting.knowledge.is_fresh(fact))
     }
 
+    premises = [
+        fact.relation for fact in setting.facts if not fact.defines and isinstance(fact.relation, sp.Eq)
+    ]
+    premises += [tree.args[0] for tree in setting.trees if isinstance(tree, sp.Implies | sp.Equivalent)]
+
     def applies(custom: Basic) -> bool:
         names = families(custom)
         inferable = {"lambda", "mu"} if len(names) > 2 and "rho" in names and "rho" in present else set()
-        return custom.lhs not in settled and names - inferable <= present and len(names & present) > 1
+        solved = isinstance(custom.lhs, Moment) and any(equation.has(custom.lhs) for equation in premises)
+        return (
+            not solved
+            and custom.lhs not in settled
+            and names - inferable <= present
+            and len(names & present) > 1
+        )
 
     groups = [[None, *filter(applies, group)] for group in _relations()]
     sets = ([custom for custom in choice if custom is not None] for choice in itertools.product(*groups))
@@ -82,12 +93,13 @@ def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
     for total in sorted(claim.atoms(sp.Sum, sp.Integral), key=str):
         variable = total.args[1][0]
         for call in sorted(total.atoms(Call), key=str):
-            if base(call) in ("p", "pi", "P", "f") and variable in call.arguments:
+            ruled = setting.knowledge.meaning(call) in setting.facts
+            if base(call) in ("p", "pi", "P", "f") and variable in call.arguments and not ruled:
                 yield [relation("=", total.func(call, (variable, 0, sp.oo)), sp.S.One)]
 
 
 def hints(setting: Setting) -> list[list[Fact]]:
-    """What the prose and the side conditions of this passage said: each alone, the latest first, then together."""
+    """What this passage said in passing: each alone, the latest first, then together."""
     knowledge = setting.knowledge
     present = set().union(
         *(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts)))

@@ -21,7 +21,7 @@ from derivations.reading.formulas import Unreadable, read_chains, read_facts, re
 
 
 def declare(knowledge: Knowledge, fact: Fact) -> None:
-    """Add a declared fact. It replaces what the text had said of its name, and a contrary earlier section's."""
+    """Add a declared fact. It replaces the text's definition, and an earlier section's contrary one."""
     fact = replace(fact, declared=True)
     if fact.defines:
         knowledge.define(fact)

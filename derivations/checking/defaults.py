@@ -19,7 +19,7 @@ POSITIVE, WHOLE, RANDOM = "positive", "a whole number", "a random variable"
 def domains(
     statements: Sequence[Basic], stated: Sequence[Basic], random: set[str]
 ) -> Iterator[tuple[str, Basic, Basic]]:
-    """Each default for the names in the statements, unless ``stated`` overrides it: its kind, name and fact."""
+    """The kind, name and fact of each default for these statements that ``stated`` does not override."""
     said = [part for statement in stated for part in conjuncts(statement)]
     counts = set().union(*map(counted, statements))
     for name in dict.fromkeys(name for statement in statements for name in named(statement)):

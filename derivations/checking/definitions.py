@@ -96,7 +96,7 @@ def _first(link: Link, new: Fact, setting: Setting) -> CheckedStep | None:
     objection = (
         None if link.tentative or link.cited else _objection(link, new, about if subject else [], setting)
     )
-    if not setting.given(new).is_consistent() if about else False:
+    if about and not setting.given(new).is_consistent():
         declared = Setting(knowledge, setting.trees, [], [*(f for f in setting.pool if f.declared), new])
         if not declared.is_consistent():
             if link.inline or link.tentative:
@@ -163,7 +163,8 @@ def _objection(link: Link, new: Fact, about: list[Fact], setting: Setting) -> Ch
 
 def _is_misrearranged(link: Link, premise: Fact, setting: Setting) -> bool:
     """Whether the link solves the premise for one of its unknowns, but for one slip."""
-    if premise.variables or is_name(premise.relation.lhs):
+    left, right = premise.relation.args
+    if premise.variables or (is_name(left) and not right.has(left)):
         return False
     same = setting.unknowns(link.claim) == setting.unknowns(premise.relation)
     return same and slips.repair(link.claim, setting, small=True) is not None
@@ -185,10 +186,12 @@ def _again(link: Link, old: Fact, new: Fact, setting: Setting) -> CheckedStep:
     afresh = link.step(Status.DEFINED, f"Defines {text(link.left)} afresh.")
     if not (binding and old in setting.facts and _is_comparable(link, old)):
         step = _agreement(link, setting) or afresh
-    elif knowledge.is_adjacent(old) or not (agreed := _agreement(link, setting)) and slips.repair(link.claim, setting, small=True):
+    elif knowledge.is_adjacent(old):
         step = standing.weigh(link, setting)
+    elif agreed := _agreement(link, setting):
+        step = agreed
     else:
-        step = agreed or afresh
+        step = standing.weigh(link, setting) if slips.repair(link.claim, setting, small=True) else afresh
     if step.status is Status.DEFINED:
         if _gives_value(old, new, setting):
             knowledge.facts.append(
@@ -227,7 +230,7 @@ def _agreement(link: Link, setting: Setting) -> CheckedStep | None:
 
 
 def revise(knowledge: Knowledge, old: Fact, new: Fact, step: CheckedStep) -> None:
-    """Let the name go on with the later value, so that a slip is blamed once; keep an exact or general one."""
+    """Go on with the later value, so that a slip is blamed once; but keep an exact or general one."""
     worked = old.value.has(Moment, *CALCULUS) and not step.message.startswith("Holds to")
     if step.status in standing.HOLDS and not worked:
         if not old.variables or len(old.variables) == len(new.variables):

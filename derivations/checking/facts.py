@@ -66,7 +66,7 @@ class Fact:
         return f"line {self.place.line}" + (f" of cell {self.place.cell}" if self.place.cell else "")
 
     def applied(self, pattern: Basic, term: Basic) -> dict[Basic, Basic] | None:
-        """Values of the variables that turn a part of this fact into the term, unless the guard rules them out."""
+        """Values of the variables that turn a part of this fact into the term, if the guard allows."""
         binding = bind(pattern, self.variables, term)
         if binding is None:
             return None
@@ -83,7 +83,7 @@ def general(
 ) -> tuple[tuple[Basic, ...], Basic]:
     """The variables for which a statement about these names is a rule, and their guard.
 
-    A small letter is a variable where it is an index or an argument. One in ``fixed`` is so only as an argument.
+    A small letter is a variable as an argument, and as an index unless it is in ``fixed``.
     """
     domains: dict[Basic, Basic] = {}
     free = set().union(*(subject.free_symbols for subject in subjects))

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.checking.knowledge import Knowledge
-from derivations.checking.quantities import families, family, is_name, is_variable
+from derivations.checking.quantities import family, is_name, is_variable
 from derivations.checking.report import CheckedStep
 from derivations.judge.terms import (
     Call,
@@ -91,7 +91,7 @@ def declarations(statements: Iterable[Basic]) -> tuple[str, ...]:
     for statement in statements:
         if isinstance(statement, Independent):
             lines.append("independent: " + ", ".join(map(latex, statement.args)))
-        elif not statement.has(Proviso) or latex(statement).count("is smooth") == 1:
+        elif all(proviso.args[0].name == "{} is smooth" for proviso in statement.atoms(Proviso)):
             core = statement.args[2] if isinstance(statement, ForAll) else statement
             lines.append(f"{'given' if isinstance(core, sp.Eq) else 'assume'}: {latex(statement)}")
     return tuple(dict.fromkeys(lines))
@@ -186,7 +186,7 @@ def foreign_name(link: Link, knowledge: Knowledge) -> str:
     """Why the link is not about real quantities, if one of its names stands for something else."""
     for symbol in sorted(link.claim.free_symbols, key=str):
         what = knowledge.foreign.get(family(symbol))
-        if what and not (link.opens and link.left == symbol) and family(symbol) in families(link.claim):
-            if not is_variable(symbol) and not any(node.has(symbol) for node in link.claim.atoms(Moment)):
-                return f"{text(symbol)} is {what}, and only real quantities are checked."
+        scalar = is_variable(symbol) or any(node.has(symbol) for node in link.claim.atoms(Moment))
+        if what and not scalar and not (link.opens and link.left == symbol):
+            return f"{text(symbol)} is {what}, and only real quantities are checked."
     return ""

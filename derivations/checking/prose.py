@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 _SUPPOSING = re.compile(
-    r"\b(if|iff|when|whenever|for|unless|until|case|provided|as long as|conditions?|requires?|required|need|event|"
-    r"at|whether|except|only|solve|solving|equation|roots?|solutions? (of|to)|such that|satisf\w+|condition(al|ed) on|"
-    r"not|never|nor|wrong\w*|mistak\w+|false|incorrect\w*)\b(\W+(that|is|all|each|every|any|some|where|we have|"
-    r"the|and only if|true|to|state|time)\b)*[\s,:(*_]*$",
+    r"\b(if|iff|when|whenever|for|unless|until|case|provided|as long as|conditions?|requires?|required|need|"
+    r"event|at|whether|except|only|solve|solving|equation|roots?|solutions? (of|to)|such that|satisf\w+|"
+    r"condition(al|ed) on|not|never|nor|wrong\w*|mistak\w+|false|incorrect\w*)\b"
+    r"(\W+(that|is|all|each|every|any|some|where|we have|the|and only if|true|to|state|time)\b)*[\s,:(*_]*$",
     re.I,
 )
 _CITING = re.compile(r"\b(cited|postulates?:|axiom|law:|requires:|proved in)", re.I)
@@ -23,6 +23,10 @@ _OTHER_CASE = re.compile(
     re.I,
 )
 _NEW_THOUGHT = re.compile(r"\b(let|now|next|assum\w+|when|for|define|general\w*|while|with)\b", re.I)
+_DRAWING = re.compile(
+    r"\W*(and |we |now |which |this |on |by )*(so|hence|thus|therefore|solv|substitut|rearrang|gives|yields)",
+    re.I,
+)
 _TOPICS = {
     "independent": re.compile(r"independen|\bi\.?i\.?d\b", re.I),
     "exponential": re.compile("exponential", re.I),
@@ -50,7 +54,8 @@ def turns_to_another_case(words: str) -> bool:
 
 
 def starts_a_thought(words: str) -> bool:
-    return bool(_NEW_THOUGHT.search(words))
+    """Whether the words since a display open a new thought, and do not draw a consequence from it."""
+    return bool(_NEW_THOUGHT.search(words)) and not _DRAWING.match(words)
 
 
 def topics(words: str) -> set[str]:

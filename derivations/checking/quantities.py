@@ -71,6 +71,12 @@ def is_name(tree: Basic) -> bool:
     return isinstance(tree, Symbol | Call | Probability | Covariance)
 
 
+def is_differential(statement: Basic) -> bool:
+    """Whether the statement holds a derivative of a named function."""
+    derived = any(node.has(Call) for node in statement.atoms(sp.Derivative))
+    return derived or any(call.name.endswith("'") for call in statement.atoms(Call))
+
+
 def _is_capital(name: Basic) -> bool:
     letter = base(name).split()[-1]
     return (letter[0].isupper() and len(letter) == 1) or name.name.startswith('"')
@@ -188,7 +194,7 @@ def _is_small_polynomial(operands: Iterable[Expr]) -> bool:
 
 
 def counted(tree: Basic) -> set[Basic]:
-    """The symbols that stand where only a whole number can: as an index, the end of a sum, under a factorial."""
+    """The symbols that stand where only a whole number can, such as in an index or under a factorial."""
     places: list[Basic] = []
     for node in subterms(tree):
         if isinstance(node, sp.Sum | sp.Product):

@@ -21,7 +21,7 @@ _UNIT = re.compile(r"(per |/ ?)?\b(ms|min|s(?=ec|\b)|h(?=ou|r|\b)|d(?=ay)|w(?=ee
 
 
 def weigh(link: Link, setting: Setting) -> CheckedStep | None:
-    """The step, if the link is between definite numbers and rounding or units account for their difference."""
+    """The step, if the link is between definite numbers that differ by rounding or in their units."""
     roughly = link.sign.name == "≈"
     if not link.is_equation or not (
         roughly or link.before.decimals or link.after.decimals or link.after.unit

@@ -22,6 +22,7 @@ from derivations.checking.quantities import (
     counted,
     families,
     family,
+    is_differential,
     is_variable,
     named,
     quantities,
@@ -87,7 +88,7 @@ class Setting:
         conditions: Sequence[Basic],
         without: Iterable[Fact] = (),
     ) -> Setting:
-        """The setting of all that can be relied on. Where the document disagrees with itself, the latest wins."""
+        """All that can be relied on. Where the document disagrees with itself, the latest wins."""
         excluded = banned = set(without)
         pool = [fact for fact in knowledge.facts if knowledge.is_firm(fact) and fact not in excluded]
         setting = cls(knowledge, trees, conditions, pool)
@@ -190,7 +191,7 @@ class Setting:
         return verdict if verdict.status is Status.PROVED and self.is_consistent() else None
 
     def glance(self, claim: Basic) -> Verdict:
-        """A short attempt at a proof, with no search for a counterexample unless to check one that is found."""
+        """A short attempt at a proof, with a search for a counterexample only to check one."""
         undecided = Verdict(Status.UNDECIDED)
         deep = not claim.has(sp.Sum, sp.Integral, sp.Limit, sp.Product)
         verdict = within(
@@ -271,6 +272,8 @@ class Setting:
         equations = []
         for fact in self.facts:
             if fact.defines or fact is without or not isinstance(fact.relation, sp.Eq):
+                continue
+            if is_differential(fact.relation) or fact.relation.has(LittleO, sp.Limit):
                 continue
             if not fact.variables:
                 equations.append(self.unknowns(fact.relation))

@@ -49,16 +49,11 @@ def repair(claim: Basic, setting: Setting, *, small: bool = False) -> Repair | N
 
     def search() -> Repair | None:
         for slip, candidate in itertools.islice(_candidates(claim, small), _MOST_TRIES):
-            if not _is_trivial(candidate) and (proof := setting.proof(candidate)) is not None:
-                if not any(isinstance(condition, sp.Eq) for condition in proof.conditions):
-                    return slip, candidate
+            if setting.proof(candidate):
+                return slip, candidate
         return None
 
     return within(setting.knowledge.seconds / 2, search, None)
-
-
-def _is_trivial(claim: Basic) -> bool:
-    return isinstance(claim, sp.Rel) and not isinstance(claim, sp.Eq) and claim.lhs == claim.rhs
 
 
 def _candidates(claim: Basic, small: bool) -> Iterator[Repair]:

@@ -178,7 +178,7 @@ def _is_identity(link: Link, unknowns: set[Basic]) -> bool:
 
 
 def _unsaid_values(link: Link, setting: Setting) -> set[Basic]:
-    """The undeclared parameters that the link replaces by numbers, which the prose may have given in words."""
+    """The undeclared parameters that the link replaces by numbers, perhaps given in words."""
     before, after = setting.leaves(link.left), setting.leaves(link.right)
     gone = {key for key in before ^ after if key.is_Symbol and key.name not in setting.knowledge.free}
     if gone != before ^ after or not gone or (before - after and after - before):
@@ -248,7 +248,7 @@ def _can_hold(link: Link, setting: Setting, loose: set[Basic]) -> bool:
 
 
 def _is_characteristic(link: Link, setting: Setting) -> bool:
-    """Whether a polynomial in one undeclared letter is put to zero, or such a letter to a root of any sign."""
+    """Whether a polynomial in one undeclared letter is put to zero, or the letter to any number."""
     leaves = setting.leaves(link.claim)
     if len(leaves) != 1 or not link.is_equation or any(isinstance(key, Moment) for key in leaves):
         return False

@@ -78,7 +78,8 @@ class _Walk:
         self.said: Said | None = None
         self.displayed: tuple[Thread | None, Said | None] = (None, None)
         self.supposing = False
-        self.words = 0
+        self.words = ""
+        """The prose since the last display."""
         self.turned = {"scene", "passage"}
         """The counters that have advanced since the last display."""
 
@@ -111,17 +112,19 @@ class _Walk:
     def listen(self, words: str) -> None:
         """Let the prose move time on, at most once between two displays."""
         self.knowledge.topics |= prose.topics(words)
-        self.words += len(words)
+        self.words += f"{words} "
         self.knowledge.time = replace(self.knowledge.time, words=self.knowledge.time.words + len(words))
         if "scene" not in self.turned and prose.turns_to_another_case(words):
             self.knowledge.advance(scene=True)
             self.turned = {"scene", "passage"}
-        elif "passage" not in self.turned and (self.words > prose.LONG or prose.starts_a_thought(words)):
+        elif "passage" not in self.turned and (
+            len(self.words) > prose.LONG or prose.starts_a_thought(self.words)
+        ):
             self.knowledge.advance()
             self.turned.add("passage")
-        elif self.words > 4 * prose.LONG:
+        elif len(self.words) > 4 * prose.LONG:
             self.knowledge.advance()
-            self.words = 0
+            self.words = ""
 
     def formula(self, formula: Formula) -> Iterator[CheckedStep]:
         self.listen(formula.before)
@@ -142,7 +145,7 @@ class _Walk:
             leads = following is not None and following[0].connective is not None
             yield from self.statement(statement, formula, leads)
         if formula.display:
-            self.displayed, self.words, self.turned = (self.thread, self.said), 0, set()
+            self.displayed, self.words, self.turned = (self.thread, self.said), "", set()
 
     def statement(self, parts: list[Chain], formula: Formula, leads: bool) -> Iterator[CheckedStep]:
         chain = parts[0]

@@ -102,9 +102,9 @@ def _indicator(parser: Parser, token: Token, script: Token | None) -> Expr:
         raise NotAQuantity("a vector, or an indicator with no event", token.start)
     group = script or parser.take()
     inner = unbraced(group.items)
-    if script and len(inner) == 1 and inner[0].kind == "group" and parser.peek().is_group("("):
-        if not has(inner[0].items, "relation"):
-            return Indicator(conditions.membership(parser, parser.read(parser.take()), inner))
+    of_a_set = len(inner) == 1 and inner[0].kind == "group" and not has(inner[0].items, "relation")
+    if script and of_a_set and parser.peek().is_group("("):
+        return Indicator(conditions.membership(parser, parser.read(parser.take()), inner))
     return Indicator(conditions.event(parser, _content(group), group.start))
 
 

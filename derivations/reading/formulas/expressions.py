@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Expr
 
 from derivations.judge.terms import Call, Expectation, LittleO
-from derivations.reading.formulas import calculus, chance, conditions, dots, trees
+from derivations.reading.formulas import calculus, chance, conditions, dots, functions, trees
 from derivations.reading.formulas.names import Names, quoted, read_accented, read_increment, read_name
 from derivations.reading.formulas.tokens import (
     MAX_NESTING,
@@ -24,14 +24,9 @@ from derivations.reading.formulas.tokens import (
 from derivations.reading.formulas.vocabulary import words
 
 _STARTS = words(
-    "number letter group text function operator accent infinity frac binom sqrt sum prod int lim diff bad set "
-    "unpaired"
+    "number letter group text function operator accent infinity frac binom sqrt sum prod int lim diff bad "
+    "set unpaired"
 )
-_FUNCTIONS = {
-    "exp": sp.exp, "log": sp.log, "sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "sinh": sp.sinh,
-    "cosh": sp.cosh, "tanh": sp.tanh, "asin": sp.asin, "acos": sp.acos, "atan": sp.atan, "abs": sp.Abs,
-    "floor": sp.floor, "ceiling": sp.ceiling,
-}  # fmt: skip
 
 
 @dataclass
@@ -307,7 +302,7 @@ class Parser:
             case "group":
                 return self.group(token)
             case "function":
-                return self.function(token)
+                return functions.read(self, token)
             case "frac":
                 return trees.divide(self.read(self.script()), self.read(self.script()))
             case "binom":
@@ -359,48 +354,12 @@ class Parser:
                 return self.read(token)
             raise NotAQuantity("a set" if token.text == "\\{" else "a list or an event", token.start)
         if token.text in ("floor", "ceiling"):
-            return _FUNCTIONS[token.text](self.read(token), evaluate=False)
+            return functions.UNARY[token.text](self.read(token), evaluate=False)
         if token.text == "angle":
             return Expectation(self.read(token))
         if self.sees("_") and token.text != "{":
             return calculus.evaluated(self, self.read(token))
         return self.read(token)
-
-    def function(self, token: Token) -> Expr:
-        base = self.script(subscript=True) if self.accept("_") else None
-        exponent = self.script() if self.accept("^") else None
-        name = token.text
-        bracketed = self.peek().is_group("(", "[", "\\{", "{")
-        if name == "inf" or (
-            name in ("min", "max") and (base or has(self.peek().items, ":", "mid", "relation"))
-        ):
-            raise NotAQuantity("an extremum over a set", token.start)
-        if bracketed:
-            group = self.take()
-            inner = unbraced([group])
-            operands = self.arguments(inner[0] if len(inner) == 1 and inner[0].kind == "group" else group)
-        else:
-            factors = [self.factor()]
-            while self.sees("letter") and not self.peek().spaced and not calculus.sees_differential(self):
-                if self.reading.choose("operand"):
-                    break
-                factors.append(self.factor())
-            operands = [trees.multiply(factors)]
-        if name in ("min", "max") and len(operands) > 1:
-            tree = (sp.Min if name == "min" else sp.Max)(*operands, evaluate=False)
-        elif name == "binomial" and len(operands) == 2:
-            tree = sp.binomial(*operands, evaluate=False)
-        elif name == "factorial" and len(operands) == 1:
-            tree = trees.factorial(operands[0], token.start)
-        elif name in _FUNCTIONS and len(operands) == 1 and (base is None or name == "log"):
-            tree = _FUNCTIONS[name](operands[0], evaluate=False)
-        else:
-            raise Unreadable(f"{name} does not take these arguments.", token.start)
-        if base is not None:
-            tree = trees.divide(tree, sp.log(self.read(base), evaluate=False))
-        if exponent is not None and has(exponent.items, "-"):
-            raise Unreadable("Write an inverse function by its name.", exponent.start)
-        return tree if exponent is None else self.raised(tree, exponent)
 
 
 def _is_layout(token: Token) -> bool:

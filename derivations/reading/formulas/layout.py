@@ -12,12 +12,12 @@ _OPERATORS = ("+", "-", "*", "/")
 _SPACING = ("&", "gap")
 _ROLES = {
     "iff": r"if and only if",
-    "condition": r"(?:valid |and )?(?:if|for|when|whenever|provided|given that|assuming|as long as|unless)\b.*",
+    "condition": r"(?:valid |and )?(?:if|for|when|whenever|provided|given that|assuming|as long as)\b.*",
     "where": r"(?:where|with)\b.*",
     "as": r"as",
     "or": r"or",
     "and": r"and",
-    "statement": r"(?:and )?(?:so|hence|thus|therefore|then|i\.e|that is|giving|gives|which gives|implies)\b.*",
+    "statement": r"(?:and )?(?:so|hence|thus|therefore|then|i\.e|that is|giving|(?:which )?gives)\b.*",
     "remark": r"[(\[].*|(?:by|since|because|as|using|from|due|see|cf|in|to|a\.s|w\.p)\b.*",
 }
 UNITS = re.compile(
@@ -96,7 +96,16 @@ def _flat(tokens: Tokens) -> list[Token]:
             continue
         script = bool(flat) and flat[-1].kind in ("_", "^", "operator", "letter", "function")
         lone = len(token.items) == 1
-        if token.is_group("{") and (lone or not script) and has(token.items, "relation", "connective") or token.is_group("rows") and (has(token.items, "relation") or len(tokens) == 1) or token.is_group("cases", "{") and opens_row and _is_system(token):
+        if (
+            token.is_group("{")
+            and (lone or not script)
+            and has(token.items, "relation", "connective")
+            or token.is_group("rows")
+            and (has(token.items, "relation") or len(tokens) == 1)
+            or token.is_group("cases", "{")
+            and opens_row
+            and _is_system(token)
+        ):
             flat += _flat(token.items)
         else:
             flat.append(token)

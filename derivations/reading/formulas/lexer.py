@@ -164,7 +164,7 @@ class _Lexer:
         elif piece in v.NUMBER_SETS:
             self.emit("letter", v.NUMBER_SETS[piece], "bb")
         elif piece in v.FRACTIONS:
-            top, bottom = v.FRACTIONS[piece]
+            top, bottom = v.FRACTIONS[piece].split("/")
             for kind, text in (
                 ("open", "{"),
                 ("number", top),
@@ -247,8 +247,8 @@ class _Lexer:
         elif name in v.WITH_INVISIBLE_ARGUMENT or name == "hspace":
             self.at += self.text.startswith("*", self.at)
             self.argument()
-            if name == "hspace":
-                self.emit("gap")
+            if name == "hspace" or name.endswith("intertext"):
+                self.emit("gap" if name == "hspace" else "row")
         elif name in ("stackrel", "overset", "underset", "xrightarrow"):
             self.annotated(name)
         elif name in ("underbrace", "overbrace"):

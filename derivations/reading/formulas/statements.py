@@ -70,7 +70,7 @@ class Sign:
 
 @dataclass
 class Chain:
-    """Members and the signs between them. A chain that continues an earlier formula lacks its first member."""
+    """Members and the signs between them. One that continues an earlier formula lacks its first member."""
 
     members: list[Member]
     signs: list[Sign]

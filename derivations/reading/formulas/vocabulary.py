@@ -54,7 +54,8 @@ CONNECTIVES = _spellings(
 
 SIGNS = _spellings(
     {
-        "+": "+", "-": "- − –", "*": r"* · ⋅ × ∗ • \cdot \times \ast \cdotp \bullet", "/": r"/ ÷ ∕ \div \slash",
+        "+": "+", "-": "- − –", "*": r"* · ⋅ × ∗ • \cdot \times \ast \cdotp \bullet",
+        "/": r"/ ÷ ∕ \div \slash",
         "^": "^ **", "_": "_", "!": "!", "'": r"' ′ ’ \prime", ",": ",", ";": ";", ":": r": \colon", ".": ".",
         "%": r"% \%", "&": "&", "|": r"| \vert \lvert \rvert", "mid": r"∣ \mid \given", "star": r"\star",
         "dots": r"... .. … ⋯ \dots \ldots \cdots \dotsb \dotsc \dotsm \hdots \vdots \ddots",
@@ -106,19 +107,20 @@ NUMBER_SETS = {"ℕ": "N", "ℤ": "Z", "ℝ": "R"}
 
 SPACES = words(r"\, \; \: \> ~ \enspace \thinspace \medspace \thickspace \space")
 INVISIBLE = words(
-    r"\! \displaystyle \textstyle \scriptstyle \limits \nolimits \nonumber \notag \middle \qedhere \qed \hline "
-    r"\allowbreak \displaybreak \mathstrut \strut \small \large \Large \normalsize \footnotesize \pause \/ \$ "
-    r"\negthinspace \relax \checkmark \square \Box \blacksquare \boxed \ensuremath \mathrel \mathbin \mathord "
-    r"\cancel \bcancel \underline \smash \lefteqn \shoveleft \shoveright \mathclap \alert \mathnormal \Aboxed "
-    r"\big \Big \bigg \Bigg \bigl \Bigl \biggl \Biggl \bigr \Bigr \biggr \Biggr \bigm \Bigm \biggm \Biggm"
+    r"\! \displaystyle \textstyle \scriptstyle \limits \nolimits \nonumber \notag \middle \qedhere \qed "
+    r"\hline \allowbreak \displaybreak \mathstrut \strut \small \large \Large \normalsize \footnotesize "
+    r"\pause \/ \$ \negthinspace \relax \checkmark \square \Box \blacksquare \boxed \ensuremath \mathrel "
+    r"\mathbin \mathord \cancel \bcancel \underline \smash \lefteqn \shoveleft \shoveright \mathclap "
+    r"\alert \mathnormal \Aboxed \big \Big \bigg \Bigg \bigl \Bigl \biggl \Biggl \bigr \Bigr \biggr \Biggr "
+    r"\bigm \Bigm \biggm \Biggm"
 )
 WITH_INVISIBLE_ARGUMENT = words(
-    "label tag color textcolor colorbox phantom hphantom vphantom vspace eqref ref index footnote intertext "
-    "shortintertext cline noalign"
+    "label tag color textcolor colorbox phantom hphantom vphantom vspace eqref ref index footnote "
+    "intertext shortintertext cline noalign"
 )
 ROW_ENVIRONMENTS = words(
-    "aligned align alignat alignedat flalign split gathered gather multline multlined eqnarray equation array "
-    "IEEEeqnarray subequations displaymath dmath"
+    "aligned align alignat alignedat flalign split gathered gather multline multlined eqnarray equation "
+    "array IEEEeqnarray subequations displaymath dmath"
 )
 CASE_ENVIRONMENTS = words("cases dcases rcases")
 
@@ -138,4 +140,4 @@ PLAIN_WORDS = {
 SHORT_WORDS = words("if or as by so to of is at on we be it an no")
 SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱᵏʲᵗˣᵐᴷ⁽⁾", "0123456789+-nikjtxmK()", strict=True))
 SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢₖⱼₜₛₘ", "0123456789+-nikjtsm", strict=True))
-FRACTIONS = {"½": "12", "⅓": "13", "⅔": "23", "¼": "14", "¾": "34"}
+FRACTIONS = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4"}
