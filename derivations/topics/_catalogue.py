@@ -22,7 +22,10 @@ _SUBJECTS = (
     "mm1",
     "many_servers",
     "pollaczek_khinchine",
+    "mg1_means",
+    "mg1_chain",
     "branching",
+    "processor_sharing",
 )
 """The modules of this package, in the order of the course."""
 

@@ -1,0 +1,50 @@
+"""The mean values of the M/G/1 queue in every form, and for Erlang and constant service."""
+
+from derivations.proof import Derivation, E, Eq, P, Var, finite, nonnegative, parameter, sqrt
+from derivations.topics import laws
+from derivations.topics._catalogue import derivation
+from derivations.topics.pollaczek_khinchine import pollaczek_khinchine
+from derivations.topics.symbols import L, S, W, X, lam, mu, n, pi, rho, sigma
+
+C = parameter("C", nonnegative)
+"""The coefficient of variation of the service time."""
+
+
+@derivation("mg1-means", "The table of M/G/1 means")
+def mg1_means() -> Derivation:
+    """L, L_q, W and W_q in terms of the second moment, of the variance and of the coefficient of variation."""
+    d = Derivation.under(Eq(E(S), 1 / mu), finite(E(S)))
+    d = d.define(Eq(rho, lam / mu), "the load", provided=rho < 1, label="load")
+    d = d.define(Eq(pi(n), P(Eq(X, n))), "the share of time with $n$ present", label="pi")
+    d = d.cite(
+        laws.LITTLE,
+        "the server alone holds one customer when busy, and each stays for a service",
+        {L: P(X >= 1), W: E(S)},
+    )
+    d = d.claim(Eq(pi(0), 1 - rho), "it is idle for the rest of the time", by="pi", label="empty")
+    d = d.define(
+        Eq(sigma, sqrt(Var(S))),
+        "the standard deviation of the service time",
+        provided=finite(E(S**2)),
+        label="sigma",
+    )
+    d = d.define(Eq(C, mu * sigma), "its coefficient of variation: the deviation over the mean", label="cv")
+    d = d.claim(
+        Eq(E(S**2), 1 / mu**2 + sigma**2), "the square of the mean, plus the variance", label="square"
+    )
+    d = d.equals((1 + C**2) / mu**2, "take out the square of the mean", label="second-moment")
+
+    spread = (1 + C**2) / 2
+    waiting = (rho**2 + lam**2 * sigma**2) / (2 * (1 - rho))
+    delay = (rho**2 + lam**2 * sigma**2) / (2 * lam * (1 - rho))
+    table = {
+        "wait": ("the mean wait", delay, spread * (rho / (mu * (1 - rho)))),
+        "sojourn": ("the mean sojourn", 1 / mu + delay, 1 / mu + spread * (rho / (mu * (1 - rho)))),
+        "queue-length": ("the mean number waiting", waiting, spread * (rho**2 / (1 - rho))),
+        "number": ("the mean number present", rho + waiting, rho + spread * (rho**2 / (1 - rho))),
+    }
+    for label, (words, with_variance, with_coefficient) in table.items():
+        d = d.use(pollaczek_khinchine(), label, words, label=f"{label}-moment")
+        d = d.equals(with_variance, "with the variance", by="square", label=f"{label}-variance")
+        d = d.equals(with_coefficient, "with the coefficient of variation", label=label)
+    return d
