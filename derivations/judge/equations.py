@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import TYPE_CHECKING
@@ -10,13 +11,13 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge import limits
+from derivations.judge import expectations, limits
 from derivations.judge.failures import Contradiction, Unsupported
 from derivations.judge.inequalities import WEAK
 from derivations.judge.polynomials import ZERO, Poly, Ratio, into_ring, ring_for
 from derivations.judge.polynomials import product as multiplied
 from derivations.judge.rules import Binding, Fact, match
-from derivations.judge.terms import Call, Expectation, LittleO, Moment, bound_by, substitute, subterms
+from derivations.judge.terms import Call, LittleO, Moment, bound_by, substitute, subterms
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
@@ -91,19 +92,16 @@ class System:
         left, right = statement.args
         if left.is_Symbol and fact.rewrites and not self._has_rival(fact):
             return
-        sides = [(left, right)]
-        if scope.random_variables(statement) and not any(fact.statement == case for case in scope.cases):
-            sides.append((Expectation(left), Expectation(right)))
-        for left, right in sides:
-            try:
-                with scope.aside() as conditions:
-                    with scope.not_rewriting(fact, left):
-                        first = scope.unremembered(left)
-                    gap = first - scope.form(right)
-            except Unsupported:
-                continue
-            subject = None if first.bottom else scope.atoms.sole(first.top)
-            self._insert(_Equation(gap, conditions, subject))
+        with suppress(Unsupported):
+            with scope.aside() as conditions:
+                with scope.not_rewriting(fact, left):
+                    first = scope.unremembered(left)
+                gap = first - scope.form(right)
+            self._insert(_Equation(gap, list(conditions), None if first.bottom else scope.atoms.sole(first.top)))
+            if scope.random_variables(statement) and scope.almost_surely() is scope:
+                with scope.aside() as more:
+                    mean = expectations.mean(scope, gap)
+                self._insert(_Equation(mean, conditions + more))
 
     def _has_rival(self, fact: Fact) -> bool:
         return any(

@@ -41,10 +41,10 @@ def moment(scope: Scope, node: Moment) -> Ratio:
     scope.work.conditions += [
         c for c in conditions if isinstance(node, Probability) or not _is_implied(scope, c)
     ]
-    result = _mean(inside, first, given)
+    result = mean(inside, first, given)
     if isinstance(node, Variance | Covariance):
         second = inside.form(node.args[node.operands - 1])
-        result = _mean(inside, first * second, given) - result * _mean(inside, second, given)
+        result = mean(inside, first * second, given) - result * mean(inside, second, given)
     scope.work.open[mark:] = [r for r in scope.work.open[mark:] if not scope.random_variables(r)]
     return result
 
@@ -56,7 +56,7 @@ def _is_implied(scope: Scope, condition: Basic) -> bool:
     return bool(scope.random_variables(series)) and not any(index.is_Dummy for index in bound_by(series))
 
 
-def _mean(scope: Scope, value: Ratio, given: Basic | None) -> Ratio:
+def mean(scope: Scope, value: Ratio, given: Basic | None = None) -> Ratio:
     if given is None:
         return _linear(scope, value, ())
     if isinstance(given, Tuple):
@@ -223,8 +223,8 @@ def over_outcomes(span: Span, body: Ratio) -> Ratio | None:
                 if span.own and not span.forwards(strictly=False):
                     continue
                 with scope.formally():
-                    mean = Expectation(
+                    whole = Expectation(
                         sp.Mul(substitute(rest, {k: value}), Indicator(sp.And(*within)), evaluate=False)
                     )
-                    return moment(scope, mean)
+                    return moment(scope, whole)
     return None

@@ -51,14 +51,15 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     plain = not claim.has(sp.oo, sp.Integral, sp.Limit, LittleO)
     if plain and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
-    verdict = prove(claim, context, deep=False)
+    scope = Scope(Work(), context.facts)
+    verdict = _verdict(lambda: prover.shown(scope, claim, 0), scope)
     if verdict.reason == _CONTRADICTION:
         return verdict
     if verdict.status is Status.UNDECIDED:
         early = _searched(claim, context, BRIEF) if confirm else search(claim, context.facts, GLANCE) if plain else Findings()
         if found := early.counterexample:
             return Verdict(Status.WRONG, counterexample=found)
-        verdict = prove(claim, context)
+        verdict = _verdict(lambda: prover.shown(scope, claim), scope)
     if verdict.status is Status.PROVED and confirm and (verdict.conditions or not plain):
         if search(claim, context.given(*verdict.conditions).facts, GLANCE).counterexample:
             return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
@@ -115,20 +116,21 @@ def prove(claim: Basic, context: Context = _NOTHING, *, deep: bool = True) -> Ve
 
     The verdict is ``wrong`` only if the context leaves the claim without a value.
     """
-    return _verdict(lambda scope: prover.shown(scope, claim, prover.DEPTH if deep else 0), context)
+    scope = Scope(Work(), context.facts)
+    return _verdict(lambda: prover.shown(scope, claim, prover.DEPTH if deep else 0), scope)
 
 
 def prove_by_induction(claim: Basic, index: Symbol, start: Expr, context: Context) -> Verdict:
     """Prove a claim at ``start``, and at each next integer from the one before, up to the index."""
-    return _verdict(lambda scope: prover.induction(scope, claim, index, start, prover.DEPTH - 2), context)
-
-
-def _verdict(strategy: Callable[[Scope], list[Basic] | None], context: Context) -> Verdict:
     scope = Scope(Work(), context.facts)
+    return _verdict(lambda: prover.induction(scope, claim, index, start, prover.DEPTH - 2), scope)
+
+
+def _verdict(strategy: Callable[[], list[Basic] | None], scope: Scope) -> Verdict:
     try:
         if scope.signs.is_impossible():
             return Verdict(Status.UNDECIDED, reason=_CONTRADICTION)
-        proof = strategy(scope)
+        proof = strategy()
         conditions = None if proof is None else prover.outstanding(scope, proof)
         if conditions is None:
             return Verdict(Status.UNDECIDED, reason=scope.work.obstacle or "no proof was found")

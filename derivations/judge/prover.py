@@ -181,10 +181,10 @@ def _directly(scope: Scope, claim: Basic) -> bool:
     first = len(scope.work.conditions)
     gap = statements.excess(scope, claim)
     if statements.shows(scope, claim, gap):
-        if isinstance(claim, sp.Eq) and all(_never_subtracts(scope, side) for side in claim.args):
-            scope.work.conditions[first:] = [
-                c for c in scope.work.conditions[first:] if not statements.is_finiteness(c)
-            ]
+        conditions = scope.work.conditions[first:]
+        others = [condition for condition in conditions if not statements.is_finiteness(condition)]
+        if others != conditions and claim.is_Equality and all(_never_subtracts(scope, s) for s in claim.args):
+            scope.work.conditions[first:] = others
         return True
     system = System(scope, claim)
     while system.grow():

@@ -17,7 +17,7 @@ from derivations.judge.clock import tick
 from derivations.judge.failures import Unsupported, Violated
 from derivations.judge.polynomials import Ratio
 from derivations.judge.rules import Fact, head, match, unpacked
-from derivations.judge.signs import Signs
+from derivations.judge.signs import COMPOUND, Signs
 from derivations.judge.terms import (
     Call,
     Finite,
@@ -47,6 +47,8 @@ class Work:
     """Relations that it could not decide, and on which a split into cases might help."""
     seen: dict[Expr, None] = field(default_factory=dict)
     """The calls, moments, sums and integrals that it has met, in order."""
+    compounds: dict[Expr, set[int]] = field(default_factory=dict)
+    """The atoms into which each sum, product, integral and moment was taken apart."""
     checking: bool = True
     """Whether expressions are an author's, so that their divisors and roots need conditions."""
     rewriting: list[tuple[Fact, Expr]] = field(default_factory=list)
@@ -87,7 +89,7 @@ class Scope:
         self.parent = parent
         """A scope with the same rules and fewer cases."""
         self._variants = {rules: self}
-        self._forms: dict[tuple[Expr, bool], tuple[Ratio, list[Basic], list[Basic]]] = {}
+        self._forms: dict[tuple[Expr, bool], tuple[Ratio, list[Basic], list[Basic], list[Expr]]] = {}
 
     @cached_property
     def known(self) -> tuple[Fact, ...]:
@@ -200,16 +202,34 @@ class Scope:
         work = self.work
         key = (expression, work.checking)
         if key in self._forms and work.infinities is None:
-            result, conditions, undecided = self._forms[key]
+            result, conditions, undecided, seen = self._forms[key]
+            work.seen.update(dict.fromkeys(seen))
             work.conditions += conditions
             work.open += undecided
             return result
+        if isinstance(expression, COMPOUND) and (outer := self.outside(expression)) is not self:
+            return outer.form(expression)
         work.effort += 1
         first, second = len(work.conditions), len(work.open)
-        result = self.unremembered(expression)
+        seen_before, work.seen = work.seen, {}
+        try:
+            result = self.unremembered(expression)
+        finally:
+            seen = list(work.seen)
+            seen_before.update(work.seen)
+            work.seen = seen_before
+        if isinstance(expression, COMPOUND):
+            work.compounds.setdefault(expression, set()).update(result.atoms)
         if not (work.small and expression.has(LittleO)) and work.infinities is None:
-            self._forms[key] = (result, work.conditions[first:], work.open[second:])
+            self._forms[key] = (result, work.conditions[first:], work.open[second:], seen)
         return result
+
+    def outside(self, tree: Basic) -> Scope:
+        """The scope beyond the innermost binders, as far out as the tree is free of their variables."""
+        scope = self
+        while scope.parent and len(scope.bound) > len(scope.parent.bound) and not tree.has(scope.bound[-1][0]):
+            scope = scope.parent
+        return scope
 
     def forget(self) -> None:
         """Drop the forms found so far, which were made with only some of the facts."""

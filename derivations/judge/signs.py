@@ -29,7 +29,7 @@ from derivations.judge.witnesses import Witness, witnesses
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
 
-_COMPOUND = (sp.Sum, sp.Product, sp.Integral, Moment)
+COMPOUND = (sp.Sum, sp.Product, sp.Integral, Moment)
 
 
 class Signs:
@@ -137,10 +137,13 @@ class Signs:
             self.impossible |= poly.value < 0
         elif strength == STRICT and self.is_integer(Ratio(poly)):
             poly, strength = poly - Poly.constant(1), WEAK
-        for atom in poly.atoms:
-            if Bound(poly, strength) not in self.bounds.setdefault(atom, []):
-                self.bounds[atom].append(Bound(poly, strength))
-                self._answers.clear()
+        self._record(Bound(poly, strength))
+
+    def _record(self, bound: Bound) -> None:
+        for atom in bound.poly.atoms:
+            if bound not in self.bounds.setdefault(atom, []):
+                self.bounds[atom].append(bound)
+                self._answers = {key: found for key, found in self._answers.items() if found >= key[1]}
 
     def all_bounds(self) -> list[Bound]:
         self.start()
@@ -280,7 +283,7 @@ class Signs:
         expressions = [self.atoms.expressions[atom] for atom in poly.atoms]
         if not expressions or any(self.atoms.symbols[a] for a in poly.atoms):
             return None
-        if any(expression.has(Call, *_COMPOUND, sp.Limit, Indicator) for expression in expressions):
+        if any(expression.has(Call, *COMPOUND, sp.Limit, Indicator) for expression in expressions):
             return None
         try:
             value = self.atoms.expression(Ratio(poly)).evalf(30, strict=True, maxn=200)
@@ -294,6 +297,14 @@ class Signs:
         work = self.scope.work
         if atom not in self._studied and atom not in work.under_study:
             self._studied.add(atom)
+            if (outer := self.scope.outside(self.atoms.expressions[atom])) is not self.scope:
+                outer.signs.start()
+                for bound in outer.signs._bounds_on(atom):
+                    self._record(bound)
+                self.nonzeros |= outer.signs.nonzeros
+                self.integers |= outer.signs.integers
+                if isinstance(self.atoms.expressions[atom], COMPOUND):
+                    return list(self.bounds.get(atom, ()))
             work.under_study.add(atom)
             try:
                 self.scope.quietly(lambda: self._study(atom))
@@ -325,7 +336,7 @@ class Signs:
     def _properties(self, atom: int, expression: Expr) -> Iterator[tuple[Ratio, int]]:
         value, level = Ratio(Poly.atom(atom)), self.level
         argument = self.atoms.arguments.get(atom)
-        if expression.is_number and not expression.has(*_COMPOUND) and (approximate := expression.evalf(20)).is_Float and 1e-9 < abs(approximate) < 1e9:
+        if expression.is_number and not expression.has(*COMPOUND) and (approximate := expression.evalf(20)).is_Float and 1e-9 < abs(approximate) < 1e9:
             centre, margin = Fraction(float(approximate)), abs(Fraction(float(approximate))) / 10**6
             low, high = ((centre + side * margin).limit_denominator(10**18) for side in (-1, 1))
             yield from ((value - low, STRICT), (high - value, STRICT))
@@ -335,6 +346,10 @@ class Signs:
             if base is None or level(base):
                 growth = exponent if base is None else exponent * (base - 1)
                 yield value - 1, level(growth)
+                for other, (rival, same) in list(self.atoms.powers.items()) if base else ():
+                    if other != atom and base and rival and not same - exponent and level(rival):
+                        gap, order = value - Ratio(Poly.atom(other)), (base - rival) * exponent
+                        yield from ((gap, level(order)), (-gap, level(-order)))
                 yield 1 - value, level(-growth)
                 if base is None:
                     tangent = STRICT if self.nonzero(exponent) else WEAK
@@ -356,7 +371,7 @@ class Signs:
             yield (value - 1, WEAK) if self.is_integer(argument) else (value, STRICT)
         elif isinstance(expression, sp.floor) and argument:
             yield from ((argument - value, WEAK), (value + 1 - argument, STRICT))
-        elif isinstance(expression, _COMPOUND):
+        elif isinstance(expression, COMPOUND):
             yield from self._compound(expression, value)
 
     def _compound(self, node: Expr, value: Ratio) -> Iterator[tuple[Ratio, int]]:
@@ -383,14 +398,15 @@ class Signs:
 
     def _study_compounds(self, ratio: Ratio) -> bool:
         """Learn the signs of sums and moments as they were written, which their normal forms can hide."""
-        wanted = {atom for atom in ratio.atoms if isinstance(self.atoms.expressions[atom], _COMPOUND)}
+        wanted = {atom for atom in ratio.atoms if isinstance(self.atoms.expressions[atom], COMPOUND)}
         work = self.scope.work
         if work.studying or not wanted:
             return False
         bound = {variable for variable, _ in self.scope.bound}.union(
             *(c.free_symbols for c in self.scope.cases)
         )
-        nodes = [n for n in self.scope.work.seen if isinstance(n, _COMPOUND) and n not in self._studied]
+        nodes = [n for n, atoms in work.compounds.items() if atoms & wanted and n not in self._studied]
+        nodes = [n for n in nodes if not any(self.atoms.expressions[atom] == n for atom in work.compounds[n])]
         nodes = [n for n in nodes if {s for s in n.free_symbols if s.is_Dummy} <= bound]
         self._studied.update(nodes)
 

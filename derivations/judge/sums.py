@@ -136,7 +136,7 @@ def _telescoped(span: Span, body: Ratio) -> Ratio | None:
     index = scope.atoms.number(k)
     if span.own or term.has(sp.Sum, sp.Product, sp.Integral) or len(term.free_symbols) > 4:
         return None
-    if not any(index in f.atoms for f in body.bottom) and len(body.top.terms) == 1:
+    if not any(index in f.atoms for f in body.bottom) and (len(body.top.terms) == 1 or not term.has(sp.factorial)):
         return None
     try:
         multiplier = gosper_term(term, k)
