@@ -11,17 +11,20 @@ from derivations.errors import UserError
 # (which keeps SymPy out of `import derivations`), and in `__all__`.
 if TYPE_CHECKING:
     from derivations.checking.api import check
+    from derivations.models.api import queue
     from derivations.topics import derive
 
 _HOMES = {
     "check": "derivations.checking.api",
     "derive": "derivations.topics",
+    "queue": "derivations.models.api",
 }
 
 __all__ = [
     "UserError",
     "check",
     "derive",
+    "queue",
 ]
 
 if not TYPE_CHECKING:  # Hidden from type checkers, so that they still catch a misspelt name.

@@ -20,6 +20,7 @@ COMMANDS = {
     "list": ("catalogue", "list the derivations"),
     "show": ("show", "print a derivation, step by step"),
     "check": ("check", "find the wrong line in a derivation"),
+    "solve": ("solve", "give the exact measures of a queue"),
 }
 
 

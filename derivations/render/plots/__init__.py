@@ -9,6 +9,7 @@ In a notebook::
 
 from derivations.render.plots._diagrams import state_diagram
 from derivations.render.plots._estimates import against_simulation
+from derivations.render.plots._queues import queue_figure
 from derivations.render.plots._style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED, picture, styled
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "RED",
     "against_simulation",
     "picture",
+    "queue_figure",
     "state_diagram",
     "styled",
 ]

@@ -1,0 +1,93 @@
+"""``derivations solve``: the exact measures of a queue, and how they are derived."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from derivations.cli.console import add_format, print_json, wants_colour, write_atomically
+from derivations.errors import UserError
+
+if TYPE_CHECKING:
+    from derivations.models.api import Queue
+
+_MOST_STATES = 2000
+_PICTURES = (".png", ".svg", ".pdf")
+_OPTIONS = {
+    "arrival_rate": ("RATE", "such as 0.5, 1/3 or lambda; per idle source in a finite population"),
+    "service_rate": ("RATE", "of one server; a rate that is left out stays a letter"),
+    "scv": ("C2", "the squared coefficient of variation of the service time"),
+    "service": ("NAME", "its distribution, such as 'uniform(1, 3)', 'pareto(2.5, 1)' or 'erlang(3)'"),
+    "servers": ("M", "a value for that letter in the queue's name"),
+    "capacity": ("K", "likewise; it includes those in service"),
+    "population": ("N", "likewise"),
+    "birth_rate": ("FORMULA", "your own rate of entering in state n, such as 'lambda/(n+1)'"),
+    "death_rate": ("FORMULA", "your own rate of leaving in state n, such as 'mu + (n-1)/4'"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "kendall", metavar="KENDALL", help="such as M/M/1, M/M/c, M/M/3/10, M/E_3/1 or M/G/1-PS"
+    )
+    for name, (metavar, words) in _OPTIONS.items():
+        parser.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=words)
+    parser.add_argument(
+        "--states", type=int, metavar="N", help="also give the probabilities of states 0 to N"
+    )
+    parser.add_argument(
+        "--steps", action="store_true", help="also give the checked derivation for this queue"
+    )
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help=f"draw it in a file: {', '.join(_PICTURES)}"
+    )
+    add_format(parser, "latex", "markdown")
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.states is not None and not 0 <= options.states <= _MOST_STATES:
+        raise UserError(f"--states takes a number from 0 to {_MOST_STATES}")
+    if options.plot and options.plot.suffix.lower() not in _PICTURES:
+        raise UserError(f"the name of the plot must end in one of {', '.join(_PICTURES)}")
+    if options.format in ("latex", "markdown") and not options.steps:
+        raise UserError(f"--format {options.format} is for the derivation: add --steps")
+
+    from derivations.models.api import queue
+    from derivations.models.display import Summary, as_json
+
+    solved = queue(options.kendall, **{name: getattr(options, name) for name in _OPTIONS})
+    model, solution = solved._model, solved._solution
+    last = -1 if options.states is None else options.states
+    states = range(min(last, solution.top) + 1 if solution.top.is_number else last + 1)
+    width = min(shutil.get_terminal_size((100, 24)).columns, 110)
+    if options.format == "json":
+        report = as_json(model, solution, states) | (_steps_as_json(solved) if options.steps else {})
+    elif options.format == "text":
+        print(Summary.of(model, solution, states).text(width), flush=True)
+    if options.plot:
+        image = io.BytesIO()
+        solved.plot().savefig(image, format=options.plot.suffix[1:].lower(), dpi=200)
+        write_atomically(options.plot, image.getvalue())
+    if options.format == "json":
+        print_json(report)
+    elif options.steps:
+        from derivations.render import derivation as render
+
+        if options.format == "text":
+            print("\n" + render.terminal(solved.derivation, width=width, colour=wants_colour()), end="")
+        else:
+            print(
+                {"latex": render.latex, "markdown": render.markdown}[options.format](solved.derivation),
+                end="",
+            )
+    return 0
+
+
+def _steps_as_json(solved: Queue) -> dict[str, Any]:
+    from derivations.render.derivation import as_json
+
+    worked = as_json(solved.derivation)
+    return {key: worked[key] for key in ("hypotheses", "steps", "result", "laws", "uses")}

@@ -1,0 +1,95 @@
+"""Which family of models solves a queue. A family is one module and one row of `FAMILIES`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from importlib import import_module
+
+import sympy as sp
+
+from derivations.models.distributions import exponential
+from derivations.models.kendall import Times
+from derivations.models.solution import Model, NoSolution, Solution
+
+FAMILIES = (
+    # (module, whether it applies, how it solves); the first that applies is taken
+    ("own_rates", "applies", "solve"),
+    ("general_service", "is_shared", "solve_shared"),
+    ("chains", "applies", "solve"),
+    ("markovian", "applies", "solve"),
+    ("general_service", "is_queued", "solve_queued"),
+)
+_BLIND = ("FIFO", "LIFO", "SIRO", "GD", "PS", "LIFO-PR")
+"""The disciplines that take no notice of a customer's class or service time."""
+_SIMULATE = "In Python, the queue's simulate() estimates its measures."
+
+
+def solve(model: Model, *, any_state: bool = False) -> Solution:
+    """Raises `NoSolution` with the reason if there is none. ``any_state`` prefers closed forms to tables."""
+    kendall = model.kendall
+    if kendall.arrivals.letter != "M" and kendall.arrivals.phases != 1:
+        raise NoSolution(
+            f"The exact formulas here need Poisson arrivals, written M, and {kendall} has {kendall.arrivals}."
+        )
+    if kendall.discipline not in _BLIND:
+        raise NoSolution(
+            f"Under {kendall.discipline} the measures depend on more than Kendall's notation says (the classes, the "
+            f"quantum or the whole service distribution). The disciplines solved here are {', '.join(_BLIND)}."
+        )
+    rows = sorted(FAMILIES, key=lambda row: any_state and row[0] == "chains")
+    for name, applies, solver in rows:
+        module = import_module(f"derivations.models.{name}")
+        if getattr(module, applies)(model):
+            solution: Solution = getattr(module, solver)(model)
+            return replace(solution, notes=(*solution.notes, *_on_discipline(model)))
+    if model.service.is_exponential:
+        raise NoSolution(f"Give numbers for the servers, capacity and population of {kendall}.")
+    if _is_insensitive(model) and model.service.mean != sp.oo:
+        return _by_insensitivity(model, any_state)
+    if kendall.servers != 1:
+        raise NoSolution(
+            f"{kendall} has no exact solution here. With several servers, a waiting room and service that is not "
+            f"exponential, the measures depend on the whole distribution, and no general formula is known. {_SIMULATE}"
+        )
+    raise NoSolution(
+        f"{kendall} has no exact solution here: with service that is not exponential, the course derives a single "
+        f"server only for an unlimited capacity and population. {_SIMULATE}"
+    )
+
+
+def _is_insensitive(model: Model) -> bool:
+    """Whether every customer who enters starts service at once."""
+    kendall = model.kendall
+    room = sp.Min(kendall.capacity, kendall.population)
+    nobody_waits = kendall.servers in (sp.oo, kendall.capacity) or (room <= kendall.servers) is sp.true
+    return nobody_waits or kendall.discipline in ("PS", "LIFO-PR")
+
+
+def _by_insensitivity(model: Model, any_state: bool) -> Solution:
+    twin = replace(model.kendall, service=Times("M"))
+    try:
+        solution = solve(
+            replace(model, kendall=twin, service=exponential(model.service_rate)), any_state=any_state
+        )
+    except NoSolution as error:
+        raise type(error)(str(error).replace(str(twin), str(model.kendall))) from None
+    note = (
+        f"These are the measures of {twin}. They hold for any service time with the same mean, because everybody "
+        "starts service on arrival (the insensitivity of symmetric queues). That theorem is quoted, not checked: "
+        "the course derives it only for M/G/1-PS, and the steps are those of the exponential case."
+    )
+    return replace(solution, notes=(note, *solution.notes))
+
+
+def _on_discipline(model: Model) -> list[str]:
+    discipline = model.kendall.discipline
+    if discipline in ("PS", "LIFO-PR"):
+        return [
+            "Service starts on arrival, so the wait is the sojourn less the service time, and the queue length "
+            "is the number present beyond the number of servers."
+        ]
+    if discipline != "FIFO":
+        return [
+            "The order of service changes the spread of the waits, but neither their mean nor the states."
+        ]
+    return []

@@ -1,0 +1,93 @@
+"""Exponential queues that the course derives in closed form, for any number of servers and places."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from importlib import import_module
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.models import working
+from derivations.models.evaluation import Values
+from derivations.models.solution import (
+    K,
+    Model,
+    Solution,
+    lam,
+    lossless,
+    m,
+    mu,
+    n,
+    pi,
+    require_stable,
+    rho,
+    rules_from,
+)
+from derivations.topics._catalogue import Topic
+
+_LABELS = (
+    *("offered-load", "load", "empty", "delay", "loss", "throughput", "utilisation"),
+    *("queue-length", "number", "wait", "sojourn"),
+)
+
+
+def applies(model: Model) -> bool:
+    return model.service.is_exponential and model.kendall.population == sp.oo
+
+
+def _topic(servers: Expr, capacity: Expr) -> Topic:
+    if capacity == sp.oo:
+        names = {1: ("mm1", "mm1"), sp.oo: ("many_servers", "mm_infinity")}
+        subject, name = names.get(servers, ("many_servers", "mmm"))
+    else:
+        subject, name = ("finite_room", "mm1k" if servers == 1 else "mmmk")
+    return getattr(import_module(f"derivations.topics.{subject}"), name)  # type: ignore[no-any-return]
+
+
+def solve(model: Model) -> Solution:
+    servers, capacity = model.kendall.servers, model.kendall.capacity
+    given = {lam: model.arrival_rate, mu: model.service_rate}
+    given |= {m: servers} if servers not in (1, sp.oo) else {}
+    given |= {K: capacity} if capacity != sp.oo else {}
+    topic = _topic(servers, capacity)
+    ordinary = closed_form(topic, given, servers, capacity)
+    if servers == sp.oo:
+        return replace(
+            ordinary, notes=("With unlimited servers there is no utilisation of one server to give.",)
+        )
+    load = ordinary.values.of(rho)
+    if capacity == sp.oo:
+        return replace(ordinary, stability=require_stable(model, load))
+    critical = closed_form(topic, given, servers, capacity, critical=True)
+    if not load.free_symbols:
+        return critical if load == 1 else ordinary
+    note = "These formulas are for ρ ≠ 1. Rates that make ρ = 1 give the others."
+    return replace(ordinary, valid=sp.Ne(*sp.fraction(load)), elsewhere=critical, notes=(note,))
+
+
+def closed_form(
+    topic: Topic, given: dict[Basic, Expr], servers: Expr, top: Expr, *, critical: bool = False
+) -> Solution:
+    """The solution that a derivation gives under the course's usual labels."""
+    results = topic.results()
+
+    def present(*labels: str) -> list[str]:
+        special = (
+            f"{label}-critical" if critical and f"{label}-critical" in results else label for label in labels
+        )
+        return [label for label in special if label in results]
+
+    labels = present(*_LABELS)
+    rules = rules_from(topic, labels)
+    if top == sp.oo:
+        rules |= {
+            name: rule for name, rule in lossless(m if m in given else servers).items() if name not in rules
+        }
+    if "full" in results:
+        rules[results["full"][0].rhs] = results["full"][0].lhs
+    *below, (last, _) = (results[label] for label in present("state", "state-below", "state-above"))
+    pieces = [(statement.rhs, guard) for statement, guard in below]
+    rules[pi(n)] = sp.Piecewise(*pieces, (last.rhs, sp.true), evaluate=False) if pieces else last.rhs
+    values = Values(given, rules)
+    return Solution(values, topic, lambda: working.with_numbers(topic(), labels, values), top=top)

@@ -1,0 +1,187 @@
+"""Birth and death rates of the user's own: discouraged arrivals, balking, reneging."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.errors import UserError
+from derivations.models import chains, tails
+from derivations.models.amounts import amount, as_positive
+from derivations.models.chains import BIRTH, DEATH, OFFERED
+from derivations.models.evaluation import MOST_TERMS, Number, Values
+from derivations.models.kendall import Kendall
+from derivations.models.solution import L, Model, NoSolution, Solution, Unstable, lam, mu, n, pi, throughput
+
+_PROBES = 1000
+"""The states at which a Python function is held against its formula, if there is no capacity."""
+
+
+@dataclass(frozen=True)
+class OwnRates:
+    """Each rate is a formula in n, or a table that is indexed by the state."""
+
+    birth: Expr | list[Expr]
+    death: Expr | list[Expr]
+    top: Expr
+    offered: Expr | None
+    """The rate at which customers come, if they come at a steady rate of which only some enter."""
+
+
+def read_rates(
+    birth: object, death: object, kendall: Kendall, arrival: Expr | None, service: Expr
+) -> OwnRates:
+    """The rates as given, or the usual ones where left out. The chain ends where the birth rate is first zero."""
+    if not (kendall.servers.is_number and kendall.capacity.is_number and kendall.population == sp.oo):
+        raise UserError(
+            "with rates of your own, give numbers for the servers and capacity, and no population"
+        )
+    top = kendall.capacity
+    lengths = {len(rate) for rate in (birth, death) if isinstance(rate, list | tuple)}
+    if len(lengths | ({top} - {sp.oo})) > 1 or 0 in lengths:
+        raise UserError("with capacity K, list K birth rates (from state 0) and K death rates (from state 1)")
+    top = sp.Integer(min(lengths)) if lengths else top
+    if MOST_TERMS < top < sp.oo:
+        raise UserError(f"this queue has more than {MOST_TERMS:,} states to add up, which is the limit")
+    letters = {lam: lam if arrival is None else arrival, mu: service}
+    births = _read(lam if birth is None else birth, "birth rate", 0, top, letters)
+    top = _first_zero(births, "birth rate", 0, top)
+    if top == 0:
+        raise UserError("the birth rate in state 0 is zero, so nobody ever comes")
+    deaths = _read(
+        chains.serving(kendall.servers, mu) if death is None else death, "death rate", 1, top, letters
+    )
+    if (stuck := _first_zero(deaths, "death rate", 1, top + 1)) <= top != stuck:
+        raise UserError(f"the death rate in state {stuck} is zero, so the queue can never empty")
+    steady = arrival is not None or (isinstance(births, Expr) and births.has(lam))
+    probes = _values(births, range(int(min(top, 50))))
+    bounded = steady and all(as_positive(sp.S(letters[lam] - rate)).is_nonnegative for rate in probes)
+    return OwnRates(births, deaths, top, letters[lam] if bounded else None)
+
+
+def _read(given: Any, name: str, first: int, top: Expr, letters: dict[Basic, Expr]) -> Expr | list[Expr]:
+    def exact(value: object) -> Expr:
+        formula = amount(value, name)
+        formula = formula.xreplace({symbol: n for symbol in formula.free_symbols if symbol.name == "n"})
+        return formula.xreplace(letters)
+
+    if isinstance(given, list | tuple):
+        return [sp.S.Zero] * first + [exact(value).subs(n, state) for state, value in enumerate(given, first)]
+    if isinstance(given, Expr) and not isinstance(given, sp.Lambda) or not callable(given):
+        return exact(given)
+    states = range(first, first + (_PROBES if top == sp.oo else int(top)))
+    table = [sp.S.Zero] * first
+    for state in states:
+        table.append(exact(_called(given, sp.Integer(state), name)))
+        if table[-1] == 0:
+            break
+    try:
+        formula = exact(given(n))
+        pairs = zip(table[first:], _values(formula, range(first, len(table))), strict=True)
+        if all(a == b or abs(sp.S(b) / a - 1) < 1e-13 for a, b in pairs):
+            return formula
+    except Exception:  # The function is not made for a symbol, so the table must serve.
+        pass
+    if top == sp.oo and table[-1] != 0:
+        raise UserError(
+            f"without a capacity the {name} must be one formula in n: write it with sympy.Min, Max or Piecewise "
+            "in place of min, max and if, or give a capacity"
+        )
+    return table
+
+
+def _called(function: Callable[[Expr], object], state: Expr, name: str) -> object:
+    try:
+        return function(state)
+    except (ArithmeticError, LookupError, TypeError) as error:
+        raise UserError(f"the {name} fails in state {state}: {error}") from error
+
+
+def _values(rate: Expr | list[Expr], states: range) -> Sequence[Number | Expr]:
+    if isinstance(rate, list):
+        return rate[states.start : states.stop]
+    if rate.free_symbols <= {n}:
+        try:
+            return Values({}).tabulated(rate, n, states)
+        except (ZeroDivisionError, UserError):
+            pass
+    return [rate.xreplace({n: sp.Integer(state)}) for state in states]
+
+
+def _first_zero(rate: Expr | list[Expr], name: str, first: int, end: Expr) -> Expr:
+    """The first state before ``end`` at which the rate vanishes, or else ``end``. None before may be negative."""
+    far, unsettled = end, None
+    if isinstance(rate, list):
+        far = min(end, len(rate))
+    elif end == sp.oo:
+        try:
+            far, (eventual,) = tails.settled([rate], n)
+            far += 2
+            if eventual != 0 and as_positive(tails.leading(eventual, n)[0]).is_negative:
+                unsettled = UserError(
+                    f"the {name} {rate} turns negative: give numbers for its letters, or a capacity"
+                )
+        except NoSolution:
+            far = 100  # If it does not vanish by then, solving will say what is wrong with it.
+    for state, value in enumerate(_values(rate, range(first, int(far))), first):
+        if value == 0:
+            return sp.Integer(state)
+        taken = as_positive(sp.S(value))
+        if taken.is_negative or taken.has(sp.zoo, sp.nan, sp.oo) or (taken.is_number and not taken.is_real):
+            raise UserError(f"the {name} in state {state} is {value}, but a rate is finite and not negative")
+    if unsettled:
+        raise unsettled
+    return end
+
+
+def applies(model: Model) -> bool:
+    return model.own_rates is not None
+
+
+def solve(model: Model) -> Solution:
+    own = model.own_rates
+    assert own is not None
+    offered = own.offered if own.offered is not None or isinstance(own.birth, list) else own.birth
+    rates = {BIRTH: own.birth, DEATH: own.death} | ({} if offered is None else {OFFERED: offered})
+    formulas = {name: rate for name, rate in rates.items() if isinstance(rate, Expr)}
+    # The user's letters are hidden from the derivation's, which may be the same ones.
+    hidden = {s: sp.Dummy(s.name) for rate in formulas.values() for s in rate.free_symbols - {n}}
+    tables = {name.name: _plain(rate) for name, rate in rates.items() if isinstance(rate, list)}
+    solution = chains.chain(
+        {name: rate.xreplace(hidden) for name, rate in formulas.items()},
+        {new: old for old, new in hidden.items()},
+        model.kendall.servers,
+        own.top,
+        tables,
+    )
+    notes = [
+        "Throughput is the rate of entry, and times are averaged over all who enter, served or not.",
+        "The loss is the share of arrivals that balk or find the system full."
+        if own.offered is not None
+        else "Those who balk can be counted as lost only if the arrival rate that bounds the birth rates is given.",
+    ]
+    if own.top != sp.oo:
+        return replace(solution, notes=tuple(notes))
+    _, (ratio,) = tails.settled([formulas[BIRTH] / formulas[DEATH].subs(n, n + 1)], n)
+    stability = tails.convergence(ratio, n)
+    if stability is sp.false:
+        raise Unstable(
+            "These rates are unstable: the weights λ_0⋯λ_{n−1}/(μ_1⋯μ_n) of the states have an infinite sum, "
+            "so there is no steady state. Give a capacity, or let deaths outpace births."
+        )
+    solution.values.of(pi(0))
+    if solution.values.of(throughput) == sp.oo:
+        raise NoSolution("These rates give infinitely many births in a unit of time, so the chain explodes.")
+    if solution.values.of(L) == sp.oo:
+        notes.append("The state probabilities fall so slowly that the mean number present is infinite.")
+    return replace(solution, stability=stability, notes=tuple(notes))
+
+
+def _plain(table: list[Expr]) -> Sequence[Number | Expr]:
+    """Python's own numbers, which are much faster, if all the rates are rational."""
+    return [Fraction(rate.p, rate.q) for rate in table] if all(rate.is_Rational for rate in table) else table

@@ -1,0 +1,131 @@
+"""What the derivations show of a named queue, as facts for the judge."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.judge import Context
+from derivations.judge.terms import Expectation, Finite, ForAll, IsInteger, Random, whole
+from derivations.models import families
+from derivations.models.describing import describe
+from derivations.models.evaluation import Values
+from derivations.models.kendall import read_kendall
+from derivations.models.solution import (
+    MEASURES,
+    K,
+    L,
+    L_q,
+    Model,
+    N,
+    NoSolution,
+    Solution,
+    U,
+    W,
+    W_q,
+    lam,
+    m,
+    mu,
+    n,
+    neat,
+    pi,
+    rho,
+    throughput,
+)
+
+S = sp.Symbol("S")
+
+
+def truth(name: str) -> Context:
+    """The facts of a queue with symbolic rates, in the default notation. Raises `UserError` if there are none.
+
+    They are, in this order: the domains; the stability condition; ``Eq(rho, ...)``; the moments of the random
+    service time S; and rules for ``pi_n``, L, L_q, W, W_q, ``bar lambda``, U and ``P_loss``. The rules do not
+    hold ρ, so a document may give it another meaning by dropping its
+    equation. A rule that needs a guard is a ``ForAll``. If the name has a number or another letter where the
+    course has m, K or N, an equation says so.
+
+    >>> sp.Eq(sp.Symbol("W"), 1 / (sp.Symbol("mu") - sp.Symbol("lambda"))) in truth("M/M/1").facts
+    True
+    """
+    general = read_kendall(name).service.letter not in "MDE"
+    model = describe(name, scv=(mu**2 * Expectation(S**2) - 1) if general else None)
+    solution = families.solve(model, any_state=True)
+    facts = [lam > 0, mu > 0, *_sizes(model), solution.stability]
+    servers = model.kendall.servers
+    if model.kendall.population == sp.oo:
+        facts.append(_equal(rho, lam / mu if servers == sp.oo else lam / (servers * mu)))
+    facts += [Random(S), S >= 0, _equal(Expectation(S), 1 / mu)]
+    facts.append(
+        Finite(Expectation(S**2)) if general else _equal(Expectation(S**2), model.service.second_moment)
+    )
+    ordinary = list(_rules(solution))
+    special = list(_rules(solution.elsewhere)) if solution.elsewhere else ordinary
+    facts += [_guarded(*rule, sp.true if rule in special else solution.valid) for rule in ordinary]
+    facts += [_guarded(*rule, ~solution.valid) for rule in special if rule not in ordinary]
+    return Context(facts)
+
+
+def _guarded(equation: Basic, states: Basic, valid: Basic) -> Basic:
+    guard = sp.And(states, valid)
+    indices = [] if states is sp.true else equation.lhs.arguments
+    return equation if guard is sp.true else ForAll(indices, guard, equation)
+
+
+def _equal(name: Basic, value: Expr) -> Basic:
+    return sp.Eq(name, value, evaluate=False)
+
+
+def _sizes(model: Model) -> Iterator[Basic]:
+    kendall = model.kendall
+    sizes = {m: kendall.servers, K: kendall.capacity, N: kendall.population}
+    letters = [size for size in (*sizes.values(), kendall.service.phases) if isinstance(size, sp.Symbol)]
+    for letter in letters:
+        yield from (IsInteger(letter), letter >= 1)
+    for larger in {kendall.capacity, kendall.population} - {sp.oo}:
+        if kendall.servers not in (1, larger, sp.oo) and (kendall.servers.is_Symbol or larger.is_Symbol):
+            yield kendall.servers <= larger
+    yield from (
+        _equal(usual, size)
+        for usual, size in sizes.items()
+        if size not in (1, sp.oo) and usual not in letters
+    )
+
+
+def _rules(solution: Solution) -> Iterator[tuple[Basic, Basic]]:
+    """Each equation, and the states for which it is made."""
+    values = solution.values
+    index = (
+        n if n not in {s for value in values.given.values() for s in value.free_symbols} else sp.Symbol("j")
+    )
+    try:
+        states = solution.probability(index)
+    except NoSolution:
+        pass
+    else:
+        earlier = sp.true
+        for value, condition in _flat(states):
+            yield _equal(pi(index), value), sp.And(whole(index), earlier, condition)
+            earlier &= ~condition
+    if pi(K) in values.rules:
+        # Times are left in terms of the numbers and of π_K, as they are derived, and so need no guard.
+        names = {L: L, L_q: L_q, pi(K): pi(solution.top)}
+        relating = Values({**values.given, **names}, values.rules)
+    else:
+        relating = values
+    for name in MEASURES.values():
+        if name in values.rules:
+            rule = relating.of(values.rules[name]) if name in (W, W_q, throughput, U) else values.of(name)
+            yield _equal(name, neat(rule)), sp.true
+
+
+def _flat(states: Expr) -> list[tuple[Expr, Basic]]:
+    if not isinstance(states, sp.Piecewise):
+        return [(states, sp.true)]
+    return [
+        (value, sp.And(outer, inner))
+        for piece, outer in map(tuple, states.args)
+        for value, inner in _flat(piece)
+    ]

@@ -1,0 +1,109 @@
+"""A ``sympy.stats`` variable as a service time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from sympy import Expr, stats
+from sympy.stats import crv_types as kinds
+from sympy.stats.rv import RandomSymbol, random_symbols
+
+from derivations.errors import UserError
+from derivations.judge import OutOfTime, time_limit
+from derivations.models import distributions
+from derivations.models.amounts import amount, as_positive
+from derivations.models.distributions import Service
+
+_SECONDS = 30
+
+
+def service_from(variable: object) -> Service:
+    """Those that the course derives take their moments from it, and the rest from SymPy."""
+    if not isinstance(variable, Expr) or not random_symbols(variable):
+        raise UserError(
+            f"a service distribution is a sympy.stats variable or a name such as 'uniform(1, 3)', not {variable!r}"
+        )
+    variable = _exact(variable)
+    if isinstance(variable, RandomSymbol) and (known := _known(variable.pspace.distribution)):
+        return known
+    try:
+        with time_limit(_SECONDS):
+            if not _never_negative(variable) and stats.P(variable < 0) != 0:
+                raise UserError(f"a service time is never negative, but {variable} may be")
+            mean, square = _moment(variable, 1), _moment(variable, 2)
+    except (OutOfTime, NotImplementedError):
+        raise _no_moments(variable) from None
+    if mean == 0:
+        raise UserError("the mean service time must be positive, not 0")
+    return Service(
+        f"distributed as {variable}",
+        mean,
+        square,
+        transform=lambda s: stats.E(sp.exp(-s * variable)),
+        draw=_sampler(variable),
+    )
+
+
+def _exact(variable: Expr) -> Expr:
+    """The variable with each float, which may be a parameter of its distribution, read as a decimal."""
+    if variable.is_Float:
+        return amount(variable, "parameter of the service time")
+    return variable.func(*map(_exact, variable.args)) if variable.has(sp.Float) else variable
+
+
+def _known(law: Any) -> Service | None:
+    if isinstance(law, kinds.ExponentialDistribution):
+        return distributions.exponential(law.rate)
+    if isinstance(law, kinds.GammaDistribution) and law.k.is_integer:
+        return distributions.erlang(law.k, 1 / (law.k * law.theta))
+    if isinstance(law, kinds.UniformDistribution) and not law.left.is_negative:
+        return distributions.uniform(law.left, law.right)
+    if isinstance(law, kinds.ParetoDistribution):
+        return distributions.power_law("pareto", law.alpha, law.xm)
+    if isinstance(law, kinds.LomaxDistribution):
+        return distributions.power_law("lomax", law.alpha, law.lamda)
+    return None
+
+
+def _never_negative(variable: Expr) -> bool:
+    """Whether the ranges of its parts settle it."""
+    signs = {}
+    for part in random_symbols(variable):
+        values = getattr(getattr(part.pspace, "distribution", None), "set", None)
+        least = min(values) if isinstance(values, set) else getattr(values, "inf", sp.S.NegativeOne)
+        signs[part] = sp.Dummy(nonnegative=as_positive(least).is_nonnegative or None, real=True)
+    return bool(as_positive(variable.xreplace(signs)).is_nonnegative)
+
+
+def _moment(variable: Expr, order: int) -> Expr:
+    value = stats.E(variable**order).doit()
+    if value == sp.oo:
+        return value
+    value = sp.simplify(value)
+    unsettled = (sp.Integral, sp.Sum, sp.Piecewise, stats.Expectation, sp.nan, sp.zoo)
+    if value.has(*unsettled) or (value.is_number and not value.is_nonnegative):
+        raise _no_moments(variable)
+    return value
+
+
+def _no_moments(variable: Expr) -> UserError:
+    return UserError(
+        f"SymPy cannot find the first two moments of {variable}, which may be infinite. "
+        "Give the service rate and the squared coefficient of variation instead"
+    )
+
+
+def _sampler(variable: Expr) -> Callable[[Any], float] | None:
+    law = variable.pspace.distribution if isinstance(variable, RandomSymbol) else None
+    if isinstance(law, kinds.GammaDistribution):
+        return lambda random: random.gammavariate(float(law.k), float(law.theta))
+    if isinstance(law, kinds.LogNormalDistribution):
+        return lambda random: random.lognormvariate(float(law.mean), float(law.std))
+    if isinstance(law, kinds.WeibullDistribution):
+        return lambda random: random.weibullvariate(float(law.alpha), float(law.beta))
+    if isinstance(getattr(law, "dict", None), dict | sp.Dict):
+        times, chances = zip(*law.dict.items(), strict=True)  # type: ignore[union-attr]
+        return lambda random: float(random.choices(times, list(map(float, chances)))[0])
+    return None
