@@ -187,6 +187,15 @@ LEVEL_CROSSING = law(
         "$N$ is left by a departure and $N_a$ is found by an arrival",
     ],
 )
+NO_ANTICIPATION = law(
+    "Lack of anticipation",
+    "the number present now is independent of the arrivals that are still to come",
+    Eq(P(Eq(X, n) & (count(h) >= 1)), P(Eq(X, n)) * P(count(h) >= 1)),
+    needs=[
+        "$N(h)$ counts Poisson arrivals in the next $h$ units of time",
+        "$X$ depends only on earlier arrivals, and on things that are independent of all arrivals",
+    ],
+)
 PASTA = law(
     "PASTA",
     "Poisson arrivals see time averages",
