@@ -5,6 +5,7 @@ The names in a law are places to fill. What is ``given`` is proved at each citat
 """
 
 from derivations.proof import (
+    Derivative,
     E,
     Eq,
     Integral,
@@ -13,13 +14,16 @@ from derivations.proof import (
     Ne,
     P,
     Sum,
+    event,
     function,
+    implies,
     law,
     nonnegative,
     o,
     oo,
     parameter,
     random,
+    whole,
 )
 from derivations.topics.symbols import (
     A,
@@ -82,6 +86,18 @@ MONOTONE_CONVERGENCE = law(
     "Monotone convergence",
     "a series of non-negative terms may be averaged term by term, whether or not it converges",
     Eq(E(Sum(part(k), (k, 0, oo))), Sum(E(part(k)), (k, 0, oo))),
+)
+BOUNDED_CONVERGENCE = law(
+    "Bounded convergence",
+    "if variables between 0 and 1 converge, so do their means",
+    Eq(Limit(E(part(k)), k, oo), E(Y)),
+    given=[part(k) <= 1, Eq(Limit(part(k), k, oo), Y)],
+)
+DENSITY = law(
+    "Mean from the density",
+    "to average over a continuous time, weigh each value by the rate at which the tail falls there",
+    Eq(E(g(Y)), Integral(g(t) * f(t), (t, 0, oo))),
+    given=[Eq(P(Y > 0), 1), Eq(Derivative(P(t < Y), t), -f(t)), g(t) >= 0],
 )
 WALD = law(
     "Wald's identity",
@@ -205,6 +221,34 @@ PASTA = law(
         "$X$ is the state at a random time",
     ],
 )
+PASTA_FOR_WORK = law(
+    "PASTA for work",
+    "Poisson arrivals see the time average of an amount of work, as they do of a count",
+    Eq(E(Y), E(Z)),
+    needs=[
+        "arrivals are Poisson, and the system cannot anticipate them",
+        "$Y$ is the amount that an arrival finds, and $Z$ is the same amount at a random time",
+    ],
+)
+LITTLE_FOR_COSTS = law(
+    "Little's law for costs",
+    "the mean rate at which costs run up is the rate of entry times the mean cost of one customer",
+    Eq(E(Y), lam * E(Z)),
+    needs=[
+        "the system is stable",
+        "$Y$ is the rate at which all present pay at a random time, and $Z$ is all that one customer pays",
+    ],
+)
+departing, backlog, busy = (parameter(name, nonnegative) for name in ("theta", "delta", "U"))
+BACKLOG = law(
+    "Backlog",
+    "whoever arrives departs or adds to the backlog, and a backlog that grows steadily keeps the server busy",
+    Eq(lam, departing + backlog) & implies(backlog > 0, Eq(busy, 1)),
+    needs=[
+        "nobody is lost, and the server works whenever somebody is present",
+        r"in the long run, $\theta$ is the departure rate, $\delta$ the backlog's growth and $U$ the share busy",
+    ],
+)
 LITTLE = law(
     "Little's law",
     "the mean number in a system is the rate of entry times the mean time spent there",
@@ -214,6 +258,20 @@ LITTLE = law(
 
 # Branching
 
+generation = function("N_#", k, domain=whole, is_random=True)
+
+INDEPENDENT_FAMILIES = law(
+    "Independent families",
+    "a tree has died by generation $k + 1$ when the tree of each child has died by its own generation $k$",
+    Eq(P(Eq(generation(k + 1), 0), given=A), P(Eq(generation(k), 0)) ** A),
+    needs=["every member has children independently, by the same law as the root, which has $A$"],
+)
+GROWING_EVENTS = law(
+    "Continuity of probability",
+    "the chance that one of a growing sequence of events happens is the limit of their chances",
+    Eq(P(event("the tree dies out")), Limit(P(Eq(generation(k), 0)), k, oo)),
+    needs=["$N_k$ is the size of generation $k$, so that once it is zero it stays so"],
+)
 BRANCHING_PROPERTY = law(
     "Branching property",
     "a tree's total is the root's share plus the totals of its children's trees, which are copies of the whole",
