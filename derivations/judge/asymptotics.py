@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge import limits
+from derivations.judge import growth, infinitesimals, limits
 from derivations.judge.equations import System
 from derivations.judge.failures import Diverges, Unsupported, Violated
 from derivations.judge.polynomials import ZERO, Ratio
@@ -64,7 +64,7 @@ def _within_allowance(scope: Scope, claim: Basic, small: Symbol) -> bool:
     gap = scope.atoms.lowest(left - right)
     if not applies(claim.rhs) and not any(part and v.value for part, v in _by_error(scope, gap)):
         return False
-    # An error term that a rule brought in is a definite function, so only the claim's own may be chosen freely.
+    # An error term that a rule brought in is a definite function; only the claim's own may be chosen.
     with scope.aside():
         written = scope.using("symbols").form(claim.rhs if applies(claim.rhs) else claim.lhs)
     own = [part for part, v in _by_error(scope, written) if v.value is None and len(v.atoms) == 1]
@@ -96,7 +96,7 @@ def _within_allowance(scope: Scope, claim: Basic, small: Symbol) -> bool:
 
 
 def _by_error(scope: Scope, value: Ratio) -> list[tuple[Ratio, Ratio]]:
-    return scope.atoms.separated(value, lambda atom: limits.is_infinitesimal(scope, atom))
+    return scope.atoms.separated(value, lambda atom: infinitesimals.is_infinitesimal(scope, atom))
 
 
 def with_infinities(scope: Scope, claim: Basic, cause: Diverges) -> list[Basic] | None:
@@ -141,6 +141,6 @@ def _extended(scope: Scope, side: Expr) -> tuple[Ratio, int]:
     if len(infinities) > 1 or nested or not scope.atoms.depends(scope.atoms.lowest(value), large):
         raise Unsupported("infinite quantities are combined")
     try:
-        return limits.at_infinity(scope, value, large), 0
+        return growth.at_infinity(scope, value, large), 0
     except Diverges as error:
         return ZERO, error.sign

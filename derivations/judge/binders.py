@@ -1,4 +1,4 @@
-"""What sums, products and integrals share: a range, a body under it, and the atoms left when they stay open."""
+"""What sums, products and integrals share: a range, a body, and the atoms left when they stay open."""
 
 from __future__ import annotations
 

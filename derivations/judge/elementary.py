@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.judge.failures import Unsupported, Violated
-from derivations.judge.polynomials import ONE, ZERO, Number, Poly, Ratio, times, total
+from derivations.judge.polynomials import ONE, ZERO, Number, Poly, Ratio, magnitude, times, total
 from derivations.judge.terms import Indicator
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def _primes(number: Number) -> list[tuple[Ratio, int]]:
 def _positive_factors(scope: Scope, base: Ratio) -> tuple[list[tuple[Ratio, int]], int, dict[Poly, int]]:
     """The factors known not to be negative, the sign left over, and the factors of unknown sign."""
     content, factors = scope.atoms.related(base).factors()
-    known, sign, unknown = _primes(abs(content)), (1 if content > 0 else -1), {}
+    known, sign, unknown = _primes(magnitude(content)), (1 if content > 0 else -1), {}
     for factor, count in factors.items():
         if scope.signs.positive(Ratio(factor), False):
             known.append((Ratio(factor), count))
@@ -268,7 +268,7 @@ def _idempotent(scope: Scope, event: Basic, gap: Ratio | None) -> Ratio:
 def _oriented(scope: Scope, gap: Ratio) -> tuple[Ratio, Expr, bool]:
     """One choice between a quantity and its negative, without a numeric factor; and whether it turned."""
     gap = scope.atoms.lowest(gap)
-    gap = gap / abs(gap.top.primitive()[0])
+    gap = gap / magnitude(gap.top.primitive()[0])
     expression = scope.atoms.expression(gap)
     moving = scope.atoms.expression(gap - (0 if gap.bottom else gap.top.terms.get(0, 0)))
     moving = sp.Add(*(term for term in sp.Add.make_args(moving) if scope.random_variables(term))) or moving

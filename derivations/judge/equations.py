@@ -1,4 +1,4 @@
-"""Using the equations in a scope that rewriting alone does not: by elimination, and then by ideal membership."""
+"""Using the equations that rewriting alone does not: by elimination, and then by ideal membership."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge import expectations, limits
+from derivations.judge import expectations, infinitesimals
 from derivations.judge.failures import Contradiction, Unsupported
 from derivations.judge.inequalities import WEAK
 from derivations.judge.polynomials import ZERO, Poly, Ratio, into_ring, ring_for
@@ -97,7 +97,9 @@ class System:
                 with scope.not_rewriting(fact, left):
                     first = scope.unremembered(left)
                 gap = first - scope.form(right)
-            self._insert(_Equation(gap, list(conditions), None if first.bottom else scope.atoms.sole(first.top)))
+            self._insert(
+                _Equation(gap, list(conditions), None if first.bottom else scope.atoms.sole(first.top))
+            )
             if scope.random_variables(statement) and scope.almost_surely() is scope:
                 with scope.aside() as more:
                     mean = expectations.mean(scope, gap)
@@ -135,7 +137,7 @@ class System:
             parts = poly.by_power(atom)
             if (
                 max(parts) == 1
-                and not limits.is_infinitesimal(scope, atom)
+                and not infinitesimals.is_infinitesimal(scope, atom)
                 and signs.nonzero(Ratio(parts[1]))
             ):
                 value = -Ratio(parts.get(0, ZERO.top)) / Ratio(parts[1])
@@ -147,7 +149,7 @@ class System:
         self.unsolved.append(_Equation(Ratio(poly), equation.conditions))
 
     def _cost(self, poly: Poly, atom: int) -> tuple[int, int]:
-        """Unknown sequences and moments are eliminated before symbols, and symbols before functions of them."""
+        """Unknown sequences and moments go before symbols, and symbols before functions of them."""
         node = self.scope.atoms.expressions[atom]
         rank = (
             0

@@ -113,7 +113,7 @@ def _of_monomial(scope: Scope, piece: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
     for atom, power in powers.items():
         node, rest = atoms.expressions[atom], (piece / Ratio(Poly.atom(atom))).cancelled()
         others = scope.random_variables(atoms.expression(rest))
-        if power == 1 and isinstance(node, Expectation) and {*others, *fixed} <= set(node.condition):
+        if power == 1 and isinstance(node, Expectation) and {*others, *fixed} <= set(node.args[1]):
             return _linear(scope, rest * scope.formal(node.args[0]), fixed)  # the tower rule
         if (
             power == 1

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def may_be_infinite(tree: Basic) -> bool:
     if isinstance(tree, sp.Sum | sp.Product | sp.Integral):
-        return tree.has(sp.oo, -sp.oo) or tree.has(Expectation, Variance, Covariance)
+        return bool(tree.has(sp.oo, -sp.oo, Expectation, Variance, Covariance))
     return isinstance(tree, Expectation | Variance | Covariance | sp.Limit)
 
 

@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Expr
 
-from derivations.judge import elementary, expectations, integrals, limits, products, slopes, sums
+from derivations.judge import (
+    elementary,
+    expectations,
+    infinitesimals,
+    integrals,
+    limits,
+    products,
+    slopes,
+    sums,
+)
 from derivations.judge.failures import Diverges, Unsupported
 from derivations.judge.polynomials import ONE, Ratio, times, total
 from derivations.judge.terms import Call, Evaluated, Indicator, LittleO, Moment
@@ -124,7 +133,7 @@ _HANDLERS: dict[type | tuple[type, ...], Callable[[Scope, Expr], Ratio]] = {
     sp.Derivative: lambda scope, node: slopes.differentiated(scope, node),
     sp.Limit: lambda scope, node: limits.limit(scope, node),
     Evaluated: lambda scope, node: limits.evaluated(scope, node),
-    LittleO: lambda scope, node: limits.little_o(scope, node),
+    LittleO: lambda scope, node: infinitesimals.little_o(scope, node),
     Indicator: lambda scope, node: elementary.indicator(scope, node.args[0]),
     sp.Piecewise: lambda scope, node: elementary.piecewise(scope, node),
     sp.binomial: lambda scope, node: elementary.binomial(scope, node),

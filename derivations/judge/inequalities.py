@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from derivations.judge.atoms import Atoms
 from derivations.judge.clock import tick
-from derivations.judge.polynomials import ONE, ZERO, Poly, Ratio, exponents
+from derivations.judge.polynomials import ONE, ZERO, Poly, Ratio, exponents, magnitude
 from derivations.judge.witnesses import Witness, sign_at
 
 UNKNOWN, WEAK, STRICT = 0, 1, 2
@@ -106,7 +106,9 @@ class Search:
             if bound not in used and len(bound.poly.terms) > 1:
                 lead = max(bound.poly.terms)
                 if poly.terms.get(lead, 0) * bound.poly.terms[lead] > 0:
-                    rest = poly.scaled(abs(bound.poly.terms[lead])) - bound.poly.scaled(abs(poly.terms[lead]))
+                    rest = poly.scaled(magnitude(bound.poly.terms[lead])) - bound.poly.scaled(
+                        magnitude(poly.terms[lead])
+                    )
                     yield (found := self.termwise(rest)) and max(found, bound.strength)
         content, factors = poly.factors()
         if sum(factors.values()) > 1:

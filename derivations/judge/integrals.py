@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Expr
 
-from derivations.judge import binders, elementary, limits, slopes
+from derivations.judge import binders, elementary, infinitesimals, limits, slopes
 from derivations.judge.atoms import signed_powers
 from derivations.judge.binders import Span
 from derivations.judge.failures import Diverges, Unsupported
@@ -39,7 +39,7 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
     if (shifted := _shifted(span, body)) is not None:
         return shifted
     _check_growth(span, body)
-    if any(limits.is_infinitesimal(scope, atom) for atom in body.atoms):
+    if any(infinitesimals.is_infinitesimal(scope, atom) for atom in body.atoms):
         raise Unsupported("the prover does not integrate o(h)")
     results, stubborn, divergent = [], [], []
     for factor, piece in scope.atoms.separated(body, span.varies):
@@ -71,8 +71,9 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
 def _shifted(span: Span, body: Ratio) -> Ratio | None:
     """The integral of a power of ``a x + b``, with that as the new variable."""
     scope, atoms, x = span.scope, span.scope.atoms, span.variable
-    bases = {atoms.expression(b): b for a in body.atoms if (b := atoms.powers.get(a, (None,))[0]) and atoms.depends(b, x)}
-    line = atoms.linear(*bases.values(), x) if len(bases) == 1 and x not in bases else None
+    roots = (atoms.powers[atom][0] for atom in body.atoms if atom in atoms.powers)
+    bases = {atoms.expression(base): base for base in roots if base and atoms.depends(base, x)}
+    line = atoms.linear(bases.popitem()[1], x) if len(bases) == 1 and x not in bases else None
     if line is None or not scope.signs.positive(line[0]) or not span.is_explicit(body):
         return None
     slope, intercept = line

@@ -47,7 +47,7 @@ def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10, con
 
 
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
-    # Where convergence is at stake the proof goes first, so that no counterexample breaks a condition left unsaid.
+    # Where convergence is at stake the proof goes first, lest a counterexample break an unsaid condition.
     plain = not claim.has(sp.oo, sp.Integral, sp.Limit, LittleO)
     if plain and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
@@ -56,7 +56,13 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     if verdict.reason == _CONTRADICTION:
         return verdict
     if verdict.status is Status.UNDECIDED:
-        early = _searched(claim, context, BRIEF) if confirm else search(claim, context.facts, GLANCE) if plain else Findings()
+        early = (
+            _searched(claim, context, BRIEF)
+            if confirm
+            else search(claim, context.facts, GLANCE)
+            if plain
+            else Findings()
+        )
         if found := early.counterexample:
             return Verdict(Status.WRONG, counterexample=found)
         verdict = _verdict(lambda: prover.shown(scope, claim), scope)

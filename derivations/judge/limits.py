@@ -1,4 +1,4 @@
-"""Limits and ``o(h)``: by Taylor's theorem at a point, and by comparing rates of growth at infinity."""
+"""Limits at a point, by Taylor's theorem, and the values of expressions there."""
 
 from __future__ import annotations
 
@@ -8,22 +8,19 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge import binders, elementary, series, slopes
-from derivations.judge.atoms import signed_powers
-from derivations.judge.binders import Span
+from derivations.judge import binders, elementary, growth, infinitesimals, slopes
 from derivations.judge.failures import Diverges, Unsupported
-from derivations.judge.polynomials import ONE, ZERO, Poly, Ratio, product, times, total
-from derivations.judge.terms import Call, Finite, IsInteger, Proviso, binder, substitute
+from derivations.judge.polynomials import ZERO, Poly, Ratio, times, total
+from derivations.judge.terms import Call, Finite, IsInteger, Proviso, substitute
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
 
 _MAX_ORDER = 8
 _CLOSE = sp.Rational(1, 10**9)
-_VANISHING = "ε"
 
 
-def smoothness(call: Call) -> Proviso:
+def smoothness(call: Call) -> Basic:
     return Proviso("{} is smooth", Call(call.name.rstrip("'"), *call.arguments))
 
 
@@ -90,7 +87,7 @@ def limit(scope: Scope, node: Expr) -> Ratio:
 
 
 def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
-    """The sides from which a point is approached: the one named, or those that the variable's domain allows."""
+    """The sides from which a point is approached: the one named, or those that the domain allows."""
     sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
     known = (
         s
@@ -159,7 +156,7 @@ def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
             if point is -sp.oo:
                 raise Unsupported("the prover does not take limits at minus infinity")
             value = (
-                at_infinity(near, form, variable)
+                growth.at_infinity(near, form, variable)
                 if not side
                 else at_point(near, form, variable, near.form(point), side)
             )
@@ -226,7 +223,7 @@ def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
 
 
 def leading(scope: Scope, poly: Poly, variable: Symbol, point: Ratio) -> tuple[int, Ratio]:
-    """The order and the coefficient of the first term of the Taylor series, or a bound on the order and zero."""
+    """The order and coefficient of the first Taylor term, or a bound on the order and zero."""
     for atom in poly.atoms:
         if variable in scope.atoms.symbols[atom]:
             _require_smooth(scope, scope.atoms.expressions[atom], variable, point)
@@ -259,9 +256,9 @@ def _require_smooth(scope: Scope, node: Expr, variable: Symbol, point: Ratio) ->
 
 
 def orders(scope: Scope, ratio: Ratio, variable: Symbol, point: Ratio) -> list[tuple[Ratio, int, Ratio]]:
-    """For each product of infinitesimals in a ratio (or 1), the leading order and coefficient beside it."""
+    """For each product of infinitesimals (or 1) in a ratio, the leading order and coefficient."""
     found = []
-    for part, vanishing in scope.atoms.separated(ratio, lambda atom: is_infinitesimal(scope, atom)):
+    for part, vanishing in scope.atoms.separated(ratio, lambda a: infinitesimals.is_infinitesimal(scope, a)):
         if vanishing.bottom:
             raise Unsupported("o(h) stands in a divisor")
         order, coefficient = leading(scope, part.top, variable, point)
@@ -285,167 +282,3 @@ def at_point(scope: Scope, ratio: Ratio, variable: Symbol, point: Ratio, side: i
                 raise Diverges(sign * side ** (order % 2))
             raise Unsupported("a limit may be infinite")
     return ZERO
-
-
-def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
-    """The limit of a quotient of sums of terms like x^s r^x / x!, or of sequences that have limits."""
-    atoms = scope.atoms
-    ratio = atoms.lowest(ratio)
-    settled = {
-        atom: _settles(scope, atom, variable) for atom in ratio.atoms if variable in atoms.symbols[atom]
-    }
-
-    def terms(poly: Poly) -> list[tuple[Ratio, Ratio]]:
-        found = []
-        for coefficient, growth in atoms.separated(
-            Ratio(poly), lambda a: a in settled and settled[a] is None
-        ):
-            for atom, value in settled.items():
-                coefficient = coefficient if value is None else coefficient.replacing(atom, value)
-            found.append((coefficient, growth))
-        return found
-
-    top, bottom = terms(ratio.top), terms(product(ratio.bottom))
-    if not top:
-        return ZERO
-    for assume in (False, True):
-        for divisor, scale in sorted(bottom, key=lambda term: len(term[1].atoms)):
-            with scope.aside() as conditions:
-                rates = [
-                    [_rate(scope, growth / scale, variable, assume) for _, growth in side]
-                    for side in (top, bottom)
-                ]
-            if sorted(rate if rate is not None else 1 for rate in rates[1]) != [-1] * (len(bottom) - 1) + [0]:
-                continue
-            if None not in rates[0] and max(rate or 0 for rate in rates[0]) <= 0:
-                scope.work.conditions += conditions
-                scope.require(sp.Ne(atoms.expression(divisor), 0, evaluate=False))
-                return total(c for (c, _), rate in zip(top, rates[0], strict=True) if rate == 0) / divisor
-            for coefficient, growth in top if not assume else ():
-                others = [_rate(scope, g / growth, variable, False) for _, g in top if g is not growth]
-                if _rate(scope, growth / scale, variable, False) == 1 and all(rate == -1 for rate in others):
-                    if sign := scope.signs.sign(coefficient * divisor):
-                        raise Diverges(sign)
-    raise Unsupported("the prover cannot find this limit")
-
-
-def _settles(scope: Scope, atom: int, variable: Symbol) -> Ratio | None:
-    """The limit of an atom that is not one of the standard rates of growth."""
-    node = scope.atoms.expressions[atom]
-    if node == variable or atom in scope.atoms.powers or isinstance(node, sp.factorial | sp.log):
-        return None
-    if isinstance(node, sp.Sum | sp.Integral) and variable not in node.args[0].free_symbols:
-        index, start, end = node.args[1]
-        if variable not in start.free_symbols and (end - variable).is_Number:
-            fresh = sp.Dummy("k")
-            return scope.formal(
-                binder(node.func, substitute(node.args[0], {index: fresh}), fresh, start, sp.oo)
-            )
-    if isinstance(node, sp.atan | sp.erf):
-        try:
-            return scope.formal(
-                node.func(scope.atoms.expression(at_infinity(scope, scope.formal(node.args[0]), variable)))
-            )
-        except Diverges as error:
-            return scope.formal(node.func(sp.oo)) * error.sign
-    calls = [call for call in node.atoms(Call) if variable in call.free_symbols]
-    shifts = {argument - variable for call in calls for argument in call.arguments if argument.has(variable)}
-    if not calls or not all(shift.is_Integer for shift in shifts):
-        raise Unsupported(f"the prover cannot pass a limit through {type(node).__name__}")
-    name = binders.own_variable(node)
-    moved = substitute(node, {variable: name - min(shifts)})
-    if not isinstance(node, sp.Sum | sp.Integral):
-        moved = scope.atoms.expression(scope.using("symbols").formal(moved))
-    scope.require(Finite(sp.Limit(node, variable, sp.oo)))
-    return scope.named(sp.Limit(moved, name, sp.oo))
-
-
-def _rate(scope: Scope, growth: Ratio, variable: Symbol, assume: bool) -> int | None:
-    """-1 if a monomial tends to zero, 0 if it is 1, and 1 if it tends to plus infinity."""
-    atoms = scope.atoms
-    powers = signed_powers(growth.cancelled())
-    if not powers:
-        return None if powers is None else 0
-    factorials, exponent, base, degree, logarithms = 0, ZERO, ONE, ZERO, 0
-    for atom, power in powers.items():
-        node = atoms.expressions[atom]
-        root, index = atoms.powers.get(atom, (ZERO, ZERO))
-        line = atoms.linear(index, variable)
-        if node == variable:
-            degree += power
-        elif isinstance(node, sp.factorial | sp.log) and node.args[0] == variable:
-            factorials += power * isinstance(node, sp.factorial)
-            logarithms += power * isinstance(node, sp.log)
-        elif root is None:
-            exponent += index * power
-        elif root and atoms.expression(root) == variable and not atoms.depends(index, variable):
-            degree += index * power
-        elif root and not atoms.depends(root, variable) and line and not line[1]:
-            base *= elementary.power(scope, root, line[0] * power)
-        else:
-            return None
-    line = atoms.linear(exponent, variable)
-    if line is None:  # faster than any power, as exp(-x^2) is
-        try:
-            at_infinity(scope, exponent / scope.atoms.of(variable), variable)
-        except Diverges as error:
-            return error.sign if not factorials and (error.sign < 0 or scope.signs.positive(base)) else None
-        return None
-    if factorials:
-        return -1 if factorials < 0 else 1 if scope.signs.positive(base) else None
-    if line[0] and base.value == 1:
-        if assume and not scope.signs.sign(line[0]) and not scope.signs.positive(line[0], False):
-            scope.require(sp.Lt(atoms.expression(line[0]), 0, evaluate=False))
-            return -1
-        return scope.signs.sign(line[0]) or None
-    base *= elementary.exponential(scope, line[0])
-    if not atoms.related(base - 1):
-        return (scope.signs.sign(degree) if degree else (logarithms > 0) - (logarithms < 0)) or None
-    if scope.signs.positive(base - 1):
-        return 1
-    if scope.signs.positive(1 - base) and scope.signs.positive(1 + base):
-        return -1
-    if assume and not scope.signs.positive(base * base - 1, False):
-        series.require_inside_unit_disc(scope, base, certain=False)
-        return -1
-    return None
-
-
-# o(h)
-
-
-def is_infinitesimal(scope: Scope, atom: int) -> bool:
-    node = scope.atoms.expressions[atom]
-    return isinstance(node, Call) and node.name == _VANISHING
-
-
-def _infinitesimal(scope: Scope) -> Ratio:
-    """A new function of the small variable, and of the bound ones, that tends to zero."""
-    scope.work.infinitesimals += 1
-    depends_on = (*(variable for variable, _ in scope.bound), scope.work.small)
-    return scope.atoms.of(Call(_VANISHING, scope.work.infinitesimals, *depends_on))
-
-
-def little_o(scope: Scope, node: Expr) -> Ratio:
-    small = scope.work.small
-    if small is None or small not in node.free_symbols:
-        raise Unsupported("it is not clear what tends to zero in o(...)")
-    return scope.form(node.args[0]) * _infinitesimal(scope)
-
-
-def sum_of_infinitesimals(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
-    """Finitely many vanishing terms have a vanishing sum. Infinitely many need a proviso."""
-    scope, small = span.scope, span.scope.work.small
-    vanishing = [atom for atom in other.atoms if is_infinitesimal(scope, atom)]
-    if not vanishing or small is None:
-        return None
-    if other.bottom and any(atom in factor.atoms for factor in other.bottom for atom in vanishing):
-        raise Unsupported("o(h) stands in a divisor")
-    if any(small in edge.free_symbols for edge in span.ends()):
-        raise Unsupported("the range of a sum of o(h) terms depends on h")
-    with scope.aside() as conditions:
-        found = orders(span.inside, rational * other, small, ZERO)
-    scope.work.conditions += conditions
-    if span.end is None:
-        scope.require(Proviso("the error terms are uniformly small"))
-    return scope.atoms.of(small) ** min(order for _, order, _ in found) * _infinitesimal(scope)

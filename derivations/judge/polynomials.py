@@ -42,6 +42,10 @@ def exponents(term: int) -> Iterator[tuple[int, int]]:
         term -= exponent << (_BITS * atom)
 
 
+def magnitude(number: Number) -> Number:
+    return -number if number < 0 else number
+
+
 def bits(number: Number) -> int:
     return max(abs(number.numerator).bit_length(), number.denominator.bit_length()) - 1
 

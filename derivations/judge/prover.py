@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge import asymptotics, binders, limits, statements
+from derivations.judge import asymptotics, binders, cases, limits, statements
 from derivations.judge.equations import System
 from derivations.judge.failures import Contradiction, Diverges, Unsupported, Violated
 from derivations.judge.polynomials import Ratio
@@ -71,13 +71,13 @@ def _statement(scope: Scope, claim: Basic, depth: int) -> Proof:
         pairs = zip(claim.args, (*claim.args[1:], claim.args[0]), strict=True)
         return _every(_implied(scope, first, second, depth) for first, second in pairs)
     if isinstance(claim, sp.Implies):
-        return _implied(scope, *claim.args, depth)
+        return _implied(scope, claim.args[0], claim.args[1], depth)
     if isinstance(claim, sp.Or):
         for part in claim.args:
             others = [statements.negation(other) for other in claim.args if other is not part]
             if (proof := _within(scope.assuming(*others), part, depth)) is not None:
                 return proof
-        return _by_cases(scope, claim, _alternatives(scope, claim), depth)
+        return _by_cases(scope, claim, cases.alternatives(scope, claim), depth)
     if isinstance(claim, ForAll):
         variables, guard, body = claim.args
         fresh = {variable: sp.Dummy(variable.name) for variable in variables}
@@ -119,7 +119,7 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
     work = scope.work
     work.open, work.seen = [], {}
     for node in claim.atoms(sp.Piecewise) if claim.has(sp.oo) else ():
-        work.open += [condition for _, condition in node.args if _is_undecided(scope, condition)]
+        work.open += [condition for _, condition in node.args if cases.is_undecided(scope, condition)]
     best: Proof = None
     needed: Conditions = []
     for rules in _rule_sets(scope):
@@ -154,14 +154,10 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
     strategies: list[Callable[[], Proof]] = [
         lambda: _given_its_conditions(scope, claim, needed, depth),
         lambda: _by_congruence(scope, claim, depth),
-        lambda: _by_cases(scope, claim, _splits(scope, claim, undecided), depth),
+        lambda: _by_cases(scope, claim, cases.splits(scope, claim, undecided), depth),
         lambda: _by_induction(scope, claim, depth),
     ]
     return next((proof for strategy in strategies if depth > 0 and (proof := strategy()) is not None), None)
-
-
-def _is_undecided(scope: Scope, condition: Basic) -> bool:
-    return not scope.holds(condition) and not scope.holds(sp.Not(condition, evaluate=False))
 
 
 def _rule_sets(scope: Scope) -> list[Rules]:
@@ -238,48 +234,9 @@ def _given_its_conditions(scope: Scope, claim: Basic, needed: Conditions, depth:
     return None if proof is None else useful + proof
 
 
-def _alternatives(scope: Scope, claim: Basic) -> Iterator[list[Basic]]:
-    for fact in scope.known:
-        if isinstance(fact.statement, sp.Or) and not fact.variables and fact.guard is sp.true:
-            if not any(map(scope.holds, fact.statement.args)):
-                yield list(fact.statement.args)
-    system = System(scope, claim)
-    system.grow()
-    if cases := system.alternatives():
-        yield cases
-
-
-def _splits(scope: Scope, claim: Basic, undecided: list[Basic]) -> Iterator[list[Basic]]:
-    """Ways to divide the possibilities into cases that cover them all."""
-    known = claim.free_symbols.union(*(case.free_symbols for case in scope.cases))
-    relevant = [r for r in undecided if isinstance(r, sp.Rel) and all(s in known for s in r.atoms(sp.Dummy))]
-    for relation in relevant[:2]:
-        gap = relation.lhs - relation.rhs
-        if isinstance(relation, sp.Eq | sp.Ne):
-            yield [sp.Eq(gap, 0, evaluate=False), sp.Ne(gap, 0, evaluate=False)]
-        else:
-            yield [kind(gap, 0, evaluate=False) for kind in (sp.Eq, sp.Gt, sp.Lt)]
-    for event in (flag.args[0] for flag in _outside_moments(claim) if isinstance(flag, Indicator)):
-        if event.is_Symbol and _is_undecided(scope, event):
-            yield [event, ~event]
-    yield from _alternatives(scope, claim)
-    if not isinstance(claim, sp.Eq):
-        for fact in scope.known:
-            if isinstance(fact.statement, sp.Ne) and not fact.variables and fact.guard is sp.true:
-                sides = [kind(*fact.statement.args, evaluate=False) for kind in (sp.Gt, sp.Lt)]
-                if not any(map(scope.holds, sides)):
-                    yield sides
-
-
-def _outside_moments(tree: Basic) -> Iterator[Basic]:
-    yield tree
-    for arg in () if isinstance(tree, Moment) else tree.args:
-        yield from _outside_moments(arg)
-
-
 def _by_cases(scope: Scope, claim: Basic, splits: Iterable[list[Basic]], depth: int) -> Proof:
-    for cases in splits if depth > 0 else ():
-        proof = _every(_within(scope.assuming(case), claim, depth - 1) for case in cases)
+    for split in splits if depth > 0 else ():
+        proof = _every(_within(scope.assuming(case), claim, depth - 1) for case in split)
         if proof is not None:
             return proof
     return None

@@ -16,8 +16,9 @@ from derivations.judge.atoms import Atoms
 from derivations.judge.clock import tick
 from derivations.judge.failures import Unsupported, Violated
 from derivations.judge.polynomials import Ratio
+from derivations.judge.properties import COMPOUND
 from derivations.judge.rules import Fact, head, match, unpacked
-from derivations.judge.signs import COMPOUND, Signs
+from derivations.judge.signs import Signs
 from derivations.judge.terms import (
     Call,
     Finite,
@@ -227,7 +228,9 @@ class Scope:
     def outside(self, tree: Basic) -> Scope:
         """The scope beyond the innermost binders, as far out as the tree is free of their variables."""
         scope = self
-        while scope.parent and len(scope.bound) > len(scope.parent.bound) and not tree.has(scope.bound[-1][0]):
+        while (
+            scope.parent and len(scope.bound) > len(scope.parent.bound) and not tree.has(scope.bound[-1][0])
+        ):
             scope = scope.parent
         return scope
 

@@ -31,7 +31,10 @@ def closed(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
     powers = signed_powers(other)
     if powers is None:
         return None
-    geometric, up, down, falling = ONE, [], [], []
+    geometric = ONE
+    up: list[Ratio] = []
+    down: list[Ratio] = []
+    falling: list[Ratio] = []
     for atom, power in powers.items():
         if atom in atoms.powers and not atoms.depends(atoms.powers[atom][0] or ONE, k):
             geometric *= Ratio(Poly.atom(atom)) ** power

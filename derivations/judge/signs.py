@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge import binders, statements
+from derivations.judge import binders, properties, statements
 from derivations.judge.inequalities import STRICT, UNKNOWN, WEAK, Bound, Search
 from derivations.judge.polynomials import Poly, Ratio, product
+from derivations.judge.properties import COMPOUND
 from derivations.judge.rules import Fact, match, unpacked
 from derivations.judge.terms import (
     Call,
-    Expectation,
     Indicator,
     IsInteger,
-    Moment,
-    Probability,
-    Variance,
     substitute,
 )
 from derivations.judge.witnesses import Witness, witnesses
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
-
-COMPOUND = (sp.Sum, sp.Product, sp.Integral, Moment)
 
 
 class Signs:
@@ -73,7 +66,7 @@ class Signs:
             scope.forget()
 
     def _learn_at_namesakes(self, general: tuple[Fact, ...], new: tuple[Fact, ...]) -> None:
-        """Take each general inequality between several terms at the symbols that share its variables' names."""
+        """Take each general inequality between several terms at the symbols named like its variables."""
         symbols = {
             s.name: s for f in new if not f.variables for s in sorted(f.statement.free_symbols, key=str)
         }
@@ -211,8 +204,8 @@ class Signs:
             self._strength(-factor, STRICT),
         ):
             return True
-        if (atom := self.atoms.sole(factor)) in self.atoms.powers:
-            base = self.atoms.powers[atom][0]
+        if (sole := self.atoms.sole(factor)) is not None and sole in self.atoms.powers:
+            base = self.atoms.powers[sole][0]
             return base is None or self.nonzero(base)
         if not any(atom in self.atoms.powers for atom in factor.atoms):
             return False
@@ -319,7 +312,7 @@ class Signs:
         for fact in self.scope.known:
             if fact.variables and not isinstance(fact.statement, sp.Eq):
                 self._instantiate(fact, expression)
-        for gap, strength in self._properties(atom, expression):
+        for gap, strength in properties.of_atom(self, atom, expression):
             if strength:
                 self.add(gap, strength)
 
@@ -332,69 +325,6 @@ class Signs:
 
     def level(self, ratio: Ratio) -> int:
         return (STRICT if self.positive(ratio) else WEAK) if self.positive(ratio, False) else UNKNOWN
-
-    def _properties(self, atom: int, expression: Expr) -> Iterator[tuple[Ratio, int]]:
-        value, level = Ratio(Poly.atom(atom)), self.level
-        argument = self.atoms.arguments.get(atom)
-        if expression.is_number and not expression.has(*COMPOUND) and (approximate := expression.evalf(20)).is_Float and 1e-9 < abs(approximate) < 1e9:
-            centre, margin = Fraction(float(approximate)), abs(Fraction(float(approximate))) / 10**6
-            low, high = ((centre + side * margin).limit_denominator(10**18) for side in (-1, 1))
-            yield from ((value - low, STRICT), (high - value, STRICT))
-        if atom in self.atoms.powers:
-            base, exponent = self.atoms.powers[atom]
-            yield value, STRICT if base is None else level(base)
-            if base is None or level(base):
-                growth = exponent if base is None else exponent * (base - 1)
-                yield value - 1, level(growth)
-                for other, (rival, same) in list(self.atoms.powers.items()) if base else ():
-                    if other != atom and base and rival and not same - exponent and level(rival):
-                        gap, order = value - Ratio(Poly.atom(other)), (base - rival) * exponent
-                        yield from ((gap, level(order)), (-gap, level(-order)))
-                yield 1 - value, level(-growth)
-                if base is None:
-                    tangent = STRICT if self.nonzero(exponent) else WEAK
-                    yield from ((value - 1 - exponent, tangent), (1 - value * (1 - exponent), tangent))
-                elif self.positive(exponent - 1, False):
-                    yield value - base, level(base - 1) and WEAK
-                    yield base - value, level(1 - base) and WEAK
-        elif isinstance(expression, Indicator):
-            yield from ((value, WEAK), (1 - value, WEAK))
-        elif isinstance(expression, sp.sin | sp.cos):
-            yield from ((value + 1, WEAK), (1 - value, WEAK))
-        elif isinstance(expression, sp.log) and argument and self.positive(argument):
-            yield from (
-                (value, level(argument - 1)),
-                (-value, level(1 - argument)),
-                (argument - 1 - value, WEAK),
-            )
-        elif isinstance(expression, sp.factorial) and argument and self.positive(argument + 1):
-            yield (value - 1, WEAK) if self.is_integer(argument) else (value, STRICT)
-        elif isinstance(expression, sp.floor) and argument:
-            yield from ((argument - value, WEAK), (value + 1 - argument, STRICT))
-        elif isinstance(expression, COMPOUND):
-            yield from self._compound(expression, value)
-
-    def _compound(self, node: Expr, value: Ratio) -> Iterator[tuple[Ratio, int]]:
-        """The sign of a sum, product, integral or moment, from the sign of what is inside it."""
-        scope = self.scope
-        if isinstance(node, Probability | Variance):
-            yield from ((value, WEAK), (1 - value, WEAK if isinstance(node, Probability) else UNKNOWN))
-        elif isinstance(node, Expectation):
-            inside = scope.almost_surely()
-            form, level = inside.form(node.args[0]), inside.signs.level
-            yield from ((value, level(form)), (-value, level(-form)))
-            yield from ((value - 1, level(form - 1)), (1 - value, level(1 - form)))
-            base, order = node.args[0].as_base_exp()
-            if order.is_Integer and order % 2 == 0:
-                yield value - scope.form(Expectation(base ** (order // 2), *node.args[1:])) ** 2, WEAK
-        elif not isinstance(node, Moment):
-            span = binders.span(scope, node)
-            if span.forwards(strictly=False):
-                form = span.inside.form(span.body)
-                filled = STRICT if isinstance(node, sp.Product) or span.forwards(strictly=True) else WEAK
-                yield value, min(span.inside.signs.level(form), filled)
-                if not isinstance(node, sp.Product):
-                    yield -value, min(span.inside.signs.level(-form), filled)
 
     def _study_compounds(self, ratio: Ratio) -> bool:
         """Learn the signs of sums and moments as they were written, which their normal forms can hide."""
@@ -412,7 +342,7 @@ class Signs:
 
         def study(node: Expr) -> None:
             if len((value := self.scope.form(node)).atoms) > 1 or len(value.top.terms) > 1:
-                for gap, strength in self._compound(node, value):
+                for gap, strength in properties.of_compound(self, node, value):
                     if strength:
                         self.add(gap, strength)
 

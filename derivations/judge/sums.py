@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Expr
 
-from derivations.judge import binders, expectations, limits, series
+from derivations.judge import binders, expectations, growth, infinitesimals, series
 from derivations.judge.binders import Span
 from derivations.judge.failures import Diverges, Unsupported
 from derivations.judge.polynomials import ZERO, Ratio, total
@@ -38,7 +38,7 @@ def over(span: Span, written: Expr | None = None) -> Ratio:
     results, stubborn, divergent = [], [], []
     for rational, other in span.grouped(body):
         try:
-            closed = limits.sum_of_infinitesimals(span, rational, other)
+            closed = infinitesimals.sum_of_infinitesimals(span, rational, other)
             closed = series.closed(span, rational, other) if closed is None else closed
         except Diverges as error:
             divergent.append(error)
@@ -108,7 +108,7 @@ def _converges(span: Span, body: Ratio) -> None:
         return
     step = span.inside.at(body, span.variable, span.index + 1) / body
     try:
-        ratio = limits.at_infinity(span.inside, scope.atoms.lowest(step), span.variable)
+        ratio = growth.at_infinity(span.inside, scope.atoms.lowest(step), span.variable)
     except Diverges as error:
         raise Unsupported("the convergence of a series is not known") from error
     series.require_inside_unit_disc(scope, ratio, certain=False)
@@ -136,7 +136,9 @@ def _telescoped(span: Span, body: Ratio) -> Ratio | None:
     index = scope.atoms.number(k)
     if span.own or term.has(sp.Sum, sp.Product, sp.Integral) or len(term.free_symbols) > 4:
         return None
-    if not any(index in f.atoms for f in body.bottom) and (len(body.top.terms) == 1 or not term.has(sp.factorial)):
+    if not any(index in f.atoms for f in body.bottom) and (
+        len(body.top.terms) == 1 or not term.has(sp.factorial)
+    ):
         return None
     try:
         multiplier = gosper_term(term, k)
@@ -154,7 +156,7 @@ def _telescoped(span: Span, body: Ratio) -> Ratio | None:
             for factor in primitive.bottom:
                 wider.require(sp.Ne(scope.atoms.expression(Ratio(factor)), 0, evaluate=False))
             if span.end is None:
-                last = limits.at_infinity(span.inside, primitive, k)
+                last = growth.at_infinity(span.inside, primitive, k)
             else:
                 last = scope.at(primitive, k, span.end + 1)
             value = last - scope.formal(substitute(scope.atoms.expression(primitive), {k: span.ends()[0]}))

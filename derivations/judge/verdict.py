@@ -77,4 +77,4 @@ class Verdict:
     reason: str = ""
     """Why the claim is undecided, or why it is wrong when there is no counterexample."""
     violated: Basic | None = None
-    """A condition that the claim needs and the context contradicts: ``Finite(series)``, ``Ne(divisor, 0)``."""
+    """A condition that the claim needs and the context contradicts: convergence, or a non-zero divisor."""

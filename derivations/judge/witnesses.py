@@ -54,7 +54,8 @@ def witnesses(tied: tuple[tuple[int, tuple[tuple[Poly, bool], ...]], ...]) -> li
 
 def _place(atom: int, bounds: Sequence[tuple[Poly, bool]], witness: Witness, draw: random.Random) -> bool:
     due = [(poly, strict) for poly, strict in bounds if all(a == atom or a in witness for a in poly.atoms)]
-    lows, highs = [], []
+    lows: list[float] = []
+    highs: list[float] = []
     try:
         for poly, _ in due:
             at_zero, at_one = (_measured(poly, {**witness, atom: x})[0] for x in (0.0, 1.0))

@@ -22,7 +22,7 @@ class Entry(NamedTuple):
 
     step: Step
     conclusion: Basic
-    """The step's statement; for a link of a chain, the relation between the chain's start and this link's end."""
+    """The step's statement; for a link of a chain, the relation from the chain's start to here."""
     guard: Basic
     """The step's own guard, and the case that it was made in."""
     assumed: tuple[Basic, ...]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -19,13 +19,11 @@ from derivations.judge.terms import (
     substitute,
     subterms,
 )
-from derivations.proof.writing import Declaration, Family, Operand, Statement, Term, declarations_of, number
+from derivations.proof.writing import Declaration, Family, Statement, Term, declarations_of, number
 from derivations.render import formulas
 
 Name: TypeAlias = Symbol | str
-Replacements: TypeAlias = Mapping[
-    Any, object
-]
+Replacements: TypeAlias = Mapping[Any, object]
 """What to put for each name: a term for a term, and a family or a Python function for a family."""
 
 

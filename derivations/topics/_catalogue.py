@@ -101,5 +101,5 @@ def derive(name: str) -> Derivation:
     near = [n for n in names if wanted and wanted in n] + get_close_matches(wanted, names, cutoff=0.45)
     near = list(dict.fromkeys(near))[:5] or get_close_matches(wanted, names, cutoff=0)
     raise UnknownDerivation(
-        f"No derivation is called {name!r}. The nearest: {', '.join(near)}. `derivations list` shows them all."
+        f"No derivation is called {name!r}. The nearest: {', '.join(near)}. `derivations list` shows all."
     )

@@ -325,6 +325,8 @@ _FORMS: dict[type, Callable[[Place, Expr], Value]] = {
     sp.Product: _over_integers,
     sp.Integral: _integral,
     sp.Derivative: _derivative,
-    sp.Limit: lambda place, node: _approached(place, *node.args[:3], str(node.args[3])),
+    sp.Limit: lambda place, node: _approached(
+        place, node.args[0], node.args[1], node.args[2], str(node.args[3])
+    ),
     sp.Piecewise: _piecewise,
 }

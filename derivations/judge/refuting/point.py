@@ -1,7 +1,7 @@
 """One candidate world: values for symbols and named functions, and a small joint distribution.
 
 Values are drawn when first asked for, from a generator seeded by the name, so a point is the same on
-every machine. A point is only a candidate: ``satisfies_facts`` has the last word.
+every machine. A point is only a candidate: ``validation`` has the last word.
 """
 
 from __future__ import annotations
@@ -17,14 +17,15 @@ from sympy import Basic, Expr, Symbol
 
 from derivations.judge.refuting import numbers
 from derivations.judge.refuting.evaluation import Place
+from derivations.judge.refuting.matching import bound_to, constants_paired
 from derivations.judge.refuting.numbers import Undefined, Value, add, multiply, subtract
 from derivations.judge.refuting.problem import Name, Problem, name_of, names
 from derivations.judge.rules import Fact, head
-from derivations.judge.terms import Call, Finite, IsInteger, Moment
+from derivations.judge.terms import Call, Finite, Moment
 
 Key = tuple[Name, tuple[Value, ...]]
 Knob = tuple[str, Key]
-"""Something that can be turned to satisfy an equation: a ``value``, or a random variable's ``scale`` or ``shift``."""
+"""What can be turned to satisfy an equation: a ``value``, or a random variable's scale or shift."""
 
 F = Fraction
 _SMALL = [F(1, 2), F(2), F(3), F(1, 3), F(1), F(3, 2), F(1, 4), F(2, 3), F(4), F(3, 4), F(5), F(1, 5)]
@@ -77,7 +78,7 @@ class Point:
         self._active: list[tuple[Fact, Key]] = []
         self._memo: dict[object, tuple[Value, list[Knob]]] = {}
         self._colours = problem.colours() if problem.chancy else {}
-        self.outcomes, self.chances = self._sample_space() if problem.chancy else ([()], [F(1)])
+        self.outcomes, self.chances = self._sample_space()
 
     @property
     def here(self) -> Place:
@@ -94,7 +95,7 @@ class Point:
         return name_of(term) in self.problem.random
 
     def candidates(self, key: object) -> Iterator[Fraction]:
-        """Small values at first; in later rounds also boundaries, large values and the claim's own constants."""
+        """Small values at first; later also boundaries, large values and the claim's own constants."""
         draw = self.generator(key)
         taken = [v for (kind, _), v in self.knobs.items() if kind == "value" and type(v) is Fraction][:8]
         if self.seed < _READABLE_ROUNDS:
@@ -118,7 +119,7 @@ class Point:
                     mark * F(1001, 1000),
                 )
                 yield draw.choice(
-                    (*near, marks[-1] + 1, marks[-1], -mark, 1 / (mark or 1), mark / (mark + 1))
+                    (*near, marks[-1] + 1, marks[-1], -mark, 1 / (mark or F(1)), mark / (mark + 1))
                 )
             elif kind == 8 and taken:
                 yield draw.choice(taken) * draw.choice((1, 1, 2, F(1, 2))) + draw.choice((0, 0, 1, -1))
@@ -208,7 +209,7 @@ class Point:
             self._active.append((rule, key))
             before, self.touched = self.touched, {}
             try:
-                inner = _bound_to(place, rule, rule.statement.lhs.args[1:], key[1])
+                inner = bound_to(place, rule, rule.statement.lhs.args[1:], key[1])
                 if inner is not None and inner.truth(rule.guard):
                     value = inner.value(rule.statement.rhs)
                     if not self.error_terms and not any(key == other for _, other in self._active[:-1]):
@@ -222,7 +223,7 @@ class Point:
     def _free(self, term: Expr, key: Key) -> Value:
         name, arguments = key
         smooth = self.problem.analytic and isinstance(name, str)
-        indices = arguments[: name.count("#")] if smooth and isinstance(name, str) else arguments
+        indices = arguments[: str(name).count("#")] if smooth else arguments
         if any(type(index) is not Fraction for index in indices):
             raise Undefined("an index is not exact")
         knob = ("value", (name, indices))
@@ -269,7 +270,7 @@ class Point:
                 continue
             patterns = fact.statement.atoms(Call) or {term}
             inner = (
-                _bound_to(place, fact, next(iter(patterns)).args[1:], arguments)
+                bound_to(place, fact, next(iter(patterns)).args[1:], arguments)
                 if len(patterns) == 1
                 else None
             )
@@ -280,6 +281,8 @@ class Point:
     # Chance
 
     def _sample_space(self) -> tuple[list[tuple[int, ...]], list[Fraction]]:
+        if not self.problem.chancy:
+            return [()], [F(1)]
         draw = self.generator("space")
         count = max(self._colours.values(), default=0) + 1
         if count > 7:
@@ -360,10 +363,10 @@ class Point:
         if not self.by_rules:
             return place.averaged(node)
         for rule in self.problem.rules.get(type(node), ()):
-            pairs = _constants_paired(self.problem, rule.statement.lhs, node)
+            pairs = constants_paired(self.problem, rule.statement.lhs, node)
             key = ("moment", (node, *place.bound.values()))
             if pairs is not None and (rule, key) not in self._active:
-                inner = _bound_to(
+                inner = bound_to(
                     Place(self, {}, place.outcome),
                     rule,
                     [p for p, _ in pairs],
@@ -381,8 +384,6 @@ class Point:
             raise Undefined("the facts give some moments of a variable but not this one")
         return place.averaged(node)
 
-    # The last word
-
     def places(self, statement: Basic) -> list[Place]:
         """Where a statement must hold: at each outcome if it is random, and otherwise just once."""
         ruled = (
@@ -396,81 +397,3 @@ class Point:
             else [None]
         )
         return [Place(self, {}, outcome) for outcome in outcomes]
-
-    def satisfies_facts(self) -> bool:
-        for fact in self.problem.facts:
-            for place in self.places(fact.statement):
-                if not fact.variables:
-                    if place.truth(fact.guard) and not place.truth(fact.statement):
-                        return False
-                elif not self._holds_generally(place, fact):
-                    return False
-        return True
-
-    def _holds_generally(self, place: Place, fact: Fact) -> bool:
-        """Try a general fact at the first few indices, and at those in use."""
-        used = [
-            i
-            for _, (name, indices) in self.touched
-            for i in indices
-            if isinstance(name, str) and type(i) is Fraction
-        ]
-        sizes = [
-            v for (kind, (name, _)), v in self.knobs.items() if kind == "value" and isinstance(name, Symbol)
-        ]
-        near = sorted({v + d for v in (*used, *sizes) if type(v) is Fraction and abs(v) < 40 for d in (0, 1)})
-        grids = [
-            list(dict.fromkeys([F(0), F(1), F(2), F(3), *near[:12]]))
-            if fact.guard.has(IsInteger(variable))
-            else list(dict.fromkeys([F(1, 2), F(2), F(0), F(1), *near[:4]]))
-            for variable in fact.variables
-        ]
-        tried = 0
-        for values in islice(product(*grids), 120):
-            inner = Place(self, dict(zip(fact.variables, values, strict=True)), place.outcome)
-            try:
-                if inner.truth(fact.guard):
-                    if not inner.truth(fact.statement):
-                        return False
-                    tried += 1
-            except Undefined:
-                tried -= 1
-        return tried >= 0
-
-
-def _bound_to(
-    place: Place, fact: Fact, patterns: list[Expr] | tuple[Expr, ...], values: list[Value] | tuple[Value, ...]
-) -> Place | None:
-    """The place with the fact's variables set so that each pattern takes its value."""
-    waiting = set(fact.variables)
-    if len(patterns) != len(values):
-        return None
-    for pattern, value in zip(patterns, values, strict=True):
-        unknown = pattern.free_symbols & waiting
-        if len(unknown) == 1:
-            waiting.remove(variable := unknown.pop())
-            at_zero, at_one = (place.having(variable, F(x)).value(pattern) for x in (0, 1))
-            place = place.having(
-                variable, numbers.divide(subtract(value, at_zero), subtract(at_one, at_zero))
-            )
-        if unknown or subtract(place.value(pattern), value):
-            return None
-    return None if waiting & (fact.statement.free_symbols | fact.guard.free_symbols) else place
-
-
-def _constants_paired(problem: Problem, pattern: Basic, term: Basic) -> list[tuple[Expr, Expr]] | None:
-    """The corresponding constant parts of two moments, if their random parts are the same."""
-    if all(
-        isinstance(t, Expr) and not isinstance(t, Moment) and not problem.is_random(t)
-        for t in (pattern, term)
-    ):
-        events = [t for t in (pattern, term) if t.is_Symbol and t.name.startswith('"')]
-        return ([] if pattern == term else None) if events else [(pattern, term)]
-    if (
-        head(pattern) != head(term)
-        or len(pattern.args) != len(term.args)
-        or (not pattern.args and pattern != term)
-    ):
-        return None
-    found = [_constants_paired(problem, p, t) for p, t in zip(pattern.args, term.args, strict=True)]
-    return None if None in found else [pair for pairs in found if pairs for pair in pairs]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeAlias
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
@@ -22,7 +23,7 @@ from derivations.judge.terms import (
     subterms,
 )
 
-Name = Symbol | str
+Name: TypeAlias = Symbol | str
 
 
 def name_of(term: Basic) -> Name:

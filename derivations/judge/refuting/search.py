@@ -14,6 +14,7 @@ from derivations.judge.refuting.evaluation import SIGNS, Exhausted, Place
 from derivations.judge.refuting.numbers import Undefined, Value, precise, real, subtract, to_sympy
 from derivations.judge.refuting.point import Key, Knob, Point
 from derivations.judge.refuting.problem import Problem, names
+from derivations.judge.refuting.validation import satisfies_facts
 from derivations.judge.terms import (
     Call,
     ForAll,
@@ -96,7 +97,7 @@ def _goals(claim: Basic, premises: tuple[Basic, ...]) -> Iterator[tuple[tuple[Ba
 
 
 def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> bool:
-    """A premise about f(x) may be meant for all x. One point says nothing against a conclusion about f'(x)."""
+    """A premise about f(x) may be meant for all x. One point says nothing against a claim about f'(x)."""
     equations = [premise for premise in premises if isinstance(premise, sp.Eq)]
     calculus = [
         t
@@ -113,7 +114,8 @@ def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> b
 
 
 def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Findings:
-    budget, agreed, admitted = [effort.evaluations], set(), 0
+    budget, admitted = [effort.evaluations], 0
+    agreed: set[tuple[Value, ...]] = set()
     by_rules = bool(problem.moment_rules())
     small = _small_variable(problem)
     if small is None and any(
@@ -134,7 +136,7 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
                 if (
                     failure is not None
                     and (not _leans_on_a_tie(point) or _is_moderate(point))
-                    and point.satisfies_facts()
+                    and satisfies_facts(point)
                 ):
                     return Findings(_counterexample(point, failure, shown, premises, small))
         except Undefined:
@@ -187,7 +189,7 @@ def _admissible(
     steady = [equation for equation in equations if equation not in moving] + solving.aimed(point)
     solving.solve(point, steady, lambda knob: knob[1][0] != small)
     solving.solve(point, moving, usable)
-    return point if point.satisfies_facts() else None
+    return point if satisfies_facts(point) else None
 
 
 def _failure(point: Point) -> Place | None:

@@ -1,0 +1,56 @@
+"""Whether a candidate point really satisfies the facts. No counterexample is shown without this."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import islice, product
+
+from sympy import Symbol
+
+from derivations.judge.refuting.evaluation import Place
+from derivations.judge.refuting.numbers import Undefined
+from derivations.judge.refuting.point import Point
+from derivations.judge.rules import Fact
+from derivations.judge.terms import IsInteger
+
+
+def satisfies_facts(point: Point) -> bool:
+    for fact in point.problem.facts:
+        for place in point.places(fact.statement):
+            if not fact.variables:
+                if place.truth(fact.guard) and not place.truth(fact.statement):
+                    return False
+            elif not _holds_generally(point, place, fact):
+                return False
+    return True
+
+
+def _holds_generally(point: Point, place: Place, fact: Fact) -> bool:
+    """Try a general fact at the first few indices, and at those in use."""
+    used = [
+        i
+        for _, (name, indices) in point.touched
+        for i in indices
+        if isinstance(name, str) and type(i) is Fraction
+    ]
+    sizes = [
+        v for (kind, (name, _)), v in point.knobs.items() if kind == "value" and isinstance(name, Symbol)
+    ]
+    near = sorted({v + d for v in (*used, *sizes) if type(v) is Fraction and abs(v) < 40 for d in (0, 1)})
+    grids = [
+        list(dict.fromkeys([Fraction(0), Fraction(1), Fraction(2), Fraction(3), *near[:12]]))
+        if fact.guard.has(IsInteger(variable))
+        else list(dict.fromkeys([Fraction(1, 2), Fraction(2), Fraction(0), Fraction(1), *near[:4]]))
+        for variable in fact.variables
+    ]
+    tried = 0
+    for values in islice(product(*grids), 120):
+        inner = Place(point, dict(zip(fact.variables, values, strict=True)), place.outcome)
+        try:
+            if inner.truth(fact.guard):
+                if not inner.truth(fact.statement):
+                    return False
+                tried += 1
+        except Undefined:
+            tried -= 1
+    return tried >= 0

@@ -1,0 +1,64 @@
+"""What one derivation offers to another."""
+
+from __future__ import annotations
+
+from sympy import Basic, Symbol
+
+from derivations.judge import Status
+from derivations.judge.terms import ForAll, Proviso, Random, substitute
+from derivations.proof.record import Entry, Record
+from derivations.proof.step import ProofError
+from derivations.proof.theorem import (
+    Substitution,
+    Theorem,
+    closed,
+    name_of,
+    names_in,
+)
+
+
+def exported(
+    other: Record,
+    label: str | None,
+    instance: Substitution,
+    defined: set[Symbol | str],
+    in_use: set[Symbol | str],
+) -> tuple[Theorem, Entry]:
+    """A step of another derivation, with the hypotheses and definitions that speak of shared names.
+
+    Those that speak of the other derivation's own objects describe its model, and stay with it.
+    """
+    position = other._index(label)
+    entry = other._entries[position]
+    if entry.block:
+        raise ProofError(f"the step {label!r} was made under a supposition")
+    steps = [e.step for e in other._entries[: position + 1] if e.step.status is Status.DEFINED]
+    shared = names_in(entry.conclusion, entry.guard) | instance.names
+    private = {
+        s.statement.lhs: s.statement.rhs
+        for s in steps
+        if s.statement.lhs.is_Symbol and s.statement.lhs not in shared
+    }
+
+    def unfolded(tree: Basic) -> Basic:
+        return tree if not tree.free_symbols & private.keys() else unfolded(substitute(tree, private))
+
+    definitions = [
+        closed(s.statement, s.where, other._declarations) for s in steps if name_of(s.statement.lhs) in shared
+    ]
+    binding = [unfolded(tree) for tree in definitions if name_of(_subject(tree)) in defined | instance.names]
+    visible = shared | names_in(*binding) | {name for name in in_use if name not in private}
+    plain = {
+        v.name
+        for v in other._declarations
+        if isinstance(v.name, Symbol) and not any(isinstance(f, Random) for f in v.facts)
+    }
+    candidates = [unfolded(tree) for tree in (*definitions, *entry.assumed)]
+    technical = [h for h in candidates if isinstance(h.args[2] if isinstance(h, ForAll) else h, Proviso)]
+    kept = [h for h in candidates if names_in(h) <= visible | plain or names_in(h) & instance.names]
+    kept = [h for h in kept if h not in technical or names_in(h) <= shared | plain]
+    return Theorem(entry.conclusion, entry.guard, tuple(kept), other._declarations), entry
+
+
+def _subject(definition: Basic) -> Basic:
+    return (definition.args[2] if isinstance(definition, ForAll) else definition).lhs
