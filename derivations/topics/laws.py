@@ -19,6 +19,7 @@ from derivations.proof import (
     implies,
     law,
     nonnegative,
+    number,
     o,
     oo,
     parameter,
@@ -87,17 +88,17 @@ MONOTONE_CONVERGENCE = law(
     "a series of non-negative terms may be averaged term by term, whether or not it converges",
     Eq(E(Sum(part(k), (k, 0, oo))), Sum(E(part(k)), (k, 0, oo))),
 )
-BOUNDED_CONVERGENCE = law(
-    "Bounded convergence",
-    "if variables between 0 and 1 converge, so do their means",
-    Eq(Limit(E(part(k)), k, oo), E(Y)),
-    given=[part(k) <= 1, Eq(Limit(part(k), k, oo), Y)],
+CONTINUOUS_GENERATING_FUNCTION = law(
+    "Abel's theorem",
+    "a generating function is continuous from 0 to 1, ends included",
+    Eq(Limit(E(f(k) ** A), k, oo), E(c**A)),
+    given=[f(k) >= 0, f(k) <= 1, Eq(Limit(f(k), k, oo), c)],
 )
 DENSITY = law(
     "Mean from the density",
     "to average over a continuous time, weigh each value by the rate at which the tail falls there",
     Eq(E(g(Y)), Integral(g(t) * f(t), (t, 0, oo))),
-    given=[Eq(P(Y > 0), 1), Eq(Derivative(P(t < Y), t), -f(t)), g(t) >= 0],
+    given=[Eq(P(number(0) < Y), 1), Eq(Derivative(P(t < Y), t), -f(t)), g(t) >= 0],
 )
 WALD = law(
     "Wald's identity",
