@@ -12,7 +12,14 @@ from sympy import Basic, Expr
 from derivations.checking import definitions, standing
 from derivations.checking.facts import Fact
 from derivations.checking.knowledge import Knowledge
-from derivations.checking.links import Link, as_meant, differentiated, foreign_name, note_varying
+from derivations.checking.links import (
+    Link,
+    as_meant,
+    declarations,
+    differentiated,
+    foreign_name,
+    note_varying,
+)
 from derivations.checking.quantities import family, is_name
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import Setting, guarded
@@ -142,7 +149,9 @@ def _take(thread: Thread, link: Link, knowledge: Knowledge) -> CheckedStep:
     if link.sign.name == "=:" and definitions.can_define(link.right, link.left, setting):
         knowledge.redefine(knowledge.definition(link.right, link.left, link.sign.place, link.conditions))
         return link.step(Status.DEFINED, f"Defines {text(link.right)}.")
-    step = definitions.weigh(link, setting) if link.opens or link.sign.name == ":=" else None
+    earlier = knowledge.meaning(link.left) if is_name(link.left) else None
+    outdated = earlier is not None and not knowledge.is_fresh(earlier) and thread.length == 2
+    step = definitions.weigh(link, setting) if link.opens or link.sign.name == ":=" or outdated else None
     if link.opens:
         thread.subject = link.left if link.is_equation and is_name(link.left) else None
     if step is not None:
@@ -174,13 +183,13 @@ def assume(link: Link, step: CheckedStep, setting: Setting) -> None:
         knowledge.hint(link.claim, place)
         if not (link.is_equation and setting.unknowns(link.claim)):
             return
-    if link.sign.name == "≈" or link.vague or not step.message.startswith(("Needs", "Taken")):
+    if link.sign.name == "≈" or link.vague or step.declarations != declarations([link.claim]):
         return
     if link.after.decimals and not link.lone:
         knowledge.hint(link.claim, place)
         return
     for name, value in ((link.left, link.right), (link.right, link.left)):
-        if definitions.can_define(name, value, setting) and knowledge.meaning(name) is None:
+        if definitions.can_define(name, value, setting) and knowledge.meaning(name) not in setting.facts:
             knowledge.define(knowledge.definition(name, value, place, link.conditions))
             return
     knowledge.facts.append(knowledge.fact(link.claim, place, link.conditions, defines=False))
@@ -190,7 +199,11 @@ def _carry(thread: Thread, name: Expr, link: Link, step: CheckedStep, setting: S
     """The name that a chain opens with stands for its latest member."""
     knowledge = setting.knowledge
     old = knowledge.meaning(name)
-    if old is None or not definitions.can_define(name, link.right, setting.about(name)):
+    if (
+        old is None
+        or not knowledge.is_firm(old)
+        or not definitions.can_define(name, link.right, setting.about(name))
+    ):
         return
     new = knowledge.definition(name, link.right, link.sign.place, link.conditions)
     if old.declared or old.name != name:

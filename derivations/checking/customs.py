@@ -93,8 +93,14 @@ def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
     for total in sorted(claim.atoms(sp.Sum, sp.Integral), key=str):
         variable = total.args[1][0]
         for call in sorted(total.atoms(Call), key=str):
+            stated = claim.args == (total, 1)
             ruled = setting.knowledge.meaning(call) in setting.facts
-            if base(call) in ("p", "pi", "P", "f") and variable in call.arguments and not ruled:
+            if (
+                base(call) in ("p", "pi", "P", "f")
+                and variable in call.arguments
+                and not ruled
+                and not stated
+            ):
                 yield [relation("=", total.func(call, (variable, 0, sp.oo)), sp.S.One)]
 
 

@@ -44,7 +44,16 @@ def weigh(link: Link, setting: Setting) -> CheckedStep | None:
         return _first(link, new, setting)
     if old.declared:
         return None
-    return _again(link, old, new, setting)
+    if knowledge.is_firm(old):
+        return _again(link, old, new, setting)
+    if agreed := _agreement(link, setting):
+        knowledge.define(new)
+        return agreed
+    step = _first(link, new, setting)
+    if step is not None and step.status is Status.DEFINED:
+        knowledge.redefine(new)
+        return replace(step, message=f"Defines {text(name)} afresh.")
+    return step
 
 
 def _leaves_open(old: Fact, new: Fact, setting: Setting) -> bool:
@@ -231,7 +240,7 @@ def _agreement(link: Link, setting: Setting) -> CheckedStep | None:
 
 def revise(knowledge: Knowledge, old: Fact, new: Fact, step: CheckedStep) -> None:
     """Go on with the later value, so that a slip is blamed once; but keep an exact or general one."""
-    worked = old.value.has(Moment, *CALCULUS) and not step.message.startswith("Holds to")
+    worked = old.value.has(Moment, *CALCULUS) and step.status is not Status.NUMERIC
     if step.status in standing.HOLDS and not worked:
         if not old.variables or len(old.variables) == len(new.variables):
             knowledge.define(replace(old, time=knowledge.time))

@@ -120,3 +120,8 @@ def _domain(variable: Basic, indexed: bool) -> Basic:
     if variable.name in TIMES | RATES:
         return sp.Ge(variable, 0, evaluate=False)
     return whole(variable) if indexed or variable.name in COUNTS else sp.true
+
+
+def is_limited(rule: Fact) -> bool:
+    """Whether a side condition keeps a rule for a sequence from some of its indices."""
+    return isinstance(rule.name, Call) and bool(rule.variables) and rule.guard != general([rule.name], ())[1]

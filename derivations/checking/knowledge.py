@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.facts import Fact, Time, general
+from derivations.checking.facts import Fact, Time, general, is_limited
 from derivations.checking.quantities import PARAMETERS, RATES, base, families, family, is_variable, named
 from derivations.judge.terms import Call, Moment
 from derivations.judge.verdict import Context
@@ -93,7 +93,7 @@ class Knowledge:
             if not old.defines or old.declared or new.applied(new.name, old.name) is None:
                 return False
             if old.variables and new.variables:
-                return not self.is_fresh(old) or _shape(old) == _shape(new) or not _is_limited(new)
+                return not self.is_fresh(old) or _shape(old) == _shape(new) or not is_limited(new)
             return not new.value.has(old.name)
 
         self.facts = [*(fact for fact in self.facts if not superseded(fact)), new]
@@ -134,7 +134,3 @@ def _family(name: Basic) -> str:
 
 def _shape(fact: Fact) -> Basic:
     return fact.guard.xreplace({variable: sp.Symbol(f"_{at}") for at, variable in enumerate(fact.variables)})
-
-
-def _is_limited(fact: Fact) -> bool:
-    return bool(fact.guard != general([fact.name], ())[1])

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.checking import customs, rounding, slips
+from derivations.checking.facts import is_limited
 from derivations.checking.links import Link, declarations, is_calculation, listed, with_verdict
 from derivations.checking.quantities import (
     ANY,
@@ -129,10 +130,12 @@ def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
 
 def _is_premise(link: Link, setting: Setting, loose: set[Basic]) -> str:
     """Why a link that does not follow is a further fact and no mistake; nothing if it is a mistake."""
-    if loose:
+    if loose and not link.lone:
         shown = listed(substitute(key, {ANY: sp.Symbol("n")}) for key in loose)
         return f"Needs a fact about {shown} that is not stated: {listed([link.claim])}."
     taken = f"Taken as given: {listed([link.claim])}."
+    if loose:
+        return taken
     unknowns = setting.unknowns(link.claim)
     unknowns -= setting.fixed_by(set(), unknowns)
     if not link.is_equation:
@@ -273,12 +276,12 @@ def _opens_a_case(link: Link, setting: Setting) -> bool:
 
 def uncovered(verdict: Verdict, setting: Setting) -> list[Basic]:
     """The members of a sequence that a counterexample chose freely because its rule stops short of them."""
-    ruled = {family(fact.name) for fact in setting.facts if fact.defines and isinstance(fact.name, Call)}
+    ruled = {family(fact.name) for fact in setting.facts if fact.defines and is_limited(fact)}
     leaves = set().union(*map(setting.leaves, setting.trees))
     ranged = {family(key) for key in leaves if isinstance(key, Call) and key.free_symbols}
     chosen = (name for name, _ in verdict.counterexample.values) if verdict.counterexample else ()
     calls = [name for name in chosen if isinstance(name, Call) and family(name) in ruled - ranged]
-    return [call for call in calls if call not in leaves and setting.leaves(call) == {call}]
+    return [call for call in calls if call not in leaves]
 
 
 def _convicted(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
