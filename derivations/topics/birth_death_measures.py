@@ -3,6 +3,8 @@
 Each named queue makes the same definitions, by the functions here, and goes on to work them out.
 """
 
+from collections.abc import Sequence
+
 import sympy as sp
 
 from derivations.proof import (
@@ -61,12 +63,13 @@ def define_throughput(d: Derivation, last_open: Term, label: str = "define-throu
     return d.define(Eq(throughput, entering), reason, label=label)
 
 
-def little_for_system(d: Derivation, rate: Term) -> Derivation:
-    return d.cite(laws.LITTLE, "apply it to the whole system, counting those who enter", {lam: rate})
+def little_for_system(d: Derivation, rate: Term, by: Sequence[str] = ()) -> Derivation:
+    """Cite Little's law. The steps in ``by`` show that the rate is positive."""
+    return d.cite(laws.LITTLE, "apply it to the whole system, counting those who enter", {lam: rate}, by=by)
 
 
-def little_for_queue(d: Derivation, rate: Term) -> Derivation:
-    return d.cite(laws.LITTLE, "apply it to the waiting room alone", {lam: rate, L: L_q, W: W_q})
+def little_for_queue(d: Derivation, rate: Term, by: Sequence[str] = ()) -> Derivation:
+    return d.cite(laws.LITTLE, "apply it to the waiting room alone", {lam: rate, L: L_q, W: W_q}, by=by)
 
 
 @derivation("birth-death-measures", "The measures of a birth-death queue")

@@ -6,6 +6,7 @@ from derivations.topics._catalogue import derivation
 from derivations.topics.birth_death import birth_death, weight
 from derivations.topics.symbols import K, birth, death, k, n, pi, t
 
+NO_MORE_THAN_K = Eq(pi(K + 1 + n), 0)
 FINITE_WEIGHT = 1 + Sum(weight(k), (k, 1, K))
 
 
@@ -16,7 +17,7 @@ def finite_birth_death() -> Derivation:
     The forward equation of a state below K holds no rate beyond the boundary, so it is that of the
     unbounded process. Nothing after the forward equations carries over.
     """
-    d = Derivation.under(Eq(pi(K + 1 + n), 0))
+    d = Derivation.under(NO_MORE_THAN_K)
     for part in (_balance, _product_form):
         d = part(d)
     return d
@@ -92,10 +93,12 @@ def _product_form(d: Derivation) -> Derivation:
         Eq(1, pi(0) * FINITE_WEIGHT), r"put in the product form, and take out $\pi_0$", by="product-form"
     )
     d = d.claim(Eq(pi(0), 1 / FINITE_WEIGHT), "a finite sum always converges", label="empty")
+    d = d.claim(pi(0) > 0, "so the system is sometimes empty")
+    d = d.claim(Sum(birth(n) * pi(n), (n, 0, K - 1)) > 0, "and births do happen", label="active")
     return d.claim(
         Eq(pi(n), weight(n) / FINITE_WEIGHT),
         "for any rates, a state's probability is its share of the total weight",
-        by="product-form",
+        by=["product-form", "empty"],
         where=n <= K,
         label="state",
     )

@@ -1,6 +1,6 @@
 """Queues with several servers and room for everybody: M/M/m and M/M/∞."""
 
-from derivations.proof import Derivation, Eq, Min, Product, Sum, Term, Var, exp, factorial, oo, parameter
+from derivations.proof import Derivation, Eq, Min, P, Product, Sum, Term, Var, exp, factorial, oo, parameter
 from derivations.topics._catalogue import derivation
 from derivations.topics.birth_death import TOTAL_WEIGHT, birth_death, weight
 from derivations.topics.birth_death_measures import (
@@ -15,7 +15,7 @@ from derivations.topics.birth_death_measures import (
     little_for_queue,
     little_for_system,
 )
-from derivations.topics.mm1 import define_state, moment
+from derivations.topics.mm1 import define_births, define_state, moment
 from derivations.topics.symbols import L_q, W, W_q, X, birth, death, i, k, lam, m, mu, n, pi, rho
 
 C = parameter("C")
@@ -37,14 +37,13 @@ def define_deaths(d: Derivation) -> Derivation:
     )
 
 
-def many_servers(d: Derivation) -> Derivation:
+def many_servers(d: Derivation, top: Term = oo) -> Derivation:
     """The rates of m servers with Poisson arrivals, and their load."""
-    d = d.define(Eq(birth(n), lam), "arrivals take no notice of the queue", label="births")
-    d = define_offered_load(define_deaths(d))
+    d = define_offered_load(define_deaths(define_births(d, top)))
     return d.define(Eq(rho, lam / (m * mu)), "the load on each server", label="load")
 
 
-def weights(d: Derivation) -> Derivation:
+def weights(d: Derivation, top: Term = oo) -> Derivation:
     """The product of the ratios of the rates, on each side of state m."""
     d = d.claim(
         Eq(weight(n), poisson_weight(n)),
@@ -57,7 +56,7 @@ def weights(d: Derivation) -> Derivation:
         Eq(weight(n), poisson_weight(m) * rho ** (n - m)),
         r"each later factor is $a/m$, which is $\rho$",
         by=RATES,
-        where=n >= m,
+        where=n >= m if top is oo else (n >= m) & (n <= top),
         label="weight-above",
     )
 
@@ -96,7 +95,7 @@ def _distribution(d: Derivation) -> Derivation:
         birth_death(),
         "product-form",
         "the product form, while nobody waits",
-        giving=Eq(pi(n), pi(0) * poisson_weight(n)),
+        giving=Eq(pi(n), pi(0) * a**n / factorial(n)),
         by="weight-below",
         where=n <= m,
         label="state-below",
@@ -105,7 +104,7 @@ def _distribution(d: Derivation) -> Derivation:
         birth_death(),
         "product-form",
         "and once every server is busy",
-        giving=Eq(pi(n), pi(0) * poisson_weight(m) * rho ** (n - m)),
+        giving=Eq(pi(n), pi(0) * a**m * rho ** (n - m) / factorial(m)),
         by="weight-above",
         where=n >= m,
         label="state-above",
@@ -147,11 +146,11 @@ def _means(d: Derivation) -> Derivation:
     d = d.equals(lam, "everybody enters", by=["births", *STATES, "empty"], label="throughput")
     d = define_queue_length(d, m, oo)
     d = d.equals(
-        pi(0) * poisson_weight(m) * rho / (1 - rho) ** 2,
+        pi(0) * a**m * rho / (factorial(m) * (1 - rho) ** 2),
         "put in the probabilities, and sum",
         by="state-above",
     )
-    d = d.equals(C * rho / (1 - rho), "which contains $C$", by="all-busy", label="queue-length")
+    d = d.equals(C * rho / (1 - rho), "recognise $C$ in it", by="all-busy", label="queue-length")
     d = define_number(d, oo)
     d = d.equals(L_q + m * U, "whoever is present is waiting or in service", by=STATES)
     d = d.equals(a + C * rho / (1 - rho), "put in both", by=["queue-length", "utilisation"], label="number")
@@ -184,7 +183,7 @@ def poisson_equilibrium(d: Derivation) -> Derivation:
         birth_death(),
         "product-form",
         "the number present is Poisson",
-        giving=Eq(pi(n), poisson_weight(n) * exp(-a)),
+        giving=Eq(pi(n), a**n * exp(-a) / factorial(n)),
         by=["weight", "empty"],
         label="state",
     )
@@ -205,4 +204,12 @@ def mm_infinity() -> Derivation:
     d = define_throughput(d, oo)
     d = d.equals(lam, "everybody enters", by=["births", "state"], label="throughput")
     d = little_for_system(d, lam)
-    return d.claim(Eq(W, 1 / mu), "a sojourn is one service, and no more", by="number", label="sojourn")
+    d = d.claim(Eq(W, 1 / mu), "a sojourn is one service, and no more", by="number", label="sojourn")
+    d = d.define(Eq(W_q, W - 1 / mu), "the wait is the sojourn less the service")
+    d = d.equals(0, "nobody waits", by="sojourn", label="wait")
+    d = little_for_queue(d, lam).equals(0, "so there is no queue", by="wait", label="queue-length")
+    return d.claim(
+        Eq(P(Eq(X, n)), a**n * exp(-a) / factorial(n)),
+        "in short, the number present is Poisson with the offered load as its mean",
+        by=["define-state", "state"],
+    )

@@ -1,6 +1,6 @@
 """The M/M/1 queue: one server, and room for everybody."""
 
-from derivations.proof import Derivation, E, Eq, P, Sum, Var, oo
+from derivations.proof import Derivation, E, Eq, P, Sum, Term, Var, oo
 from derivations.topics._catalogue import derivation
 from derivations.topics.birth_death import birth_death
 from derivations.topics.birth_death_measures import (
@@ -15,10 +15,16 @@ from derivations.topics.birth_death_measures import (
 from derivations.topics.symbols import L, W, W_q, X, birth, death, k, lam, mu, n, pi, rho
 
 
-def one_server(d: Derivation) -> Derivation:
+def define_births(d: Derivation, top: Term) -> Derivation:
+    if top is oo:
+        return d.define(Eq(birth(n), lam), "arrivals take no notice of the queue", label="births")
+    return d.define(Eq(birth(n), lam), "arrivals enter while there is room", where=n < top, label="births")
+
+
+def one_server(d: Derivation, top: Term = oo) -> Derivation:
     """The rates of a single server with Poisson arrivals, and its load."""
-    d = d.define(Eq(birth(n), lam), "arrivals take no notice of the queue", label="births")
-    d = d.define(Eq(death(n), mu), "and neither does the server, while it has work", label="deaths")
+    d = define_births(d, top)
+    d = d.define(Eq(death(n), mu), "the server works at one rate whenever it has work", label="deaths")
     return d.define(Eq(rho, lam / mu), "the load", label="load")
 
 
