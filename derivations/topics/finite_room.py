@@ -2,17 +2,10 @@
 
 from derivations.proof import (
     Derivation,
-    Derivative,
     Eq,
-    Limit,
     Ne,
-    P,
     Sum,
     factorial,
-    function,
-    nonnegative,
-    oo,
-    parameter,
 )
 from derivations.topics._catalogue import derivation
 from derivations.topics.birth_death_measures import (
@@ -33,6 +26,7 @@ from derivations.topics.finite_birth_death import (
     NO_MORE_THAN_K,
     finite_birth_death,
 )
+from derivations.topics.geometric_progression import geometric_progression
 from derivations.topics.many_servers import (
     HEAD,
     RATES,
@@ -41,14 +35,10 @@ from derivations.topics.many_servers import (
     poisson_weight,
     weights,
 )
-from derivations.topics.mm1 import mm1, one_server
-from derivations.topics.symbols import K, L, L_q, W, W_q, X, k, lam, m, mu, n, pi, rho
+from derivations.topics.mm1 import one_server
+from derivations.topics.symbols import K, L, L_q, W, W_q, k, lam, m, mu, n, pi, rho
 
 CRITICAL, ORDINARY = Eq(rho, 1), Ne(rho, 1)
-tail = parameter("P_tail")
-"""The chance that a queue with unlimited room holds K or more."""
-unlimited = function("q_#", n, domain=nonnegative)
-"""The probability of state n in the same queue with unlimited room."""
 
 
 def _admissions(d: Derivation) -> Derivation:
@@ -82,27 +72,6 @@ def _times(d: Derivation) -> Derivation:
         r"the mean sojourn time: divide by the admitted rate, and not by $\lambda$",
         by=["throughput", "open"],
         label="sojourn",
-    )
-
-
-@derivation("geometric-progression", "Finite geometric sums")
-def geometric_progression() -> Derivation:
-    """The two sums that every finite waiting room needs."""
-    powers = Sum(rho**k, (k, 0, n))
-    d = Derivation.under()
-    d = d.claim(Eq((1 - rho) * powers, 1 - rho ** (n + 1)), "all but two terms cancel")
-    d = d.claim(Eq(powers, (1 - rho ** (n + 1)) / (1 - rho)), "divide", where=ORDINARY, label="sum")
-    d = d.claim(d.right() > 0, "a sum of positive terms is positive", where=ORDINARY, label="positive")
-    d = d.claim(Ne(rho ** (n + 1), 1), "so the numerator is not zero", where=ORDINARY, label="distinct")
-    d = d.claim(
-        Eq(Sum(k * rho**k, (k, 0, n)), rho * Derivative(d.right("sum"), rho)),
-        "differentiate term by term, and restore the power",
-        where=ORDINARY,
-    )
-    return d.equals(
-        rho * (1 - (n + 1) * rho**n + n * rho ** (n + 1)) / (1 - rho) ** 2,
-        "the quotient rule",
-        label="weighted",
     )
 
 
@@ -220,46 +189,6 @@ def _single_numbers(d: Derivation) -> Derivation:
     )
     d = define_queue_length(d, 1, K)
     return d.equals(L - (1 - pi(0)), "take away the customer in service", by="total", label="queue-length")
-
-
-@derivation("loss-against-tail", "Loss in M/M/1/K against the tail of M/M/1")
-def loss_against_tail() -> Derivation:
-    """Sizing a buffer by the tail of the unlimited queue overstates the loss."""
-    d = Derivation.under(rho < 1).define(Eq(rho, lam / mu), "the load", label="load")
-    d = d.define(
-        Eq(unlimited(n), P(Eq(X, n))), "$X$ is the number present when the room is unlimited", label="q"
-    )
-    d = d.define(Eq(tail, Sum(unlimited(n), (n, K, oo))), "the chance that it would fill $K$ places")
-    d = d.use(
-        mm1(),
-        "tail",
-        "the tail of M/M/1",
-        {pi: unlimited, k: K},
-        by="q",
-        giving=Eq(tail, rho**K),
-        label="tail",
-    )
-    d = d.claim(rho ** (K + 1) < rho, "powers of the load shrink", label="shrink")
-    d = d.use(
-        mm1k(), "loss", "the share that is lost when there are only $K$ places", by="shrink", label="loss"
-    )
-    d = d.claim(
-        Eq(loss / tail, (1 - rho) / (1 - rho ** (K + 1))),
-        "divide one by the other",
-        by=["tail", "shrink"],
-        label="ratio",
-    )
-    d = d.claim(
-        Eq(Limit(d.right(), K, oo), 1 - rho),
-        "however large the room, the ratio does not approach 1",
-        label="limit",
-    )
-    return d.claim(
-        loss < tail,
-        "so the tail overstates the loss: those turned away cause no congestion later",
-        by=["loss", "tail", "shrink"],
-        label="bound",
-    )
 
 
 @derivation("mmmk", "The M/M/m/K queue")
