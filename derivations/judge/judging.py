@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import TypeVar
 
 import sympy as sp
@@ -15,15 +14,22 @@ from derivations.judge.clock import OutOfTime, time_limit
 from derivations.judge.equations import System
 from derivations.judge.failures import Contradiction, Unsupported, Violated
 from derivations.judge.polynomials import Ratio
-from derivations.judge.refuting.search import BRIEF, GLANCE, THOROUGH, Effort, Findings, determined, search
+from derivations.judge.refuting.search import (
+    BRIEF,
+    GLANCE,
+    SPOT,
+    THOROUGH,
+    determined,
+    search,
+)
 from derivations.judge.scope import Scope, Work
+from derivations.judge.shortcuts import searched
 from derivations.judge.terms import Finite, LittleO, bound_by, rebuilt, substitute, subterms
 from derivations.judge.verdict import Context, Counterexample, Status, Verdict
 
 T = TypeVar("T")
 _NOTHING = Context()
 _CONTRADICTION = "the facts contradict one another"
-_CALCULUS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, LittleO)
 
 
 def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10, confirm: bool = True) -> Verdict:
@@ -49,65 +55,31 @@ def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10, con
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     # Where convergence is at stake the proof goes first, lest a counterexample break an unsaid condition.
     plain = not claim.has(sp.oo, sp.Integral, sp.Limit, LittleO)
-    if plain and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
+    cheap = plain and not any(fact.has(sp.oo, sp.Integral) for fact in context.facts)
+    if cheap and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
     scope = Scope(Work(), context.facts)
     verdict = _verdict(lambda: prover.shown(scope, claim, 0), scope)
     if verdict.reason == _CONTRADICTION:
         return verdict
     if verdict.status is Status.UNDECIDED:
-        early = (
-            _searched(claim, context, BRIEF)
-            if confirm
-            else search(claim, context.facts, GLANCE)
-            if plain
-            else Findings()
-        )
-        if found := early.counterexample:
+        if found := searched(claim, context, BRIEF if confirm else GLANCE).counterexample:
             return Verdict(Status.WRONG, counterexample=found)
         verdict = _verdict(lambda: prover.shown(scope, claim), scope)
-    if verdict.status is Status.PROVED and confirm and (verdict.conditions or not plain):
-        if search(claim, context.given(*verdict.conditions).facts, GLANCE).counterexample:
-            return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
-    if verdict.status is not Status.UNDECIDED:
+    if not confirm or verdict.status is Status.WRONG:
         return verdict
-    findings = _searched(claim, context, THOROUGH if confirm else GLANCE)
+    if verdict.status is Status.PROVED:
+        checked = cheap and not verdict.conditions
+        if not checked and search(claim, context.given(*verdict.conditions).facts, SPOT).counterexample:
+            return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
+        return verdict
+    findings = searched(claim, context, THOROUGH)
     if findings.counterexample:
         return Verdict(Status.WRONG, counterexample=findings.counterexample)
     if findings.convincing:
-        return Verdict(
-            Status.NUMERIC, reason=f"holds at {findings.agreed} points" if findings.agreed > 1 else ""
-        )
+        reason = f"holds at {findings.agreed} points" if findings.agreed > 1 else ""
+        return Verdict(Status.NUMERIC, reason=reason)
     return verdict
-
-
-def _searched(claim: Basic, context: Context, effort: Effort) -> Findings:
-    closed, conditions = _closed_sides(claim, context)
-    facts = context.given(*conditions).facts
-    # Closed forms are far cheaper to evaluate, but they come from the prover, so they only ever refute.
-    shortcut = search(closed, facts, effort).counterexample if closed != claim else None
-    findings = search(claim, facts, GLANCE if shortcut else effort)
-    if shortcut and not findings.counterexample:
-        return Findings(replace(shortcut, relation=claim))
-    if not findings.counterexample and not findings.admitted and effort is THOROUGH:
-        return Findings(search(claim, facts, effort, loosely=True).counterexample)
-    return findings
-
-
-def _closed_sides(claim: Basic, context: Context) -> tuple[Basic, list[Basic]]:
-    """The claim with its sums, integrals and limits worked out, and the conditions for their convergence."""
-    if not isinstance(claim, sp.Rel) or not claim.has(*_CALCULUS) or claim.has(LittleO):
-        return claim, []
-
-    def work_out(scope: Scope) -> tuple[Basic, list[Basic]]:
-        sides = [
-            scope.atoms.expression(scope.form(side)) if side.has(*_CALCULUS) else side for side in claim.args
-        ]
-        conditions = [c for c in scope.work.conditions if isinstance(c, sp.Rel)]
-        closed = claim if any(side.has(*_CALCULUS) for side in sides) else rebuilt(claim, sides)
-        return closed, conditions
-
-    return _attempt(work_out, context) or (claim, [])
 
 
 def _attempt(compute: Callable[[Scope], T], context: Context) -> T | None:
@@ -185,7 +157,7 @@ def _renamed(tree: Basic, names: dict[Basic, Basic]) -> Basic:
 
 def refute(claim: Basic, context: Context = _NOTHING, *, thorough: bool = True) -> Counterexample | None:
     """Look for a counterexample only."""
-    return search(claim, context.facts, THOROUGH if thorough else GLANCE).counterexample
+    return searched(claim, context, THOROUGH if thorough else GLANCE).counterexample
 
 
 def contradictory(context: Context) -> bool:

@@ -43,9 +43,10 @@ class Effort:
     evaluations: int
 
 
-GLANCE = Effort(points=2, attempts=6, evaluations=30_000)
-BRIEF = Effort(points=16, attempts=40, evaluations=50_000)
-THOROUGH = Effort(points=120, attempts=300, evaluations=250_000)
+SPOT = Effort(points=1, attempts=4, evaluations=6_000)
+GLANCE = Effort(points=2, attempts=6, evaluations=6_000)
+BRIEF = Effort(points=16, attempts=40, evaluations=25_000)
+THOROUGH = Effort(points=120, attempts=300, evaluations=150_000)
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,9 @@ def _alone(point: Point, equation: Basic, knob: Knob) -> None:
         point.turn(knob, subtract(start, -step))
         slope = divide(subtract(_residual(point, equation), first), step)
         point.turn(knob, guess := subtract(start, divide(first, slope)))
-        if type(guess) is Fraction and not _residual(point, equation):
+        if type(guess) is not Fraction:
+            point.turn(knob, Fraction(int(guess * 10**24), 10**24).limit_denominator(10**7))
+        if _holds(point, equation):
             return
     except Undefined:
         pass
