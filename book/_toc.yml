@@ -8,6 +8,13 @@ parts:
   - caption: Markovian queues
     chapters:
       - file: birth-death
+      - file: mm1
+      - file: mmm
+      - file: pooling
+      - file: mm1k
+      - file: erlang-b
+      - file: finite-population
+      - file: discouraged-arrivals
   - caption: General service times
     chapters:
       - file: pollaczek-khinchine

@@ -42,7 +42,9 @@ def _bounds(d: Derivation) -> Derivation:
         by=["in-service", "total"],
         label="busy",
     )
-    d = d.claim(rho >= C, "drop the sum, which is not negative", by="total", label="delay-bound")
+    d = d.claim(
+        rho >= C, "drop the sum, which is not negative, and divide by $m$", by="total", label="delay-bound"
+    )
     d = d.claim(a >= C, "since $m$ is at least 1", by="total", label="upper")
     d = d.claim(
         Sum(n * pi(n), (n, 0, m - 1)) <= (m - 1) * free, "while a server is free, at most $m - 1$ are busy"
