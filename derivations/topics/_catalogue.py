@@ -16,6 +16,11 @@ from derivations.proof.step import rehearsing
 
 _SUBJECTS = (
     "poisson",
+    "service_times",
+    "phase_type",
+    "little",
+    "pasta",
+    "markov_chains",
     "birth_death",
     "finite_birth_death",
     "birth_death_measures",
