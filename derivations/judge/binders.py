@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -150,6 +150,12 @@ class Span:
     def past_finite_sum(self) -> Expr | None:
         """The same series or integral taken term by term, if its body is a multiple of a finite sum."""
         factors = _factors(self.body)
+        for place, factor in enumerate(factors):
+            if isinstance(factor, Call | Moment) and (
+                rule := self.inside.quietly(partial(self.inside.definition, factor))
+            ):
+                factors[place] = rule[1] if rule[1].has(sp.Sum) else factor
+        factors = _factors(sp.Mul(*factors, evaluate=False))
         sums = [f for f in factors if isinstance(f, sp.Sum) and self.variable in f.args[0].free_symbols]
         if len(sums) != 1 or len(sums[0].args) != 2 or sums[0].args[1].has(sp.oo, self.variable):
             return None

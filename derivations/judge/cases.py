@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy import Basic
 
+from derivations.judge import statements
 from derivations.judge.equations import System
 from derivations.judge.scope import Scope
 from derivations.judge.terms import (
@@ -44,6 +45,11 @@ def splits(scope: Scope, claim: Basic, undecided: list[Basic]) -> Iterator[list[
         if event.is_Symbol and is_undecided(scope, event):
             yield [event, ~event]
     yield from alternatives(scope, claim)
+    for fact in scope.known:
+        guard = fact.guard
+        if not fact.variables and isinstance(guard, sp.Rel) and guard.free_symbols & claim.free_symbols:
+            if is_undecided(scope, guard):
+                yield [guard, statements.negation(guard)]
     if not isinstance(claim, sp.Eq):
         for fact in scope.known:
             if isinstance(fact.statement, sp.Ne) and not fact.variables and fact.guard is sp.true:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import product
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -12,6 +14,7 @@ from derivations.judge.atoms import signed_powers
 from derivations.judge.binders import Span
 from derivations.judge.failures import Unsupported
 from derivations.judge.polynomials import ZERO, Poly, Ratio, times, total
+from derivations.judge.rules import match
 from derivations.judge.terms import (
     Covariance,
     Expectation,
@@ -133,35 +136,42 @@ def _of_monomial(scope: Scope, piece: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
 
 def _independent_parts(scope: Scope, powers: dict[int, int], fixed: set[Basic]) -> list[list[int]]:
     """The sets of factors that are independent of all the others, and of what is held fixed."""
-    parts = []
-    for group in (
-        g for f in scope.known if isinstance(f.statement, Independent) for g in _groups(scope, f.statement)
-    ):
-        part = [atom for atom in powers if _variables(scope, atom) <= group]
-        others = fixed.union(*(_variables(scope, atom) for atom in powers if atom not in part))
-        if 0 < len(part) < len(powers):
-            if independent(scope, set().union(*(_variables(scope, atom) for atom in part)), others):
-                parts.append(part)
+    parts, variables = [], {atom: _variables(scope, atom) for atom in powers}
+    for groups in _declared_apart(scope, fixed.union(*variables.values())):
+        for group in groups:
+            part = [atom for atom in powers if variables[atom] <= group]
+            others = fixed.union(*(variables[atom] for atom in powers if atom not in part))
+            if 0 < len(part) < len(powers):
+                if independent(scope, set().union(*(variables[atom] for atom in part)), others):
+                    parts.append(part)
     return parts
 
 
-def _groups(scope: Scope, statement: Independent) -> list[set[Basic]]:
+def _declared_apart(scope: Scope, variables: set[Basic]) -> Iterator[list[set[Basic]]]:
+    """The groups of each statement of independence, taken at these variables if it is a general one."""
+
     def canonical(variable: Basic) -> Basic:
         form = scope.quietly(lambda: scope.atoms.expression(scope.form(variable))) if variable.args else None
         return variable if form is None else form
 
-    return [set(map(canonical, arg if isinstance(arg, Tuple) else [arg])) for arg in statement.args]
+    for fact in (fact for fact in scope.known if isinstance(fact.statement, Independent)):
+        pairs = product(fact.triggers(), sorted(variables, key=sp.default_sort_key))
+        for binding in [match(scope, fact, *pair) for pair in pairs] if fact.variables else [{}]:
+            if binding is not None and len(binding) == len(fact.variables):
+                if not any(map(scope.random_variables, binding.values())) and scope.holds(
+                    substitute(fact.guard, binding)
+                ):
+                    groups = substitute(fact.statement, binding).args
+                    yield [set(map(canonical, g if isinstance(g, Tuple) else [g])) for g in groups]
 
 
 def independent(scope: Scope, first: set[Basic], second: set[Basic]) -> bool:
     if not first or not second:
         return True
-    for fact in scope.known:
-        if isinstance(fact.statement, Independent) and not fact.variables and scope.holds(fact.guard):
-            groups = _groups(scope, fact.statement)
-            if first | second <= set().union(*groups) and not any(g & first and g & second for g in groups):
-                return True
-    return False
+    return any(
+        first | second <= set().union(*groups) and not any(g & first and g & second for g in groups)
+        for groups in _declared_apart(scope, first | second)
+    )
 
 
 def _on_its_events(scope: Scope, piece: Ratio) -> Ratio | None:

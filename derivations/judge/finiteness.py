@@ -57,6 +57,8 @@ def _vouched_for(statement: Basic) -> list[tuple[Expr, Expr]]:
         return [(statement.lts, sp.S.Zero)]
     if not isinstance(statement, sp.Eq | sp.Lt | sp.Le | sp.Gt | sp.Ge) or statement.has(LittleO):
         return []
+    if statement.is_Equality and statement.lhs.is_Symbol and isinstance(statement.rhs, sp.Limit):
+        return [(statement.rhs, sp.S.Zero)]
     pairs = (
         [statement.args, statement.args[::-1]] if statement.is_Equality else [(statement.lts, statement.gts)]
     )

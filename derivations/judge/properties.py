@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Expr
 
-from derivations.judge import binders
+from derivations.judge import binders, limits
 from derivations.judge.inequalities import STRICT, UNKNOWN, WEAK
 from derivations.judge.polynomials import Poly, Ratio
+from derivations.judge.rules import match
 from derivations.judge.terms import (
     Expectation,
     Indicator,
+    IsInteger,
     Moment,
     Probability,
     Variance,
+    substitute,
 )
 
 if TYPE_CHECKING:
@@ -70,6 +73,8 @@ def of_atom(signs: Signs, atom: int, expression: Expr) -> Iterator[tuple[Ratio, 
         yield (value - 1, WEAK) if signs.is_integer(argument) else (value, STRICT)
     elif isinstance(expression, sp.floor) and argument:
         yield from ((argument - value, WEAK), (value + 1 - argument, STRICT))
+    elif isinstance(expression, sp.Limit):
+        yield from _of_limit(signs, expression, value)
     elif isinstance(expression, COMPOUND):
         yield from of_compound(signs, expression, value)
 
@@ -95,3 +100,25 @@ def of_compound(signs: Signs, node: Expr, value: Ratio) -> Iterator[tuple[Ratio,
             yield value, min(span.inside.signs.level(form), filled)
             if not isinstance(node, sp.Product):
                 yield -value, min(span.inside.signs.level(-form), filled)
+
+
+def _of_limit(signs: Signs, node: Expr, value: Ratio) -> Iterator[tuple[Ratio, int]]:
+    """A limit keeps the weak inequalities that its sequence satisfies."""
+    scope, index = signs.scope, sp.Dummy("k")
+    body = substitute(node.args[0], {node.args[1]: index})
+    far = limits.approaching(scope.assuming(IsInteger(index)), index, sp.oo, 0)
+    for edge in (0, 1):
+        yield value - edge, far.signs.level(far.form(body) - edge) and WEAK
+        yield edge - value, far.signs.level(edge - far.form(body)) and WEAK
+    for fact in scope.known:
+        if fact.variables and isinstance(fact.statement, sp.Le | sp.Lt | sp.Ge | sp.Gt):
+            low, high = fact.statement.lts, fact.statement.gts
+            for own, other, sign in ((low, high, -1), (high, low, 1)):
+                binding = match(far, fact, own, body)
+                if (
+                    binding is not None
+                    and len(binding) == len(fact.variables)
+                    and far.holds(substitute(fact.guard, binding))
+                ):
+                    bound = limits.one_side(far, substitute(other, binding), index, sp.oo, 0)
+                    yield (value - bound) * sign, WEAK

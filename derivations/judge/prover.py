@@ -182,6 +182,8 @@ def _directly(scope: Scope, claim: Basic) -> bool:
         if others != conditions and claim.is_Equality and all(_never_subtracts(scope, s) for s in claim.args):
             scope.work.conditions[first:] = others
         return True
+    if claim.is_Equality and scope.signs.positive(gap, False) and scope.signs.positive(-gap, False):
+        return True
     system = System(scope, claim)
     while system.grow():
         reduced, conditions = system.simplified(gap)
@@ -257,7 +259,7 @@ def _by_congruence(scope: Scope, claim: Basic, depth: int) -> Proof:
             ):
                 break
             left, right = differing[0]
-    elif statements.is_strict(claim):
+    elif statements.is_strict(claim) and not isinstance(left, Expectation):
         return None
     if left.func != right.func:
         return None

@@ -141,6 +141,13 @@ def _match(scope: Scope, variables: set[Symbol], pattern: Basic, term: Basic, bi
         return True
     if pattern in wanted:
         return isinstance(term, Expr) and _equal(scope, binding.setdefault(pattern, term), term)
+    if isinstance(pattern, sp.Rel) and isinstance(term, sp.Rel):
+        for turned in (term, _turned(term)):
+            trial = dict(binding)
+            if type(turned) is type(pattern) and _match_arguments(scope, variables, pattern, turned, trial):
+                binding.update(trial)
+                return True
+        return False
     unbound = wanted - binding.keys()
     if isinstance(pattern, Expr) and isinstance(term, Expr) and len(unbound) <= 1:
         if not unbound:
@@ -154,6 +161,11 @@ def _match(scope: Scope, variables: set[Symbol], pattern: Basic, term: Basic, bi
         return False
     scope = scope.almost_surely() if isinstance(term, Moment) else scope
     return _match_arguments(scope, variables, pattern, term, binding)
+
+
+def _turned(relation: Basic) -> Basic:
+    kind = {sp.Lt: sp.Gt, sp.Gt: sp.Lt, sp.Le: sp.Ge, sp.Ge: sp.Le}.get(type(relation), type(relation))
+    return kind(relation.rhs, relation.lhs, evaluate=False)
 
 
 def _equal(scope: Scope, first: Expr, second: Expr) -> bool:

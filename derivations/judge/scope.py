@@ -26,6 +26,7 @@ from derivations.judge.terms import (
     LittleO,
     Moment,
     Random,
+    error_terms,
     random_variables,
     substitute,
 )
@@ -57,6 +58,8 @@ class Work:
     """The variable that tends to zero, in a claim about ``o(h)``."""
     infinitesimals: int = 0
     studying: bool = False
+    learning: set[Basic] = field(default_factory=set)
+    """The facts that are being read, which the scopes opened to read them must do without."""
     under_study: set[int] = field(default_factory=set)
     """The atoms whose signs are being looked into."""
     weighing: list[Expr] = field(default_factory=list)
@@ -260,6 +263,14 @@ class Scope:
         work = self.work
         if isinstance(term, Call | Moment | sp.Sum | sp.Product | sp.Integral | sp.Limit):
             work.seen[term] = None
+        if (found := self.definition(term)) is None:
+            return None
+        with self.not_rewriting(found[0], term):
+            return self.form(found[1])
+
+    def definition(self, term: Expr) -> tuple[Fact, Expr] | None:
+        """The first rule that applies to a term, and what it says the term is."""
+        work = self.work
         for rule in self._rewrites.get(head(term), ()):
             if (rule, term) in work.rewriting or len(work.rewriting) > _MAX_REWRITES:
                 continue
@@ -268,10 +279,10 @@ class Scope:
                 if binding is None or (rule.recursive and not _counts_down(self, binding)):
                     continue
                 value = substitute(rule.statement.rhs, binding)
-                if any(o.args[0].free_symbols != {work.small} for o in value.atoms(LittleO)):
+                if any(o.args[0].free_symbols != {work.small} for o in error_terms(value)):
                     continue
                 if self.holds(guard := substitute(rule.guard, binding)):
-                    return self.form(value)
+                    return rule, value
                 if not self.holds(sp.Not(guard, evaluate=False)):
                     work.open += [part for part in sp.And.make_args(guard) if not self.holds(part)]
         return None

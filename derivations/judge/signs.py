@@ -51,7 +51,12 @@ class Signs:
             self.bounds = {atom: list(bounds) for atom, bounds in known.bounds.items()}
             self.nonzeros, self.integers = set(known.nonzeros), set(known.integers)
             facts = tuple(f for case in scope.cases[len(parent.cases) :] for f in unpacked(case))
-        plain = [f for f in facts if not f.variables and not isinstance(f.statement, sp.Eq)]
+        guarded = (
+            [f for f in parent.known if f.guard is not sp.true]
+            if parent and scope.bound == parent.bound
+            else []
+        )
+        plain = [f for f in (*facts, *guarded) if not f.variables and not isinstance(f.statement, sp.Eq)]
         rewriting, scope.work.rewriting = scope.work.rewriting, []
         try:
             for fact in sorted(plain, key=lambda f: (f.guard is not sp.true, _simplest_first(f.statement))):
@@ -83,6 +88,15 @@ class Signs:
                     self.learn(substitute(fact.statement, binding))
 
     def learn(self, statement: Basic) -> None:
+        learning = self.scope.work.learning
+        if statement not in learning:
+            learning.add(statement)
+            try:
+                self._read(statement)
+            finally:
+                learning.remove(statement)
+
+    def _read(self, statement: Basic) -> None:
         scope = self.scope
         if isinstance(statement, IsInteger):
             form = scope.quietly(lambda: self.atoms.lowest(scope.form(statement.args[0])))

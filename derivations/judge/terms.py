@@ -130,6 +130,17 @@ class _Statement(Boolean):
         return Basic.__new__(cls, *(sp.sympify(arg, strict=True) for arg in args))
 
 
+class Iff(sp.Equivalent):
+    """An equivalence that keeps its sides in the order written."""
+
+    def __new__(cls, *sides: Any, **_: Any) -> Any:
+        return Basic.__new__(cls, *sides)
+
+    @property
+    def args(self) -> tuple[Basic, ...]:
+        return tuple(self._args)
+
+
 class IsInteger(_Statement):
     """The quantity is an integer."""
 

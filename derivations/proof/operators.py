@@ -42,7 +42,7 @@ def implies(premise: Statement, conclusion: Statement) -> Statement:
 
 
 def iff(left: Statement, right: Statement) -> Statement:
-    return statement(unevaluated(sp.Equivalent), left, right)
+    return statement(terms.Iff, left, right)
 
 
 def finite(quantity: Term) -> Statement:

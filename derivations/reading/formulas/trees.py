@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr
 
+from derivations.judge.terms import Iff
 from derivations.reading.formulas.tokens import Unreadable
 
 MAX_EXPONENT = 100_000
@@ -104,5 +105,5 @@ def connected(sign: str, first: Basic, second: Basic) -> Basic:
     if sign == "impliedby":
         first, second = second, first
     if sign == "iff":
-        return sp.Equivalent(first, second, evaluate=False)
+        return Iff(first, second)
     return sp.Implies(first, second, evaluate=False)
