@@ -4,7 +4,12 @@ root: index
 parts:
   - caption: Foundations
     chapters:
+      - file: kendall-notation
       - file: poisson-distribution
+      - file: service-times
+      - file: littles-law
+      - file: pasta
+      - file: markov-chains
   - caption: Markovian queues
     chapters:
       - file: birth-death

@@ -106,11 +106,13 @@ def admitted_rate() -> Derivation:
     d = d.equals(
         rate(k) * (1 - refused(k)), "take out the rate of arrival", by=["offered", "refused"], label="so-far"
     )
-    d = d.define(Eq(admitted, eventually(entering(k))), "the admitted rate, in the long run")
-    d = d.equals(eventually(rate(k) * (1 - refused(k))), "the identity holds for every $k$", by="so-far")
-    d = d.equals(
-        lam * (1 - loss), "each factor has a limit", provided=Eq(eventually(refused(k)), loss), label="rate"
+    d = d.define(
+        Eq(admitted, eventually(entering(k))),
+        "the admitted rate, in the long run",
+        provided=Eq(eventually(refused(k)), loss),
     )
+    d = d.equals(eventually(rate(k) * (1 - refused(k))), "the identity holds for every $k$", by="so-far")
+    d = d.equals(lam * (1 - loss), "each factor has a limit", label="rate")
     d = d.define(Eq(pi(n), P(Eq(X, n))), "the share of time with $n$ present", label="pi")
     d = d.cite(laws.PASTA, "if arrivals are Poisson", {laws.g: lambda n: indicator(Eq(n, K))})
     d = d.claim(
