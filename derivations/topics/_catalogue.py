@@ -36,7 +36,12 @@ _SUBJECTS = (
     "pollaczek_khinchine",
     "mg1_means",
     "mg1_chain",
+    "residual",
     "branching",
+    "work_conservation",
+    "extinction",
+    "shared_erlang",
+    "shared_phases",
     "processor_sharing",
 )
 """The modules of this package, in the order of the course."""

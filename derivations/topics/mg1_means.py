@@ -1,18 +1,16 @@
 """The mean values of the M/G/1 queue in every form, and for Erlang and constant service."""
 
-from derivations.proof import Derivation, E, Eq, P, Var, finite, nonnegative, parameter, sqrt
+from derivations.proof import Derivation, E, Eq, Limit, P, Term, Var, finite, number, oo, sqrt
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.pollaczek_khinchine import pollaczek_khinchine
-from derivations.topics.symbols import L, S, W, X, lam, mu, n, pi, rho, sigma
-
-C = parameter("C", nonnegative)
-"""The coefficient of variation of the service time."""
+from derivations.topics.service_times import C, deterministic_service, erlang_service, k
+from derivations.topics.symbols import L, L_q, S, W, X, lam, mu, n, pi, rho, sigma
 
 
 @derivation("mg1-means", "The table of M/G/1 means")
 def mg1_means() -> Derivation:
-    """L, L_q, W and W_q in terms of the second moment, of the variance and of the coefficient of variation."""
+    """L, L_q, W and W_q, each with the second moment, the variance and the coefficient of variation."""
     d = Derivation.under(Eq(E(S), 1 / mu), finite(E(S)))
     d = d.define(Eq(rho, lam / mu), "the load", provided=rho < 1, label="load")
     d = d.define(Eq(pi(n), P(Eq(X, n))), "the share of time with $n$ present", label="pi")
@@ -48,3 +46,45 @@ def mg1_means() -> Derivation:
         d = d.equals(with_variance, "with the variance", by="square", label=f"{label}-variance")
         d = d.equals(with_coefficient, "with the coefficient of variation", label=label)
     return d
+
+
+def _from_the_wait(d: Derivation, factor: Term) -> Derivation:
+    """The other three means, where the wait is ``factor`` times that of the M/M/1 queue."""
+    wait, waiting = factor * (rho / (mu * (1 - rho))), factor * (rho**2 / (1 - rho))
+    for label, words, result in (
+        ("sojourn", "add the service", Eq(W, 1 / mu + wait)),
+        ("queue-length", "the mean number waiting", Eq(L_q, waiting)),
+        ("number", "add the one in service", Eq(L, rho + waiting)),
+    ):
+        d = d.use(pollaczek_khinchine(), label, words, giving=result, by=["mean", "square"], label=label)
+    return d
+
+
+def _with_moments(service: Derivation) -> Derivation:
+    d = Derivation.under().use(service, "mean", "the mean service time", label="mean")
+    d = d.use(service, "second-moment", "its second moment", label="square")
+    d = d.define(Eq(rho, lam / mu), "the load", provided=rho < 1)
+    return d.use(pollaczek_khinchine(), "wait", "the Pollaczek-Khinchine formula", by=["mean", "square"])
+
+
+@derivation("mek1", "The M/Eₖ/1 queue")
+def mek1() -> Derivation:
+    """Service in k exponential phases."""
+    d = _with_moments(erlang_service())
+    d = d.equals(
+        (k + 1) / (2 * k) * (rho / (mu * (1 - rho))), "put in the second moment", by="square", label="wait"
+    )
+    return _from_the_wait(d, (k + 1) / (2 * k))
+
+
+@derivation("md1", "The M/D/1 queue")
+def md1() -> Derivation:
+    """Constant service, directly and as the limit of many phases."""
+    d = _with_moments(deterministic_service())
+    d = d.equals(rho / (2 * mu * (1 - rho)), "put in the second moment", by="square", label="wait")
+    d = d.equals(
+        Limit(mek1().right("wait"), k, oo),
+        "it is the limit of the Erlang wait, as the phases multiply",
+        label="limit",
+    )
+    return _from_the_wait(d, number(1) / 2)

@@ -1,23 +1,16 @@
 """Processor sharing: the server divides itself equally among all who are present."""
 
-from derivations.proof import (
-    Derivation,
-    E,
-    Eq,
-    Limit,
-    Sum,
-    finite,
-    oo,
-    parameter,
-)
+from derivations.proof import Derivation, E, Eq, Limit, Sum, finite, iff, oo, parameter
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.birth_death import birth_death, weight
 from derivations.topics.birth_death_measures import ALWAYS
+from derivations.topics.pollaczek_khinchine import pollaczek_khinchine
+from derivations.topics.service_times import C
 from derivations.topics.shared_phases import ps_total
 from derivations.topics.symbols import L, S, W, birth, death, k, lam, mu, n, pi, rho
 
-L_fifo, L_ps, W_fifo, W_ps = map(parameter, ("L_FIFO", "L_PS", "W_FIFO", "W_PS"))
+W_fifo, W_ps = parameter("W_FIFO"), parameter("W_PS")
 
 
 @derivation("mm1-ps", "The M/M/1 queue under processor sharing")
@@ -59,7 +52,7 @@ def mg1_ps() -> Derivation:
     d = d.equals(rho / (1 - rho), "sum the series", label="number")
     d = d.claim(
         Eq(Sum(n**2 * pi(n), (n, 0, oo)) - L**2, rho / (1 - rho) ** 2),
-        "and its variance",
+        "the variance is the mean square less the squared mean",
         by="state",
         label="variance",
     )
@@ -69,4 +62,31 @@ def mg1_ps() -> Derivation:
         r"sharing stretches the mean service by $1/(1 - \rho)$",
         by="number",
         label="sojourn",
+    )
+
+
+@derivation("fifo-versus-ps", "Taking turns against sharing")
+def fifo_versus_ps() -> Derivation:
+    """First come, first served is better exactly when service varies less than an exponential time."""
+    d = Derivation.under(Eq(E(S), 1 / mu), Eq(E(S**2), (1 + C**2) / mu**2))
+    d = d.define(Eq(rho, lam / mu), "the load", provided=rho < 1)
+    d = d.use(pollaczek_khinchine(), "sojourn", "the mean sojourn when customers take turns", {W: W_fifo})
+    waiting = rho / (mu * (1 - rho))
+    d = d.equals(1 / mu + (1 + C**2) / 2 * waiting, "with the coefficient of variation", label="fifo")
+    d = d.use(mg1_ps(), "sojourn", "the mean sojourn when they share", {W: W_ps}, label="ps")
+    d = d.equals(1 / mu + waiting, "set apart the service itself", label="ps-split")
+    d = d.claim(Eq(W_fifo - W_ps, (C**2 - 1) / 2 * waiting), "subtract", by="fifo", label="difference")
+    gap = d.right("difference")
+    d = d.claim(iff(gap < 0, C < 1), "the last factor is positive", label="sign")
+    d = d.claim(
+        Eq(W_fifo, W_ps), "exponential service makes a tie", by="difference", where=Eq(C, 1), label="tie"
+    )
+    d = d.claim(
+        W_fifo > W_ps, "sharing wins when service is erratic", by="difference", where=C > 1, label="ps-wins"
+    )
+    return d.claim(
+        iff(W_fifo < W_ps, C < 1),
+        "and taking turns wins exactly when it is steady",
+        by=["difference", "sign"],
+        label="result",
     )

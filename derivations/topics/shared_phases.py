@@ -12,6 +12,7 @@ from derivations.proof import (
     factorial,
     finite,
     function,
+    implies,
     indicator,
     nonnegative,
     oo,
@@ -22,7 +23,7 @@ from derivations.proof import (
 )
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
-from derivations.topics.symbols import S, i, j, k, lam, m, n, rho
+from derivations.topics.symbols import S, i, j, k, lam, m, mu, n, rho
 
 start, visits = (function(name, i, domain=nonnegative) for name in ("alpha_#", "v_#"))
 """The chance that a service starts in phase i, out of m, and the mean number of times that it goes there."""
@@ -41,23 +42,26 @@ def phases(body: Term, index: Term = i) -> Term:
     return Sum(body, (index, 1, m))
 
 
+def _weight(total: Term, each: Term) -> Term:
+    return factorial(total) * Product(load(i) ** each / factorial(each), (i, 1, m))
+
+
 @derivation("phase-type-ps", "Processor sharing with any phases")
 def phase_type_ps() -> Derivation:
     """The product form balances each phase separately, for any number of phases and any routes among them."""
     phase = (k >= 1) & (k <= m)
-    d = Derivation.under(Eq(phases(start(i)), 1), Eq(visits(k), start(k) + phases(visits(i) * onward(i, k))))
+    entries = start(k) + phases(visits(i) * onward(i, k))
+    d = Derivation.under(Eq(phases(start(i)), 1), implies(phase, Eq(entries, visits(k))))
     d = d.define(Eq(load(i), lam * visits(i) / speed(i)), "the load that phase $i$ brings", label="load")
     d = d.define(Eq(present, phases(occupancy(i))), "take any state, with $n_i$ customers in phase $i$")
     d = d.define(
-        Eq(
-            weight, factorial(present) * Product(load(i) ** occupancy(i) / factorial(occupancy(i)), (i, 1, m))
-        ),
+        Eq(weight, _weight(present, occupancy(i))),
         "the weight that we propose for it",
         label="weight",
     )
     more = occupancy(i) + indicator(Eq(i, k))
     d = d.define(
-        Eq(heavier(k), factorial(present + 1) * Product(load(i) ** more / factorial(more), (i, 1, m))),
+        Eq(heavier(k), _weight(present + 1, more)),
         "the same formula, with one more customer in phase $k$",
         where=phase,
     )
@@ -95,8 +99,36 @@ def phase_type_ps() -> Derivation:
     d = d.equals(
         lam * weight * phases(visits(k) - phases(visits(i) * onward(i, k)), k), "exchange the two sums"
     )
-    d = d.equals(lam * weight * phases(start(k), k), "what is left of the visits are the first ones")
+    d = d.equals(lam * weight * phases(start(k), k), "only the first visits are left")
     return d.equals(lam * weight, "so it balances the flow out by an arrival", label="outside-balance")
+
+
+@derivation("erlang-phase-loads", "The phases of an Erlang time, for any number of them")
+def erlang_phase_loads() -> Derivation:
+    """The general product form, specialised to m phases in a row."""
+    d = Derivation.under()
+    d = d.define(Eq(start(k), indicator(Eq(k, 1))), "every service starts in phase 1", label="start")
+    d = d.define(Eq(onward(i, k), indicator(Eq(i, k - 1))), "and takes the phases in order", label="onward")
+    d = d.define(Eq(visits(k), 1), "so we expect one visit to each", label="visits")
+    d = d.claim(
+        Eq(start(k) + phases(visits(i) * onward(i, k)), visits(k)),
+        "each phase is indeed entered once: the first from outside, the rest from the one before",
+        by=["start", "onward"],
+        where=(k >= 1) & (k <= m),
+        label="traffic",
+    )
+    d = d.define(Eq(speed(i), m * mu), r"the phases share the mean $1/\mu$ equally", label="speed")
+    d = d.define(Eq(rho, lam / mu), "the load")
+    d = d.define(Eq(load(i), lam * visits(i) / speed(i)), "the part of it that phase $i$ brings")
+    d = d.equals(rho / m, "an equal part", by=["visits", "speed"], label="load")
+    d = d.define(Eq(present, phases(occupancy(i))), "the number present")
+    d = d.define(Eq(weight, _weight(present, occupancy(i))), "the weight of a state, as before")
+    return d.equals(
+        (rho / m) ** present * (factorial(present) / Product(factorial(occupancy(i)), (i, 1, m))),
+        "gather the powers",
+        by="load",
+        label="weight",
+    )
 
 
 @derivation("ps-total", "The number present under processor sharing with phases")
