@@ -53,7 +53,7 @@ def customary(setting: Setting) -> list[list[Basic]]:
 
     def applies(custom: Basic) -> bool:
         names = families(custom)
-        inferable = {"lambda", "mu"} if len(names) > 2 and "rho" in names and "rho" in present else set()
+        inferable = {"lambda", "mu"} if "rho" in names & present and {"lambda", "mu"} & present else set()
         solved = isinstance(custom.lhs, Moment) and any(equation.has(custom.lhs) for equation in premises)
         return (
             not solved

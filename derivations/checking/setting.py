@@ -279,7 +279,11 @@ class Setting:
                 equations.append(self.unknowns(fact.relation))
             for pattern in fact.relation.atoms(Call, Probability) if fact.variables else ():
                 bindings = (fact.applied(pattern, key) for key in wanted)
-                equations += [self.unknowns(substitute(fact.relation, b)) for b in bindings if b]
+                equations += [
+                    self.unknowns(substitute(fact.relation, b))
+                    for b in bindings
+                    if b and ANY not in b.values()
+                ]
         known = set(known)
         while more := [rest for keys in equations if len(rest := keys - known) == 1]:
             known |= set().union(*more)
