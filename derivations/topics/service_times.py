@@ -17,7 +17,6 @@ from derivations.proof import (
     counting,
     exp,
     factorial,
-    finite,
     function,
     iff,
     nonnegative,
@@ -139,14 +138,12 @@ def erlang_service() -> Derivation:
     d = d.claim(Eq(tail, phases(P(Eq(finished(t), n)))), "service goes on while fewer than $k$ are over")
     d = d.equals(phases(term), "put in the Poisson probabilities", by="phases", label="tail")
     d = mean_from_tail(d)
-    d = d.equals(area(phases(term)), "put in the tail", by="tail", provided=finite(area(tail)))
+    d = d.equals(area(phases(term)), "put in the tail", by="tail")
     d = d.equals(phases(area(term)), "integrate term by term")
     d = d.equals(phases(1 / speed), "each integral is the mean length of one phase")
     d = d.equals(1 / mu, "there are $k$ of them", label="mean")
     d = square_from_tail(d)
-    d = d.equals(
-        area(2 * t * phases(term)), "put in the tail", by="tail", provided=finite(area(2 * t * tail))
-    )
+    d = d.equals(area(2 * t * phases(term)), "put in the tail", by="tail")
     d = d.equals(phases(area(2 * t * term)), "term by term again")
     d = d.equals(phases(2 * (n + 1) / speed**2), "the extra $t$ turns $n!$ into $(n+1)!$")
     d = d.equals((k + 1) / (k * mu**2), "sum the arithmetic series", label="second-moment")
