@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import sympy as sp
 from sympy import Basic
 
+from derivations.checking import model
 from derivations.checking.facts import Fact, general
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import listed
@@ -18,6 +20,7 @@ from derivations.judge.terms import Call, Finite, Independent, IsInteger, Moment
 from derivations.judge.verdict import conjuncts
 from derivations.reading.document import Source
 from derivations.reading.formulas import Unreadable, read_chains, read_facts, read_variables, relation
+from derivations.render import notations
 
 
 def declare(knowledge: Knowledge, fact: Fact) -> None:
@@ -120,10 +123,17 @@ def _independent(knowledge: Knowledge, source: Source) -> None:
     declare(knowledge, Fact(Independent(*variables), knowledge.time, source.places[0]))
 
 
+def _notation(knowledge: Knowledge, source: Source) -> None:
+    path = source.places[0].path
+    knowledge.notation = notations.load(source.text, None if path.startswith("<notation") else Path(path).parent)
+
+
 HANDLERS: dict[str, Callable[[Knowledge, Source], object]] = {
     "assume": _assume,
     "given": _given,
     "random": _random,
     "independent": _independent,
+    "model": model.declare,
+    "notation": _notation,
 }
 """By keyword. A handler raises ``Unreadable`` for its own line, and ``UserError`` to stop the whole check."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -14,11 +15,15 @@ from derivations.judge.terms import Call, Moment
 from derivations.judge.verdict import Context
 from derivations.reading.document import Place
 from derivations.reading.formulas import Names, relation
+from derivations.render.notations import Notation
+
+if TYPE_CHECKING:
+    from derivations.checking.queues import Queue
 
 
 @dataclass
 class Knowledge:
-    """The state of a walk. A declaration handler may add facts, free or unknown names, and renamings."""
+    """The state of a walk. A declaration handler may add facts, and free or unknown names."""
 
     seconds: float
     names: Names = field(default_factory=Names)
@@ -41,6 +46,11 @@ class Knowledge:
     """Decimals that came from rounding, each with one unit of its last digit."""
     defaults: dict[str, dict[Basic, None]] = field(default_factory=dict)
     """Each default that was used, with the names that it was used for."""
+    notation: Notation = field(default_factory=Notation)
+    queue: Queue | None = None
+    """The model that the claims are about."""
+    supposing: bool = False
+    """Whether the prose makes the formula in hand a condition."""
     time: Time = Time()
     consistent: dict[Context, bool] = field(default_factory=dict)
 

@@ -14,6 +14,7 @@ from derivations.checking.chains import Thread
 from derivations.checking.declarations import HANDLERS
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import Link, as_meant
+from derivations.checking.proofs import Proof
 from derivations.checking.quantities import COUNTS, TIMES
 from derivations.checking.report import Checked, CheckedStep
 from derivations.checking.setting import guarded
@@ -41,6 +42,7 @@ def check_items(
             break
         if progress is not None:
             progress(done, len(joined))
+    steps += walk.proof.unfinished() if walk.proof and not error else ()
     return Checked(tuple(steps), defaults.described(walk.knowledge), error)
 
 
@@ -77,7 +79,7 @@ class _Walk:
         """The chain that a formula would continue if it began with a relation sign."""
         self.said: Said | None = None
         self.displayed: tuple[Thread | None, Said | None] = (None, None)
-        self.supposing = False
+        self.proof: Proof | None = None
         self.words = ""
         """The prose since the last display."""
         self.turned = {"scene", "passage"}
@@ -96,15 +98,24 @@ class _Walk:
             yield CheckedStep(item.place, "", Status.UNREAD, item.message)
         elif isinstance(item, Declaration):
             yield from self.declare(item)
+        elif self.proof is not None:
+            yield from [self.proof.take(item)] if item.display else []
         else:
-            yield from self.formula(item)
+            yield from self.formula(replace(item, source=self.knowledge.notation.joined(item.source)))
 
     def declare(self, declaration: Declaration) -> Iterator[CheckedStep]:
         source = declaration.source
         try:
-            if declaration.keyword not in HANDLERS:
-                raise Unreadable(f"The declaration '{declaration.keyword}' is not known.", 0)
-            HANDLERS[declaration.keyword](self.knowledge, source)
+            if declaration.keyword in ("proof-begin", "proof-end"):
+                yield from self.proof.unfinished() if self.proof else ()
+                begins = declaration.keyword == "proof-begin"
+                self.proof = Proof(self.knowledge.seconds, self.knowledge.notation) if begins else None
+            elif self.proof is not None:
+                self.proof.declare(declaration)
+            elif declaration.keyword in HANDLERS:
+                HANDLERS[declaration.keyword](self.knowledge, source)
+            else:
+                raise Unreadable("This declaration needs a 'proof-begin:' before it.", 0)
         except Unreadable as fault:
             place = source.places[min(fault.offset, len(source.places) - 1)]
             yield CheckedStep(place, f"{declaration.keyword}: {source.text}", Status.UNREAD, str(fault))
@@ -130,7 +141,7 @@ class _Walk:
         self.listen(formula.before)
         if len(formula.source.text.strip()) == 1:  # a sign between two pictures, or a letter
             return
-        self.supposing = prose.supposes(formula.before, self.supposing)
+        self.knowledge.supposing = prose.supposes(formula.before, self.knowledge.supposing)
         adjacent = not formula.before.strip(" \n,.")
         if not adjacent:
             self.thread, self.said = self.displayed if formula.display else (None, None)
@@ -177,7 +188,7 @@ class _Walk:
             return
         lenient = inline and len(chain.signs) == 1 and not prose.concludes(formula.before)
         thread = Thread(
-            chain.members[0], self.supposing or lenient or (leads and len(chain.signs) == 1), inline
+            chain.members[0], self.knowledge.supposing or lenient or (leads and len(chain.signs) == 1), inline
         )
         thread.cited = prose.cites(formula.before)
         yield from self.follow(thread, chain, None)
@@ -245,7 +256,7 @@ class _Walk:
     def is_passing(self, chain: Chain, links: list[Link], leads: bool) -> bool:
         """Whether inline mathematics only names a case, as "for n = 0" and "where ρ < 1" do."""
         equations = [sign for sign in chain.signs if sign.name in ("=", "≈", ":=")]
-        if not equations or (self.supposing and len(equations) == 1):
+        if not equations or (self.knowledge.supposing and len(equations) == 1):
             return True
         first = chain.members[0].tree
         varies = first is not None and first.is_Symbol and first.name in _VARIABLES

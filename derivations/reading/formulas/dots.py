@@ -41,7 +41,7 @@ def fill(kind: Any, parts: Sequence[Expr | None], offset: int) -> Expr:
 
 def gathered(factors: list[Expr | None], breaks: Sequence[int]) -> list[Expr | None]:
     """In ``μ · 2μ ⋯ nμ`` each run between written multiplication signs is one factor of the pattern."""
-    if None not in factors or not breaks:
+    if None not in factors or not breaks or breaks[0] >= factors.index(None):
         return factors
     runs: list[list[Expr] | None] = []
     for at, factor in enumerate(factors):
@@ -120,6 +120,12 @@ def _closed(before: list[Expr], after: list[Expr], index: Expr) -> tuple[Expr, E
                     continue
                 if taken == 1 and len(near) > 1 and near[0].is_number and near[1].is_number:
                     continue
+                earlier = [
+                    (other, start - taken - step) for other in near[taken : taken + 1] for step in (1, 2, 3)
+                ]
+                later = [(other, end + step) for other in far[1:2] for step in (2, 3, 4)]
+                if any(_same(term, index, at, other) for other, at in earlier + later):
+                    return None  # the terms go in steps of more than one
                 sides = (taken, 1) if rising else (1, taken)
                 found.append((term, sp.Integer(start - taken + 1), end, *sides))
     return max(found, key=lambda option: option[3] + option[4], default=None)
