@@ -24,7 +24,7 @@ from derivations.proof import (
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.poisson import poisson_distribution
-from derivations.topics.service_times import area, erlang_service, k, tail
+from derivations.topics.service_times import area, erlang_service, finished, k, tail
 from derivations.topics.symbols import A, L, N, N_next, S, W, X, i, j, lam, mu, n, pi, rho, t
 
 a = function("a_#", j, domain=nonnegative)
@@ -199,7 +199,7 @@ def arrivals_in_erlang_service() -> Derivation:
     def density(t: Term) -> Term:
         return speed**k * t ** (k - 1) / factorial(k - 1) * exp(-speed * t)
 
-    d = _averaged(Derivation.under())
+    d = _averaged(Derivation.under(Eq(tail, P(finished(t) < k))))
     d = d.use(
         erlang_service(), "tail", "the service goes on while fewer than $k$ phases are over", label="tail"
     )

@@ -1,11 +1,11 @@
 """The mean values of the M/G/1 queue in every form, and for Erlang and constant service."""
 
-from derivations.proof import Derivation, E, Eq, Limit, P, Term, Var, finite, number, oo, sqrt
+from derivations.proof import Derivation, E, Eq, Limit, P, Statement, Term, Var, finite, number, oo, sqrt
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.pollaczek_khinchine import pollaczek_khinchine
-from derivations.topics.service_times import C, deterministic_service, erlang_service, k
-from derivations.topics.symbols import L, L_q, S, W, X, lam, mu, n, pi, rho, sigma
+from derivations.topics.service_times import C, deterministic_service, erlang_service, finished, k, tail
+from derivations.topics.symbols import L, L_q, S, W, X, lam, mu, n, pi, rho, sigma, t
 
 
 @derivation("mg1-means", "The table of M/G/1 means")
@@ -60,8 +60,8 @@ def _from_the_wait(d: Derivation, factor: Term) -> Derivation:
     return d
 
 
-def _with_moments(service: Derivation) -> Derivation:
-    d = Derivation.under().use(service, "mean", "the mean service time", label="mean")
+def _with_moments(service: Derivation, model: Statement) -> Derivation:
+    d = Derivation.under(model).use(service, "mean", "the mean service time", label="mean")
     d = d.use(service, "second-moment", "its second moment", label="square")
     d = d.define(Eq(rho, lam / mu), "the load", provided=rho < 1)
     return d.use(pollaczek_khinchine(), "wait", "the Pollaczek-Khinchine formula", by=["mean", "square"])
@@ -70,7 +70,7 @@ def _with_moments(service: Derivation) -> Derivation:
 @derivation("mek1", "The M/Eₖ/1 queue")
 def mek1() -> Derivation:
     """Service in k exponential phases."""
-    d = _with_moments(erlang_service())
+    d = _with_moments(erlang_service(), Eq(tail, P(finished(t) < k)))
     d = d.equals(
         (k + 1) / (2 * k) * (rho / (mu * (1 - rho))), "put in the second moment", by="square", label="wait"
     )
@@ -80,7 +80,7 @@ def mek1() -> Derivation:
 @derivation("md1", "The M/D/1 queue")
 def md1() -> Derivation:
     """Constant service, directly and as the limit of many phases."""
-    d = _with_moments(deterministic_service())
+    d = _with_moments(deterministic_service(), Eq(S, 1 / mu))
     d = d.equals(rho / (2 * mu * (1 - rho)), "put in the second moment", by="square", label="wait")
     d = d.equals(
         Limit(mek1().right("wait"), k, oo),

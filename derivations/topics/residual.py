@@ -23,7 +23,7 @@ from derivations.topics.service_times import C
 from derivations.topics.symbols import L, L_q, N, N_arrival, S, W, W_q, X, j, lam, rho, t
 
 R, R_found = random("R", nonnegative), random("R_a", nonnegative)
-"""What is left of the service in progress, at a random time and on an arrival. It is zero if there is none."""
+"""What is left of the service in progress, at a random time and on an arrival; zero if there is none."""
 inspected = random("T", nonnegative)
 """The whole length of the service in progress at a random time."""
 Q, Q_found = random("Q", whole), random("Q_a", whole)

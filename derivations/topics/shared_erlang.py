@@ -52,7 +52,7 @@ def mixed_erlang_ps() -> Derivation:
 
 
 def _balanced(d: Derivation, length: int, branches: Sequence[Branch]) -> Derivation:
-    """Check every state, when each branch has ``length`` phases. They are numbered from 0 here, and from 1 in print."""
+    """Check every state. Each branch has ``length`` phases, numbered from 0 here and from 1 in print."""
     size = length * len(branches)
     chains = [range(first, first + length) for first in range(0, size, length)]
     speeds = [length * branch.service_rate for branch in branches for _ in range(length)]

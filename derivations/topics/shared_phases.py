@@ -147,7 +147,7 @@ def ps_total() -> Derivation:
     )
     d = d.define(
         Eq(pooled(b + 1, n), Sum(binomial(n, k) * load(b + 1) ** k * pooled(b, n - k), (k, 0, n))),
-        "the total weight with all $n$ in the first $j + 1$ phases, split by the number $k$ in the last of them",
+        "the total weight with all $n$ in the first $j + 1$ phases, split by the number $k$ in the last",
         label="more",
     )
     d = d.suppose(Eq(pooled(b, n), total**n), b)

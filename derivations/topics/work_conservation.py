@@ -20,7 +20,7 @@ def mg1_workload() -> Derivation:
     d = d.define(Eq(rho, lam * E(S)), "the load", provided=rho < 1)
     d = d.cite(
         laws.LITTLE_FOR_COSTS,
-        "each customer pays at a rate equal to its unfinished work: $S$ during its wait $D$, then less and less",
+        "each pays at a rate equal to its unfinished work: $S$ during its wait $D$, then less and less",
         {laws.Y: V, laws.Z: S * D + Integral(S - t, (t, 0, S))},
     )
     d = d.equals(lam * E(S * D + S**2 / 2), "a rectangle and a triangle", provided=independent(S, D))
@@ -45,7 +45,7 @@ def mg1_workload() -> Derivation:
 @derivation("single-server-throughput", "The throughput of a single server")
 def single_server_throughput() -> Derivation:
     """Customers leave as fast as they come, or as fast as the server can work, whichever is less."""
-    theta, growth, busy = laws.departing, laws.backlog, laws.busy
+    theta, busy = laws.departing, laws.busy
     d = Derivation.under(busy <= 1)
     d = d.cite(
         laws.LITTLE,
