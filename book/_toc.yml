@@ -23,9 +23,18 @@ parts:
   - caption: General service times
     chapters:
       - file: pollaczek-khinchine
+      - file: mg1-means
+      - file: residual-service
+      - file: embedded-chain
   - caption: Stability and branching
     chapters:
       - file: busy-period-customers
+      - file: extinction
+      - file: work-conservation
+  - caption: Sharing the server
+    chapters:
+      - file: processor-sharing
+      - file: insensitivity
   - caption: Your own derivations
     chapters:
       - file: checking
