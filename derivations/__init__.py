@@ -11,12 +11,14 @@ from derivations.errors import UserError
 # (which keeps SymPy out of `import derivations`), and in `__all__`.
 if TYPE_CHECKING:
     from derivations.checking.api import check
+    from derivations.exercises import exercise
     from derivations.models.api import queue
     from derivations.topics import derive
 
 _HOMES = {
     "check": "derivations.checking.api",
     "derive": "derivations.topics",
+    "exercise": "derivations.exercises",
     "queue": "derivations.models.api",
 }
 
@@ -24,6 +26,7 @@ __all__ = [
     "UserError",
     "check",
     "derive",
+    "exercise",
     "queue",
 ]
 

@@ -21,6 +21,7 @@ COMMANDS = {
     "show": ("show", "print a derivation, step by step"),
     "check": ("check", "find the wrong line in a derivation"),
     "solve": ("solve", "give the exact measures of a queue"),
+    "exercise": ("exercise", "list, show and mark exercises"),
 }
 
 

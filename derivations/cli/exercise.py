@@ -1,0 +1,128 @@
+"""``derivations exercise``: list, show and mark exercises."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from derivations.cli.console import add_format, print_json
+from derivations.errors import UserError
+
+if TYPE_CHECKING:
+    from derivations.exercises import Catalogue, Exercise
+
+_ACTIONS = {
+    "list": "list the exercises",
+    "show": "print the question",
+    "hint": "print a hint",
+    "solution": "print the worked solution, as a file that `check` accepts",
+    "check": "mark an answer",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    for name, summary in _ACTIONS.items():
+        action = actions.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if name == "list":
+            action.add_argument("--topic", metavar="CHAPTER", help="only those of this chapter")
+        else:
+            action.add_argument(
+                "id", metavar="ID", help="one of those that `derivations exercise list` prints"
+            )
+            action.add_argument(
+                "--seed",
+                type=_seed,
+                default=0,
+                metavar="N",
+                help="picks the numbers or the slip (default: 0)",
+            )
+        if name == "hint":
+            action.add_argument("number", type=int, nargs="?", default=1, help="which hint (default: 1)")
+        if name == "check":
+            action.add_argument("file", metavar="FILE", help="the answer; - is standard input")
+            action.add_argument(
+                "--timeout", type=float, default=10.0, metavar="SECONDS", help="for each step (default: 10)"
+            )
+            action.epilog = (
+                "Exits with 0 for full marks, 1 if a step is wrong, 2 for a bad call or an unreadable file, "
+                "and 3 if something is missing, undecided or unread."
+            )
+        action.add_argument(
+            "--exercises",
+            action="append",
+            default=[],
+            metavar="PATH",
+            help="a TOML file or folder of your own",
+        )
+        add_format(action, *{"show": ["markdown"], "check": ["html"]}.get(name, []))
+
+
+def _seed(text: str) -> int | str:
+    """A student number such as 007 stays as it is typed."""
+    return (
+        int(text) if text.isascii() and text.isdigit() and len(text) < 19 and str(int(text)) == text else text
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    from derivations.exercises import catalogue
+
+    exercises = catalogue(options.exercises)
+    if options.action == "list":
+        return _list(exercises, options)
+    exercise = exercises.get(options.id, options.seed)
+    if options.action == "check":
+        return _check(exercise, options)
+    data: dict[str, object] = {"id": exercise.id, "seed": exercise.seed}
+    if options.action == "show":
+        data, text = (
+            exercise.as_json(),
+            exercise._repr_markdown_() if options.format == "markdown" else repr(exercise),
+        )
+    elif options.action == "hint":
+        hint = exercise.hint(options.number)
+        data |= {"number": options.number, "hints": len(exercise.hints), "hint": hint}
+        text = f"Hint {options.number} of {len(exercise.hints)}: {hint}"
+    else:
+        data["solution"] = exercise.solution
+        text = exercise.solution.rstrip("\n")
+    if options.format == "json":
+        print_json(data)
+    else:
+        print(text)
+    return 0
+
+
+def _list(exercises: Catalogue, options: argparse.Namespace) -> int:
+    chosen = [exercise for exercise in exercises if options.topic in (None, exercise.topic)]
+    if not chosen:
+        topics = ", ".join(dict.fromkeys(exercise.topic for exercise in exercises))
+        raise UserError(f"no exercise has the topic {options.topic!r}; choose from {topics}")
+    if options.format == "json":
+        fields = ("id", "topic", "kind", "title", "marks")
+        print_json({"exercises": [{name: getattr(it, name) for name in fields} for it in chosen]})
+        return 0
+    width = max(len(exercise.id) for exercise in chosen)
+    for topic in dict.fromkeys(exercise.topic for exercise in chosen):
+        print(topic)
+        for exercise in (it for it in chosen if it.topic == topic):
+            print(f"  {exercise.id:{width}}  {exercise.kind:7}  {exercise.title}")
+    return 0
+
+
+def _check(exercise: Exercise, options: argparse.Namespace) -> int:
+    from derivations.reading.files import MAX_FILE_BYTES
+    from derivations.reading.files.decoding import decode
+
+    work: str | Path = Path(options.file)
+    if options.file == "-":
+        work = decode(sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b"", "<stdin>")
+    result = exercise.check(work, seconds=options.timeout)
+    if options.format == "json":
+        print_json(result.as_json())
+    else:
+        print(result.as_html() if options.format == "html" else result)
+    return result.exit_status

@@ -1,0 +1,106 @@
+"""The book's exercises and a lecturer's own, by id."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from functools import cache, lru_cache
+from pathlib import Path
+
+from derivations.errors import UserError
+from derivations.exercises._exercise import Exercise, instance
+from derivations.exercises._format import Template, parse
+from derivations.exercises._numbers import Seed
+
+File = str | os.PathLike[str]
+_BANK = Path(__file__).parent / "bank"
+
+
+class Catalogue:
+    """Exercises in the order of their files. Iterating gives each at seed 0. It can be pickled."""
+
+    def __init__(self, templates: Iterable[Template]) -> None:
+        self._templates = {template.id: template for template in templates}
+
+    def __iter__(self) -> Iterator[Exercise]:
+        return map(self.get, self._templates)
+
+    def __contains__(self, id: object) -> bool:
+        return id in self._templates
+
+    def __len__(self) -> int:
+        return len(self._templates)
+
+    def get(self, id: str, seed: Seed = 0) -> Exercise:
+        """The exercise with this seed's numbers or slip. The seeds ``7`` and ``"7"`` are the same."""
+        if not isinstance(id, str) or id not in self._templates:
+            nearest = " or ".join(map(repr, get_close_matches(str(id), self._templates)))
+            advice = f"did you mean {nearest}?" if nearest else "`derivations exercise list` shows them all"
+            raise UserError(f"there is no exercise {id!r}; {advice}")
+        if isinstance(seed, bool) or not isinstance(seed, int | str):
+            raise UserError(f"a seed is a whole number or a string, not {seed!r}")
+        return instance(self._templates[id], seed)
+
+
+def catalogue(exercises: File | Iterable[File] = ()) -> Catalogue:
+    """The book's exercises, and those in some TOML files or folders of them, whose solutions must pass.
+
+    One of these takes the place of a book's exercise with the same id.
+    """
+    paths = [exercises] if isinstance(exercises, str | os.PathLike) else exercises
+    files = {file.resolve(): file for path in paths for file in _files(Path(path))}
+    own = _distinct(template for file in files.values() for template in _verified(_text(file), file))
+    return Catalogue([*_bank(), *own])
+
+
+def exercise(id: str, seed: Seed = 0, *, exercises: File | Iterable[File] = ()) -> Exercise:
+    r"""An exercise, with the numbers or the slip that ``seed`` picks. ``exercises`` adds your own files.
+
+    >>> problem = exercise("mm1-variance")
+    >>> problem.check(problem.solution).marks, problem.check(r"Var(N) = rho/(1 - rho)^2").outcome
+    (4.0, 'unsupported')
+    """
+    return catalogue(exercises).get(id, seed)
+
+
+@cache
+def _bank() -> list[Template]:
+    return _distinct(
+        template for file in _files(_BANK) for template in parse(_text(file), file.name, file.stem)
+    )
+
+
+@lru_cache(maxsize=64)
+def _verified(text: str, file: Path) -> list[Template]:
+    from derivations.exercises._validation import validate
+
+    templates = parse(text, str(file), file.stem)
+    for template in templates:
+        validate(template)
+    return templates
+
+
+def _files(path: Path) -> list[Path]:
+    files = sorted(path.glob("*.toml")) if path.is_dir() else [path]
+    if not files:
+        raise UserError(f"{path} holds no .toml file of exercises")
+    return files
+
+
+def _text(file: Path) -> str:
+    try:
+        return file.read_text(encoding="utf-8-sig")
+    except OSError as error:
+        raise UserError(f"cannot read {file}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise UserError(f"{file} is not TOML in UTF-8") from None
+
+
+def _distinct(templates: Iterable[Template]) -> list[Template]:
+    found: dict[str, Template] = {}
+    for template in templates:
+        if template.id in found:
+            raise template.fault("id", f"it is already used in {found[template.id].file}")
+        found[template.id] = template
+    return list(found.values())

@@ -1,0 +1,150 @@
+"""Marking the two kinds of exercise that come with working to mend: a gap to fill, or a slip to find."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sympy import Expr
+
+from derivations.exercises._algebra import written_out
+from derivations.exercises._format import GAP
+from derivations.exercises._problem import Problem
+from derivations.exercises._reading import display
+from derivations.exercises._scheme import ALL, HALF, NONE, Award
+from derivations.exercises._shapes import pads, tidied
+from derivations.exercises._working import Working, chains, judged
+from derivations.reading.document import Formula, Heading, Item, Source
+from derivations.reading.formulas import read_chains
+
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+_CARDINALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_LINE = re.compile(
+    rf"\b(?:line|step|row|slip)s?\W{{0,3}}((?:\d{{1,3}}|{'|'.join(_CARDINALS)})\b(?:\W*(?:and|or|to)?\W*\d{{1,3}}\b)*)"
+    rf"|\b({'|'.join(_ORDINALS)}|\d(?=st|nd|rd|th))\w* (?:line|step|row)"
+)
+_BLAME = re.compile(r"slip|wrong|error|mistake|incorrect|false|fault|should|not (right|correct)")
+
+
+def _place(problem: Problem) -> int:
+    """How many rows come before the one to be mended."""
+    if problem.key.planted:
+        return problem.key.planted.line - 1
+    return next(at for at, row in enumerate(problem.key.rows) if GAP.search(row.latex))
+
+
+def _rows(problem: Problem) -> list[list[Expr]]:
+    """The members of each row of the solution."""
+    return [problem.members("solution", row.latex) for row in problem.exercise.solution.rows]
+
+
+def _head(problem: Problem) -> Expr:
+    """What the chain that is to be mended opens with."""
+    rows = problem.exercise.solution.rows[: _place(problem) + 1]
+    opening = next((row for row in reversed(rows) if not row.latex.startswith(("=", r"\approx"))), rows[0])
+    return problem.members("solution", opening.latex)[0]
+
+
+def read(problem: Problem, items: Sequence[Item]) -> Working:
+    """The answer, judged as carrying on from the lines before the one to be mended."""
+    at, rows = _place(problem), problem.exercise.solution.rows
+    opening = [display(row.latex, number) for number, row in enumerate(rows[:at], 1)]
+    members = read_chains(display(rows[at].latex, 0).source, problem.knowledge.names)[0]
+    if not members.continues:
+        opening.append(display(members.members[0].text, at + 1))
+    formulas = [item for item in items if isinstance(item, Formula)]
+    found = [chain for item in formulas for chain in read_chains(item.source, problem.knowledge.names)]
+    if formulas and not any(chain.signs for chain in found):
+        last = formulas[-1].source
+        link = Source(f"= {last.text}", last.places[:1] * 2 + last.places, last.syntax)
+        items = [Formula(link, display=True) if item is formulas[-1] else item for item in items]
+    elif found and found[0].continues:
+        items = [replace(item, display=True, before="") if item is formulas[0] else item for item in items]
+    working = judged(problem, items, opening)
+    if planted := problem.key.planted:
+        flawed = {tidied(problem.members("slips", row.latex)[-1]) for row in planted.rows[at:]}
+        working.steps = [
+            replace(step, marked=replace(step.marked, status="ignored"))
+            if step.equations and tidied(step.equations[-1][1]) in flawed
+            else step
+            for step in working.steps
+        ]
+    return working
+
+
+def _offered(problem: Problem, working: Working) -> list[Expr]:
+    """What the right steps equate with the chain that is to be mended."""
+    rows, at = _rows(problem), _place(problem)
+    keys = {tidied(_head(problem)), *map(tidied, rows[at])}
+    for row, members in zip(problem.exercise.solution.rows[at::-1], rows[at::-1], strict=True):
+        keys |= set(map(tidied, members))
+        if not row.latex.startswith(("=", r"\approx")):
+            break
+    runs = [run for run in chains(working.having("right")) if keys & set(map(tidied, run))]
+    return [written_out(member, working.definitions) for run in runs for member in run]
+
+
+def _new(problem: Problem, working: Working, shown: Sequence[Expr], missing: Expr) -> list[Expr]:
+    """The members offered that are no line of the question again."""
+    algebra, own = problem.algebra(), working.definitions
+    missing, shown = written_out(missing, own), [written_out(member, own) for member in shown]
+
+    def is_new(member: Expr) -> bool:
+        if tidied(member) == tidied(missing) and pads(member, missing):
+            return True
+        twins = [other for other in shown if algebra.same(member, other, problem.shorthands)]
+        return not any(pads(member, other) for other in twins)
+
+    return list(filter(is_new, _offered(problem, working)))
+
+
+def for_gap(problem: Problem, working: Working) -> Award:
+    rows, at = _rows(problem), _place(problem)
+    shown = [member for number, row in enumerate(rows) for member in (row[:-1] if number == at else row)]
+    if _new(problem, working, shown, rows[at][-1]):
+        return Award(ALL, "correct")
+    if working.having("wrong", "unsettled"):
+        return Award(NONE, "wrong" if working.having("wrong") else "unsettled")
+    if _offered(problem, working):
+        advice = "That only repeats a line that is shown. Write the step that comes between."
+        return Award(NONE, "unsupported", advice, "question restated")
+    return Award(NONE, "incomplete", "Nothing here goes in the box.", "goal not reached")
+
+
+def _named_lines(items: Sequence[Item]) -> set[int]:
+    """The lines that the prose blames; failing that, all that it names."""
+    prose = [item.title for item in items if isinstance(item, Heading)]
+    prose += [words for item in items if isinstance(item, Formula) for words in (item.before, item.after)]
+    named: list[tuple[bool, set[int]]] = []
+    for clause in re.split(r"[.;\n]|,(?!\s*\d)|\b(?:but|because|since|so|from)\b", "\n".join(prose).lower()):
+        words = (
+            word for found in _LINE.finditer(clause) for word in re.findall(r"\w+", found[1] or found[2])
+        )
+        numbers = {
+            int(word) if word.isdecimal() else (_ORDINALS + _CARDINALS).index(word) % 9 + 1
+            for word in words
+            if word.isdecimal() or word in _ORDINALS + _CARDINALS
+        }
+        named += [(bool(_BLAME.search(clause)), numbers)] if numbers else []
+    blamed = [numbers for blames, numbers in named if blames]
+    return blamed[0] if blamed else set().union(*(numbers for _, numbers in named))
+
+
+def for_slip(problem: Problem, working: Working, items: Sequence[Item]) -> Award:
+    rows, at = _rows(problem), _place(problem)
+    shown = [*(member for row in rows[:at] for member in row), *rows[at][:-1]]
+    last = rows[-1][-1:] if at + 1 < len(rows) else []
+    mended = bool(_new(problem, working, [*shown, *last], rows[at][-1]))
+    named = _named_lines(items)
+    if named == {at + 1}:
+        if mended:
+            return Award(ALL, "correct")
+        outcome = "unsettled" if working.having("unsettled") else "incomplete"
+        return Award(HALF, outcome, "That is the line. Now write it as it should be.", "unfinished")  # type: ignore[arg-type]
+    if len(named) == 1:
+        return Award(
+            HALF * mended, "wrong", "The first slip is not in the line that you name.", "slip not found"
+        )
+    advice = "Name the one line where the working first goes wrong, as in “the slip is in line 9”."
+    return Award(HALF * mended, "incomplete", advice, "slip not found")

@@ -1,0 +1,112 @@
+"""Expressions compared as they are written, to tell a step from the same thing said again."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.checking.quantities import CALCULUS
+from derivations.judge.terms import bound_by, rebuilt, substitute, subterms
+
+_BINDERS = (sp.Sum, sp.Product, sp.Integral)
+
+
+@lru_cache(maxsize=4096)
+def tidied(tree: Basic) -> Basic:
+    """The tree with like terms and factors collected, and its indices renamed. No calculus is done.
+
+    >>> x, n, k = sp.symbols("x n k")
+    >>> tidied(sp.Sum(x**n, (n, 0, sp.oo))) == tidied(sp.Sum(x**k, (k, 0, sp.oo)))
+    True
+    """
+    if not tree.args:
+        return tree
+    if isinstance(tree, _BINDERS) and len(tree.args) == 2:
+        index, *ends = tree.args[1]
+        depth = sum(isinstance(node, _BINDERS) for node in subterms(tree.args[0]))
+        standard = sp.Symbol(f"index {depth}")
+        body = tidied(substitute(tree.args[0], {index: standard}))
+        return rebuilt(tree, [body, sp.Tuple(standard, *map(tidied, ends))])
+    parts = [tidied(arg) for arg in tree.args]
+    if tree.is_Pow and parts[1].is_Rational and abs(parts[1]) > 500:
+        return rebuilt(tree, parts)
+    if isinstance(tree, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.log | sp.factorial):
+        return tree.func(*parts)
+    return rebuilt(tree, parts)
+
+
+def _factors(tree: Expr, power: Expr = sp.S.One) -> Iterator[tuple[Expr, Expr]]:
+    """Each factor that is no number, with its exponent, none merged with another. Sums lose sign and scale."""
+    if tree.is_Mul:
+        for arg in tree.args:
+            yield from _factors(arg, power)
+    elif tree.is_Pow and tidied(tree.exp).is_Integer:
+        yield from _factors(tree.base, power * tidied(tree.exp))
+    elif not (plain := tidied(tree)).is_Rational:
+        if tree.is_Add and not plain.is_Add:
+            yield from _factors(plain, power)
+            return
+        core = plain.as_content_primitive()[1] if plain.is_Add else plain
+        yield (-core if core.is_Add and core.could_extract_minus_sign() else core), power
+
+
+def _terms(tree: Expr) -> list[Expr]:
+    return [term for arg in tree.args for term in _terms(arg)] if tree.is_Add else [tree]
+
+
+def pads(member: Expr, core: Expr) -> bool:
+    """Whether a member that equals ``core`` is only that, with things put round it that cancel.
+
+    >>> from derivations.reading.formulas import read_formula as read
+    >>> [pads(read(text), read("x/(1-x)")) for text in ("2x/(2-2x) + y - y", "(1-x) x/(1-x)^2")]
+    [True, False]
+    """
+    if tidied(core).is_Rational:
+        return _pads_number(member, tidied(core))
+    wanted, summands = Counter(_factors(core)), Counter(map(tidied, _terms(core)))
+
+    def holds(node: Expr, *, top: bool) -> bool:
+        factors = Counter(_factors(node))
+        if factors == wanted or (wanted <= factors and (top or wanted.total() > 1)):
+            return True
+        return len(summands) > 1 and summands <= Counter(map(tidied, _terms(node)))
+
+    if any(holds(term, top=not member.is_Add) for term in (member, *_terms(member))):
+        return True
+    if tidied(core).is_Atom:
+        return bool(tidied(member) == tidied(core))
+    return any(holds(node, top=False) for node in _outside_binders(member))
+
+
+def _pads_number(member: Expr, number: Expr) -> bool:
+    if not (member.is_Add or member.is_Mul or member.is_Pow) or is_plain_number(member):
+        return bool(tidied(member) == number)
+    parts = member.args[:1] if member.is_Pow else member.args
+    return any(tidied(part) == number and _pads_number(part, number) for part in parts)
+
+
+def _outside_binders(tree: Basic) -> Iterator[Expr]:
+    if isinstance(tree, Expr) and not bound_by(tree) and not isinstance(tree, CALCULUS):
+        yield tree
+        for arg in tree.args:
+            yield from _outside_binders(arg)
+
+
+def is_plain_number(tree: Basic) -> bool:
+    """Whether this is one number as written: a decimal, or one whole number over another."""
+    if tree.is_Mul and len(tree.args) == 2:
+        top, bottom = tree.args
+        return bool(top.is_Integer and bottom.is_Pow and bottom.exp == -1 and bottom.base.is_Integer)
+    return bool(tree.is_Rational or (tree.is_Pow and tree.base.is_Integer and tree.exp == -1))
+
+
+def numbers_in(tree: Basic) -> list[Expr]:
+    """The numbers that were written, apart from exponents and signs."""
+    if tree.is_Rational:
+        return [] if tree == -1 else [abs(tree)]
+    parts = tree.args[:1] if tree.is_Pow and tree.exp == -1 else tree.args
+    return [number for part in parts for number in numbers_in(part)]

@@ -1,0 +1,56 @@
+"""Does an exercise work? Its solution must earn full marks, and a planted slip must be one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from derivations.exercises._display import solution
+from derivations.exercises._exercise import Exercise, Row, instance
+from derivations.exercises._format import GAP, Template
+from derivations.exercises._numbers import Seed
+from derivations.exercises._problem import Faulty, Problem
+from derivations.exercises._reading import items_of
+from derivations.exercises._working import judged
+
+_SECONDS = 30.0
+
+
+def validate(template: Template, seed: Seed = 0) -> None:
+    """Raise a ``UserError`` that names the file, the exercise and the field, unless all is well."""
+    try:
+        for slip in range(len(template.slips)) or [None]:  # type: ignore[list-item]
+            exercise = instance(template, seed, slip)
+            _vet_solutions(exercise)
+            _vet_slip(exercise)
+    except Faulty as error:
+        raise template.fault(error.field, error) from None
+
+
+def _vet_solutions(exercise: Exercise) -> None:
+    key = exercise._key
+    for row in key.rows:
+        if GAP.search(row.latex) and not (
+            row.latex.endswith("]]") and row.latex.split("[[")[0].rstrip()[-1:] == "="
+        ):
+            raise Faulty("solution", "the [[...]] should hold all that follows the line's equals sign")
+    for number, rows in enumerate([key.rows, *key.alternatives]):
+        blame = f"The slip is in line {key.planted.line}." if key.planted else ""
+        result = exercise.check(_bare(rows) + blame, seconds=_SECONDS)
+        if result.exit_status:
+            steps = "".join(f"\n  {it.status}: {it.text}" for it in result.lines if it.status != "right")
+            problem = f"it earns {result.summary} at seed {exercise.seed}. {' '.join(result.feedback)}{steps}"
+            raise Faulty("alternatives" if number else "solution", problem)
+
+
+def _vet_slip(exercise: Exercise) -> None:
+    if planted := exercise._key.planted:
+        wrong = judged(Problem(exercise, _SECONDS), items_of(_bare(planted.rows))).having("wrong")
+        lines = sorted({step.marked.line for step in wrong})
+        if lines != [planted.line]:
+            problem = f"line {planted.line}, and no other, should be wrong, but the wrong lines are {lines}"
+            raise Faulty("slips", problem)
+
+
+def _bare(rows: Sequence[Row]) -> str:
+    """The rows as a file whose line numbers are theirs."""
+    return solution([row._replace(reason="") for row in rows])
