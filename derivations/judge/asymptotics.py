@@ -62,7 +62,7 @@ def _within_allowance(scope: Scope, claim: Basic, small: Symbol) -> bool:
             raise Unsupported("it is not clear what tends to zero in o(...)")
     left, right = scope.form(claim.lhs), scope.form(claim.rhs)
     gap = scope.atoms.lowest(left - right)
-    if not applies(claim.rhs) and not any(part and v.value for part, v in _by_error(scope, gap)):
+    if not applies(claim.rhs) and scope.atoms.expression(right).is_polynomial(small):
         return False
     # An error term that a rule brought in is a definite function; only the claim's own may be chosen.
     with scope.aside():
@@ -101,6 +101,8 @@ def _by_error(scope: Scope, value: Ratio) -> list[tuple[Ratio, Ratio]]:
 
 def with_infinities(scope: Scope, claim: Basic, cause: Diverges) -> list[Basic] | None:
     """Compare two sides of which one holds something infinite, such as ``Σ 1 = ∞`` or ``1 / Σ 1 = 0``."""
+    if cause.factor is not None and _may_vanish(scope, claim, cause.factor):
+        return None
     divergence = Violated(Finite(cause.node), "it diverges")
     try:
         with scope.aside() as conditions:
@@ -144,3 +146,11 @@ def _extended(scope: Scope, side: Expr) -> tuple[Ratio, int]:
         return growth.at_infinity(scope, value, large), 0
     except Diverges as error:
         return ZERO, error.sign
+
+
+def _may_vanish(scope: Scope, claim: Basic, factor: Ratio) -> bool:
+    """Whether the facts make a factor zero."""
+    system = System(scope, claim)
+    system.grow()
+    pinned = scope.signs.positive(factor, False) and scope.signs.positive(-factor, False)
+    return pinned or not system.simplified(factor)[0]

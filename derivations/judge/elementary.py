@@ -37,7 +37,10 @@ def raised(scope: Scope, base: Expr, exponent: Expr) -> Ratio:
             return over_factorial(scope, scope.form(base.args[0])) ** -count
     value = scope.atoms.related(scope.form(base))
     if count is None and not scope.signs.is_integer(index):
-        scope.defined_if(sp.Ge(base, 0, evaluate=False), "a negative number is raised to a fractional power")
+        even_root = index.value is not None and index.value.denominator % 2 == 0
+        scope.defined_if(
+            sp.Ge(base, 0, evaluate=False), "it takes a root of a negative number", certain=even_root
+        )
     if (
         (count < 0)
         if count is not None

@@ -164,7 +164,12 @@ class System:
         """Normal forms divide formally, but an equation may make a divisor zero, so here each must not be."""
         factors = (Ratio(factor) for factor in gap.cancelled().bottom)
         doubtful = (self.scope.atoms.expression(f) for f in factors if not self.scope.signs.nonzero(f))
-        return [sp.Ne(factor, 0, evaluate=False) for factor in doubtful]
+        return [
+            sp.Ge(factor.args[0], 0, evaluate=False)
+            if isinstance(factor, sp.factorial)
+            else sp.Ne(factor, 0, evaluate=False)
+            for factor in doubtful
+        ]
 
     def simplified(self, gap: Ratio) -> tuple[Ratio, list[Basic]]:
         """The quantity with the solved atoms eliminated, and the conditions for that."""

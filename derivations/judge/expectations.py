@@ -236,5 +236,8 @@ def over_outcomes(span: Span, body: Ratio) -> Ratio | None:
                     whole = Expectation(
                         sp.Mul(substitute(rest, {k: value}), Indicator(sp.And(*within)), evaluate=False)
                     )
-                    return moment(scope, whole)
+                    average = moment(scope, whole)
+                if span.end is None:
+                    span.require_finite(body)
+                return average
     return None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from sympy import Basic
 
 
@@ -24,6 +26,8 @@ class Diverges(Unsupported):
         super().__init__("it diverges")
         self.sign = sign
         self.node: Basic | None = None
+        self.factor: Any = None
+        """The normal form of a constant factor, if there is one: where that is zero, nothing diverges."""
 
 
 class Contradiction(Exception):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
 from sympy import Basic, Expr, Tuple
@@ -27,8 +27,14 @@ if TYPE_CHECKING:
 
 def may_be_infinite(tree: Basic) -> bool:
     if isinstance(tree, sp.Sum | sp.Product | sp.Integral):
-        return bool(tree.has(sp.oo, -sp.oo, Expectation, Variance, Covariance))
+        improper = isinstance(tree, sp.Integral) and may_have_pole(tree.args[0], tree.args[1][0])
+        return improper or bool(tree.has(sp.oo, -sp.oo, Expectation, Variance, Covariance))
     return isinstance(tree, Expectation | Variance | Covariance | sp.Limit)
+
+
+def may_have_pole(body: Expr, variable: Basic) -> bool:
+    powers = (p for p in body.atoms(sp.Pow) if not (p.exp.is_Rational and p.exp > 0))
+    return any(node.args[0].has(variable) for node in (*powers, *body.atoms(sp.log, sp.tan, sp.gamma)))
 
 
 def _doubtful(scope: Scope, expression: Expr) -> list[Expr] | None:
@@ -49,29 +55,55 @@ def _bounded(scope: Scope, atom: Expr) -> bool:
     )
 
 
-def _vouched_for(statement: Basic) -> list[tuple[Expr, Expr]]:
-    """The expressions that a statement says are finite, each if the other of its pair is."""
+class _Voucher(NamedTuple):
+    """A statement that the subject is finite if the bound is, or, if ``above``, that it is not plus infinity."""
+
+    subject: Expr
+    bound: Expr = sp.S.Zero
+    above: bool = False
+
+
+def _vouched_for(statement: Basic) -> list[_Voucher]:
     if isinstance(statement, Finite):
-        return [(statement.args[0], sp.S.Zero)]
+        return [_Voucher(statement.args[0])]
     if isinstance(statement, sp.Lt | sp.Gt) and statement.gts is sp.oo:
-        return [(statement.lts, sp.S.Zero)]
+        return [_Voucher(statement.lts)]
     if not isinstance(statement, sp.Eq | sp.Lt | sp.Le | sp.Gt | sp.Ge) or statement.has(LittleO):
         return []
-    if statement.is_Equality and statement.lhs.is_Symbol and isinstance(statement.rhs, sp.Limit):
-        return [(statement.rhs, sp.S.Zero)]
-    pairs = (
-        [statement.args, statement.args[::-1]] if statement.is_Equality else [(statement.lts, statement.gts)]
-    )
-    return [(a, b) for a, b in pairs if any(map(may_be_infinite, subterms(a))) and b is not sp.oo]
+    if not statement.is_Equality:
+        found = [_Voucher(statement.lts, statement.gts, above=True)]
+    elif statement.lhs.is_Symbol and isinstance(statement.rhs, sp.Limit):
+        return [_Voucher(statement.rhs)]
+    else:
+        found = [_Voucher(statement.lhs, statement.rhs), _Voucher(statement.rhs, statement.lhs)]
+    return [v for v in found if any(map(may_be_infinite, subterms(v.subject))) and v.bound is not sp.oo]
 
 
-def _vouchers(scope: Scope, terms: list[Expr]) -> Iterator[tuple[Expr, Expr]]:
+def _vouchers(scope: Scope, terms: list[Expr]) -> Iterator[_Voucher]:
     for fact in scope.known:
-        for subject, bound in _vouched_for(fact.statement):
+        for subject, bound, above in _vouched_for(fact.statement):
             bindings = [match(scope, fact, subject, term) for term in terms] if fact.variables else [{}]
             for binding in bindings:
                 if binding is not None and scope.holds(substitute(fact.guard, binding)):
-                    yield substitute(subject, binding), substitute(bound, binding)
+                    yield _Voucher(substitute(subject, binding), substitute(bound, binding), above)
+
+
+def _made_finite(scope: Scope, voucher: _Voucher) -> list[Expr]:
+    """The atoms that must be finite if the subject is."""
+    atoms = _doubtful(scope, voucher.subject) or []
+    if isinstance(voucher.subject, Variance) and voucher.subject.condition is None:
+        return atoms if len(atoms) <= 2 else []
+    form = scope.quietly(lambda: scope.form(voucher.subject)) if len(atoms) == 1 else None
+    line = None if form is None else scope.atoms.linear(form, atoms[0])
+    if line is None:
+        return []
+    if voucher.above:
+        return (
+            atoms
+            if scope.signs.positive(line[0]) and scope.signs.positive(scope.atoms.of(atoms[0]), False)
+            else []
+        )
+    return atoms if scope.signs.nonzero(line[0]) else []
 
 
 def is_finite(scope: Scope, expression: Expr) -> bool:
@@ -99,12 +131,10 @@ def _follows(scope: Scope, expression: Expr, doubtful: list[Expr]) -> bool:
         found = (_doubtful(view, tree) for view in views)
         return any(atoms is not None and all(_dominated(atom, finite) for atom in atoms) for atoms in found)
 
-    while ready := [(subject, bound) for subject, bound in waiting if known(bound)]:
-        waiting = [pair for pair in waiting if pair not in ready]
-        for subject, _ in ready:
-            for atoms in (_doubtful(view, subject) or [] for view in views):
-                finite += atoms if len(atoms) == 1 or isinstance(subject, Variance) else []
-        if any(subject == expression for subject, _ in ready) or known(expression):
+    while ready := [voucher for voucher in waiting if known(voucher.bound)]:
+        waiting = [voucher for voucher in waiting if voucher not in ready]
+        finite += [atom for voucher in ready for view in views for atom in _made_finite(view, voucher)]
+        if any(v.subject == expression and not v.above for v in ready) or known(expression):
             return True
     return False
 

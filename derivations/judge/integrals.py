@@ -12,6 +12,7 @@ from derivations.judge import binders, elementary, infinitesimals, limits, slope
 from derivations.judge.atoms import signed_powers
 from derivations.judge.binders import Span
 from derivations.judge.failures import Diverges, Unsupported
+from derivations.judge.finiteness import may_have_pole
 from derivations.judge.polynomials import ONE, ZERO, Poly, Ratio, total
 from derivations.judge.terms import Call, Finite, Indicator, substitute
 
@@ -20,7 +21,15 @@ if TYPE_CHECKING:
 
 
 def integrated(scope: Scope, node: Expr) -> Ratio:
-    return _over(binders.span(scope, node), node)
+    span = binders.span(scope, node)
+    try:
+        return _over(span, node)
+    except Diverges as error:
+        if span.length is not None and not scope.signs.sign(span.length):
+            raise Unsupported("an integral diverges unless its range is empty") from error
+        if span.forwards(strictly=True):
+            raise
+        raise Diverges(-error.sign) from error
 
 
 def _over(span: Span, written: Expr | None = None) -> Ratio:
@@ -47,6 +56,7 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
             closed = _closed(span, piece)
         except Diverges as error:
             divergent.append(Diverges(error.sign * scope.signs.sign(factor)))
+            divergent[-1].factor = factor
             continue
         if closed is None:
             stubborn.append((factor, piece))
@@ -250,7 +260,7 @@ def _between_ends(span: Span, primitive: Ratio) -> Ratio:
 def _open(span: Span, piece: Ratio, written: Expr | None) -> Ratio:
     """An integral with no closed form, as the difference of two that start at zero."""
     scope = span.scope
-    singular = any(scope.atoms.depends(Ratio(factor), span.variable) for factor in piece.bottom)
+    singular = may_have_pole(scope.atoms.expression(piece), span.variable)
     if (span.length is None or singular) and not span.own:
         if written is None and span.is_explicit(piece):
             raise Unsupported("the parts of an integral are not known to converge")

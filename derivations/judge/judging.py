@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge import binders, prover
-from derivations.judge.clock import OutOfTime, time_limit
+from derivations.judge.clock import OutOfTime, tick, time_limit
 from derivations.judge.equations import System
 from derivations.judge.failures import Contradiction, Unsupported, Violated
 from derivations.judge.polynomials import Ratio
@@ -24,7 +24,7 @@ from derivations.judge.refuting.search import (
 )
 from derivations.judge.scope import Scope, Work
 from derivations.judge.shortcuts import searched
-from derivations.judge.terms import Finite, LittleO, bound_by, rebuilt, substitute, subterms
+from derivations.judge.terms import Call, Finite, LittleO, Moment, bound_by, rebuilt, substitute, subterms
 from derivations.judge.verdict import Context, Counterexample, Status, Verdict
 
 T = TypeVar("T")
@@ -49,13 +49,14 @@ def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10, con
         with time_limit(seconds):
             return _judge(claim, context, confirm)
     except OutOfTime:
+        tick()  # if it was the caller's own time that ran out, the caller must hear of it
         return Verdict(Status.UNDECIDED, reason=f"not settled within {seconds:g} s")
 
 
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     # Where convergence is at stake the proof goes first, lest a counterexample break an unsaid condition.
     plain = not claim.has(sp.oo, sp.Integral, sp.Limit, LittleO)
-    cheap = plain and not any(fact.has(sp.oo, sp.Integral) for fact in context.facts)
+    cheap = plain and not any(fact.has(sp.oo, sp.Integral, Moment) for fact in context.facts)
     if cheap and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
     scope = Scope(Work(), context.facts)
@@ -69,16 +70,27 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     if not confirm or verdict.status is Status.WRONG:
         return verdict
     if verdict.status is Status.PROVED:
-        checked = cheap and not verdict.conditions
-        if not checked and search(claim, context.given(*verdict.conditions).facts, SPOT).counterexample:
-            return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
-        return verdict
+        return verdict if cheap and not verdict.conditions else _confirmed(verdict, claim, context)
     findings = searched(claim, context, THOROUGH)
     if findings.counterexample:
         return Verdict(Status.WRONG, counterexample=findings.counterexample)
     if findings.convincing:
         reason = f"holds at {findings.agreed} points" if findings.agreed > 1 else ""
         return Verdict(Status.NUMERIC, reason=reason)
+    return verdict
+
+
+def _confirmed(verdict: Verdict, claim: Basic, context: Context) -> Verdict:
+    """The proof stands unless a point breaks it, or its conditions exclude every point that the facts admit."""
+    facts = context.given(*verdict.conditions).facts
+    findings = search(claim, facts, SPOT)
+    if findings.counterexample and not any(fact.has(Moment) for fact in context.facts):
+        return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
+    relations = [c for c in verdict.conditions if isinstance(c, sp.Rel) and not c.has(Moment, sp.oo, Call)]
+    if relations and not findings.admitted:
+        never = search(sp.Not(sp.And(*relations), evaluate=False), context.facts, THOROUGH)
+        if never.convincing:
+            return Verdict(Status.UNDECIDED, reason="the conditions for a proof seem never to hold")
     return verdict
 
 
@@ -112,7 +124,12 @@ def _verdict(strategy: Callable[[], list[Basic] | None], scope: Scope) -> Verdic
         conditions = None if proof is None else prover.outstanding(scope, proof)
         if conditions is None:
             return Verdict(Status.UNDECIDED, reason=scope.work.obstacle or "no proof was found")
-        if conditions and scope.assuming(*conditions).signs.is_impossible():
+        if conditions and _is_impossible(scope.granted(*conditions)):
+            if _is_impossible(scope):
+                return Verdict(Status.UNDECIDED, reason=_CONTRADICTION)
+            for condition, (violated, reason) in scope.work.essential.items():
+                if condition in conditions and _is_impossible(scope.granted(condition)):
+                    raise Violated(violated, reason)
             return Verdict(Status.UNDECIDED, reason="the facts and conditions contradict one another")
         return Verdict(Status.PROVED, tuple(map(_presentable, _fewest(scope, conditions))))
     except Violated as error:
@@ -162,13 +179,18 @@ def refute(claim: Basic, context: Context = _NOTHING, *, thorough: bool = True) 
 
 def contradictory(context: Context) -> bool:
     """Whether the facts are shown to be impossible."""
-    scope = Scope(Work(), context.facts)
+    return _is_impossible(Scope(Work(), context.facts))
+
+
+def _is_impossible(scope: Scope) -> bool:
     try:
         if scope.signs.is_impossible():
             return True
         system = System(scope, sp.true, general=False)
-        system.grow()
-        return system.as_bounds().signs.is_impossible() and not system.conditions()
+        if not system.grow() or system.conditions():
+            return False
+        vanishes = any(not system.simplified(Ratio(poly))[0] for poly in list(scope.signs.nonzeros))
+        return vanishes or system.as_bounds().signs.is_impossible()
     except Contradiction:
         return True
     except (Unsupported, RecursionError):

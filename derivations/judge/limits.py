@@ -11,7 +11,7 @@ from sympy import Basic, Expr, Symbol
 from derivations.judge import binders, elementary, growth, infinitesimals, slopes
 from derivations.judge.failures import Diverges, Unsupported
 from derivations.judge.polynomials import ZERO, Poly, Ratio, times, total
-from derivations.judge.terms import Call, Finite, IsInteger, Proviso, substitute
+from derivations.judge.terms import Call, Finite, Indicator, IsInteger, Proviso, substitute
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
@@ -27,19 +27,31 @@ def smoothness(call: Call) -> Basic:
 # Values at a point
 
 
-def around(scope: Scope, variable: Symbol, point: Expr) -> Scope:
-    """A scope for a fresh variable that is near a point, and on the same side of 0 and of 1."""
+def around(scope: Scope, body: Expr, variable: Symbol, point: Expr) -> tuple[Scope, Ratio, list[Basic]]:
+    """The body's normal form for a fresh variable near a point, with its scope and its conditions.
+
+    At 0 and at 1 a function may be given on one side only, and then that side is used.
+    """
     sides = [
         relation(variable, edge, evaluate=False)
         for edge in (0, 1)
-        for relation in (sp.Gt, sp.Ge, sp.Lt, sp.Le)
+        for relation in (sp.Gt, sp.Lt)
         if scope.holds(relation(point, edge, evaluate=False))
     ]
-    if scope.holds(sp.Eq(point, 0, evaluate=False)):
-        sides = [sp.Ge(variable, 0, evaluate=False), sp.Lt(variable, 1, evaluate=False)]
-    elif scope.holds(sp.Eq(point, 1, evaluate=False)):
-        sides = [sp.Gt(variable, 0, evaluate=False), sp.Le(variable, 1, evaluate=False)]
-    return scope.assuming(*sides)
+    inward = [
+        relation(variable, edge, evaluate=False)
+        for edge, relation in ((0, sp.Ge), (1, sp.Le))
+        if scope.holds(relation(point, edge, evaluate=False))
+    ]
+    for near in (scope.assuming(*sides), scope.assuming(*sides, *inward)):
+        mark = len(scope.work.open)
+        with scope.aside() as conditions:
+            value = near.form(body)
+        guards = [relation for relation in scope.work.open[mark:] if variable in relation.free_symbols]
+        del scope.work.open[mark:]
+        if not guards or scope.atoms.expression(value).has(Indicator):
+            break
+    return near, value, conditions
 
 
 def arrive(scope: Scope, value: Ratio, conditions: list[Basic], variable: Symbol, point: Expr) -> Ratio:
@@ -59,8 +71,7 @@ def evaluated(scope: Scope, node: Expr) -> Ratio:
             values.append(scope.form(substitute(body, {variable: point})))
         else:
             fresh = sp.Dummy(variable.name)
-            with scope.aside() as conditions:
-                value = around(scope, fresh, point).form(substitute(body, {variable: fresh}))
+            _, value, conditions = around(scope, substitute(body, {variable: fresh}), fresh, point)
             values.append(arrive(scope, value, conditions, fresh, point))
     return values[0] if len(values) == 1 else values[1] - values[0]
 
@@ -92,7 +103,7 @@ def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> 
     known = (
         s
         for s, relation in ((1, sp.Ge), (-1, sp.Le))
-        if scope.holds(relation(variable, point, evaluate=False))
+        if scope.varying(variable, nearby=True).holds(relation(variable, point, evaluate=False))
     )
     return sides if len(sides) == 1 else list(known)[:1] or sides
 

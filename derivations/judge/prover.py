@@ -86,31 +86,50 @@ def _statement(scope: Scope, claim: Basic, depth: int) -> Proof:
         return proof and [ForAll(variables, guard, substitute(c, back)) if c.has(*back) else c for c in proof]
     if isinstance(claim, sp.Rel) and statements.bounded_by_infinity(claim) is None:
         return _relation(scope, claim, depth)
-    subject = claim.args[0] if isinstance(claim, Finite) else statements.bounded_by_infinity(claim)
-    if subject is not None and not scope.holds(claim):
+    if (subject := _said_finite(claim)) is not None and not scope.holds(claim):
         with scope.aside() as conditions:
             scope.form(subject)
-        return None if any(map(statements.is_finiteness, conditions)) else conditions
+        conditions = [condition for condition in conditions if not statements.is_finiteness(condition)]
+        return conditions if scope.assuming(*conditions).holds(claim) else None
     return [] if scope.holds(claim) else None
+
+
+def _said_finite(statement: Basic) -> Expr | None:
+    return statement.args[0] if isinstance(statement, Finite) else statements.bounded_by_infinity(statement)
 
 
 def _implied(scope: Scope, premise: Basic, conclusion: Basic, depth: int) -> Proof:
     if isinstance(premise, sp.Or):
         return _every(_implied(scope, case, conclusion, depth) for case in premise.args)
-    with scope.aside() as conditions:
-        for relation in (part for part in sp.And.make_args(premise) if isinstance(part, sp.Rel)):
-            for side in relation.args if not asymptotics.applies(relation) else ():
+    conditions: Conditions = []
+    consequences: Conditions = []
+    for part in sp.And.make_args(premise):
+        subject = _said_finite(part)
+        sides = part.args if isinstance(part, sp.Rel) and not asymptotics.applies(part) else ()
+        with scope.aside() as needed:
+            for side in sides if subject is None else [subject]:
                 try:
                     scope.form(side)
                 except Violated:
                     raise
                 except Unsupported:
                     pass
+        # To say that a series is finite is to assert what its convergence needs, not to presume it.
+        conditions += needed if subject is None else []
+        consequences += [c for c in needed if c in scope.work.essential and subject is not None]
     # A premise about random variables is read as holding almost surely, so that it survives under E.
-    whole = scope.random_variables(premise) and conclusion.has(Moment) or asymptotics.applies(premise)
-    defined = scope.assuming(*conditions)
+    whole = (scope.random_variables(premise) and conclusion.has(Moment)) or asymptotics.applies(premise)
+    defined = scope.assuming(*conditions, *consequences)
     proof = _within(defined.granted(premise) if whole else defined.assuming(premise), conclusion, depth)
-    return None if proof is None else conditions + proof
+    if proof is None or (
+        _said_finite(conclusion) is not None and outstanding(defined.assuming(premise), proof) != []
+    ):
+        return None
+    conditions += [] if _said_finite(conclusion) is not None else proof
+    if conditions and not conclusion.is_Equality and not scope.holds(conclusion):
+        if scope.assuming(*conditions).holds(conclusion):
+            return None  # the conditions would do the premise's work
+    return conditions
 
 
 def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:

@@ -66,6 +66,8 @@ class Work:
     """The quantities whose finiteness is being looked into."""
     effort: int = 0
     """How many normal forms have been worked out. The deeper strategies stop by this, not by the clock."""
+    essential: dict[Basic, tuple[Basic, str]] = field(default_factory=dict)
+    """The conditions without which the claim has no value, each with what then fails and why."""
     obstacle: str = ""
     """The first reason why a route failed."""
     infinities: list[Symbol] | None = None
@@ -194,7 +196,17 @@ class Scope:
 
         facts = tuple(fact for fact in self.facts if survives(fact, False))
         cases = tuple(case for case in self.cases if survives(case, True))
-        return Scope(self.work, facts, cases, self.bound, self.rules)
+        if any(fact.is_Equality and fact not in facts for fact in self.facts):
+            facts = _without_coincidences(facts, moving)
+        inside = Scope(self.work, facts, cases, self.bound, self.rules)
+        edges = [f for f in (*facts, *cases) if isinstance(f, sp.Ge | sp.Le) and mentions(f, moving)]
+        if (
+            edges
+            and inside.assuming(*(sp.Gt(f.gts, f.lts, evaluate=False) for f in edges)).signs.is_impossible()
+        ):
+            facts, cases = (tuple(f for f in group if f not in edges) for group in (facts, cases))
+            return Scope(self.work, facts, cases, self.bound, self.rules)  # they left it no room to move
+        return inside
 
     # Normal forms
 
@@ -355,7 +367,19 @@ class Scope:
             return
         if certain and not self.bound and self.holds(sp.Not(condition, evaluate=False)):
             raise Violated(condition, otherwise)
+        if certain and not self.cases:
+            self.work.essential[condition] = (condition, otherwise)
         self.require(condition)
+
+
+def _without_coincidences(facts: tuple[Basic, ...], moving: set[object]) -> tuple[Basic, ...]:
+    """Where the variable was pinned, an equation for a symbol that earlier ones speak of may hold only there."""
+    kept: list[Basic] = []
+    for fact in facts:
+        names = fact.is_Equality and fact.lhs.is_Symbol and fact.lhs in moving and mentions(fact.rhs, moving)
+        if not (names and any(other.is_Equality and other.has(fact.lhs) for other in kept)):
+            kept.append(fact)
+    return tuple(kept)
 
 
 def mentions(tree: Basic, heads: set[object]) -> bool:

@@ -117,7 +117,10 @@ def require_inside_unit_disc(scope: Scope, x: Ratio, *, certain: bool, sign: int
         raise Unsupported("the convergence of a series is not known")
     for gap, relation, edge in ((1 - x, sp.Lt, 1), (1 + x, sp.Gt, -1)):
         if not scope.signs.positive(gap):
-            scope.require(relation(scope.atoms.expression(x), edge, evaluate=False))
+            condition = relation(scope.atoms.expression(x), edge, evaluate=False)
+            if certain and not scope.cases:
+                scope.work.essential[condition] = (condition, "it diverges")
+            scope.require(condition)
 
 
 def _eventual_sign(span: Span, rational: Ratio, geometric: Ratio) -> int:

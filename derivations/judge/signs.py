@@ -204,8 +204,16 @@ class Signs:
         if ratio.value is not None:
             return bool(ratio)
         self.start()
-        top = ratio.cancelled().top
+        ratio = ratio.cancelled()
+        if not all(self.positive(argument + 1) for argument in self.factorials_below(ratio)):
+            return False
+        top = ratio.top
         return self._nonzero(top) or (self._study_compounds(ratio) and self._nonzero(top))
+
+    def factorials_below(self, ratio: Ratio) -> list[Ratio]:
+        """The arguments of the factorials that divide a ratio, which vanishes where one is a negative integer."""
+        atoms = (atom for factor in ratio.bottom for atom in factor.atoms)
+        return [self.atoms.arguments[a] for a in atoms if isinstance(self.atoms.expressions[a], sp.factorial)]
 
     def _nonzero(self, poly: Poly) -> bool:
         return all(map(self._nonzero_factor, poly.factors()[1]))

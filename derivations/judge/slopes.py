@@ -36,13 +36,12 @@ def primed(scope: Scope, call: Call) -> Ratio | None:
         return None
     point = sp.Dummy("x")
     plain = Call(call.name[:-1], *call.arguments[:-1], point)
-    with scope.aside() as conditions:
-        near = limits.around(scope, point, call.arguments[-1])
-        value = near.form(plain)
-        if scope.atoms.expression(value) == plain:
-            return None
+    near, value, conditions = limits.around(scope, plain, point, call.arguments[-1])
+    if scope.atoms.expression(value) == plain:
+        return None
+    with scope.aside() as more:
         slope = derivative(near, value, point)
-    return limits.arrive(scope, slope, conditions, point, call.arguments[-1])
+    return limits.arrive(scope, slope, conditions + more, point, call.arguments[-1])
 
 
 def derivative(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:

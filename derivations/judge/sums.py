@@ -41,6 +41,7 @@ def over(span: Span, written: Expr | None = None) -> Ratio:
             closed = infinitesimals.sum_of_infinitesimals(span, rational, other)
             closed = series.closed(span, rational, other) if closed is None else closed
         except Diverges as error:
+            error.factor = rational
             divergent.append(error)
             continue
         if closed is None:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import sympy as sp
 from sympy import Basic, Symbol
 
 from derivations.judge import Context, Status, contradictory, prove
-from derivations.judge.terms import Call, substitute
+from derivations.judge.terms import Call, Moment, bound_by, substitute
 from derivations.proof.step import ProofError, Step
-from derivations.proof.theorem import name_of, names_in
+from derivations.proof.theorem import Name, name_of, names_in
 from derivations.render.formulas import text
 
 
 def check_definition(
-    step: Step, earlier: Sequence[Step], variables: dict[Symbol, Basic], context: Context
+    step: Step,
+    earlier: Sequence[Step],
+    assumed: Sequence[Basic],
+    variables: dict[Symbol, Basic],
+    context: Context,
 ) -> None:
     """Raise unless the step's name is new, and its value is fixed once and without circularity."""
     left, right = step.statement.args
@@ -26,6 +30,18 @@ def check_definition(
         )
     if left in variables or (isinstance(left, Call) and left.name != name):
         raise ProofError(f"{text(left)} is not a name that can be defined")
+    indices = [argument for argument in left.args[1:] if argument.free_symbols & variables.keys()]
+    stems = [
+        next((v for v in variables if (index - v).doit().free_symbols.isdisjoint(variables)), None)
+        for index in indices
+    ]
+    if None in stems or len(set(stems)) < len(stems):
+        raise ProofError(
+            f"each argument of {text(left)} must be a constant, or a variable of its own plus one"
+        )
+    equations = [h for h in assumed if h.has(sp.Eq) and not h.has(Moment, sp.Limit) and h != step.statement]
+    if name in names_in(step.where, *equations):
+        raise ProofError(f"{text(left)} is already spoken of, so this equation needs a proof or a law")
     rivals = [s for s in earlier if s.status is Status.DEFINED and name_of(s.statement.lhs) == name]
     if any(name in names_in(s.statement) for s in earlier if s not in rivals):
         raise ProofError(f"{text(left)} is already in use, so this equation needs a proof or a law")
@@ -36,9 +52,21 @@ def check_definition(
         ranges = [substitute(tree, fresh) for tree in (rival.where, *variables.values())]
         if not contradictory(context.given(*ranges, *same)):
             raise ProofError(f"{text(left)} is already defined")
-    for use in (term for term in right.atoms(Call) | right.free_symbols if name_of(term) == name):
-        smaller = (
-            isinstance(use, Call) and "#" in use.name and sp.Lt(use.args[1], left.args[1], evaluate=False)
-        )
-        if smaller is False or prove(smaller, context).status is not Status.PROVED:
+    for use, within in _uses(right, name, []):
+        earlier_index = isinstance(use, Call) and "#" in use.name
+        smaller = sp.Lt(use.args[1], left.args[1], evaluate=False) if earlier_index else sp.false
+        if prove(smaller, context.given(*within)).status is not Status.PROVED:
             raise ProofError(f"{text(left)} is defined in terms of itself")
+
+
+def _uses(tree: Basic, name: Name, within: list[Basic]) -> Iterator[tuple[Basic, list[Basic]]]:
+    """Each mention of the name, with the ranges of the variables that are bound around it."""
+    if isinstance(tree, Symbol | Call) and name_of(tree) == name:
+        yield tree, within
+    fresh = {variable: sp.Dummy(variable.name) for variable in bound_by(tree)}
+    if isinstance(tree, sp.Sum | sp.Product):
+        variable, start, end = tree.args[1]
+        within = [*within, sp.Ge(fresh[variable], start, evaluate=False)]
+        within += [] if end is sp.oo else [sp.Le(fresh[variable], end, evaluate=False)]
+    for arg in tree.args:
+        yield from _uses(substitute(arg, fresh), name, within)

@@ -58,7 +58,7 @@ class Derivation(Ledger):
             step = Step(equation.tree, reason, Status.DEFINED, **fields)
             variables = {v.name: sp.And(*v.facts) for v in d._declarations if v.is_variable}
             if not rehearsing.get():
-                check_definition(step, d.steps, variables, d._context((), step.where))
+                check_definition(step, d.steps, d._assumed, variables, d._context((), step.where))
             d = d._appended(step)
             d._require_consistent()
             return d
@@ -113,18 +113,21 @@ class Derivation(Ledger):
         with self._refusing(reason):
             instance = Substitution.read(putting)
             defined = {name_of(step.statement.lhs) for step in self.steps if step.status is Status.DEFINED}
-            theorem, entry = exported(other, result, instance, defined, self._names())
+            theorem, entry, background = exported(other, result, instance, defined, self._names())
             touched = instance.names | defined
             d = self._declaring(declarations_of([giving]))
             d, fields = d._instantiated(
                 theorem, instance, options, inherit=lambda h: not names_in(h) & touched
             )
             restated = instance.of(theorem.statement)
-            fact = closed(restated, fields["where"], d._declarations)
+            fact = closed(
+                restated, fields["where"], d._quantified(d._supposition.block if d._supposition else 0)
+            )
             obligation = Obligation(d._context(fields["premises"], fields["where"]).given(fact, restated))
             statement = restated if giving is None else giving.tree
             step = Step(statement, reason, Status.PROVED, source=other.name, obligation=obligation, **fields)
             uses = d.uses if any(used is other for used in d.uses) else (*d.uses, other)
+            d = replace(d, _background=tuple(dict.fromkeys((*d._background, *background))))
             return replace(d, uses=uses)._appended(step, laws=entry.laws)
 
     # Steps that are computed from the one before
@@ -196,6 +199,8 @@ class Derivation(Ledger):
             raise ProofError("a supposition is about one variable, and cannot be made inside another")
         block = max((entry.block for entry in d._entries), default=0) + 1
         guard = sp.true if where is None else where.tree
+        if domains(d._declarations, guard).keys() - {index.tree}:
+            raise ProofError("the guard of a supposition may speak of no variable but its index")
         return replace(d, _supposition=Supposition(statement.tree, index.tree, guard, block))
 
     def induction(self, reason: str, *, base: str, start: Operand = 0, label: str | None = None) -> Self:

@@ -23,10 +23,11 @@ def exported(
     instance: Substitution,
     defined: set[Symbol | str],
     in_use: set[Symbol | str],
-) -> tuple[Theorem, Entry]:
+) -> tuple[Theorem, Entry, list[Basic]]:
     """A step of another derivation, with the hypotheses and definitions that speak of shared names.
 
-    Those that speak of the other derivation's own objects describe its model, and stay with it.
+    Those that speak of the other derivation's own objects describe its model, and are returned
+    apart: they matter again only if a later use replaces a name in them.
     """
     position = other._index(label)
     entry = other._entries[position]
@@ -53,11 +54,17 @@ def exported(
         for v in other._declarations
         if isinstance(v.name, Symbol) and not any(isinstance(f, Random) for f in v.facts)
     }
+    ranges = [
+        f for v in other._declarations if v.name in private for f in v.facts if not isinstance(f, Random)
+    ]
     candidates = [unfolded(tree) for tree in (*definitions, *entry.assumed)]
+    hidden = [*map(unfolded, ranges), *other._background]
     technical = [h for h in candidates if isinstance(h.args[2] if isinstance(h, ForAll) else h, Proviso)]
     kept = [h for h in candidates if names_in(h) <= visible | plain or names_in(h) & instance.names]
     kept = [h for h in kept if h not in technical or names_in(h) <= shared | plain]
-    return Theorem(entry.conclusion, entry.guard, tuple(kept), other._declarations), entry
+    kept += [h for h in hidden if names_in(h) & instance.names]
+    background = [h for h in (*candidates, *hidden) if h not in kept and h not in definitions]
+    return Theorem(entry.conclusion, entry.guard, tuple(kept), other._declarations), entry, background
 
 
 def _subject(definition: Basic) -> Basic:

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy import Basic, Symbol
 
 from derivations.judge import Context, Status, contradictory, prove
-from derivations.judge.terms import Random
+from derivations.judge.terms import Moment, Random, random_variables
 from derivations.judge.verdict import conjuncts
 from derivations.proof.record import Entry, Record
 from derivations.proof.step import Obligation, ProofError, Step, rehearsing
@@ -20,9 +20,13 @@ from derivations.proof.theorem import (
     Substitution,
     Theorem,
     closed,
+    domains,
+    name_of,
     names_in,
+    random_names,
 )
 from derivations.proof.writing import Declaration, Statement, Term, declarations_of
+from derivations.render.formulas import text
 
 
 class Options(TypedDict, total=False):
@@ -125,6 +129,10 @@ class Ledger(Record):
         if label is not None and any(step.label == label for step in self.steps):
             raise ProofError(f"two steps are labelled {label!r}")
         d = self._declaring(declarations_of([*written, where]))._assuming(provided)
+        d._require_definite(*([] if where is None else [where.tree]), *d._case)
+        for node in (node for part in written for node in part.tree.atoms(sp.Implies, sp.Equivalent)):
+            if node.has(Moment):
+                d._require_definite(*node.args)
         return d, {
             "label": label,
             "where": sp.true if where is None else where.tree,
@@ -132,6 +140,38 @@ class Ledger(Record):
             "supposing": (*d._case, *([d._supposition.statement] if d._supposition else [])),
             "premises": tuple(d._named(options)),
         }
+
+    def _is_random(self, tree: Basic) -> bool:
+        random = random_names(self._declarations)
+        return bool(random_variables(tree, lambda term: name_of(term) in random))
+
+    def _require_definite(self, *guards: Basic) -> None:
+        """A guard on chance could mean "almost surely" or "at this outcome", so neither is allowed."""
+        for guard in filter(self._is_random, guards):
+            raise ProofError(f"{text(guard)} depends on chance, so it cannot be a guard; use an indicator")
+
+    def _require_like_kinds(self, theorem: Theorem, instance: Substitution) -> None:
+        """What the theorem took for a constant must still be one, under E and under a derivative."""
+        trees = (theorem.statement, *theorem.hypotheses)
+        theirs = random_names(theorem.declarations)
+        values = {name: name for name in names_in(theorem.statement) if isinstance(name, Symbol)}
+        values |= dict(instance.symbols) | {name: body for name, _, body in instance.families}
+        if any(tree.has(Moment) for tree in trees):
+            for name, value in values.items():
+                if name not in theirs and not str(name).startswith('"') and self._is_random(value):
+                    raise ProofError(f"{name} is a constant there, so {text(value)} cannot stand for it")
+        definitions = {d.lhs: d.rhs for d in self._standing(self._entries) if d.is_Equality}
+        moving = {node.args[1] for node in theorem.statement.atoms(sp.Limit)}
+        moving |= {node.args[1][0] for node in theorem.statement.atoms(sp.Derivative)}
+        defined_there = {h.lhs for h in theorem.hypotheses if h.is_Equality}
+        for name, value in values.items():
+            reach = value.free_symbols & definitions.keys() if name not in defined_there | moving else set()
+            for _ in definitions:
+                reach |= {
+                    s for symbol in reach & definitions.keys() for s in definitions[symbol].free_symbols
+                }
+            if reach & moving:
+                raise ProofError(f"{name} is held fixed there, but {text(value)} moves with the variable")
 
     def _appended(self, step: Step, conclusion: Basic | None = None, laws: tuple[Law, ...] = ()) -> Self:
         laws = tuple(
@@ -156,6 +196,7 @@ class Ledger(Record):
         if unknown := instance.names - used:
             raise ProofError(f"there is no {', '.join(sorted(map(str, unknown)))} to replace")
         d = self._declaring(instance.declarations)
+        d._require_like_kinds(theorem, instance)
         here = {declaration.name for declaration in d._declarations}
         free = names_in(theorem.statement, theorem.where)
         theirs = [v for v in theorem.declarations if v.name in (free if v.is_variable else used)]
@@ -172,7 +213,10 @@ class Ledger(Record):
             needed = instance.of(general)
             if (isinstance(needed, Random) and needed != general) or d._plainly(needed):
                 continue  # anything may stand for a random variable
-            if general in theorem.hypotheses and inherit(general) and needed not in context.facts:
+            carries_over = (
+                general in theorem.hypotheses and inherit(general) and not domains(d._declarations, needed)
+            )
+            if carries_over and needed not in context.facts:
                 d = replace(d, _assumed=(*d._assumed, needed))
                 d._require_consistent()
                 continue

@@ -67,6 +67,8 @@ class Record(_Displayed):
     """The derivations whose results this one restates."""
     _entries: tuple[Entry, ...] = ()
     _assumed: tuple[Basic, ...] = ()
+    _background: tuple[Basic, ...] = ()
+    """The hypotheses of the results used that speak of those derivations' own objects."""
     _declarations: tuple[Declaration, ...] = field(default=())
 
     def __repr__(self) -> str:

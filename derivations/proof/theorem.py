@@ -13,6 +13,7 @@ from derivations.judge.terms import (
     Call,
     Evaluated,
     ForAll,
+    Random,
     bound_by,
     rebuilt,
     rebuilt_derivative,
@@ -34,6 +35,10 @@ def name_of(term: Basic) -> Name:
 def names_in(*trees: Basic) -> set[Name]:
     """The free symbols and the named families."""
     return {name_of(term) for tree in trees for term in (*tree.free_symbols, *tree.atoms(Call))}
+
+
+def random_names(declarations: Iterable[Declaration]) -> set[Name]:
+    return {d.name for d in declarations if any(isinstance(fact, Random) for fact in d.facts)}
 
 
 def domains(variables: Iterable[Declaration], *trees: Basic) -> dict[Symbol, Basic]:

@@ -40,6 +40,8 @@ def test_verdict(case):
     if expected in ("proved", "provided"):
         assert verdict.status is Status.PROVED, verdict
         assert bool(verdict.conditions) == (expected == "provided"), verdict
+    elif expected == "sound":
+        assert verdict.status is not Status.WRONG, verdict
     else:
         assert verdict.status in (
             {Status.WRONG} if expected == "wrong" else {Status.WRONG, Status.UNDECIDED}

@@ -204,16 +204,14 @@ def _over_integers(place: Place, node: Expr) -> Value:
     if last - first < _LONGEST:
         join, empty = (add, _ZERO) if isinstance(node, sp.Sum) else (multiply, _ONE)
         return reduce(join, map(term, range(first, int(last) + 1)), empty)
-    if not isinstance(node, sp.Sum):
-        raise Undefined("a product is too long")
+    if not isinstance(node, sp.Sum) or last < 10**12:  # beyond that, the end is on its way to a limit
+        raise Undefined("a sum or product is too long")
     patience = 10
     if _changes_formula(body) or body.has(Call, sp.binomial, sp.factorial):
         patience += int(
             min(max(map(abs, map(real, _landmarks(place, body, variable))), default=0) * 2, _LONGEST)
         )
     value, rough = numbers.series(term, first, patience)
-    if rough and last < 10**12:
-        raise Undefined("a sum is too long")
     place.point.rough |= rough
     return value
 

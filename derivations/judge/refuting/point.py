@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import islice, product
 
@@ -21,7 +22,7 @@ from derivations.judge.refuting.matching import bound_to, constants_paired
 from derivations.judge.refuting.numbers import Undefined, Value, add, multiply, subtract
 from derivations.judge.refuting.problem import Name, Problem, name_of, names
 from derivations.judge.rules import Fact, head
-from derivations.judge.terms import Call, Finite, Moment
+from derivations.judge.terms import Call, Expectation, Finite, Moment, Probability, Variance
 
 Key = tuple[Name, tuple[Value, ...]]
 Knob = tuple[str, Key]
@@ -375,7 +376,7 @@ class Point:
                 if inner is not None and inner.truth(rule.guard):
                     self._active.append((rule, key))
                     try:
-                        return inner.value(rule.statement.rhs)
+                        return self._possible(place, node, inner.value(rule.statement.rhs))
                     finally:
                         self._active.pop()
         ruled = set().union(*(names(rule.statement.lhs) for rule in self.problem.moment_rules()))
@@ -383,6 +384,22 @@ class Point:
         if names(node) & (ruled - constants):
             raise Undefined("the facts give some moments of a variable but not this one")
         return place.averaged(node)
+
+    def _possible(self, place: Place, node: Moment, value: Value) -> Value:
+        """The value that a rule gives a moment, unless no distribution could have it."""
+        floor, subject = None, node.args[0]
+        if isinstance(node, Probability | Variance):
+            floor = F(0)
+        elif subject.is_Pow and subject.exp == 2:
+            floor = F(0)
+            with suppress(Undefined):
+                mean = self.moment(place, Expectation(subject.base, *node.args[1:]))
+                floor = multiply(mean, mean)
+        if (floor is not None and subtract(value, floor) < 0) or (
+            isinstance(node, Probability) and value > 1
+        ):
+            raise Undefined("no distribution has this moment")
+        return value
 
     def places(self, statement: Basic) -> list[Place]:
         """Where a statement must hold: at each outcome if it is random, and otherwise just once."""

@@ -53,6 +53,13 @@ class Problem:
         facts = [fact for statement in statements for fact in unpacked(statement)]
         self.random = {name_of(f.statement.args[0]) for f in facts if isinstance(f.statement, Random)}
         self.independence = [f.statement for f in facts if isinstance(f.statement, Independent)]
+        self.generally_independent = {
+            n
+            for f in facts
+            if f.variables and isinstance(f.statement, Independent)
+            for n in names(f.statement)
+            if isinstance(n, str)
+        }
         facts = [f for f in facts if not isinstance(f.statement, Random | Independent | Proviso)]
         self.facts = self._connected(_without_idle_definitions(claim, facts), loosely)
         trees = [claim, *(fact.statement for fact in self.facts), *(fact.guard for fact in self.facts)]
@@ -123,6 +130,22 @@ class Problem:
     def moment_rules(self) -> list[Fact]:
         return [f for rules in self.rules.values() for f in rules if isinstance(f.statement.lhs, Moment)]
 
+    def trusts_moment_rules(self) -> bool:
+        """Whether given moments may be taken at their word, with no distribution behind them.
+
+        Several moments of one variable may tie its parameters together. That is overlooked only when
+        the claim itself is about such a moment.
+        """
+        rules = self.moment_rules()
+        subjects = [name for rule in rules for name in names(rule.statement.lhs) & self.random]
+        return bool(rules) and (
+            len(set(subjects)) == len(subjects) or any(fact.has(Moment) for fact in self._behind_claim())
+        )
+
+    def _behind_claim(self) -> list[Basic]:
+        """The claim, and the definitions of the names in it."""
+        return [self.claim, *(f.statement for f in self.facts if _defines(f) in names(self.claim))]
+
     def conditional_mean(self, variable: Basic) -> Fact | None:
         """A fact that gives the mean of this variable for each value of others."""
         for fact in self.rules.get(Expectation, ()):
@@ -131,6 +154,19 @@ class Problem:
                 return fact
         return None
 
+    def _sources(self, tree: Basic, depth: int = 0) -> list[Basic]:
+        """The random variables and events from which those in a tree are built."""
+        found = []
+        for variable in tree if isinstance(tree, Tuple) else [tree]:
+            rules = self.rules.get(variable, ()) if depth < 8 else ()
+            parts = (
+                random_variables(rules[0].statement.rhs, lambda t: name_of(t) in self.random)
+                if rules
+                else None
+            )
+            found += [variable] if parts is None else self._sources(Tuple(*sorted(parts, key=str)), depth + 1)
+        return found
+
     def colours(self) -> dict[Basic, int]:
         """A coordinate of the sample space for each variable that is declared independent of another.
 
@@ -138,7 +174,7 @@ class Problem:
         """
         apart: dict[Basic, set[Basic]] = {}
         for statement in self.independence:
-            groups = [list(arg) if isinstance(arg, Tuple) else [arg] for arg in statement.args]
+            groups = [self._sources(arg) for arg in statement.args]
             for group in groups:
                 for variable in group:
                     if name_of(variable) in self.names:
@@ -154,7 +190,7 @@ def _without_idle_definitions(claim: Basic, facts: list[Fact]) -> list[Fact]:
     """The facts, less the definitions of names that nothing else mentions."""
     while True:
         for fact in facts:
-            name = _defines(fact)
+            name = None if _may_lack_a_value(fact.statement) else _defines(fact)
             others = (other for other in facts if other is not fact)
             if (
                 name is not None
@@ -165,6 +201,11 @@ def _without_idle_definitions(claim: Basic, facts: list[Fact]) -> list[Fact]:
                 break
         else:
             return facts
+
+
+def _may_lack_a_value(definition: Basic) -> bool:
+    roots = any(power.exp.is_Rational and not power.exp.is_Integer for power in definition.atoms(sp.Pow))
+    return (roots or bool(definition.has(sp.log))) and not definition.has(Moment, sp.oo)
 
 
 def _breaks_smoothness(rule: Fact) -> bool:

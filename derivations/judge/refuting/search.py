@@ -17,6 +17,7 @@ from derivations.judge.refuting.problem import Problem, names
 from derivations.judge.refuting.validation import satisfies_facts
 from derivations.judge.terms import (
     Call,
+    Finite,
     ForAll,
     Indicator,
     IsInteger,
@@ -117,7 +118,7 @@ def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> b
 def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Findings:
     budget, admitted = [effort.evaluations], 0
     agreed: set[tuple[Value, ...]] = set()
-    by_rules = bool(problem.moment_rules())
+    by_rules = problem.trusts_moment_rules()
     small = _small_variable(problem)
     if small is None and any(
         error_terms(tree) for tree in (problem.claim, *(f.statement for f in problem.equations))
@@ -152,7 +153,9 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
             if pinned or len(agreed) >= effort.points:
                 break
     wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
-    modelled = not (
+    # Every sample has finite moments and quickly convergent series, so samples say nothing of finiteness.
+    about_finiteness = isinstance(problem.claim, Finite) or sp.oo in problem.claim.args
+    modelled = not about_finiteness and not (
         problem.chancy and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations))
     )
     drops_error = small is not None and not error_terms(problem.claim.args[-1])

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from fractions import Fraction
 from itertools import islice, product
 
-from sympy import Symbol
+from sympy import Basic, Symbol, Tuple
 
 from derivations.judge.refuting.evaluation import Place
 from derivations.judge.refuting.numbers import Undefined
 from derivations.judge.refuting.point import Point
+from derivations.judge.refuting.problem import names
 from derivations.judge.rules import Fact
 from derivations.judge.terms import IsInteger
 
 
 def satisfies_facts(point: Point) -> bool:
+    problem = point.problem
+    if problem.chancy and not all(_are_independent(point, statement) for statement in problem.independence):
+        return False
     for fact in point.problem.facts:
         for place in point.places(fact.statement):
             if not fact.variables:
@@ -54,3 +60,32 @@ def _holds_generally(point: Point, place: Place, fact: Fact) -> bool:
         except Undefined:
             tried -= 1
     return tried >= 0
+
+
+def _are_independent(point: Point, statement: Basic) -> bool:
+    """Whether the joint distribution is the product of its margins, for the variables that are in play."""
+    problem = point.problem
+    groups = [
+        [v for v in (arg if isinstance(arg, Tuple) else [arg]) if names(v) <= problem.names]
+        for arg in statement.args
+    ]
+    if names(statement) & problem.names & problem.generally_independent:
+        return False
+    groups = [group for group in groups if group]
+    if len(groups) < 2:
+        return True
+
+    def observed(place: Place, variable: Basic) -> object:
+        return place.value(variable) if problem.is_random(variable) else place.truth(variable)
+
+    joint: dict[tuple[object, ...], Fraction] = defaultdict(Fraction)
+    for outcome, chance in enumerate(point.chances):
+        place = Place(point, {}, outcome)
+        joint[tuple(tuple(observed(place, v) for v in group) for group in groups)] += chance
+    return all(
+        chance
+        == math.prod(
+            sum(p for other, p in joint.items() if other[at] == row[at]) for at in range(len(groups))
+        )
+        for row, chance in joint.items()
+    )

@@ -10,7 +10,7 @@ from sympy import Basic
 from sympy.core.symbol import Str
 
 from derivations.judge import terms
-from derivations.render.formulas._names import parts, renamed
+from derivations.render.formulas._names import parts
 from derivations.render.formulas._terms import Binds, Printed, TermPrinter
 
 _MOMENTS = {
@@ -24,6 +24,7 @@ _FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
 _CONSTANTS = {sp.E: "e", sp.pi: "pi", sp.oo: "oo", sp.I: "I"}
 _WORDS = {sp.true: "true", sp.false: "false", sp.nan: "undefined", sp.zoo: "undefined"}
 _BOUNDS = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
+_TURNED = str.maketrans("<>", "><")
 _COMPOUND = (sp.And, sp.Or, sp.Implies, sp.Equivalent, terms.ForAll)
 
 
@@ -52,13 +53,13 @@ class Printer(TermPrinter):
         if isinstance(tree, terms.Moment):
             return Printed(self._moment(tree))
         if isinstance(tree, terms.Indicator):
-            return Printed(self.signs["indicator"] + self.bracket(self.listed(tree.args), "{}"))
+            return Printed(self.signs["indicator"] + self.bracket(self.show(_as_event(tree.args[0])), "{}"))
         if isinstance(tree, terms.LittleO):
             return Printed("o" + self.bracket(self.listed(tree.args)))
         if isinstance(tree, sp.Tuple):
             return Printed(self.bracket(self.listed(tree.args))) if len(tree) != 1 else self.printed(tree[0])
         if isinstance(tree, Str):
-            return Printed(self.spell(parts(renamed(tree.name, self.notation)), "ijkl"))
+            return Printed(self.spell(parts(tree.name), "ijkl"))
         if tree.func in _FENCES:
             return Printed(self.bracket(self.listed(tree.args), _FENCES[tree.func]))
         if laid_out := self.layout(tree):
@@ -77,9 +78,9 @@ class Printer(TermPrinter):
 
     def _moment(self, tree: terms.Moment) -> str:
         name, pair = _MOMENTS[tree.func]
-        inside = self.listed(tree.args[: tree.operands])
+        inside = self.listed([_as_event(operand) for operand in tree.args[: tree.operands]])
         if tree.condition is not None:
-            given = tree.condition.args if isinstance(tree.condition, sp.Tuple) else [tree.condition]
+            given = tree.condition.args if isinstance(tree.condition, sp.Tuple) else [_as_event(tree.condition)]
             inside += f" {self.signs['given']} {self.listed(given)}"
         return self.upright(name) + self.bracket(inside, pair)
 
@@ -106,7 +107,8 @@ class Printer(TermPrinter):
         if isinstance(tree, sp.Or):
             return self.words(" or ").join(map(self.clause, tree.args))
         if isinstance(tree, sp.Implies | sp.Equivalent):
-            return f" {self.signs[type(tree).__name__]} ".join(map(self.clause, tree.args))
+            sign = self.signs["Implies" if isinstance(tree, sp.Implies) else "Equivalent"]
+            return f" {sign} ".join(map(self.clause, tree.args))
         if isinstance(tree, sp.Not):
             return self.words("not ") + self.show(tree.args[0], Binds.ATOM)
         if isinstance(tree, terms.ForAll):
@@ -145,7 +147,7 @@ class Printer(TermPrinter):
 
     def conjuncts(self, statements: Sequence[Basic]) -> list[str]:
         """The parts of a conjunction: domains first, and a pair of bounds as one chain."""
-        rest = [part for part in statements if not isinstance(part, terms.IsInteger)]
+        rest = sorted((part for part in statements if not isinstance(part, terms.IsInteger)), key=_rank)
         shown = []
         for domain in (part for part in statements if isinstance(part, terms.IsInteger)):
             (count,) = domain.args
@@ -164,6 +166,31 @@ class Printer(TermPrinter):
             below, above = (self.signs[bound.rel_op.replace(">", "<")] for bound in (low, high))
             shown.append(f"{self.show(low.lts)} {below} {self.show(low.gts)} {above} {self.show(high.gts)}")
         return shown
+
+
+def _as_event(tree: Basic) -> Basic:
+    """An event with its random variable first: T > t, which SymPy may hold as t < T."""
+    if isinstance(tree, sp.Or | sp.Not):
+        return terms.rebuilt(tree, [_as_event(arg) for arg in tree.args])
+    if isinstance(tree, sp.And):
+        return sp.And(*map(_as_event, tree.args))
+    if isinstance(tree, sp.Rel) and _has_capital(tree.rhs) and not _has_capital(tree.lhs):
+        return sp.Rel(tree.rhs, tree.lhs, tree.rel_op.translate(_TURNED), evaluate=False)
+    return tree
+
+
+def _has_capital(tree: Basic) -> bool:
+    """Whether the term names something random, as capitals but the sizes K and M do."""
+    bases = (parts(name.name).base for name in tree.atoms(sp.Symbol, terms.Call))
+    return any(base.isupper() and base not in "KM" for base in bases)
+
+
+def _rank(part: Basic) -> tuple[bool, bool, bool, int]:
+    """Of equations, what a name is comes first, and what merely equals a number last. Bounds follow them."""
+    if not isinstance(part, sp.Eq):
+        return True, False, False, 0
+    size = sum(1 for _ in terms.subterms(part.lhs))
+    return False, not isinstance(part.lhs, sp.Symbol | terms.Call), part.rhs.is_Number, size
 
 
 def _chains(low: Basic, high: Basic) -> bool:
