@@ -21,6 +21,10 @@ def main() -> int:
     parser.add_argument(
         "--jobs", type=int, metavar="N", help="notebooks to run at once (default: one a core)"
     )
+    parser.add_argument(
+        "--exercises", type=Path, action="append", default=[], metavar="PATH", help="add your own exercises"
+    )
+    parser.add_argument("--no-solutions", action="store_true", help="leave out the exercises' solutions")
     options = parser.parse_args()
     try:
         front_page = build_book(
@@ -28,6 +32,8 @@ def main() -> int:
             options.out,
             only=options.only,
             jobs=options.jobs,
+            exercises=options.exercises,
+            solutions=not options.no_solutions,
             report=lambda line: print(line, flush=True),
         )
     except (UserError, OSError) as error:

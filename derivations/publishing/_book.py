@@ -25,26 +25,32 @@ def build_book(
     *,
     only: Sequence[str] = (),
     jobs: int | None = None,
+    exercises: Sequence[Path] = (),
+    solutions: bool = True,
     report: Callable[[str], object] = print,
 ) -> Path:
     """Build ``source/book`` and ``source/notebooks`` into ``out/html``, and return the front page.
 
     ``out`` also keeps what makes the next build quick. Nothing else is written, so ``source`` may be
     read-only. ``only`` names the chapters of a preview, which need not be in the table of contents yet.
+    ``exercises`` names more files of exercises, and without ``solutions`` none is written to ``out``.
     ``report`` is given each line of progress.
     """
     if not all(map(find_spec, _NEEDED)):
         raise UserError("building the book needs the extra 'book': install derivations[book]")
     if jobs is not None and jobs < 1:
         raise UserError(f"jobs must be at least 1, not {jobs}")
-    from derivations.publishing import _contents, _notebooks, _sphinx
+    from derivations.exercises import catalogue
+    from derivations.publishing import _contents, _exercises, _notebooks, _sphinx
 
     source, out = source.resolve(), out.resolve()
     contents = _contents.read(source, only)
+    questions = list(catalogue(exercises))
     record = _claim(out)
     files = _book_files(source / "book", out, contents.pages) | {"_toc.yml": contents.yaml.encode()}
     notebooks = [path for path in contents.pages.values() if path.suffix == ".ipynb"]
     files |= _notebooks.executed(notebooks, out / "cache", jobs or os.cpu_count() or 1, report)
+    files |= _exercises.appended(files, questions, solutions=solutions)
 
     report("Typesetting")
     started, outline = time.monotonic(), _outline(files, preview=bool(only))
