@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from derivations.checking.api import check
     from derivations.exercises import exercise
     from derivations.models.api import queue
+    from derivations.render.notations import set_notation
     from derivations.topics import derive
 
 _HOMES = {
@@ -20,6 +21,7 @@ _HOMES = {
     "derive": "derivations.topics",
     "exercise": "derivations.exercises",
     "queue": "derivations.models.api",
+    "set_notation": "derivations.render.notations",
 }
 
 __all__ = [
@@ -28,6 +30,7 @@ __all__ = [
     "derive",
     "exercise",
     "queue",
+    "set_notation",
 ]
 
 if not TYPE_CHECKING:  # Hidden from type checkers, so that they still catch a misspelt name.

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from derivations.checking.report import CheckedStep
 from derivations.errors import UserError
 from derivations.judge.verdict import Status
-from derivations.reading.document import Item, Place
+from derivations.reading.document import Damage, Formula, Item, Place
 from derivations.reading.files import SUFFIXES, Reader, Syntax, UnreadableFile
 
 Lines = str | Iterable[str]
@@ -80,6 +80,8 @@ class Settings:
     macros: Sequence[File] = ()
     seconds: float = 10.0
     strict: bool = False
+    lines: Sequence[range] = ()
+    """The only lines whose formulas are checked, if any are given."""
 
     def __post_init__(self) -> None:
         if not (isinstance(self.seconds, int | float) and 0 < self.seconds < math.inf):
@@ -96,6 +98,8 @@ class Settings:
 
         reader = Reader(self.macros)
         items = read(reader)
+        if self.lines:
+            items = [item for item in items if _is_wanted(item, path, self.lines)]
         counts: Counter[str] = Counter()
         leading = []
         for keyword, text in self.declarations:
@@ -115,6 +119,31 @@ class Settings:
         )
 
 
+def read_lines(written: str) -> list[range]:
+    """Ranges of lines, as in ``153-171,200,250-``."""
+    ranges = []
+    for part in written.split(","):
+        said = re.fullmatch(r"\s*(\d{1,9})\s*(?:([-–])\s*(\d{0,9}))?\s*", part)
+        last = said and int(said[3] or (10**9 if said[2] else said[1]))
+        if not said or not last or not 0 < int(said[1]) <= last:
+            raise UserError(f"lines are given as in 153-171, 12,40-45 or 200-, not {written!r}")
+        ranges.append(range(int(said[1]), last + 1))
+    return ranges
+
+
+def _is_wanted(item: Item, path: str, lines: Sequence[range]) -> bool:
+    """Declarations and headings count wherever they stand."""
+    if not isinstance(item, Formula | Damage):
+        return True
+    places = item.source.places if isinstance(item, Formula) else (item.place,)
+    if places[0].cell is not None:
+        raise UnreadableFile(
+            "a notebook has cells, so its lines cannot be chosen; declare the model in a cell"
+        )
+    own = path.startswith("<") or os.path.normpath(places[0].path) == os.path.normpath(path)
+    return own and any(places[0].line < part.stop and places[-1].line >= part.start for part in lines)
+
+
 def check(
     text: File,
     *,
@@ -125,6 +154,7 @@ def check(
     model: Lines = (),
     notation: File | Iterable[File] = (),
     macros: File | Iterable[File] = (),
+    lines: str = "",
     seconds: float = 10.0,
     strict: bool = False,
 ) -> Report:
@@ -132,6 +162,7 @@ def check(
 
     The keywords from ``assume`` to ``notation`` are declarations, each a string or a list of them.
     ``macros`` takes files of macros, or the definitions themselves. ``seconds`` limits each step.
+    ``lines``, such as ``"153-171"``, leaves the formulas on other lines unchecked.
     With ``strict``, a step that rests on an unstated fact does not pass.
 
     >>> report = check(r"(1 - \rho)^2 = 1 - 2\rho + \rho^2 = 1 - \rho^2")
@@ -142,14 +173,16 @@ def check(
     stated_too = {"model": _listed("model", model), "notation": _listed("notation", notation)}
     declarations = [
         (keyword, _raw(line) if keyword != "notation" else line)
-        for keyword, lines in (
+        for keyword, entries in (
             stated_too | {key: _listed(key, value) for key, value in stated.items()}
         ).items()
-        for entry in lines
+        for entry in entries
         for line in entry.split("\n")
         if line.strip()
     ]
-    settings = Settings(declarations, _listed("macros", macros), seconds, strict)
+    settings = Settings(
+        declarations, _listed("macros", macros), seconds, strict, read_lines(lines) if lines else ()
+    )
     if isinstance(text, os.PathLike):
         path = os.fspath(text)
         try:

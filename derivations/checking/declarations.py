@@ -125,7 +125,9 @@ def _independent(knowledge: Knowledge, source: Source) -> None:
 
 def _notation(knowledge: Knowledge, source: Source) -> None:
     path = source.places[0].path
-    knowledge.notation = notations.load(source.text, None if path.startswith("<notation") else Path(path).parent)
+    knowledge.notation = notations.load(
+        source.text, None if path.startswith("<notation") else Path(path).parent
+    )
 
 
 HANDLERS: dict[str, Callable[[Knowledge, Source], object]] = {

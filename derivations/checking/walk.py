@@ -99,7 +99,7 @@ class _Walk:
         elif isinstance(item, Declaration):
             yield from self.declare(item)
         elif self.proof is not None:
-            yield from [self.proof.take(item)] if item.display else []
+            yield from self.proof.take(item)
         else:
             yield from self.formula(replace(item, source=self.knowledge.notation.joined(item.source)))
 

@@ -30,7 +30,7 @@ _EXAMPLES = {
     "random": "random variables: 'S, V'",
     "independent": "variables that are independent: 'N, V'",
     "model": "the queue that the claims are about: M/M/1",
-    "notation": "the letters that name the model's measures",
+    "notation": "the course's letters: a name such as EN-ER, or your own TOML file",
 }
 _SEVERITY = (0, 3, 1, 2)
 """Exit statuses from best to worst. Several files exit with the worst of theirs."""
@@ -65,6 +65,9 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         "--macros", action="append", default=[], metavar="FILE", help="take macros from this file"
     )
     parser.add_argument(
+        "--lines", metavar="RANGE", help="check only these lines, such as 153-171 or 12,40-45"
+    )
+    parser.add_argument(
         "--timeout", type=float, default=10.0, metavar="SECONDS", help="the time for each step (default: 10)"
     )
     parser.add_argument(
@@ -73,12 +76,13 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 
 def settings_from(options: argparse.Namespace) -> Settings:
-    from derivations.checking.api import Settings
+    from derivations.checking.api import Settings, read_lines
 
     keywords = sorted(KEYWORDS, key=lambda keyword: keyword not in ("model", "notation"))
     declarations = [(keyword, text) for keyword in keywords for text in getattr(options, keyword)]
     Reader(options.macros)  # A missing file of macros is a bad call, not a fault of each document.
-    return Settings(declarations, options.macros, options.timeout, options.strict)
+    lines = () if options.lines is None else read_lines(options.lines)
+    return Settings(declarations, options.macros, options.timeout, options.strict, lines)
 
 
 def run(options: argparse.Namespace) -> int:

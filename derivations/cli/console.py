@@ -48,6 +48,15 @@ class Parser(argparse.ArgumentParser):
             return self.parse_args(arguments)
 
 
+def add_notation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--notation",
+        default="default",
+        metavar="NAME",
+        help="write in a course's letters: a name such as EN-ER, or your own TOML file",
+    )
+
+
 def add_format(parser: argparse._ActionsContainer, *more: str) -> None:
     """Add ``--format``, which takes ``text``, ``json`` and ``more``."""
     parser.add_argument("--format", choices=["text", "json", *more], default="text", help="default: text")

@@ -5,24 +5,29 @@ from __future__ import annotations
 import argparse
 import shutil
 
-from derivations.cli.console import add_format, print_json, wants_colour
+from derivations.cli.console import add_format, add_notation, print_json, wants_colour
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help="one of those that `derivations list` prints")
+    add_notation(parser)
     add_format(parser, "latex", "markdown")
 
 
 def run(options: argparse.Namespace) -> int:
     from derivations.render import derivation as render
+    from derivations.render.notations import load
     from derivations.topics import derive
 
+    notation = load(options.notation)
     derivation = derive(options.name)
     if options.format == "json":
-        print_json(render.as_json(derivation))
+        print_json(render.as_json(derivation, notation))
     elif options.format == "text":
         columns = shutil.get_terminal_size((100, 24)).columns
-        print(render.terminal(derivation, width=min(columns, 110), colour=wants_colour()), end="")
+        print(render.terminal(derivation, notation, width=min(columns, 110), colour=wants_colour()), end="")
     else:
-        print({"latex": render.latex, "markdown": render.markdown}[options.format](derivation), end="")
+        print(
+            {"latex": render.latex, "markdown": render.markdown}[options.format](derivation, notation), end=""
+        )
     return 0

@@ -6,8 +6,10 @@ import html as markup
 import re
 from collections.abc import Callable
 
+from derivations.reading.formulas import Unreadable, read_formula
+from derivations.render import formulas
 from derivations.render.formulas import escape
-from derivations.render.formulas._names import ACCENTS, GREEK
+from derivations.render.formulas._names import ACCENTS, GREEK, Renaming
 from derivations.render.formulas._text import lifted, lowered
 
 _MATHEMATICS = re.compile(r"(?<!\\)\$((?:\\.|[^$\\])+)\$")
@@ -28,6 +30,43 @@ _ALIASES = {
 _ALIASES |= dict.fromkeys([",", ";", "quad", "qquad"], " ") | dict.fromkeys(["!", "left", "right", "big"], "")
 _FONTS = ("mathrm", "mathbf", "mathit", "text", "operatorname")
 _IN_LATEX = {sign: rf"$\{name}$" for name, sign in _SIGNS.items()} | {"²": "$^2$", "³": "$^3$", "−": "$-$"}
+_LETTER = rf"(?:\\(?:{'|'.join(GREEK)})(?![A-Za-z])|[A-Za-z])"
+_BRACED = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+_NAME = re.compile(
+    rf"""(?P<name>
+        (?:\\mathrm\{{E\}}|E)\[{_LETTER}\] | C\^2(?!\d)
+        | (?:\\(?:{"|".join(ACCENTS)})(?<!mathbb)(?<!mathbf)(?:\{{{_LETTER}\}}|\s*{_LETTER})|{_LETTER})
+          (?:_(?:{_BRACED}|\\[A-Za-z]+{_BRACED}|{_LETTER}|\d))? '* (?:\([a-z0-9](?:\s*[-+]\s*[a-z0-9])?\))?
+    ) | \\(?:text[a-z]*|math[a-z]+|operatorname|begin|end|label|tag)\s*{_BRACED} | \\[A-Za-z]+ | \\.""",
+    re.VERBOSE,
+)
+
+
+def written(sentence: str, notation: Renaming) -> str:
+    r"""The sentence, or page of Markdown, with its mathematics in a notation and all else as it was.
+
+    >>> from derivations.render.notations import load
+    >>> print(written(r"So $W = L/\lambda$, and W stays.", load("EN-ER")))
+    So $\mathrm{E}[R] = \mathrm{E}[N]/\lambda$, and W stays.
+    """
+
+    def renamed(match: re.Match[str]) -> str:
+        try:
+            tree = read_formula(match["name"]) if match["name"] else None
+        except Unreadable:
+            tree = None
+        if tree is None or notation.written(tree) == tree:
+            return match[0]
+        new, before, after = (
+            formulas.latex(tree, notation),
+            match.string[: match.start()],
+            match.string[match.end() :],
+        )
+        if before.endswith(("^", "_")) or (after.startswith("^") and "^" in new):
+            return f"{{{new}}}"
+        return " " * (before[-1:].isalpha() and new[0].isalpha()) + new + " " * after[:1].isalpha()
+
+    return _MATHEMATICS.sub(lambda run: f"${_NAME.sub(renamed, run[1])}$", sentence)
 
 
 def _converted(sentence: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:

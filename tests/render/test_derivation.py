@@ -11,6 +11,7 @@ import pytest
 from derivations.cli import main
 from derivations.proof import Derivation, Eq, function, law, parameter, positive, variable, whole
 from derivations.render import derivation as render
+from derivations.render.notations import load
 from derivations.topics import catalogue, derive
 
 RENDERINGS = [render.html, render.latex, render.markdown, render.terminal]
@@ -64,13 +65,13 @@ def test_the_three_kinds_of_step_differ_without_a_style_sheet(sample):
 
 
 def test_exports_declare_their_hypotheses(sample):
-    assert "% assume: 0 < \\rho < 1\n" in render.latex(sample)
+    assert "% assume: \\rho < 1\n" in render.latex(sample)
     assert "<!-- given: x_0 = 1 -->" in render.markdown(sample)
 
 
 @pytest.mark.parametrize("form", [*RENDERINGS, lambda *shown: json.dumps(render.as_json(*shown))])
 def test_a_notation_reaches_every_formula(sample, form):
-    assert not re.search("ρ|rho", form(sample, {"rho": "a"}))
+    assert not re.search("ρ|rho", form(sample, load("N-tau-W")))
 
 
 def test_colour_only_when_asked(sample):

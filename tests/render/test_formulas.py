@@ -107,9 +107,16 @@ def test_spelling(tree, source, plain):
     assert (latex(tree), text(tree)) == (source, plain)
 
 
-def test_a_notation_renames_symbols_and_families_at_once():
-    tree = add(a, b, p(n).diff(t))
-    assert latex(tree, {"a": "b", "b": "a", "p_#": "pi_#"}) == r"b + a + \pi_n'(t)"
+def test_an_event_opens_with_its_random_variable():
+    gap = sp.Symbol("T")
+    assert text(T.Probability(t < gap)) == "P{T > t}"
+    assert text(T.Probability(add(a, t) < gap, a <= gap)) == "P{T > a + t | T ≥ a}"
+    assert text(t < gap) == "t < T"
+
+
+def test_a_conjunction_says_first_what_a_name_is():
+    total, mean = sp.Eq(sp.Symbol("N"), a), sp.Eq(T.Expectation(sp.Symbol("F")), b)
+    assert text(sp.And(n > 0, sp.Eq(T.Expectation(a), 1), mean, total)) == "N = a, E[F] = b, E[a] = 1, n > 0"
 
 
 def test_a_renamed_bound_variable_stays_apart_from_the_free_one():

@@ -14,8 +14,11 @@ from derivations.reading.files.words import count_words, looks_plain
 KEYWORDS = ("assume", "given", "random", "independent", "model", "notation")
 """Each is also an option of ``derivations check``, and a keyword argument of ``check``."""
 
-_DECLARATION = re.compile(rf"[ \t%]*({'|'.join(KEYWORDS)})[ \t]*:[ \t]*", re.IGNORECASE)
+_OF_PROOFS = "proof-(?:begin|end|variable|suppose|given|via|step)"
+_DECLARATION = re.compile(rf"[ \t%]*({'|'.join(KEYWORDS)}|{_OF_PROOFS})[ \t]*:[ \t]*", re.IGNORECASE)
 _NAMES_SOMETHING = ("model", "notation")
+_VERBATIM = ("model", "notation", "proof-begin", "proof-end", "proof-step")
+"""No mathematics follows these. A notation may be a path, and a Windows path is full of backslashes."""
 _DELIMITERS = ("$", r"\(", r"\)", "`")
 
 
@@ -33,7 +36,7 @@ class Declared:
         text = stream.text[stream.offset : stream.end].rstrip()
         if not text:
             return Damage(f"nothing follows '{self.keyword}:'", stream.page.place(max(stream.offset - 1, 0)))
-        if self.keyword == "notation":  # It may be a path, and a Windows path is full of backslashes.
+        if self.keyword in _VERBATIM:
             name = text.partition(" %")[0].rstrip()
             places = tuple(stream.page.place(stream.offset + index) for index in range(len(name)))
             return Declaration(self.keyword, Source(name, places, "plain"))

@@ -10,7 +10,7 @@ from derivations.render.derivation._json import as_json
 from derivations.render.derivation._notes import latex, markdown
 from derivations.render.derivation._outline import Shown
 from derivations.render.derivation._terminal import terminal
-from derivations.render.formulas import Notation
+from derivations.render.notations import Notation
 
 __all__ = ["as_json", "html", "jupyter", "latex", "markdown", "terminal"]
 

@@ -13,7 +13,7 @@ from sympy import Basic
 
 from derivations.render import formulas, prose
 from derivations.render.derivation._outline import MARKS, Outline, Row, Shown
-from derivations.render.formulas import Notation
+from derivations.render.notations import Notation
 
 _WIDTH = 29
 """Ems for a formula beside its reason, in a window of 1200 pixels."""
@@ -38,11 +38,11 @@ def html(shown: Shown, notation: Notation | None = None) -> str:
     outline = Outline.of(shown, notation)
     parts = []
     if outline.has_title:
-        parts.append(_div(prose.html(outline.derivation.title), "font-size:1.25em;font-weight:600"))
+        parts.append(_div(prose.html(outline.title), "font-size:1.25em;font-weight:600"))
         if outline.hypotheses:
             parts.append(_div(prose.html(f"Assume {'; '.join(outline.hypotheses)}."), "margin:0.4em 0 0.8em"))
     for supposed, rows in groupby(outline.rows(), lambda row: len(row.step.supposing) > 0):
-        steps = "".join(_step(row, notation) for row in rows)
+        steps = "".join(_step(row, outline.notation) for row in rows)
         parts.append(_div(steps, f"border-left:3px solid {_RULE};padding-left:0.7em") if supposed else steps)
     if outline.has_foundations:
         frame = f"border:1px solid {_RULE};border-radius:4px;padding:0.5em 1em;margin-top:0.8em"

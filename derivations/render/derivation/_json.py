@@ -10,29 +10,29 @@ from sympy import Basic
 
 from derivations.render import formulas
 from derivations.render.derivation._outline import Outline, Shown
-from derivations.render.formulas import Notation
+from derivations.render.notations import Notation
 
 
 def as_json(shown: Shown, notation: Notation | None = None) -> dict[str, Any]:
     """Data for ``json.dumps``. Formulas are LaTeX, each step's is whole, and steps count from 1."""
     outline = Outline.of(shown, notation)
-    derivation = outline.derivation
+    derivation, notation = outline.derivation, outline.notation
 
     def each(statements: Iterable[Basic]) -> list[str]:
         return [formulas.latex(statement, notation) for statement in statements]
 
     return {
         "name": derivation.name,
-        "title": derivation.title,
+        "title": outline.title,
         "hypotheses": each(derivation.hypotheses),
         "result": formulas.latex(derivation.result, notation),
         "laws": [
             {
                 "name": law.name,
-                "words": law.words,
+                "words": outline.said(law.words),
                 "latex": formulas.latex(law.statement, notation),
                 "hypotheses": each(law.hypotheses),
-                "needs": list(law.needs),
+                "needs": list(map(outline.said, law.needs)),
             }
             for law in derivation.laws
         ],
@@ -42,7 +42,7 @@ def as_json(shown: Shown, notation: Notation | None = None) -> dict[str, Any]:
                 "number": number,
                 "latex": formulas.latex(step.statement, notation),
                 "text": formulas.text(step.statement, notation),
-                "reason": step.reason,
+                "reason": reason,
                 "status": str(step.status),
                 "label": step.label,
                 "where": None if step.where is sp.true else formulas.latex(step.where, notation),
@@ -53,6 +53,6 @@ def as_json(shown: Shown, notation: Notation | None = None) -> dict[str, Any]:
                 "law": step.law.name if step.law else None,
                 "source": step.source,
             }
-            for number, step, *_ in outline.rows()
+            for number, step, reason, *_ in outline.rows()
         ],
     }

@@ -1,17 +1,16 @@
-"""LaTeX and Markdown to paste into notes. Both carry the hypotheses as the checker's declarations."""
+"""LaTeX and Markdown to paste into notes. A whole derivation carries the declarations that let it be checked."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-import sympy as sp
 from sympy import Basic
 
-from derivations.judge import terms
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import Outline, Row, Shown, gathered
-from derivations.render.formulas import Notation
+from derivations.render.derivation._outline import Outline, Row, Shown
+from derivations.render.derivation._script import Script
+from derivations.render.notations import Notation
 
 _WIDTH = 30
 """Ems for a formula beside its number, on the page of a plain ``article``."""
@@ -47,34 +46,33 @@ def _blocks(outline: Outline, markup: _Markup) -> Iterator[str]:
             return lead
         return f"{lead}\n" + markup.display.format(formulas.latex(statement, outline.notation, width=_WIDTH))
 
-    if declared := list(_declarations(outline.derivation.hypotheses, outline.notation)):
-        yield "\n".join(map(markup.comment.format, declared))
+    def comments(lines: Iterable[str]) -> str:
+        return "".join(markup.comment.format(line) + "\n" for line in lines)
+
+    script = Script(outline)
+    if declared := comments(script.opening()):
+        yield declared.rstrip()
     if outline.has_title:
-        yield markup.title.format(markup.prose(outline.derivation.title))
+        yield markup.title.format(markup.prose(outline.title))
     if outline.has_foundations and outline.hypotheses:
         yield entry("Assume", "; ".join(outline.hypotheses) + ".")
     for chain in _chains(outline.rows()):
         if chain[0].lead_in:
             yield markup.prose(chain[0].lead_in)
-        yield markup.chain(chain, outline.notation)
+        yield comments(line for row in chain for line in script.step(row)) + markup.chain(
+            chain, outline.notation
+        )
     if outline.has_foundations:
-        yield entry("Result.", statement=outline.derivation.result)
+        yield comments(script.result()) + entry("Result.", statement=outline.derivation.result)
         for law in outline.statutes():
-            yield entry(f"Law: {law.name}.", f"{law.words} {law.terms}", law.statement)
+            yield comments(script.law()) + entry(
+                f"Law: {law.name}.", f"{law.words} {law.terms}", law.statement
+            )
         if outline.uses:
             yield entry("Results used.", "; ".join(outline.uses.values()) + ".")
         yield entry("Checked.", outline.tally)
-
-
-def _declarations(hypotheses: Iterable[Basic], notation: Notation | None) -> Iterator[str]:
-    for hypothesis in gathered(hypotheses):
-        if isinstance(hypothesis, terms.Random | terms.Independent):
-            names = ", ".join(formulas.latex(name, notation) for name in hypothesis.args)
-            yield f"{type(hypothesis).__name__.lower()}: {names}"
-        else:
-            claim = hypothesis.args[2] if isinstance(hypothesis, terms.ForAll) else hypothesis
-            keyword = "given" if isinstance(claim, sp.Eq) else "assume"
-            yield f"{keyword}: {formulas.latex(hypothesis, notation)}"
+    if declared:
+        yield comments(script.closing()).rstrip()
 
 
 def _chains(rows: Iterable[Row]) -> list[list[Row]]:

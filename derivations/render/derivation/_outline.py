@@ -11,8 +11,8 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.judge import terms
-from derivations.render import formulas
-from derivations.render.formulas import Notation
+from derivations.render import formulas, prose
+from derivations.render.notations import Notation, chosen
 
 if TYPE_CHECKING:
     from derivations.proof import Excerpt, Foundations, Law, Step
@@ -28,6 +28,7 @@ class Row(NamedTuple):
 
     number: int
     step: Step
+    reason: str
     opening: Basic | None
     """The statement that opens the chain, if this step continues one that is in view."""
     guard: Basic | None
@@ -45,7 +46,7 @@ class Row(NamedTuple):
     @property
     def note(self) -> str:
         """The reason and the proviso, as sentences."""
-        return " ".join(sentence(part) for part in (self.step.reason, self.proviso) if part)
+        return " ".join(sentence(part) for part in (self.reason, self.proviso) if part)
 
 
 class Statute(NamedTuple):
@@ -62,7 +63,7 @@ class Outline:
     """The parts to show. A whole derivation has them all."""
 
     derivation: Record
-    notation: Notation | None
+    notation: Notation
     indices: Sequence[int]
     has_title: bool
     has_foundations: bool
@@ -75,7 +76,17 @@ class Outline:
         derivation = cast("Record", getattr(shown, "derivation", shown))
         whole, excerpt = derivation is shown, hasattr(shown, "indices")
         indices = range(len(derivation.steps)) if whole else getattr(shown, "indices", ())
+        statements = (*derivation.hypotheses, *(step.statement for step in derivation.steps))
+        notation = (notation or chosen()).about(statements)
         return cls(derivation, notation, indices, has_title=whole, has_foundations=not excerpt)
+
+    def said(self, words: str) -> str:
+        """An author's sentence in the notation."""
+        return prose.written(words, self.notation) if self.notation.names else words
+
+    @property
+    def title(self) -> str:
+        return self.said(self.derivation.title)
 
     def inline(self, statements: Iterable[Basic]) -> list[str]:
         if self.plain:
@@ -94,6 +105,7 @@ class Outline:
             yield Row(
                 index + 1,
                 step,
+                self.said(step.reason),
                 opening if continues else None,
                 None if understood else step.where,
                 self._lead_in(index, adjacent),
@@ -122,7 +134,7 @@ class Outline:
     @property
     def uses(self) -> dict[str, str]:
         """The title of each derivation whose result is used, by name."""
-        return {used.name: used.title for used in self.derivation.uses}
+        return {used.name: self.said(used.title) for used in self.derivation.uses}
 
     @property
     def hypotheses(self) -> list[str]:
@@ -139,8 +151,10 @@ class Outline:
         return [self._statute(law) for law in self.derivation.laws]
 
     def _statute(self, law: Law) -> Statute:
-        needs = "; ".join([*self.inline(law.hypotheses), *law.needs])
-        return Statute(law.name, sentence(law.words), law.statement, needs and f"Requires: {needs}.")
+        needs = "; ".join([*self.inline(law.hypotheses), *map(self.said, law.needs)])
+        return Statute(
+            law.name, sentence(self.said(law.words)), law.statement, needs and f"Requires: {needs}."
+        )
 
     @property
     def tally(self) -> str:

@@ -10,7 +10,7 @@ from sympy import Basic
 
 from derivations.render import formulas, prose
 from derivations.render.derivation._outline import Outline, Row, Shown
-from derivations.render.formulas import Notation
+from derivations.render.notations import Notation
 
 _CODES = {"proved": 32, "cited": 33, "defined": 34, "strong": 1, "quiet": 2}
 _MARGIN = " " * 15
@@ -33,7 +33,7 @@ class _Screen:
     def blocks(self) -> Iterator[str]:
         outline = self.outline
         if outline.has_title:
-            yield self._painted(self._wrapped(outline.derivation.title, ""), "strong")
+            yield self._painted(self._wrapped(outline.title, ""), "strong")
         if outline.has_foundations and outline.hypotheses:
             yield self._entry("Assume", self._wrapped("; ".join(outline.hypotheses)))
         yield from map(self._step, outline.rows())

@@ -6,8 +6,7 @@
 
 from derivations.render.formulas._latex import escape
 from derivations.render.formulas._lines import latex, latex_chain, text
-from derivations.render.formulas._names import Notation
 from derivations.render.formulas._tidy import tidy
 from derivations.render.formulas._width import estimated_width
 
-__all__ = ["Notation", "escape", "estimated_width", "latex", "latex_chain", "text", "tidy"]
+__all__ = ["escape", "estimated_width", "latex", "latex_chain", "text", "tidy"]

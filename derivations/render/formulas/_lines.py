@@ -9,7 +9,7 @@ from sympy import Basic
 
 from derivations.judge import terms
 from derivations.render.formulas._latex import LatexPrinter
-from derivations.render.formulas._names import Notation
+from derivations.render.formulas._names import Renaming
 from derivations.render.formulas._statements import Printer
 from derivations.render.formulas._text import TextPrinter
 from derivations.render.formulas._width import estimated_width
@@ -18,38 +18,41 @@ _Measure = Callable[[str], float]
 
 
 def latex(
-    tree: Basic, notation: Notation | None = None, *, width: float | None = None, continues: bool = False
+    tree: Basic, notation: Renaming | None = None, *, width: float | None = None, continues: bool = False
 ) -> str:
     r"""A term or a statement in LaTeX, just as it was written.
 
     A formula wider than ``width`` ems is broken into an ``aligned`` block, at its relation sign and between
     its terms. With ``continues``, a relation is the next link of a chain, and its left side is left out.
 
-    >>> rho, W = sp.symbols("rho W")
+    >>> rho = sp.Symbol("rho")
     >>> print(latex(sp.And(rho > 0, rho < 1)))
     0 < \rho < 1
-    >>> print(latex(terms.Expectation(W**2), {"W": "T"}))
-    \mathrm{E}[T^2]
     """
-    head, rows = _broken(LatexPrinter(tree, notation), tree, width, continues, estimated_width)
+    tree = _written(tree, notation)
+    head, rows = _broken(LatexPrinter(tree), tree, width, continues, estimated_width)
     if len(rows) == 1:
         return f"{head} {rows[0][1]}".strip()
     return rf"\begin{{aligned}} {_aligned(head, rows)} \end{{aligned}}"
 
 
-def latex_chain(links: Sequence[Basic], notation: Notation | None = None, *, width: float) -> list[str]:
+def latex_chain(links: Sequence[Basic], notation: Renaming | None = None, *, width: float) -> list[str]:
     r"""The rows of each link of a chain, for one ``align`` environment that is ``width`` ems wide.
 
     >>> a, b, c = sp.symbols("a b c")
     >>> latex_chain([sp.Eq(a, b), sp.Lt(b, c)], width=30)
     ['a &= b', '&< c']
     """
-    first, *rest = links
-    left, right = _pieces(LatexPrinter(first, notation), first)
+    first, *rest = (_written(link, notation) for link in links)
+    left, right = _pieces(LatexPrinter(first), first)
     head, rows = _arranged(left, right, width, estimated_width, leads=bool(rest))
     room = width - estimated_width(head)
-    later = (_broken(LatexPrinter(link, notation), link, room, True, estimated_width) for link in rest)
+    later = (_broken(LatexPrinter(link), link, room, True, estimated_width) for link in rest)
     return [_aligned(head, rows), *(_aligned(*link) for link in later)]
+
+
+def _written(tree: Basic, notation: Renaming | None) -> Basic:
+    return tree if notation is None else notation.written(tree)
 
 
 def _aligned(head: str, rows: Sequence[tuple[bool, str]]) -> str:
@@ -58,14 +61,15 @@ def _aligned(head: str, rows: Sequence[tuple[bool, str]]) -> str:
 
 
 def text(
-    tree: Basic, notation: Notation | None = None, *, width: float | None = None, continues: bool = False
+    tree: Basic, notation: Renaming | None = None, *, width: float | None = None, continues: bool = False
 ) -> str:
     """The same as :func:`latex` in Unicode text, with ``width`` in characters.
 
     >>> text(terms.Expectation(sp.Symbol("S") ** 2) >= 0)
     'E[S²] ≥ 0'
     """
-    head, rows = _broken(TextPrinter(tree, notation), tree, width, continues, len)
+    tree = _written(tree, notation)
+    head, rows = _broken(TextPrinter(tree), tree, width, continues, len)
     head += " " * bool(head)
     return head + ("\n" + " " * len(head)).join("  " * indented + row for indented, row in rows)
 

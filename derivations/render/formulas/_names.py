@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-Notation = Mapping[str, str]
-"""The names that a course uses in place of ours, such as ``{"W": "T", "p_#": "pi_#"}``."""
+from sympy import Basic
+
+
+class Renaming(Protocol):
+    """What the printers need of a notation."""
+
+    def written(self, tree: Basic) -> Basic: ...
+
 
 _GREEK_NAMES = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau
     upsilon phi chi psi omega varepsilon vartheta varpi varrho varsigma varphi ell
@@ -54,9 +59,3 @@ def parts(name: str) -> Name:
     """
     match = _NAME.fullmatch(name)
     return Name(*match.groups("")) if match else Name("", '"' + name.replace('"', "") + '"', "", "", "")
-
-
-def renamed(name: str, notation: Notation) -> str:
-    """The name in a course's notation. A primed name follows the plain one."""
-    stem = name.rstrip("'")
-    return notation.get(name, notation.get(stem, stem) + name[len(stem) :])

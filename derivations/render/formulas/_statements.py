@@ -80,7 +80,9 @@ class Printer(TermPrinter):
         name, pair = _MOMENTS[tree.func]
         inside = self.listed([_as_event(operand) for operand in tree.args[: tree.operands]])
         if tree.condition is not None:
-            given = tree.condition.args if isinstance(tree.condition, sp.Tuple) else [_as_event(tree.condition)]
+            given = (
+                tree.condition.args if isinstance(tree.condition, sp.Tuple) else [_as_event(tree.condition)]
+            )
             inside += f" {self.signs['given']} {self.listed(given)}"
         return self.upright(name) + self.bracket(inside, pair)
 

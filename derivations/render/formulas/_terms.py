@@ -16,7 +16,7 @@ from sympy import Basic
 from sympy.core.function import AppliedUndef
 
 from derivations.judge import terms
-from derivations.render.formulas._names import Name, Notation, parts, renamed
+from derivations.render.formulas._names import Name, parts
 
 _FUNCTION_LETTERS = frozenset(["E", "P", "F", "G", "O", "o", "f", "g", "p", "Gamma", "phi", "psi"])
 _OPERATORS = (sp.Sum, sp.Product, sp.Limit, sp.Derivative)
@@ -48,13 +48,10 @@ class TermPrinter(ABC):
     inline = False
     """Whether fractions are slashed, as in exponents and indices."""
 
-    def __init__(self, tree: Basic, notation: Notation | None) -> None:
-        self.notation = notation or {}
+    def __init__(self, tree: Basic) -> None:
         nodes = list(terms.subterms(tree))
-        self.functions = {
-            renamed(node.name.rstrip("'"), self.notation) for node in nodes if isinstance(node, terms.Call)
-        }
-        self.taken = {renamed(node.name, self.notation) for node in nodes if type(node) is sp.Symbol}
+        self.functions = {node.name.rstrip("'") for node in nodes if isinstance(node, terms.Call)}
+        self.taken = {node.name for node in nodes if type(node) is sp.Symbol}
         self.dummies: dict[Basic, str] = {}
 
     @abstractmethod
@@ -105,9 +102,9 @@ class TermPrinter(ABC):
         if isinstance(tree, sp.Symbol):
             return self._named(self._name_of(tree), ())
         if isinstance(tree, terms.Call):
-            return self._named(renamed(tree.name, self.notation), tree.arguments)
+            return self._named(tree.name, tree.arguments)
         if isinstance(tree, AppliedUndef):
-            return self._named(renamed(tree.name, self.notation), tree.args)
+            return self._named(tree.name, tree.args)
         if tree.is_Number and tree.is_extended_negative:
             size = self.printed(-tree)
             return Printed(self.signs["-"] + size.source, Binds.SIGNED)
@@ -130,7 +127,7 @@ class TermPrinter(ABC):
         return self.special(tree)
 
     def _name_of(self, symbol: sp.Symbol) -> str:
-        name = renamed(symbol.name, self.notation)
+        name = str(symbol.name)
         if not symbol.is_Dummy:
             return name
         if symbol not in self.dummies:
@@ -220,7 +217,7 @@ class TermPrinter(ABC):
             return True
         if not isinstance(left, sp.Symbol | terms.Call):
             return False
-        name = renamed(left.name, self.notation).rstrip("'")
+        name = left.name.rstrip("'")
         if name in ("Delta", "delta") or left == (right.base if right.is_Pow else right):
             return True
         if not source.removeprefix(r"\left").startswith("(") or right.has(left):

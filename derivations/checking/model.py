@@ -1,0 +1,205 @@
+"""Under ``model:``, a link about the queue's measures is held against what the derivations show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+from sympy import Basic
+
+from derivations import judge
+from derivations.checking import rounding, slips
+from derivations.checking.facts import Fact
+from derivations.checking.knowledge import Knowledge
+from derivations.checking.links import Link, declarations, listed, with_verdict
+from derivations.checking.proofs import in_notation
+from derivations.checking.quantities import is_name, named
+from derivations.checking.queues import RATES, Queue
+from derivations.checking.report import CheckedStep
+from derivations.checking.setting import Setting, within
+from derivations.checking.standing import HOLDS
+from derivations.judge import Status, Verdict
+from derivations.judge.terms import Call, substitute
+from derivations.reading.document import Source
+from derivations.render.formulas import text
+from derivations.render.notations import QUANTITIES
+
+_LOAD, _OFFERED = QUANTITIES["load"], QUANTITIES["offered_load"]
+
+
+def declare(knowledge: Knowledge, source: Source) -> None:
+    """Take the named queue in place of any earlier one, and forget what the text said of that one's measures."""
+    earlier, name = knowledge.queue, source.text.strip()
+    knowledge.queue = None if name.lower() == "none" else Queue.named(name, source.places[0])
+    if earlier is not None:
+        meant = knowledge.notation.meant
+        knowledge.forget(
+            f for f in knowledge.facts if not f.declared and earlier.measures_in(meant(f.relation))
+        )
+        knowledge.advance(section=True)
+
+
+class _Truth(Setting):
+    """The queue's facts and the document's own, in our names. It takes claims in the document's."""
+
+    def __init__(self, queue: Queue, link: Link, own: Setting, conditions: tuple[Basic, ...] = ()) -> None:
+        self.queue, self.notation, self.link, self.own = queue, own.knowledge.notation, link, own
+        said = [self._translated(fact) for fact in own.facts]
+        said = [f for f in said if f.declared or (f.defines and not queue.measures_in(f.name))]
+        self.said = [fact for fact in said if not (fact.defines and queue.measures_in(fact.name))]
+        self.claim = self.ours(link.claim)
+        stated = [*map(self.ours, link.conditions), *conditions]
+        mentioned = [self.claim, *stated, *(fact.statement for fact in self.said)]
+        known = queue.facts_for(mentioned, self.said)
+        facts = [*(Fact(fact, own.knowledge.time, declared=True) for fact in known), *self.said]
+        super().__init__(own.knowledge, [self.claim], [*stated, *queue.ranges(self.claim)], facts)
+
+    def _connected(self) -> list[Fact]:
+        return list(self.pool)
+
+    def _translated(self, fact: Fact) -> Fact:
+        relation = self.ours(fact.relation)
+        return replace(
+            fact,
+            relation=relation,
+            guard=self.ours(fact.guard),
+            variables=tuple(map(self.ours, fact.variables)),
+            defines=fact.defines and is_name(relation.args[0]),
+        )
+
+    def ours(self, tree: Basic) -> Basic:
+        return self.queue.spelt_out(tree, self.notation)
+
+    def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
+        return super().judge(self.ours(claim), share)
+
+    def glance(self, claim: Basic) -> Verdict:
+        undecided = Verdict(Status.UNDECIDED)
+        verdict = within(
+            self.knowledge.seconds / 5, lambda: judge.prove(self.ours(claim), self.context), undecided
+        )
+        return self.judge(claim) if verdict.status is Status.PROVED else verdict
+
+    def proof(self, claim: Basic) -> Verdict | None:
+        """A counterexample is far cheaper than a failed proof, and most repairs have one."""
+        quick = partial(judge.refute, self.ours(claim), self.context, thorough=False)
+        return None if within(self.knowledge.seconds / 10, quick, None) else super().proof(claim)
+
+    def strangers(self) -> set[Basic]:
+        """The quantities of the claim that neither the queue nor the document has given a meaning."""
+        leaves = self.leaves(self.claim)
+        return {key for key in leaves if not self.queue.knows(key) and not self.is_free(key)}
+
+
+def weigh(link: Link, setting: Setting) -> CheckedStep | None:
+    """The step, if the declared queue settles it. Otherwise the link is weighed as in any document."""
+    knowledge = setting.knowledge
+    queue = knowledge.queue
+    if queue is None or link.vague or link.sign.name == "=:":
+        return None
+    left = queue.spelt_out(link.left, knowledge.notation)
+    if link.opens and link.is_equation and is_name(link.left) and not queue.measures_in(left):
+        return None
+    truth = _Truth(queue, link, setting)
+    written_out = [truth.claim, *(fact.statement for fact in truth.said)]
+    measured = any(queue.measures_in(tree) for tree in written_out)
+    if not (measured or any(map(queue.knows, named(truth.claim)))) or queue.is_confused_by(truth.claim):
+        return None
+    if not truth.is_consistent():
+        return link.step(Status.UNDECIDED, f"What is stated here cannot hold in {queue.name} in equilibrium.")
+    step = _standing(link, truth, measured)
+    if (
+        step is not None
+        and link.opens
+        and link.is_equation
+        and is_name(link.left)
+        and not link.right.has(link.left)
+    ):
+        knowledge.define(knowledge.definition(link.left, link.right, link.sign.place, link.conditions))
+    return step
+
+
+def _standing(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
+    queue, notation = truth.queue, truth.notation
+    if not measured and (alone := truth.own.proof(link.claim)) and not alone.conditions:
+        return None
+    strangers = truth.strangers()
+    verdict = truth.glance(link.claim) if strangers else truth.judge(link.claim)
+    if verdict.status in HOLDS:
+        return with_verdict(
+            link.step(verdict.status, f"Holds in {queue.name}."), in_notation(verdict, truth.notation)
+        )
+    if step := rounding.weigh(replace(link, left=truth.ours(link.left), right=truth.ours(link.right)), truth):
+        return replace(step, claim=link.claim)
+    if strangers and link.opens and is_name(link.left) and link.is_equation:
+        shown = listed(map(notation.as_read, strangers))
+        return link.step(
+            Status.ASSUMED, f"Not held against {queue.name}, since nothing says what {shown} is."
+        )
+    if strangers or truth.knowledge.supposing or link.sign.name == "≈" and truth.claim.rhs.free_symbols:
+        return None
+    if not measured and _LOAD not in truth.claim.free_symbols and _OFFERED not in truth.claim.free_symbols:
+        return None
+    if not link.is_equation:
+        opposite = truth.proof(link.claim.negated) if measured else None
+        return link.step(Status.WRONG, f"In {queue.name} the opposite holds.") if opposite else None
+    if verdict.status is not Status.WRONG:
+        return with_verdict(link.step(verdict.status), verdict) if measured else None
+    return _excused(link, truth, measured) or (
+        _convicted(link, truth, verdict)
+        if measured or link.left.free_symbols and link.right.free_symbols
+        else None
+    )
+
+
+def _excused(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
+    """The step, if it is true when read the other way, for values given in words, or on an unstated range."""
+    for left in (link.left, *link.before.variants):
+        for right in (link.right, *link.after.variants):
+            other = replace(link, left=left, right=right)
+            if other != link and truth.proof(other.claim):
+                return other.step(Status.PROVED, f"Holds in {truth.queue.name}, read as {text(other.claim)}.")
+    numbers = [side for side in (link.left, link.right) if not side.free_symbols and not side.has(Call)]
+    if measured and numbers and numbers[0] not in (0, 1) and not _has_values(truth):
+        return link.step(Status.ASSUMED, "Needs the values of the rates, which are not stated.")
+    for ranged in truth.queue.parts(truth.claim) if not link.conditions else ():
+        if _Truth(truth.queue, link, truth.own, (ranged,)).proof(link.claim):
+            shown = truth.notation.as_read(ranged)
+            message = f"Holds in {truth.queue.name} only if {text(shown)}, which is not stated here."
+            return link.step(Status.ASSUMED, message, declarations=declarations([shown]))
+    return None
+
+
+def _has_values(truth: _Truth) -> bool:
+    """Whether the numbers that the document has given fix both sides."""
+    return all(judge.value_of(side, truth.context) is not None for side in truth.claim.args)
+
+
+def _convicted(link: Link, truth: _Truth, verdict: Verdict) -> CheckedStep:
+    step = link.step(Status.WRONG, f"This is false in {truth.queue.name}.")
+    step = with_verdict(step, in_notation(verdict, truth.notation))
+    if verdict.violated is not None:
+        return slips.diagnosed(step, verdict, truth)
+    found = next((found for found in _confusions(link, truth) if truth.proof(found[1])), None)
+    found = found or slips.repair(link.claim, truth)
+    return step if found is None else replace(step, slip=found[0], repair=found[1])
+
+
+def _confusions(link: Link, truth: _Truth) -> Iterator[slips.Repair]:
+    """One of the queue's quantities put for a kindred one."""
+    shown, claim = truth.notation.as_read, link.claim
+    kindred = [("mean_wait", "mean_sojourn"), ("mean_queue_length", "mean_number")]
+    pairs = [tuple(shown(QUANTITIES[key]) for key in pair) for pair in kindred]
+    for old, new in (*pairs, *(pair[::-1] for pair in pairs)):
+        if claim.has(old) and not claim.has(new):
+            yield f"{text(old)} is written for {text(new)}", substitute(claim, {old: new})
+    rate = shown(RATES[0])
+    if truth.queue.capacity is not sp.oo and claim.has(rate) and truth.queue.measures_in(truth.claim):
+        admitted = sp.Mul(rate, 1 - shown(Call("pi_#", truth.queue.capacity)), evaluate=False)
+        yield "the offered rate is put for the admitted one", substitute(claim, {rate: admitted})
+    if (servers := shown(truth.queue.servers)) not in (1, sp.oo):
+        for load in dict.fromkeys([shown(_LOAD), shown(_OFFERED)]):
+            for scaled in (servers * load, load / servers) if claim.has(load) else ():
+                yield f"{text(load)} has its other meaning here", substitute(claim, {load: scaled})

@@ -1,0 +1,185 @@
+"""A declared queue: which names it gives a meaning, and which of its facts bear on a claim."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.checking.facts import Fact
+from derivations.checking.quantities import computed
+from derivations.errors import UserError
+from derivations.judge.terms import (
+    Call,
+    Expectation,
+    ForAll,
+    Moment,
+    Probability,
+    Random,
+    Variance,
+    binder,
+    rebuilt,
+    substitute,
+    subterms,
+)
+from derivations.reading.document import Place
+from derivations.reading.formulas import relation
+from derivations.render.notations import QUANTITIES, Notation
+
+RATES = _LAMBDA, _MU = QUANTITIES["arrival_rate"], QUANTITIES["service_rate"]
+_LOAD, _OFFERED, _S, _SIGMA, _C = (
+    QUANTITIES[key]
+    for key in ("load", "offered_load", "service_time", "service_deviation", "service_variation")
+)
+_STATE = "pi_#"
+_MEASURES = frozenset(map(Symbol, ("L", "L_q", "W", "W_q", "bar lambda", "U", "P_loss")))
+
+
+@dataclass(frozen=True)
+class Queue:
+    """A queue with symbolic rates. Its facts are in our names, and the service time enters by μ and σ alone."""
+
+    name: str
+    facts: tuple[Basic, ...]
+    servers: Expr
+    capacity: Expr
+    spread: Expr | None
+    """The variance of the service time, if the name fixes it."""
+
+    @staticmethod
+    def named(name: str, place: Place) -> Queue:
+        try:
+            return _queue(name)
+        except UserError as error:
+            raise UserError(f"The model on line {place.line} cannot be used: {error}") from None
+
+    def measures_in(self, tree: Basic) -> bool:
+        """Whether the tree holds a quantity whose value the queue fixes."""
+        fixed = _MEASURES | ({_SIGMA, _C} if self.spread is not None else set())
+        return any(node in fixed or _is_state(node) for node in subterms(tree))
+
+    def knows(self, name: Basic) -> bool:
+        if _is_state(name):
+            return any(
+                _is_state(_subject(fact)) and _subject(fact).free_symbols for fact in self.facts
+            ) or name.arguments == (0,)
+        return name in (_OFFERED, _SIGMA, _C) or any(name in fact.free_symbols for fact in self.facts)
+
+    def is_confused_by(self, claim: Basic) -> bool:
+        """Whether the claim uses a measure's letter for a random variable, or a measure that has no formula."""
+        averaged = any(moment.free_symbols & _MEASURES for moment in claim.atoms(Moment))
+        return averaged or not all(map(self.knows, (claim.free_symbols & (_MEASURES | {_LOAD}))))
+
+    def spelt_out(self, tree: Basic, notation: Notation) -> Basic:
+        """A tree of the document's in our names, with the moments that the queue knows put in its terms."""
+        own = {letter: letter for letter in (self.servers.free_symbols | self.capacity.free_symbols)}
+        kept = {notation.meant(letter): letter for letter in own if notation.as_read(letter) != letter}
+        counts = [
+            name.args[0] for name in notation.names.get("mean_number", ()) if isinstance(name, Expectation)
+        ]
+        return _without_moments(substitute(notation.meant(tree), kept), [*map(notation.meant, counts)], self)
+
+    def facts_for(self, trees: Sequence[Basic], said: Sequence[Fact]) -> list[Basic]:
+        """The facts that the trees need. What the document says that ρ, a or C is comes before custom."""
+        own = {fact.name for fact in said if fact.defines and fact.value.free_symbols}
+        glossary = [relation("=", _OFFERED, _LAMBDA / _MU), relation("=", _C, _MU * _SIGMA)]
+        glossary += [] if self.spread is None else [relation("=", _SIGMA, sp.sqrt(self.spread))]
+        rules = [fact for fact in (*glossary, *self.facts) if _subject(fact) is not None]
+        chosen = [fact for fact in self.facts if fact not in rules]
+        wanted = [*trees, *chosen]
+        rules = [rule for rule in rules if _subject(rule) not in own & {_LOAD, _OFFERED, _C}]
+        while more := [
+            rule for rule in rules if rule not in chosen and any(_needs(tree, rule) for tree in wanted)
+        ]:
+            chosen, wanted = [*chosen, *more], more
+        spread = [relation(">=", _SIGMA, sp.S.Zero)] * any(fact.has(_SIGMA) for fact in (*trees, *chosen))
+        order = {fact: at for at, fact in enumerate((*glossary, *self.facts))}
+        return [*spread, *sorted(chosen, key=order.__getitem__)]
+
+    def ranges(self, claim: Basic) -> Iterator[Basic]:
+        """That each state which the claim names by a letter is one that the queue has."""
+        for index in self._indices(claim):
+            if index.is_Add and any(term.is_negative for term in index.args):
+                yield relation(">=", index, sp.S.Zero)
+            if self.capacity is not sp.oo:
+                yield relation("<=", index, self.capacity)
+
+    def parts(self, claim: Basic) -> Iterator[Basic]:
+        """The ranges of states on which the probabilities have one formula."""
+        for index in self._indices(claim) if self.servers not in (1, sp.oo) else ():
+            yield from (relation("<=", index, self.servers), relation(">=", index, self.servers))
+
+    def _indices(self, claim: Basic) -> list[Basic]:
+        letters = claim.free_symbols - self.servers.free_symbols - self.capacity.free_symbols
+        indices = (computed(node.arguments[0]) for node in subterms(claim) if _is_state(node))
+        return list(dict.fromkeys(index for index in indices if index.free_symbols & letters))
+
+
+@cache
+def _queue(name: str) -> Queue:
+    # The derivations load only for a document that names a model.
+    from derivations.models.kendall import read_kendall
+    from derivations.models.truth import truth
+
+    kendall, facts = read_kendall(name), truth(name).facts
+    second = next((fact.rhs for fact in facts if _subject(fact) == Expectation(_S**2)), None)
+    spread = None if second is None else sp.factor(second - 1 / _MU**2)
+    moments = {Expectation(_S**2): _SIGMA**2 + 1 / _MU**2, Expectation(_S): 1 / _MU}
+    kept = (fact for fact in facts if not isinstance(fact, Random) and not _is_about_service(fact))
+    capacity = kendall.population if kendall.capacity == sp.oo else kendall.capacity
+    return Queue(
+        str(kendall), tuple(substitute(fact, moments) for fact in kept), kendall.servers, capacity, spread
+    )
+
+
+def _is_about_service(fact: Basic) -> bool:
+    return not isinstance(fact, ForAll) and _S in fact.args[0].free_symbols
+
+
+def _is_state(tree: Basic | None) -> bool:
+    return isinstance(tree, Call) and tree.name == _STATE and len(tree.arguments) == 1
+
+
+def _subject(fact: Basic) -> Basic | None:
+    core = fact.args[2] if isinstance(fact, ForAll) else fact
+    return core.lhs if isinstance(core, sp.Eq) else None
+
+
+def _needs(tree: Basic, rule: Basic) -> bool:
+    subject = _subject(rule)
+    if not _is_state(subject):
+        return subject in tree.free_symbols
+    states = [node for node in subterms(tree) if _is_state(node)]
+    return any((state.arguments == (0,)) == (subject.arguments == (0,)) for state in states)
+
+
+def _without_moments(tree: Basic, counts: Sequence[Basic], queue: Queue) -> Basic:
+    """Moments of the service time in μ and σ, and those of the number present as sums over the states."""
+    if isinstance(tree, Moment) and tree.condition is None:
+        service = {
+            Expectation(_S): 1 / _MU,
+            Expectation(_S**2): _SIGMA**2 + 1 / _MU**2,
+            Variance(_S): _SIGMA**2,
+        }
+        if tree in service:
+            return service[tree]
+        operand, state = tree.args[0], Symbol("j")
+        for count in (count for count in counts if not tree.has(state)):
+            square = binder(sp.Sum, state**2 * Call(_STATE, state), state, sp.S.Zero, queue.capacity)
+            if tree in (Expectation(count**2), Variance(count)):
+                return square if isinstance(tree, Expectation) else square - QUANTITIES["mean_number"] ** 2
+            if isinstance(tree, Probability) and isinstance(operand, sp.Rel) and operand.lhs == count:
+                return _chance(operand, state) if operand.rhs.is_Integer or operand.rhs.is_Symbol else tree
+    return rebuilt(tree, [_without_moments(arg, counts, queue) for arg in tree.args]) if tree.args else tree
+
+
+def _chance(event: Basic, state: Symbol) -> Basic:
+    if event.rel_op in ("==", "!="):
+        exactly = Call(_STATE, event.rhs)
+        return exactly if event.rel_op == "==" else 1 - exactly
+    last = event.rhs - 1 if event.rel_op in ("<", ">=") else event.rhs
+    below = Call(_STATE, 0) if last == 0 else binder(sp.Sum, Call(_STATE, state), state, sp.S.Zero, last)
+    return below if event.rel_op[0] == "<" else 1 - below

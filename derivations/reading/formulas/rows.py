@@ -1,0 +1,96 @@
+"""A formula as exactly one statement, for proofs in which nothing is left to custom."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.judge.terms import ForAll
+from derivations.reading.document import Place, Source
+from derivations.reading.formulas import trees
+from derivations.reading.formulas.conditions import trimmed
+from derivations.reading.formulas.expressions import Parser
+from derivations.reading.formulas.names import Names
+from derivations.reading.formulas.statements import Reader
+from derivations.reading.formulas.tokens import Tokens, Unreadable, has, split
+
+_INTERTEXT = re.compile(r"\\intertext\s*\{")
+_BRACE = re.compile(r"\\.|[{}]")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A statement, and the side condition that follows it after a comma and a gap."""
+
+    statement: Basic
+    guard: Basic
+    place: Place
+    text: str
+    continues: bool
+
+
+def rows_of(display: Source) -> Iterator[Source]:
+    """The parts of a display that its ``\\intertext`` sentences keep apart."""
+    text, start = display.text, 0
+    while sentence := _INTERTEXT.search(text, start):
+        yield Source(text[start : sentence.start()], display.places[start : sentence.start()], display.syntax)
+        depth, start = 1, len(text)
+        for brace in _BRACE.finditer(text, sentence.end()):
+            depth += {"{": 1, "}": -1}.get(brace[0], 0)
+            if not depth:
+                start = brace.end()
+                break
+    yield Source(text[start:], display.places[start:], display.syntax)
+
+
+def read_row(source: Source, names: Names, variables: Collection[Basic], before: Basic | None = None) -> Row:
+    """Read one statement. If it opens with a relation sign, ``before`` is its left side.
+
+    "For all" binds those of the ``variables`` that stand after it. Raises ``Unreadable``.
+    """
+    reader = Reader(source, names)
+    tokens = reader.tokens()
+    if len(tokens) > 0 and tokens[0].is_group("rows"):
+        tokens = [*tokens[0].items, *tokens[1:]]
+    tokens = trimmed([token for token in tokens if token.kind not in ("&", "row")])
+    if not tokens:
+        raise Unreadable("A statement is missing here.", 0)
+    cuts = [at for at in range(1, len(tokens)) if (tokens[at - 1].kind, tokens[at].kind) == (",", "gap")]
+    head, tail = (tokens[: cuts[0] - 1], tokens[cuts[0] :]) if cuts else (tokens, [])
+    sign = next((token for token in head if token.kind in ("relation", "connective")), head[0])
+    continues = sign is head[0] and sign.kind == "relation"
+    if not continues:
+        statement = _statement(reader, head, variables)
+    elif before is None or sign.text not in trees.COMPARISONS:
+        raise Unreadable("Nothing stands before this sign.", sign.start)
+    else:
+        after = [token for token in head[1:] if token.kind != "gap"]
+        statement = trees.relation(sign.text, before, reader.parse(after, sign.start, Parser.whole)[0])
+    guard = _statement(reader, tail, variables) if tail else sp.true
+    return Row(statement, guard, reader.place(sign.start), reader.text(tokens), continues)
+
+
+def _statement(reader: Reader, tokens: Tokens, variables: Collection[Basic]) -> Basic:
+    tokens = trimmed([token for token in tokens if token.kind != "gap"])
+    if len(tokens) == 1 and tokens[0].is_group("("):
+        return _statement(reader, tokens[0].items, variables)
+    for at, token in enumerate(tokens):
+        if at and (token.kind == "forall" or (token.kind == "text" and token.text.strip() == "for all")):
+            *listed, ranged = split(tokens[at + 1 :], lambda word: word.text.strip() == "with")
+            if not listed and not has(ranged, "relation", "text", "group"):
+                listed, ranged = [ranged], []
+            guard = _statement(reader, ranged, variables) if ranged else sp.true
+            letters = [part for run in listed for part in split(run, ",")]
+            bound = [reader.parse(letter, token.start, Parser.whole)[0] for letter in letters]
+            bound = bound or [variable for variable in variables if variable in guard.free_symbols]
+            if not all(variable.is_Symbol for variable in bound):
+                raise Unreadable("Only letters can follow 'for all'.", token.start)
+            return ForAll(bound, guard, _statement(reader, tokens[:at], variables))
+    if len(sides := split(tokens, "connective")) == 2:
+        sign = next(token.text for token in tokens if token.kind == "connective")
+        return trees.connected(sign, *(_statement(reader, side, variables) for side in sides))
+    return reader.statement(tokens)

@@ -1,0 +1,112 @@
+"""The declarations that tell the checker what each step of a derivation is to be proved from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+from sympy import Basic
+
+from derivations.judge import Status, terms
+from derivations.judge.verdict import conjuncts
+from derivations.render import formulas
+from derivations.render.derivation._outline import Outline, Row, gathered
+
+
+class Script:
+    """Gives the declarations in order. Only a whole derivation has any, since a part cannot be checked."""
+
+    def __init__(self, outline: Outline) -> None:
+        self.outline, self.record = outline, outline.derivation
+        self.whole = outline.has_title and bool(self.record.steps)
+        self.assumed: set[Basic] = set()
+        self.supposed: tuple[Basic, ...] = ()
+
+    def opening(self) -> Iterator[str]:
+        if not self.whole:
+            return
+        if self.outline.notation.names:
+            yield f"notation: {self.outline.notation.declared_as}"
+        yield f"proof-begin: {self.record.name or 'derivation'}"
+        known = [
+            d for d in self.record._declarations if d.is_variable or set(d.facts) <= {*self.record.hypotheses}
+        ]
+        for variable in (d for d in known if d.is_variable):
+            yield f"proof-variable: {self._latex(sp.And(*variable.facts) if variable.facts else variable.name)}"
+        yield from self._hypotheses(fact for d in known if not d.is_variable for fact in d.facts)
+
+    def step(self, row: Row) -> Iterator[str]:
+        if not self.whole:
+            return
+        step, entry = row.step, self.record._entries[row.number - 1]
+        yield from self._hypotheses(entry.assumed)
+        if (supposed := self._suppositions(row.number - 1)) != self.supposed:
+            yield from ["proof-suppose: nothing"] * bool(self.supposed)
+            yield from (f"proof-suppose: {self._latex(statement)}" for statement in supposed)
+            self.supposed = supposed
+        if step.status is not Status.PROVED or step.obligation is None:
+            yield f"proof-step: {row.number} {step.status}"
+            return
+        if step.source:
+            yield from (f"proof-given: {self._latex(fact)}" for fact in self._foreign(row.number - 1))
+        if step.obligation.lemma is not None:
+            yield f"proof-via: {self._latex(step.obligation.lemma)}"
+        premises = step.premises[:-1] if step.continues else step.premises
+        words = " using " + ", ".join(str(at + 1) for at in premises) if premises else ""
+        if step.obligation.induction is not None:
+            index, start, *_ = step.obligation.induction
+            words = f" by induction on {self._latex(index)} from {self._latex(start)}{words}"
+        yield f"proof-step: {row.number}{words}"
+
+    def result(self) -> Iterator[str]:
+        if self.whole:
+            yield "proof-step: result"
+
+    def law(self) -> Iterator[str]:
+        if self.whole:
+            yield "proof-step: law"
+
+    def closing(self) -> Iterator[str]:
+        yield f"proof-end: {self.record.name or 'derivation'}"
+
+    def _latex(self, tree: Basic) -> str:
+        return formulas.latex(tree, self.outline.notation)
+
+    def _hypotheses(self, hypotheses: Iterable[Basic]) -> Iterator[str]:
+        new = [fact for fact in hypotheses if fact not in self.assumed]
+        self.assumed.update(new)
+        for fact in gathered(new):
+            if isinstance(fact, terms.Random | terms.Independent):
+                yield f"{type(fact).__name__.lower()}: {', '.join(map(self._latex, fact.args))}"
+            else:
+                yield f"{'given' if isinstance(_claim(fact), sp.Eq) else 'assume'}: {self._latex(fact)}"
+
+    def _suppositions(self, at: int) -> tuple[Basic, ...]:
+        """The case, and under an induction its range and what it supposes, for all the other variables."""
+        entries = self.record._entries
+        supposing = entries[at].step.supposing
+        if not entries[at].block:
+            return supposing
+        closing = next(
+            (e.step for e in entries[at:] if e.step.obligation and e.step.obligation.induction), None
+        )
+        if closing is None or closing.obligation is None or closing.obligation.induction is None:
+            return supposing
+        _, _, others, guard = closing.obligation.induction
+        general = terms.ForAll(others, guard, supposing[-1]) if others else supposing[-1]
+        return (*supposing[:-1], *conjuncts(closing.where), general)
+
+    def _foreign(self, at: int) -> list[Basic]:
+        """What a step takes from another derivation: the facts of its proof that this one does not supply."""
+        entries = self.record._entries
+        step = entries[at].step
+        own = [fact for d in self.record._declarations for fact in d.facts]
+        own += [*entries[at].assumed, step.where, *self.supposed, *self.record._standing(entries[:at])]
+        own += [entries[premise].conclusion for premise in step.premises]
+        known = {part for fact in own for part in (fact, *conjuncts(fact))}
+        facts = step.obligation.context.facts if step.obligation else ()
+        return [fact for fact in facts if fact not in known and _claim(fact) not in known]
+
+
+def _claim(fact: Basic) -> Basic:
+    return fact.args[2] if isinstance(fact, terms.ForAll) else fact

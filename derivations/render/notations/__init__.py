@@ -1,0 +1,6 @@
+"""The letters of a course: what it calls each quantity, for reading its notes and for writing in them."""
+
+from derivations.render.notations._files import chosen, load, set_notation, shipped
+from derivations.render.notations._notation import QUANTITIES, Notation
+
+__all__ = ["QUANTITIES", "Notation", "chosen", "load", "set_notation", "shipped"]

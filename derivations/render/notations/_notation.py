@@ -1,0 +1,191 @@
+"""A notation, and the one-to-one renaming of trees that it stands for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+from sympy import Basic, Symbol
+
+from derivations.judge.terms import Call, Expectation, rebuilt, subterms
+from derivations.reading.document import Source
+from derivations.render.formulas._names import parts
+
+INDEX = Symbol("n")
+_LOAD, _OFFERED, _VARIATION = Symbol("rho"), Symbol("a"), Symbol("C")
+QUANTITIES: dict[str, Basic] = {
+    "mean_number": Symbol("L"),
+    "mean_queue_length": Symbol("L_q"),
+    "mean_sojourn": Symbol("W"),
+    "mean_wait": Symbol("W_q"),
+    "state_probability": Call("pi_#", INDEX),
+    "throughput": Symbol("bar lambda"),
+    "utilisation": Symbol("U"),
+    "loss_probability": Symbol("P_loss"),
+    "arrival_rate": Symbol("lambda"),
+    "service_rate": Symbol("mu"),
+    "load": _LOAD,
+    "offered_load": _OFFERED,
+    "servers": Symbol("m"),
+    "capacity": Symbol("K"),
+    "service_time": Symbol("S"),
+    "mean_service": Expectation(Symbol("S")),
+    "service_deviation": Symbol("sigma"),
+    "service_variation": _VARIATION,
+    "squared_variation": _VARIATION**2,
+}
+"""What a notation can name, each with the name that the derivations use."""
+
+_ASIDE = ("tilde", "check", "ddot", "dot")
+_OWN = "own "
+"""Marks a document's name that is spelt like one of ours and means something else."""
+
+
+@dataclass(frozen=True)
+class Notation:
+    """A course's names for the quantities. Of several names for one, all are read and the first is written."""
+
+    name: str = "L-W"
+    description: str = ""
+    names: Mapping[str, tuple[Basic, ...]] = field(default_factory=dict)
+    declared_as: str = ""
+    """What follows ``notation:`` in a document that uses it."""
+    several_servers: bool = False
+    """Whether our ρ is not λ/μ in what is being written, and our C is Erlang's."""
+    offers: bool = False
+    """Whether our a is λ/μ there."""
+
+    def about(self, statements: Iterable[Basic]) -> Notation:
+        """This notation for one derivation or chapter, whose statements show what ρ, a and C are in it."""
+        lam, mu, servers = (QUANTITIES[key] for key in ("arrival_rate", "service_rate", "servers"))
+        trees = list(statements)
+        meanings = [(tree.lhs, tree.rhs.doit()) for tree in trees if _names_a_load(tree)]
+        single = (lam / mu, lam * QUANTITIES["mean_service"])
+        loads = [value in single for name, value in meanings if name == _LOAD]
+        several = not all(loads) if loads else any(servers in tree.free_symbols for tree in trees)
+        apart = several or not any(_LOAD in tree.free_symbols for tree in trees)
+        offered = any(name == _OFFERED and value in single for name, value in meanings)
+        return replace(self, several_servers=several, offers=offered and apart)
+
+    # Writing
+
+    @cached_property
+    def _writing(self) -> dict[Basic, Basic]:
+        table = {QUANTITIES[quantity]: names[0] for quantity, names in self.names.items()}
+        if not self.offers and (offered := table.pop(_OFFERED, None)) is not None:
+            table |= {} if self.several_servers or _LOAD in table else {_LOAD: offered}
+        if self.several_servers:
+            table = {ours: theirs for ours, theirs in table.items() if not ours.has(_VARIATION)}
+        elif _VARIATION**2 in table:
+            table.setdefault(_VARIATION, sp.sqrt(table[_VARIATION**2]))
+        return table
+
+    @cached_property
+    def _taken(self) -> set[tuple[str, int]]:
+        """The spellings that the course uses. The n of E[n] leaves the index n alone."""
+        names = [name for names in self.names.values() for name in names]
+        inner = [name.args[0] for name in names if isinstance(name, Expectation)]
+        plain = [name for name in names if not isinstance(name, Expectation)]
+        return {_key(name) for name in (*plain, *(name for name in inner if not name.name.islower()))}
+
+    def written(self, tree: Basic) -> Basic:
+        """The tree in this notation. A letter of ours that the course uses for something else gets a tilde."""
+        if not self.names:
+            return tree
+        means = {name for names in self.names.values() for name in names if isinstance(name, Expectation)}
+
+        def aside(node: Basic) -> Basic | None:
+            if node in means and _key(node.args[0]) not in self._taken:
+                return Expectation(Symbol(f"{_ASIDE[0]} {node.args[0].name}"))
+            return _respelt(node, self._displaced)
+
+        return _renamed(tree, self._writing, aside)
+
+    def _displaced(self, stem: str, arity: int) -> str:
+        """Each accent gives way to the next, so that no two names meet."""
+        accent = parts(stem).accent
+        root = stem.removeprefix(f"{accent} ")
+        if accent and accent not in _ASIDE:
+            return f"underline {root}" if (stem, arity) in self._taken else stem
+        row = [root, *(f"{mark} {root}" for mark in _ASIDE)]
+        free = [name for name in row if (name, arity) not in self._taken]
+        return free[min(row.index(stem), len(free) - 1)]
+
+    # Reading
+
+    @cached_property
+    def _reading(self) -> dict[Basic, Basic]:
+        table = {name: QUANTITIES[quantity] for quantity, names in self.names.items() for name in names}
+        return table | {sp.sqrt(name): _VARIATION for name in self.names.get("squared_variation", ())}
+
+    def meant(self, tree: Basic) -> Basic:
+        """A tree that was read from the course's notes, in our names."""
+        if not self.names:
+            return tree
+        ours = [
+            _VARIATION if quantity == "squared_variation" else QUANTITIES[quantity] for quantity in self.names
+        ]
+        freed = {_key(name) for name in ours if not isinstance(name, Expectation)}
+
+        def apart(stem: str, arity: int) -> str:
+            return _OWN + stem if (stem, arity) in freed else stem
+
+        return _renamed(tree, self._reading, lambda node: _respelt(node, apart))
+
+    def as_read(self, tree: Basic) -> Basic:
+        """The inverse of :meth:`meant`."""
+        table = {ours: theirs for theirs, ours in reversed(self._reading.items())}
+        return _renamed(tree, table, lambda node: _respelt(node, lambda stem, _: stem.removeprefix(_OWN)))
+
+    def joined(self, source: Source) -> Source:
+        """The source with each name of several letters, such as Th, marked as one."""
+        words = [name.name.strip('"') for name in self._reading if name.is_Symbol and name.name[0] == '"']
+        if not words or source.syntax != "latex":
+            return source
+        text, places = source.text, list(source.places)
+        pattern = rf"(?<![\\A-Za-z])(?<!text\{{)(?<!rm\{{)({'|'.join(map(re.escape, words))})(?![A-Za-z])"
+        for match in reversed(list(re.finditer(pattern, text))):
+            marked = rf"\text{{{match[0]}}}"
+            text = text[: match.start()] + marked + text[match.end() :]
+            places[match.start() : match.end()] = [places[match.start()]] * len(marked)
+        return Source(text, tuple(places), source.syntax)
+
+
+def _names_a_load(tree: Basic) -> bool:
+    plain = not any(isinstance(node, sp.Sum | sp.Product | sp.Integral | sp.Limit) for node in subterms(tree))
+    return isinstance(tree, sp.Eq) and tree.lhs in (_LOAD, _OFFERED) and plain
+
+
+def _key(name: Basic) -> tuple[str, int]:
+    return name.name.rstrip("'"), len(name.arguments) if isinstance(name, Call) else 0
+
+
+def _respelt(node: Basic, spelling: Callable[[str, int], str]) -> Basic | None:
+    if type(node) is not Symbol and not isinstance(node, Call):
+        return None
+    stem, arity = _key(node)
+    name = spelling(stem, arity) + node.name[len(stem) :]
+    return None if name == node.name else Call(name, *node.arguments) if arity else Symbol(name)
+
+
+def _renamed(tree: Basic, table: Mapping[Basic, Basic], other: Callable[[Basic], Basic | None]) -> Basic:
+    """The tree with the table's names replaced all at once, and ``other`` asked about the rest."""
+    sequences = {_key(old): new.name for old, new in table.items() if isinstance(old, Call)}
+
+    def visit(node: Basic) -> Basic:
+        if isinstance(node, Call):
+            named = Call(sequences[_key(node)], *node.arguments) if _key(node) in sequences else other(node)
+            name = (named or node).name.rstrip("'") + node.name[len(_key(node)[0]) :]
+            return Call(name, *map(visit, node.arguments))
+        if node in table:
+            return table[node]
+        if isinstance(node, Expectation) and node.args[0] in table:
+            return rebuilt(node, [visit(arg) for arg in node.args])
+        if (new := other(node)) is not None:
+            return new
+        return rebuilt(node, [visit(arg) for arg in node.args]) if node.args else node
+
+    return visit(tree)
