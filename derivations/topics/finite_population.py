@@ -1,6 +1,7 @@
 """Queues fed by M sources, each of which falls silent while its customer is in the system."""
 
 from derivations.proof import Derivation, Eq, Sum, Term, binomial, counting, factorial, parameter
+from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.birth_death import weight
 from derivations.topics.birth_death_measures import (
@@ -13,7 +14,6 @@ from derivations.topics.birth_death_measures import (
     define_utilisation,
     finite_birth_death_measures,
     little_for_queue,
-    little_for_system,
     loss,
     throughput,
 )
@@ -147,14 +147,16 @@ def _flows(d: Derivation) -> Derivation:
 def _times(d: Derivation) -> Derivation:
     d = little_for_queue(d, throughput, ["open"])
     d = d.claim(Eq(W_q, L_q / throughput), "the mean wait of an admitted customer", by="open", label="wait")
-    d = little_for_system(d, throughput, ["open"])
-    d = d.claim(Eq(W, L / throughput), "the mean sojourn time", by="open", label="sojourn")
-    return d.claim(
+    d = d.cite(laws.LITTLE, "apply it to the whole system", {lam: throughput}, by="open", label="system")
+    d = d.claim(
         Eq(W, M / throughput - 1 / lam),
         r"with room for everybody, each source spends $1/\lambda$ idle and $W$ in the system, in turn",
         by=["throughput", "open"],
         where=Eq(K, M),
         label="cycle",
+    )
+    return d.claim(
+        Eq(W, L / throughput), "the mean sojourn time, with any room", by=["system", "open"], label="sojourn"
     )
 
 
