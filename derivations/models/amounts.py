@@ -8,11 +8,14 @@ import re
 import sys
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from itertools import islice
 
 import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.errors import UserError
+from derivations.judge.terms import subterms
+from derivations.render import formulas
 
 MOST_DIGITS_GIVEN = 1000
 """Of a number that is given, counting the zeros that its exponent stands for."""
@@ -144,3 +147,16 @@ def _padded(number: Decimal, digits: int) -> Decimal:
     context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
     rounded = context.plus(number)
     return context.quantize(rounded, Decimal((0, (1,), rounded.adjusted() - digits + 1)))
+
+
+def readable(value: Basic, longest: int, digits: int = 14) -> Basic | None:
+    """The value as a textbook would set it, if it fits in so many characters, with no longer numbers."""
+    if (
+        value.has(sp.hyper, sp.expint, sp.Sum)
+        or len(list(islice(subterms(value), 4 * longest))) == 4 * longest
+    ):
+        return None
+    if any(max(abs(r.p), r.q) > 10**digits for r in value.atoms(sp.Rational)):
+        return None
+    tidied = formulas.tidy(value)
+    return tidied if len(formulas.text(tidied)) <= longest else None

@@ -176,11 +176,13 @@ class Queue:
 
     def __repr__(self) -> str:
         from derivations.models.display import Summary
+        from derivations.render.notations import chosen
 
-        return Summary.of(self._model, self._outcome).text()
+        return Summary.of(self._model, self._outcome).written(chosen(), self._model).text()
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         from derivations.models.display import Summary
+        from derivations.render.notations import chosen
 
-        summary = Summary.of(self._model, self._outcome)
+        summary = Summary.of(self._model, self._outcome).written(chosen(), self._model)
         return {"text/html": summary.html(), "text/plain": summary.text()}

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.judge.terms import Call
-from derivations.models import working
+from derivations.models import markovian, working
 from derivations.models.evaluation import Number, Values
 from derivations.models.solution import MEASURES, K, Model, Solution, U, lam, m, mu, n, rules_from
 from derivations.topics.birth_death import birth_death
@@ -36,9 +36,13 @@ def solve(model: Model) -> Solution:
     rates = {BIRTH: coming, OFFERED: coming, DEATH: serving(kendall.servers, mu)}
     given = {lam: model.arrival_rate, mu: model.service_rate}
     solution = chain(rates, given, kendall.servers, min(kendall.capacity, kendall.population))
-    if kendall.population == sp.oo:
-        return solution
-    return replace(solution, notes=("The arrival rate is that of each source while it is idle.",))
+    if kendall.population != sp.oo:
+        return replace(solution, notes=(markovian.PER_SOURCE,))
+    if (
+        solution.top > working.LISTED
+    ):  # Too many states to go through, so the closed forms are the better working.
+        return replace(solution, work=lambda: markovian.solve(model).work())
+    return solution
 
 
 def serving(servers: Expr, rate: Expr) -> Expr:

@@ -12,10 +12,11 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.judge.terms import Call, substitute, subterms
-from derivations.models.amounts import decimal
-from derivations.models.evaluation import with_arithmetic_done
+from derivations.models.amounts import decimal, readable
+from derivations.models.evaluation import Values, with_arithmetic_done
 from derivations.models.solution import MEASURES, K, Model, NoSolution, Solution, lam, m, mu, n, pi, rho
 from derivations.render import formulas, prose
+from derivations.render.notations import Notation
 
 _LONGEST = 64
 """The characters of an exact value that a table shows."""
@@ -73,6 +74,23 @@ class Summary:
         source = f"The formulas are derived in “{outcome.source.title}” ({outcome.source.name})."
         return Summary(_title(model), tuple(rows), (stability(outcome), *outcome.notes, source))
 
+    def written(self, notation: Notation, model: Model) -> Summary:
+        """The same in a course's letters."""
+        servers = model.kendall.servers
+        meanings = [
+            sp.Eq(rho, lam / (mu if servers == sp.oo else servers * mu)),
+            sp.Eq(sp.Symbol("a"), lam / mu),
+        ]
+        own = notation.about(meanings if servers not in (1, sp.oo) else meanings[:1])
+        rows = (
+            row._replace(
+                name=own.written(row.name), exact=None if row.exact is None else own.written(row.exact)
+            )
+            for row in self.rows
+        )
+        title, *sentences = (prose.written(words, own) for words in (self.title, *self.sentences))
+        return Summary(title, tuple(rows), tuple(sentences))
+
     def text(self, width: int = 100) -> str:
         blocks = [textwrap.fill(prose.text(self.title), width), "\n".join(self._lines(width))]
         blocks.append("\n".join(textwrap.fill(prose.text(sentence), width) for sentence in self.sentences))
@@ -120,13 +138,7 @@ class Summary:
 
 
 def _short(value: Basic) -> Basic | None:
-    """The value, tidied, if it is short enough to read."""
-    if value.has(sp.hyper, sp.expint) or sum(1 for _ in subterms(value)) > 4 * _LONGEST:
-        return None
-    if any(max(abs(r.p), r.q) > 10**14 for r in value.atoms(sp.Rational)):
-        return None
-    tidied = formulas.tidy(value)
-    return tidied if len(formulas.text(tidied)) <= _LONGEST and not value.has(sp.Sum) else None
+    return readable(value, _LONGEST)
 
 
 def _row(words: str, name: Basic, value: Expr, solution: Solution) -> Row:
@@ -140,7 +152,12 @@ def _formula(name: Basic, solution: Solution) -> Basic:
     """The derived formula, with this queue's sizes in it."""
     given = solution.values.given
     sizes = {key: size for key, size in given.items() if key.is_Dummy or (key in (m, K) and size.is_number)}
-    return with_arithmetic_done(substitute(solution.values.rules[name], sizes))
+    formula = with_arithmetic_done(substitute(solution.values.rules[name], sizes))
+    return (
+        formulas.tidy(Values({}).of(formula))
+        if any(key.is_Dummy for key in sizes) and name.has(n) and name != pi(n)
+        else formula
+    )
 
 
 def _glossary(rows: list[Row], solution: Solution) -> Iterator[Row]:
@@ -204,7 +221,7 @@ def stability(solution: Solution) -> str:
     if solution.top != sp.oo:
         return "Stable at any load, since it has finitely many states."
     if rho not in solution.values.rules:
-        return "Stable: the weights of the states have a finite sum."
+        return "Stable, since the weights of the states in the product form have a finite sum."
     return f"Stable, since the load {_inline(rho, solution.values.of(rho))} is below 1."
 
 

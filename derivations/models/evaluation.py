@@ -30,6 +30,7 @@ MOST_SYMBOLIC_TERMS = 300
 MOST_DIGITS = 150_000
 """Of the numerator or the denominator of an exact answer."""
 
+_ANY = Symbol("n")
 Number: TypeAlias = int | Fraction
 _Function: TypeAlias = Callable[[int], Any]
 _Factors: TypeAlias = list[tuple[Expr, int]]
@@ -49,7 +50,7 @@ class Values:
 
     given: Mapping[Basic, Expr]
     rules: Mapping[Basic, Expr] = field(default_factory=dict)
-    """Formulas for symbols and for calls. That of ``pi(n)``, with a symbol as its index, serves every index."""
+    """Formulas for symbols and for calls. That of a call whose index is the letter n serves every index."""
     tables: Mapping[str, Sequence[Number | Expr]] = field(default_factory=dict)
     _known: dict[Basic, Expr] = field(default_factory=dict)
 
@@ -84,7 +85,7 @@ class Values:
     def _spelt(self, tree: Basic) -> Basic:
         """The formula for a member of a sequence, or else the tree itself."""
         for name, formula in self.rules.items() if isinstance(tree, Call) else ():
-            if isinstance(name, Call) and name.name == tree.name and name.args[1].is_Symbol:
+            if isinstance(name, Call) and name.name == tree.name and name.arguments == (_ANY,):
                 return substitute(formula, dict(zip(name.arguments, tree.arguments, strict=True)))
         return tree
 
@@ -205,7 +206,7 @@ class Values:
 
 
 def with_arithmetic_done(tree: Basic) -> Basic:
-    """The tree with the arithmetic done in its exponents, indices and limits."""
+    """The tree with the arithmetic done in its exponents, indices and limits, and no division by 1."""
 
     def done(part: Basic) -> Basic:
         return part if part.free_symbols else Values({}).of(part)
@@ -213,6 +214,8 @@ def with_arithmetic_done(tree: Basic) -> Basic:
     parts = [with_arithmetic_done(part) for part in tree.args]
     if tree.is_Pow or isinstance(tree, sp.Tuple | Call):
         parts[1:] = map(done, parts[1:])
+    if tree.is_Mul and parts[-1] == sp.Pow(1, -1, evaluate=False):
+        return sp.Mul(*parts[:-1], evaluate=False)
     return rebuilt(tree, parts) if parts else tree
 
 

@@ -9,7 +9,7 @@ import sympy as sp
 
 from derivations.models.distributions import exponential
 from derivations.models.kendall import Times
-from derivations.models.solution import Model, NoSolution, Solution
+from derivations.models.solution import Model, NoSolution, Solution, Unstable
 
 FAMILIES = (
     # (module, whether it applies, how it solves); the first that applies is taken
@@ -17,6 +17,7 @@ FAMILIES = (
     ("general_service", "is_shared", "solve_shared"),
     ("chains", "applies", "solve"),
     ("markovian", "applies", "solve"),
+    ("markovian", "has_sources", "solve_sources"),
     ("general_service", "is_queued", "solve_queued"),
 )
 _BLIND = ("FIFO", "LIFO", "SIRO", "GD", "PS", "LIFO-PR")
@@ -36,6 +37,10 @@ def solve(model: Model, *, any_state: bool = False) -> Solution:
             f"Under {kendall.discipline} the measures depend on more than Kendall's notation says (the classes, the "
             f"quantum or the whole service distribution). The disciplines solved here are {', '.join(_BLIND)}."
         )
+    if model.service.mean == sp.oo:
+        raise Unstable(
+            "The mean service time is infinite, so the queue has no steady state at any arrival rate."
+        )
     rows = sorted(FAMILIES, key=lambda row: any_state and row[0] == "chains")
     for name, applies, solver in rows:
         module = import_module(f"derivations.models.{name}")
@@ -43,8 +48,8 @@ def solve(model: Model, *, any_state: bool = False) -> Solution:
             solution: Solution = getattr(module, solver)(model)
             return replace(solution, notes=(*solution.notes, *_on_discipline(model)))
     if model.service.is_exponential:
-        raise NoSolution(f"Give numbers for the servers, capacity and population of {kendall}.")
-    if _is_insensitive(model) and model.service.mean != sp.oo:
+        raise NoSolution(f"{kendall} has more servers than sources: give a number for its capacity, or none.")
+    if _is_insensitive(model):
         return _by_insensitivity(model, any_state)
     if kendall.servers != 1:
         raise NoSolution(

@@ -30,6 +30,7 @@ from derivations.models.solution import (
 S = sp.Symbol("S")
 MOST_STATES = 60
 """For which the probabilities of M/G/1 are worked out."""
+_MOST_TERMS = 300
 SHARING = ("PS", "LIFO-PR")
 _MEANS = ("wait", "queue-length", "sojourn", "number")
 
@@ -82,6 +83,7 @@ def solve_queued(model: Model) -> Solution:
         lambda: working.with_service(pollaczek_khinchine(), service, ("load", *_MEANS), values),
         stability,
         state=_States(model, values.of(pi(0))).probability,
+        rough_state=_States(model, values.of(pi(0)), rough=True).probability,
         notes=tuple(notes),
     )
 
@@ -89,10 +91,12 @@ def solve_queued(model: Model) -> Solution:
 class _States:
     """The probabilities of M/G/1, each from those before it by the recursion of the embedded chain."""
 
-    def __init__(self, model: Model, empty: Expr) -> None:
-        self.model, self.known = model, [empty]
+    def __init__(self, model: Model, empty: Expr, *, rough: bool = False) -> None:
+        self.model, self.known, self.rough = model, [empty], rough
         self.arrivals: list[Expr] = []
         self.s, self.slope = sp.Dummy("s", positive=True), sp.S.Zero
+        self.letters: dict[Expr, Expr] = {}
+        """A letter for each exponential, and for a_0, so that the probabilities are short polynomials."""
 
     def probability(self, state: Expr) -> Expr:
         from derivations.topics.mg1_chain import mg1_embedded_chain
@@ -110,13 +114,17 @@ class _States:
         recursion, _ = mg1_embedded_chain.results()["recursion"]
         (index,) = recursion.lhs.free_symbols
         while len(self.known) <= state:
+            if len(sp.Add.make_args(self.known[-1])) > _MOST_TERMS:
+                raise NoSolution(
+                    f"Beyond state {len(self.known) - 1}, these exact probabilities are too long to give."
+                )
             self.arrivals.append(self._next_arrivals())
             tables = {"pi_#": self.known, "a_#": self.arrivals}
             value = Values({index: sp.Integer(len(self.known) - 1)}, tables=tables).of(recursion.rhs)
             self.known.append(
-                sp.factor(value) if value.free_symbols and not value.has(sp.exp) else _neat(value)
+                sp.expand(value) if self.letters else sp.factor(value) if value.free_symbols else value
             )
-        return self.known[state]
+        return self.known[state].xreplace({letter: value for value, letter in self.letters.items()})
 
     def _next_arrivals(self) -> Expr:
         """E[(λS)^j exp(−λS)/j!] for the next j: each factor −S comes from differentiating the transform."""
@@ -127,11 +135,12 @@ class _States:
             raise NoSolution(
                 "SymPy finds no transform of this service time, which the state probabilities need."
             )
-        self.slope = sp.factor(slope) if slope.is_rational_function(self.s) else sp.expand_mul(slope)
-        return (-rate) ** j / sp.factorial(j) * self.slope.subs(self.s, rate)
-
-
-def _neat(value: Expr) -> Expr:
-    """Multiplied out if that keeps it short, as it does when a_0 is a single term."""
-    short = not any(power.base.is_Add and power.exp.is_negative for power in value.atoms(sp.Pow))
-    return sp.expand(value) if short else value
+        is_quotient = slope.is_rational_function(self.s)
+        self.slope = sp.factor(slope) if is_quotient else sp.expand_mul(slope)
+        chance = (-rate) ** j / sp.factorial(j) * self.slope.subs(self.s, rate)
+        if self.rough:
+            return chance.evalf(80, maxn=2000)
+        if is_quotient and not chance.atoms(sp.Function):
+            return chance
+        parts = chance.atoms(sp.Function) if j else {chance}
+        return chance.xreplace({part: self.letters.setdefault(part, sp.Dummy()) for part in parts})

@@ -12,8 +12,10 @@ from derivations.models import working
 from derivations.models.evaluation import Values
 from derivations.models.solution import (
     K,
+    M,
     Model,
     Solution,
+    U,
     lam,
     lossless,
     m,
@@ -26,10 +28,23 @@ from derivations.models.solution import (
 )
 from derivations.topics._catalogue import Topic
 
+PER_SOURCE = "The arrival rate is that of each source while it is idle."
 _LABELS = (
     *("offered-load", "load", "empty", "delay", "loss", "throughput", "utilisation"),
     *("queue-length", "number", "wait", "sojourn"),
 )
+_SOURCE_LABELS = (
+    "offered-load",
+    "empty",
+    "number",
+    "throughput",
+    "loss",
+    "utilisation",
+    "queue-length",
+    "wait",
+    "sojourn",
+)
+"""Each in an order in which a result needs only those before it."""
 
 
 def applies(model: Model) -> bool:
@@ -66,6 +81,30 @@ def solve(model: Model) -> Solution:
     return replace(ordinary, valid=sp.Ne(*sp.fraction(load)), elsewhere=critical, notes=(note,))
 
 
+def has_sources(model: Model) -> bool:
+    kendall = model.kendall
+    spare = kendall.servers != sp.oo and (kendall.servers > kendall.population) is sp.true
+    return model.service.is_exponential and kendall.population != sp.oo and not spare
+
+
+def solve_sources(model: Model) -> Solution:
+    from derivations.topics.finite_population import finite_population
+
+    servers, capacity, sources = model.kendall.servers, model.kendall.capacity, model.kendall.population
+    top = sources if capacity == sp.oo or (sources <= capacity) is sp.true else capacity
+    sizes = {m: sources if servers == sp.oo else servers, K: top, M: sources}
+    solution = closed_form(
+        finite_population, {lam: model.arrival_rate, mu: model.service_rate} | sizes, servers, top
+    )
+    if servers == sp.oo:
+        rules = {name: rule for name, rule in solution.values.rules.items() if name != U}
+        solution = replace(solution, values=Values(solution.values.given, rules))
+    order = "The formulas are for servers ≤ capacity ≤ population."
+    return replace(
+        solution, notes=(PER_SOURCE, *([order] if any(size.is_Symbol for size in sizes.values()) else []))
+    )
+
+
 def closed_form(
     topic: Topic, given: dict[Basic, Expr], servers: Expr, top: Expr, *, critical: bool = False
 ) -> Solution:
@@ -78,7 +117,7 @@ def closed_form(
         )
         return [label for label in special if label in results]
 
-    labels = present(*_LABELS)
+    labels = present(*(_LABELS if M not in given else _SOURCE_LABELS))
     rules = rules_from(topic, labels)
     if top == sp.oo:
         rules |= {

@@ -56,7 +56,7 @@ def read_rates(
     deaths = _read(
         chains.serving(kendall.servers, mu) if death is None else death, "death rate", 1, top, letters
     )
-    if (stuck := _first_zero(deaths, "death rate", 1, top + 1)) <= top != stuck:
+    if (stuck := _first_zero(deaths, "death rate", 1, top + 1)) != top + 1:
         raise UserError(f"the death rate in state {stuck} is zero, so the queue can never empty")
     steady = arrival is not None or (isinstance(births, Expr) and births.has(lam))
     probes = _values(births, range(int(min(top, 50))))

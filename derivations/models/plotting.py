@@ -25,6 +25,10 @@ def figure(model: Model, solution: Solution) -> Figure:
     if letters := mean.free_symbols | solution.value(W).free_symbols:
         raise UserError(f"to plot, give a number for {', '.join(sorted(map(str, letters)))}")
     states = _states(solution, mean)
+    if not states and mean == sp.oo:
+        raise UserError(
+            "there is nothing to plot: the means are infinite, and the states need a distribution"
+        )
     curves: dict[str, dict[float, float]] = {}
     if model.own_rates is None and mean != sp.oo:
         bounded = solution.top == sp.oo and rho in solution.values.rules
@@ -46,7 +50,9 @@ def _states(solution: Solution, mean: sp.Expr) -> dict[int, float]:
 
     def chance(state: int) -> float:
         if state not in known:
-            known[state] = float(solution.probability(sp.Integer(state)).evalf(maxn=2000))
+            known[state] = float(
+                (solution.rough_state or solution.probability)(sp.Integer(state)).evalf(maxn=2000)
+            )
         return known[state]
 
     if solution.state:  # They come one by one from state 0.

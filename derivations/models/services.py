@@ -86,6 +86,8 @@ def _named(text: str, rate: Expr) -> Service:
     if len(text) > 20_000 or not (match := re.fullmatch(r"\s*([A-Za-z_ -]+?)\s*(?:\((.*)\))?\s*", text)):
         raise refusal
     name = re.sub(r"[_ -]", "", match[1].lower())
+    if name not in ("exp", "constant", *re.findall(r"(\w+)\(", FORMS.replace("-", ""))):
+        raise refusal
     quoted = re.sub(r"[^\[\],]*[^\[\],\s][^\[\],]*", lambda part: json.dumps(part[0]), match[2] or "")
     try:
         arguments = json.loads(f"[{quoted}]")

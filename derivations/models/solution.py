@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from derivations.models.own_rates import OwnRates
     from derivations.proof import Derivation
 
-n, lam, mu, rho, m, K, N = sp.symbols("n lambda mu rho m K N")
+n, lam, mu, rho, m, K, M = sp.symbols("n lambda mu rho m K M")
 L, L_q, W, W_q, throughput, U, loss = map(sp.Symbol, ("L", "L_q", "W", "W_q", "bar lambda", "U", "P_loss"))
 
 
@@ -79,6 +79,8 @@ class Solution:
     top: Expr = sp.oo
     """The highest state."""
     state: Callable[[Expr], Expr] | None = None
+    rough_state: Callable[[Expr], Expr] | None = None
+    """The same in floating point, for a plot, if the exact values are costly."""
     notes: tuple[str, ...] = ()
     valid: Basic = sp.true
     """Where the formulas hold, if some values of their symbols need others."""
@@ -91,7 +93,17 @@ class Solution:
     def probability(self, state: Expr) -> Expr:
         if state.is_Integer and self.top.is_Integer and state > self.top:
             return sp.S.Zero
-        value = self.state(state) if self.state else self.value(pi(state))
+        if self.state:
+            value = self.state(state)
+        elif state.is_number:
+            value = self.value(pi(state))
+        else:  # The user's letter may be one that the derivation uses for something else.
+            hidden = sp.Dummy()
+            value = neat(
+                Values({**self.values.given, hidden: state}, self.values.rules, self.values.tables).of(
+                    pi(hidden)
+                )
+            )
         if self.top == sp.oo or (state <= self.top) is sp.true or state in (0, 1, self.top):
             return value
         return sp.Piecewise((value, state <= self.top), (0, True))
@@ -99,15 +111,23 @@ class Solution:
 
 def neat(value: Expr) -> Expr:
     """A small quotient of polynomials in lowest terms, with its signs as a textbook has them."""
-    if (
-        not value.free_symbols
-        or sp.count_ops(value) > 600
-        or value.has(sp.Sum, sp.Product, sp.Piecewise, sp.hyper)
-    ):
+    if value.is_Atom or value.has(sp.Sum, sp.Product, sp.Piecewise, sp.hyper) or sp.count_ops(value) > 600:
         return value
     if any(not power.exp.is_Integer or abs(power.exp) > 30 for power in value.atoms(sp.Pow)):
         return value
-    return Values({}).of(tidy(sp.factor(value)))
+    return Values({}).of(tidy(in_lowest_terms(value)))
+
+
+def in_lowest_terms(value: Expr) -> Expr:
+    """The value factorised, with each exponential as one letter: SymPy takes exp(900) for a 900th power."""
+    powers = {e: -e.exp if e.exp.could_extract_minus_sign() else e.exp for e in value.atoms(sp.exp)}
+    letters = {power: sp.Dummy(positive=True) for power in powers.values()}
+    hidden = value.xreplace(
+        {e: letters[power] ** (1 if power == e.exp else -1) for e, power in powers.items()}
+    )
+    if any(max(abs(r.p), r.q) > 10**60 for r in value.atoms(sp.Rational)):
+        return value
+    return sp.factor(hidden).xreplace({letter: sp.exp(power) for power, letter in letters.items()})
 
 
 def rules_from(topic: Topic, labels: Iterable[str]) -> dict[Basic, Expr]:
@@ -121,10 +141,6 @@ def require_stable(model: Model, load: Expr) -> Basic:
     condition = sp.Lt(*sp.fraction(sp.factor(load))) if load.free_symbols else load < 1
     if as_positive(condition) is not sp.false:
         return sp.true if as_positive(condition) is sp.true else condition
-    if load == sp.oo:
-        raise Unstable(
-            "The mean service time is infinite, so the queue grows without bound at any arrival rate."
-        )
     shown = str(load) if len(str(load)) < 12 else decimal(load, 6) or str(load)
     fate = (
         "work arrives exactly as fast as it can be done, so the queue wanders ever further from empty"

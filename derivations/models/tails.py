@@ -10,7 +10,7 @@ from sympy import Basic, Expr, Symbol
 from derivations.judge.terms import subterms
 from derivations.models.amounts import as_positive
 from derivations.models.evaluation import MOST_TERMS
-from derivations.models.solution import NoSolution
+from derivations.models.solution import NoSolution, in_lowest_terms
 
 _HIGHEST_DEGREE = 8
 
@@ -111,7 +111,7 @@ def summed(head: Expr, first: Expr, growth: Expr, n: Symbol) -> Expr:
         closed = sp.hyperexpand(series)
         elementary = all(isinstance(node, sp.exp) for node in subterms(closed) if node.is_Function)
         if elementary and not closed.has(sp.nan, sp.zoo):
-            return sp.factor(sp.expand(head + first * closed))
+            return in_lowest_terms(head + first * closed)
     if series.ap == (1,) and not series.bq:
         return head + first / (1 - series.argument)
     return head + first * series

@@ -16,15 +16,10 @@ from derivations.models.kendall import read_kendall
 from derivations.models.solution import (
     MEASURES,
     K,
-    L,
-    L_q,
+    M,
     Model,
-    N,
     NoSolution,
     Solution,
-    U,
-    W,
-    W_q,
     lam,
     m,
     mu,
@@ -32,7 +27,6 @@ from derivations.models.solution import (
     neat,
     pi,
     rho,
-    throughput,
 )
 
 S = sp.Symbol("S")
@@ -45,7 +39,7 @@ def truth(name: str) -> Context:
     service time S; and rules for ``pi_n``, L, L_q, W, W_q, ``bar lambda``, U and ``P_loss``. The rules do not
     hold ρ, so a document may give it another meaning by dropping its
     equation. A rule that needs a guard is a ``ForAll``. If the name has a number or another letter where the
-    course has m, K or N, an equation says so.
+    course has m, K or M, an equation says so.
 
     >>> sp.Eq(sp.Symbol("W"), 1 / (sp.Symbol("mu") - sp.Symbol("lambda"))) in truth("M/M/1").facts
     True
@@ -80,13 +74,19 @@ def _equal(name: Basic, value: Expr) -> Basic:
 
 def _sizes(model: Model) -> Iterator[Basic]:
     kendall = model.kendall
-    sizes = {m: kendall.servers, K: kendall.capacity, N: kendall.population}
+    sizes = {m: kendall.servers, K: kendall.capacity, M: kendall.population}
     letters = [size for size in (*sizes.values(), kendall.service.phases) if isinstance(size, sp.Symbol)]
     for letter in letters:
         yield from (IsInteger(letter), letter >= 1)
     for larger in {kendall.capacity, kendall.population} - {sp.oo}:
         if kendall.servers not in (1, larger, sp.oo) and (kendall.servers.is_Symbol or larger.is_Symbol):
             yield kendall.servers <= larger
+    if sp.oo not in (kendall.capacity, kendall.population) and kendall.capacity != kendall.population:
+        yield (
+            sp.true
+            if kendall.capacity.is_number and kendall.population.is_number
+            else kendall.capacity <= kendall.population
+        )
     yield from (
         _equal(usual, size)
         for usual, size in sizes.items()
@@ -109,16 +109,15 @@ def _rules(solution: Solution) -> Iterator[tuple[Basic, Basic]]:
         for value, condition in _flat(states):
             yield _equal(pi(index), value), sp.And(whole(index), earlier, condition)
             earlier &= ~condition
-    if pi(K) in values.rules:
-        # Times are left in terms of the numbers and of π_K, as they are derived, and so need no guard.
-        names = {L: L, L_q: L_q, pi(K): pi(solution.top)}
-        relating = Values({**values.given, **names}, values.rules)
-    else:
-        relating = values
+    # With a capacity, measures stay in terms of one another, as they are derived, and so most need no guard.
+    related = solution.top != sp.oo and solution.source.name != "finite-birth-death"
+    helpers = {
+        name: rule for name, rule in values.rules.items() if name.is_Symbol and name not in MEASURES.values()
+    }
+    relating = Values(values.given, helpers)
     for name in MEASURES.values():
         if name in values.rules:
-            rule = relating.of(values.rules[name]) if name in (W, W_q, throughput, U) else values.of(name)
-            yield _equal(name, neat(rule)), sp.true
+            yield _equal(name, neat(relating.of(values.rules[name]) if related else values.of(name))), sp.true
 
 
 def _flat(states: Expr) -> list[tuple[Expr, Basic]]:

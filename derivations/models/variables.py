@@ -15,8 +15,12 @@ from derivations.judge import OutOfTime, time_limit
 from derivations.models import distributions
 from derivations.models.amounts import amount, as_positive
 from derivations.models.distributions import Service
+from derivations.models.solution import NoSolution
 
 _SECONDS = 30
+_MANY = 20
+"""The finite moments asked of each part of a compound variable."""
+_X = sp.Dummy("x", positive=True)
 
 
 def service_from(variable: object) -> Service:
@@ -33,15 +37,17 @@ def service_from(variable: object) -> Service:
             if not _never_negative(variable) and stats.P(variable < 0) != 0:
                 raise UserError(f"a service time is never negative, but {variable} may be")
             mean, square = _moment(variable, 1), _moment(variable, 2)
-    except (OutOfTime, NotImplementedError):
+    except (OutOfTime, NotImplementedError, sp.PoleError):
         raise _no_moments(variable) from None
+    if (square < mean**2) is sp.true:
+        raise _no_moments(variable)
     if mean == 0:
         raise UserError("the mean service time must be positive, not 0")
     return Service(
         f"distributed as {variable}",
         mean,
         square,
-        transform=lambda s: stats.E(sp.exp(-s * variable)),
+        transform=lambda s: _transform(variable, s),
         draw=_sampler(variable),
     )
 
@@ -74,18 +80,49 @@ def _never_negative(variable: Expr) -> bool:
         values = getattr(getattr(part.pspace, "distribution", None), "set", None)
         least = min(values) if isinstance(values, set) else getattr(values, "inf", sp.S.NegativeOne)
         signs[part] = sp.Dummy(nonnegative=as_positive(least).is_nonnegative or None, real=True)
-    return bool(as_positive(variable.xreplace(signs)).is_nonnegative)
+    return bool(variable.xreplace(signs).is_nonnegative)
 
 
 def _moment(variable: Expr, order: int) -> Expr:
-    value = stats.E(variable**order).doit()
-    if value == sp.oo:
-        return value
+    """SymPy gives some divergent moments a finite value, so the tail is looked at first."""
+    law = variable.pspace.distribution if isinstance(variable, RandomSymbol) else None
+    if isinstance(law, kinds.LogNormalDistribution):
+        return sp.exp(order * law.mean + order**2 * law.std**2 / 2)
+    if law is not None and _diverges(law, order):
+        return sp.oo
+    if law is None and any(_diverges(part.pspace.distribution, _MANY) for part in random_symbols(variable)):
+        raise _no_moments(variable)
+    try:
+        value = stats.E(variable**order).doit()
+    except NotImplementedError:
+        if law is None:
+            raise
+        value = sp.integrate(_X**order * law.pdf(_X), (_X, law.set.inf, law.set.sup))
     value = sp.simplify(value)
     unsettled = (sp.Integral, sp.Sum, sp.Piecewise, stats.Expectation, sp.nan, sp.zoo)
-    if value.has(*unsettled) or (value.is_number and not value.is_nonnegative):
+    if value.has(*unsettled) or (value.is_number and not value.is_extended_nonnegative):
         raise _no_moments(variable)
     return value
+
+
+def _diverges(law: Any, order: int) -> bool:
+    """Whether x^order times the density falls no faster than 1/x."""
+    if getattr(law.set, "sup", 0) != sp.oo:
+        return False
+    limit = sp.limit(_X ** (order + 1) * law.pdf(_X), _X, sp.oo)
+    if limit != 0 and not limit.is_extended_positive:
+        raise NotImplementedError
+    return bool(limit != 0)
+
+
+def _transform(variable: Expr, s: Expr) -> Expr:
+    try:
+        with time_limit(_SECONDS):
+            return stats.E(sp.exp(-s * variable))
+    except (OutOfTime, NotImplementedError):
+        raise NoSolution(
+            f"SymPy finds no transform of {variable}, which the state probabilities need."
+        ) from None
 
 
 def _no_moments(variable: Expr) -> UserError:

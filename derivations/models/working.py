@@ -6,7 +6,7 @@ the working stops at the formula with the numbers in it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -15,24 +15,39 @@ from sympy import Basic, Expr
 from derivations.errors import UserError
 from derivations.judge import OutOfTime, Status, time_limit
 from derivations.judge.terms import substitute
+from derivations.models.amounts import readable
 from derivations.models.evaluation import Values, with_arithmetic_done
-from derivations.models.solution import MEASURES, K, L, L_q, U, W, W_q, m, n, neat, pi, rho
-from derivations.proof import Derivation, E, Eq, ProofError, Statement, Term, parameter, positive
+from derivations.models.solution import MEASURES, K, L, L_q, U, W, W_q, loss, m, n, neat, pi, rho
+from derivations.proof import (
+    Derivation,
+    E,
+    Eq,
+    Family,
+    ProofError,
+    Statement,
+    Term,
+    finite,
+    number,
+    parameter,
+    positive,
+)
+from derivations.proof.theorem import Substitution
 from derivations.render.formulas import text, tidy
-from derivations.topics import symbols
+from derivations.topics import laws, symbols
 from derivations.topics._catalogue import Topic
-from derivations.topics.birth_death_measures import ALWAYS, little_for_queue, little_for_system
+from derivations.topics.birth_death_measures import ALWAYS, offered
 
 if TYPE_CHECKING:
     from derivations.models.distributions import Service
 
-_LONGEST = 90
+_LONGEST = 84
 """The characters of a value that is worth a step."""
-_LISTED = 12
+LISTED = 12
 """The most states whose probabilities are written out one by one."""
 _SECONDS = 20
+_C = sp.Symbol("C")
 _WORDS = {name: f"the {measure.replace('_', ' ')}" for measure, name in MEASURES.items()}
-_WORDS |= {rho: "the load", sp.Symbol("a"): "the offered load", sp.Symbol("C"): "the chance of waiting"}
+_WORDS |= {rho: "the load", sp.Symbol("a"): "the offered load", _C: "the chance of waiting"}
 _WORDS |= {pi(0): "the chance of an empty system", L: "the mean number present"}
 
 
@@ -54,66 +69,85 @@ class _Board:
         return True
 
     def filled(self, tree: Basic) -> Basic:
-        return with_arithmetic_done(substitute(tree, self.known))
+        """The tree with the known values in it, each fraction kept whole."""
+        return with_arithmetic_done(substitute(tree, {name: _whole(it) for name, it in self.known.items()}))
+
+    def sources(self, tree: Basic) -> list[str]:
+        """The steps that gave values to the names in the tree."""
+        return [label for name, label in self.reached.items() if tree.has(name)]
 
     def finish(self, name: Basic, by: Iterable[str] = (), reason: str = "work it out") -> None:
         """End the chain for a name with its value."""
-        value, label = tidy(neat(self.values.of(name))), f"value of {name}"
-        unwieldy = (
-            value.has(sp.hyper, sp.oo, sp.Sum) or sp.count_ops(value) > 60 or len(text(value)) > _LONGEST
-        )
-        if unwieldy:
+        value, label = neat(self.values.of(name)), f"value of {name}"
+        if (shown := readable(value, _LONGEST, digits=40)) is None or value == sp.oo:
             return
-        if text(value) == text(self.d.result.rhs):
+        if text(shown) == text(self.d.result.rhs):
             label = self.d.steps[-1].label or ""
-        elif not self.attempt(lambda d: d.equals(Term(value), reason, by=list(by), label=label)):
+        elif not self.attempt(lambda d: d.equals(Term(shown), reason, by=list(by), label=label)):
             return
         self.reached[name] = label
         if not value.free_symbols:
-            self.known[name] = value
+            self.known[name] = shown
 
-    def work_out(self, label: str, provided: list[Statement]) -> None:
-        """Put the values reached so far into a general result."""
+    def work_out_all(self, labels: Sequence[str], provided: list[Statement]) -> Derivation:
+        for label in labels if self.known else ():
+            self._work_out(label, provided, last=label == labels[-1])
+            provided = []
+        return self.d
+
+    def _work_out(self, label: str, provided: list[Statement], *, last: bool = False) -> None:
+        """Put the values reached so far into a general result, if there are any to put or it is the last."""
         general = self.d.statement(label).tree
-        (guard,) = (step.where for step in self.d.steps if step.label == label)
+        (step,) = (step for step in self.d.steps if step.label == label)
         filled = self.filled(general.rhs)
-        if filled == with_arithmetic_done(general.rhs) and not provided:
+        if filled == with_arithmetic_done(general.rhs) and not provided and not last:
             return
-        by = [label, *self.reached.values(), *(step.label for step in self.d.steps if step.label == "full")]
+        unknown = any(
+            filled.has(name)
+            for name in (*MEASURES.values(), self.filled(pi(K)), _C)
+            if name not in self.reached
+        )
+        grounds = [self.d.steps[index].label or label for index in step.premises] if unknown else []
         self.d = self.d.claim(
             Eq(Term(general.lhs), Term(filled)),
             f"{_WORDS.get(general.lhs, 'the same')}, with this queue's numbers",
-            by=by,
-            where=Statement(sp.true if self.values.of(guard) is sp.true else guard),
+            by=[label, *grounds, *self.sources(general.rhs)],
+            where=Statement(sp.true if self.values.of(step.where) is sp.true else step.where),
             provided=provided,
             label=f"numbers in {label}",
         )
-        self.finish(general.lhs, by)
-        for name, rule in self.values.rules.items():
-            if rule == general.lhs and rule in self.known:
-                self.known[name] = self.known[rule]
+        if not unknown:
+            self.finish(general.lhs, self.sources(filled))
+        if general.lhs == loss and loss in self.known and pi(K) in self.values.rules:
+            full = Eq(Term(self.filled(pi(K))), Term(self.known[loss]))
+            self.d = self.d.claim(full, "which is the chance of being full", by="full", label="value of full")
+            self.known[pi(K)], self.reached[pi(K)] = self.known[loss], "value of full"
+
+
+def _whole(value: Expr) -> Expr:
+    """A fraction as a quotient, so that its parts do not merge with the factors around it."""
+    return (number(int(value.p)) / int(value.q)).tree if value.is_Rational and value.q != 1 else value
 
 
 def _numbers(values: Values) -> dict[Basic, Expr]:
     return {name: value for name, value in values.given.items() if value.is_number and value.is_finite}
 
 
-def with_numbers(general: Derivation, labels: Iterable[str], values: Values) -> Derivation:
+def with_numbers(general: Derivation, labels: Sequence[str], values: Values) -> Derivation:
     """A general derivation, and then its results with the values that are numbers. Letters stay its own."""
     known = _numbers(values)
     board = _Board(general, Values(known, values.rules), dict(known))
     provided = [Eq(Term(name), Term(value)) for name, value in known.items()]
-    for label in labels if known else ():
-        board.work_out(label, provided)
-        provided = []
-    return board.d
+    return board.work_out_all(labels, provided)
 
 
-def with_service(general: Derivation, service: Service, labels: Iterable[str], values: Values) -> Derivation:
+def with_service(general: Derivation, service: Service, labels: Sequence[str], values: Values) -> Derivation:
     """The same for M/G/1, with the moments of the service time from their own derivation if they have one."""
     if service.second_moment == sp.oo:
+        if service.topic:
+            return service.topic()
         raise UserError(
-            "the derivation needs a finite second moment of the service time, and here it is infinite"
+            "the derivation needs a finite second moment of the service time, and this is infinite"
         )
     first, second = (E(symbols.S**power if power > 1 else symbols.S) for power in (1, 2))
     known = {symbols.lam.tree: rate} if (rate := values.given[symbols.lam.tree]).is_number else {}
@@ -130,10 +164,7 @@ def with_service(general: Derivation, service: Service, labels: Iterable[str], v
     if not (len(moments) == 2 and service.topic and board.attempt(lambda d: _moments(d, service, board))):
         board.reached.clear()
         provided += [Eq(Term(name), _declared(board.known[name])) for name in moments]
-    for label in labels if board.known else ():
-        board.work_out(label, provided)
-        provided = []
-    return board.d
+    return board.work_out_all(labels, provided)
 
 
 def _moments(d: Derivation, service: Service, board: _Board) -> Derivation:
@@ -152,7 +183,7 @@ def _moments(d: Derivation, service: Service, board: _Board) -> Derivation:
 
 def _declared(tree: Expr) -> Term:
     """The tree as a term whose letters, other than the state, are positive."""
-    letters = sorted(symbol.name for symbol in tree.free_symbols - {n})
+    letters = sorted(symbol.name for symbol in tree.free_symbols - {n, *MEASURES.values()})
     return Term(tree, tuple(d for name in letters for d in parameter(name, positive).declarations))
 
 
@@ -168,7 +199,7 @@ def from_rates(states: Topic, measures: Topic, values: Values, servers: Expr) ->
         states(), "product-form", "the product form of a birth-death process", putting, label="form"
     )
     by = ["form", *rates]
-    if top <= _LISTED:
+    if top <= LISTED:
         by = [*rates]
         for state in range(1, top + 1):
             weight = tidy(neat(values.of(pi(state)) / values.of(pi(0))))
@@ -182,51 +213,73 @@ def from_rates(states: Topic, measures: Topic, values: Values, servers: Expr) ->
     board.finish(pi(0), rates, "put in the rates, and add up the weights")
     reached = pi(0) in board.reached
     by += board.reached.values()
+    rate = MEASURES["throughput"]
+    arriving = (
+        Substitution.read(
+            {offered: lambda state: Term(substitute(_formula(values, offered), {n: state.tree}))}
+        )
+        if offered(symbols.n).tree in values.rules
+        else None
+    )
     for step in measures().steps:
         name = step.statement.lhs
-        if step.status is Status.DEFINED and name in values.rules and (name != U or servers <= top):
-            if name == L_q and values.given[m] == sp.oo or name == MEASURES["loss_probability"]:
-                continue
-            definition = Eq(
-                Term(name), Term(board.filled(step.statement.rhs), symbols.pi(symbols.n).declarations)
-            )
-            board.d = board.d.define(definition, step.reason)
+        if step.status is not Status.DEFINED or name not in values.rules:
+            continue
+        if (name == U and servers > top) or (name == L_q and values.given[m] == sp.oo):
+            continue
+        formula = board.filled(arriving.of(step.statement.rhs) if arriving else step.statement.rhs)
+        reason = "the share of those who come that do not enter" if name == loss else step.reason
+        if name != loss or rate in board.known:
+            board.d = board.d.define(Eq(Term(name), _declared(formula)), reason.replace("$m$", str(servers)))
             if reached:
                 board.finish(name, by, "put in the probabilities")
-    rate = MEASURES["throughput"]
-    for number, time, little in ((L_q, W_q, little_for_queue), (L, W, little_for_system)):
-        if number in board.reached and rate in board.reached:
-            board.d = little(board.d, Term(rate))
-            quotient = Term(board.filled(number)) / Term(board.filled(rate))
-            sources = [board.reached[number], board.reached[rate]]
-            board.d = board.d.claim(
-                Eq(Term(time), quotient), _WORDS[time], by=sources, label=f"little {time}"
-            )
-            board.finish(time, sources)
+    entering = [] if rate in board.known else [Term(rate) > 0]
+    if top == sp.oo and rate not in board.reached:
+        entering += [
+            finite(Term(board.filled(values.rules[name])))
+            for name in (rate, L, L_q)
+            if name not in board.reached and values.rules[name] != 0 and values.of(name) != sp.oo
+        ]
+    for count, time, part in ((L_q, W_q, "waiting room"), (L, W, "whole system")):
+        if count == L_q and values.given[m] == sp.oo:
+            continue
+        quotient = (Term(count) / Term(rate)).tree
+        names = {symbols.lam: Term(rate), symbols.L: Term(count), symbols.W: Term(time)}
+        board.d = board.d.cite(
+            laws.LITTLE, f"apply it to the {part}", names, by=board.sources(rate), provided=entering
+        )
+        entering = []
+        claim = Eq(Term(time), Term(board.filled(quotient)))
+        board.d = board.d.claim(claim, _WORDS[time], by=board.sources(quotient), label=f"little {time}")
+        if count in board.reached:
+            board.finish(time, () if count in board.known else board.sources(quotient))
     return board.d
+
+
+def _formula(values: Values, rate: Family) -> Expr:
+    """A rate in state n, in the user's own letters."""
+    given = {name: value for name, value in values.given.items() if name not in (m, K)}
+    formula = Values(given).of(values.rules[rate(symbols.n).tree])
+    return tidy(sp.factor(formula) if formula.is_rational_function(n) else formula)
 
 
 def _rates(d: Derivation, values: Values, top: Expr) -> tuple[Derivation, list[str]]:
     """Define the rates, and give the labels of the definitions."""
     labels, state = [], symbols.n
-    finite = top != sp.oo
     for rate, first, guard, words in (
-        (symbols.birth, 0, state < Term(top) if finite else ALWAYS, "the rate of entering"),
+        (symbols.birth, 0, state < Term(top) if top != sp.oo else ALWAYS, "the rate of entering"),
         (symbols.death, 1, state >= 1, "the rate of leaving"),
     ):
         if rate.name not in values.tables:
-            formula = substitute(
-                values.rules[rate(state).tree], {k: v for k, v in values.given.items() if k not in (m, K)}
-            )
-            formula = formula if formula.is_Atom else tidy(Values({}).of(formula))
+            formula = _formula(values, rate)
             labels.append(words)
             d = d.define(
                 Eq(rate(state), _declared(formula)), f"{words} in state $n$", where=guard, label=words
             )
             continue
-        if top > _LISTED:
+        if top > LISTED:
             raise UserError(
-                f"rates that are listed one by one are worked for at most {_LISTED} states above 0"
+                f"rates that are listed one by one are worked for at most {LISTED} states above 0"
             )
         for at in range(first, first + top):
             labels.append(f"{words} in state {at}")

@@ -1,0 +1,75 @@
+"""Each family of models against Ciw. Some eighty intervals are tried, so each is at 99.9%."""
+
+import random
+from statistics import fmean
+
+import pytest
+
+from derivations import UserError, queue
+from derivations.models.simulation import estimate, simulate
+
+CONFIDENCE = 0.999
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("M/M/3", {"arrival_rate": 1.8}),
+        ("M/M/inf", {"arrival_rate": 2}),
+        ("M/M/2/4/SIRO", {"arrival_rate": 2.5}),
+        ("M/M/2/4/6/LIFO", {"arrival_rate": 0.5}),
+        ("M/E_3/1", {"arrival_rate": 0.6}),
+        ("M/G/1", {"arrival_rate": 0.5, "service": "phase-type([1, 0], [[-2, 1], [0, -1]])"}),
+        ("M/D/1-PS", {"arrival_rate": 0.6}),
+        ("M/D/2/PS", {"arrival_rate": 1.2}),
+        ("M/G/3/3/7", {"arrival_rate": 0.5, "service": "uniform(0, 2)"}),
+        ("M/M/2", {"arrival_rate": 3, "birth_rate": "lambda/(n+1)", "death_rate": "1 + n/2"}),
+    ],
+    ids=str,
+)
+def test_theory_lies_in_the_intervals(name, options):
+    q = queue(name, service_rate=1, **options)
+    runs = q.simulate(duration=700 / options["arrival_rate"], replications=10, seed=1)
+    # With death rates of one's own, those present share the work, so a customer has no wait to observe.
+    for measure in q.measures.keys() - ({"mean_wait"} if "death_rate" in options else set()):
+        assert getattr(runs, measure).covers(q.measures[measure], CONFIDENCE), measure
+    assert runs.probability(2).covers(q.probability(2), CONFIDENCE)
+    assert not runs.mean_number.covers(1.3 * q.mean_number, CONFIDENCE)
+
+
+def test_reneging_customers_against_their_death_rates():
+    runs = simulate(2, 1, patience=0.5, duration=400)
+    q = queue("M/M/1", 2, 1, death_rate="mu + (n - 1)/2")
+    assert runs.mean_wait.covers(q.mean_wait, CONFIDENCE)
+    assert runs.mean_sojourn.covers(q.mean_sojourn, CONFIDENCE)
+
+
+def test_a_queue_with_no_exact_solution_can_be_simulated():
+    runs = queue("D/D/2", 1, 0.8).simulate(duration=100, replications=2)
+    assert runs.mean_sojourn.mean == pytest.approx(1.25)
+    assert runs.mean_wait.mean == pytest.approx(0, abs=1e-9)
+
+
+def test_a_seed_fixes_the_runs_and_leaves_random_alone():
+    before = random.getstate()
+    first, again, other = (simulate(1, 2, duration=50, seed=seed).mean_wait for seed in (3, 3, 4))
+    assert first == again != other
+    assert random.getstate() == before
+
+
+def test_busy_periods():
+    runs = simulate(1, 2, duration=400)
+    assert runs.estimate(lambda run: fmean(b - a for a, b in run.busy_periods)).covers(1, CONFIDENCE)
+
+
+def test_the_interval_is_students():
+    assert estimate([0, 2]).margin() == pytest.approx(12.7062, rel=1e-5)
+    assert estimate([-1, 1] * 5).margin(0.99) == pytest.approx(3.24984 / 3, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("M/G/1", "by name"), ("M/M/c", "number for c"), ("G/M/1", "G does")]
+)
+def test_what_a_simulation_needs(name, cause):
+    with pytest.raises(UserError, match=cause):
+        queue(name, 1, 2).simulate()
