@@ -37,4 +37,5 @@ parts:
       - file: insensitivity
   - caption: Your own derivations
     chapters:
+      - file: any-queue
       - file: checking
