@@ -31,12 +31,14 @@ class Atoms:
         """The argument of each logarithm, factorial, floor and indicator."""
         self.relations: dict[int, tuple[int, Ratio]] = {}
         """For some atoms, a degree and what that power of the atom equals."""
+        self._units: list[Ratio] = []
         self._numbers: dict[Expr, int] = {}
         self._roots: dict[tuple[Expr, Expr], tuple[int, int]] = {}
 
     def number(self, expression: Expr) -> int:
         if expression not in self._numbers:
             self._numbers[expression] = len(self.expressions)
+            self._units.append(Ratio(Poly.atom(len(self.expressions))))
             self.expressions.append(expression)
             self.symbols.append(frozenset(expression.free_symbols))
         return self._numbers[expression]
@@ -46,7 +48,7 @@ class Atoms:
         atom = self.number(expression)
         if argument is not None:
             self.arguments[atom] = argument
-        return Ratio(Poly.atom(atom))
+        return self._units[atom]
 
     def power(self, base: Ratio | None, unit: Ratio, multiple: Number) -> Ratio:
         """``base ** (multiple * unit)``, as a whole power of the finest root that has been met."""

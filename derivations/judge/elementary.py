@@ -41,11 +41,8 @@ def raised(scope: Scope, base: Expr, exponent: Expr) -> Ratio:
         scope.defined_if(
             sp.Ge(base, 0, evaluate=False), "it takes a root of a negative number", certain=even_root
         )
-    if (
-        (count < 0)
-        if count is not None
-        else not (scope.signs.nonzero(value) or scope.signs.positive(index, False))
-    ):
+    may_divide = count < 0 if count is not None else not scope.signs.positive(index, False)
+    if may_divide and scope.work.checking and not scope.signs.nonzero(value):
         nonzero = sp.Ne(base, 0, evaluate=False)
         scope.defined_if(nonzero, "it divides by zero", certain=count is not None)
     return power(scope, value, index)

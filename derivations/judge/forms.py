@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
+from operator import add, mul
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -21,7 +22,7 @@ from derivations.judge import (
     sums,
 )
 from derivations.judge.failures import Diverges, Unsupported
-from derivations.judge.polynomials import ONE, Ratio, times, total
+from derivations.judge.polynomials import ONE, Ratio
 from derivations.judge.terms import Call, Evaluated, Indicator, LittleO, Moment
 
 if TYPE_CHECKING:
@@ -35,10 +36,8 @@ def unfold(scope: Scope, node: Expr) -> Ratio:
     """The normal form of a node from those of its parts, with no rule applied to the node itself."""
     if node.is_Rational:
         return Ratio.of(node.p if node.q == 1 else Fraction(node.p, node.q))
-    if node.is_Add:
-        return total(map(scope.form, node.args))
-    if node.is_Mul:
-        return times(map(scope.form, node.args))
+    if node.is_Add or node.is_Mul:
+        return reduce(add if node.is_Add else mul, map(scope.form, node.args))
     if node.is_Symbol or node is sp.pi:
         return scope.atoms.of(node)
     if node.is_Pow:

@@ -54,12 +54,16 @@ def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10, con
 
 
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
+    scope = Scope(Work(), context.facts)
+    if isinstance(claim, sp.Eq) and all(map(_is_small_algebra, claim.args)):
+        verdict = _verdict(lambda: prover.identity(scope, claim), scope)
+        if verdict.status is Status.PROVED:
+            return verdict
     # Where convergence is at stake the proof goes first, lest a counterexample break an unsaid condition.
     plain = not claim.has(sp.oo, sp.Integral, sp.Limit, LittleO)
     cheap = plain and not any(fact.has(sp.oo, sp.Integral, Moment) for fact in context.facts)
     if cheap and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
-    scope = Scope(Work(), context.facts)
     verdict = _verdict(lambda: prover.shown(scope, claim, 0), scope)
     if verdict.reason == _CONTRADICTION:
         return verdict
@@ -78,6 +82,17 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
         reason = f"holds at {findings.agreed} points" if findings.agreed > 1 else ""
         return Verdict(Status.NUMERIC, reason=reason)
     return verdict
+
+
+def _is_small_algebra(tree: Basic) -> bool:
+    """Whether multiplying out is sure to be cheaper than looking for a counterexample."""
+    if tree.is_Pow:
+        return bool(tree.exp.is_Integer and abs(tree.exp.p) <= 6 and _is_small_algebra(tree.base))
+    return (
+        all(map(_is_small_algebra, tree.args))
+        if tree.is_Add or tree.is_Mul
+        else bool(tree.is_Symbol or tree.is_Rational)
+    )
 
 
 def _confirmed(verdict: Verdict, claim: Basic, context: Context) -> Verdict:

@@ -51,6 +51,8 @@ def bits(number: Number) -> int:
 
 
 def _quotient(top: Number, bottom: Number) -> Number:
+    if type(top) is int and type(bottom) is int and not top % bottom:
+        return top // bottom
     value = Fraction(top, bottom)
     return value.numerator if value.denominator == 1 else value
 
@@ -154,6 +156,9 @@ class Poly:
 
     def primitive(self) -> tuple[Number, int, Poly]:
         """A number, a monomial, and the rest: coprime integer coefficients, the leading one positive."""
+        if len(self.terms) == 1:
+            ((term, coefficient),) = self.terms.items()
+            return coefficient, term, ONE.top
         values = self.terms.values()
         content = _quotient(gcd(*(c.numerator for c in values)), lcm(*(c.denominator for c in values)))
         content = content if self.terms[max(self.terms)] > 0 else -content
@@ -288,6 +293,8 @@ class Ratio:
 
     def __mul__(self, other: Ratio | Number) -> Ratio:
         other = Ratio.of(other)
+        if not (self.bottom and other.bottom):
+            return Ratio(self.top * other.top, self.bottom or other.bottom)
         bottom = dict(self.bottom)
         for factor, power in other.bottom.items():
             bottom[factor] = bottom.get(factor, 0) + power

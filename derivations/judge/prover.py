@@ -41,6 +41,12 @@ def shown(scope: Scope, claim: Basic, depth: int = DEPTH) -> Proof:
         return [] if scope.cases else None
 
 
+def identity(scope: Scope, claim: Basic) -> Proof:
+    """Prove an equation by its normal form alone."""
+    with scope.aside() as conditions:
+        return None if statements.excess(scope, claim) else conditions
+
+
 def _within(scope: Scope, claim: Basic, depth: int) -> Proof:
     """Prove a statement in one case of several, where a missing value decides nothing."""
     if scope.work.effort > _EFFORT:

@@ -214,6 +214,10 @@ class Scope:
         """The expression as a quotient of polynomials in atoms. What that assumes is recorded."""
         if expression.is_Rational or expression.is_Add or expression.is_Mul:
             return forms.unfold(self, expression)
+        if expression.is_Symbol and expression not in self._rewrites:
+            return self.atoms.of(expression)
+        if expression.is_Pow and expression.exp.is_Integer and expression.exp.p > 0:
+            return self.atoms.related(self.form(expression.base)) ** expression.exp.p
         tick()
         work = self.work
         key = (expression, work.checking)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -9,8 +10,9 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.judge import binders, properties, statements
+from derivations.judge.atoms import Atoms
 from derivations.judge.inequalities import STRICT, UNKNOWN, WEAK, Bound, Search
-from derivations.judge.polynomials import Poly, Ratio, product
+from derivations.judge.polynomials import Poly, Ratio, monomial, product
 from derivations.judge.properties import COMPOUND
 from derivations.judge.rules import Fact, match, unpacked
 from derivations.judge.terms import (
@@ -72,15 +74,21 @@ class Signs:
 
     def _learn_at_namesakes(self, general: tuple[Fact, ...], new: tuple[Fact, ...]) -> None:
         """Take each general inequality between several terms at the symbols named like its variables."""
+        general = tuple(
+            f
+            for f in general
+            if f.variables and isinstance(f.statement, sp.Rel) and not f.statement.is_Equality
+        )
+        if not general:
+            return
         symbols = {
-            s.name: s for f in new if not f.variables for s in sorted(f.statement.free_symbols, key=str)
+            s.name: s
+            for f in new
+            if not f.variables
+            for s in sorted(f.statement.free_symbols, key=lambda s: s.name)
         }
         for fact in general:
-            if (
-                isinstance(fact.statement, sp.Rel)
-                and not fact.statement.is_Equality
-                and len(fact.triggers()) > 1
-            ):
+            if len(fact.triggers()) > 1:
                 binding = {variable: symbols.get(variable.name, variable) for variable in fact.variables}
                 if any(v.name in symbols for v in fact.variables) and self.scope.holds(
                     substitute(fact.guard, binding)
@@ -121,6 +129,15 @@ class Signs:
 
     def add(self, gap: Ratio, strength: int) -> None:
         """Record that a ratio is positive, or at least zero."""
+        poly = gap.top
+        if not gap.bottom and len(poly.atoms) == 1 and poly.terms.keys() <= {0, monomial(poly.atoms[0])}:
+            if (
+                self.atoms.expressions[poly.atoms[0]].is_Symbol
+                and Poly.atom(poly.atoms[0]) not in self.integers
+            ):
+                self._record(Bound(poly, strength))  # the commonest case: one real symbol against a number
+                self.nonzeros.update(poly.factors(fully=False)[1] if strength == STRICT else ())
+                return
         gap = self.atoms.lowest(gap)
         poly = gap.top
         for factor, power in gap.bottom.items():
@@ -159,6 +176,8 @@ class Signs:
     def is_impossible(self) -> bool:
         """Whether the inequalities contradict one another."""
         bounds = self.all_bounds()
+        if not self.impossible and (apart := _intervals_are_empty(bounds, self.atoms)) is not None:
+            return apart
         return self.impossible or any(
             self._strength(-poly, WEAK if strength == STRICT else STRICT)
             >= (WEAK if strength == STRICT else STRICT)
@@ -219,6 +238,8 @@ class Signs:
         return all(map(self._nonzero_factor, poly.factors()[1]))
 
     def _nonzero_factor(self, factor: Poly) -> bool:
+        if factor in self.nonzeros:
+            return True
         for atom in factor.atoms:
             self._bounds_on(atom)
         if factor in self.nonzeros or STRICT in (
@@ -382,3 +403,22 @@ def _simplest_first(statement: Basic) -> tuple[int, int]:
         return 0, 0
     size = sum(len(side.args) + (not side.is_Number) for side in statement.args if isinstance(side, Expr))
     return (2 if isinstance(statement, sp.Ne) else 1), size
+
+
+def _intervals_are_empty(bounds: list[Bound], atoms: Atoms) -> bool | None:
+    """Whether the bounds clash, if each merely sets one symbol against a number."""
+    edges: dict[int, list[tuple[Fraction, bool, bool]]] = {}
+    for poly, strength in bounds:
+        atom, slope = poly.atoms[0], poly.terms.get(monomial(poly.atoms[0]))
+        if not slope or len(poly.terms) > 1 + (0 in poly.terms) or not atoms.expressions[atom].is_Symbol:
+            return None
+        edges.setdefault(atom, []).append(
+            (Fraction(-poly.terms.get(0, 0), slope), slope > 0, strength == STRICT)
+        )
+    return any(
+        low > high or (low == high and (strict or other))
+        for found in edges.values()
+        for low, is_lower, strict in found
+        for high, also_lower, other in found
+        if is_lower and not also_lower
+    )

@@ -17,6 +17,7 @@ one, an increment such as ``Delta t``, or words in double quotes: ``rho``, ``L_q
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -185,18 +186,19 @@ def whole(quantity: Expr) -> Boolean:
     return sp.And(IsInteger(quantity), sp.Ge(quantity, 0, evaluate=False))
 
 
-def subterms(tree: Basic) -> Iterator[Basic]:
-    """The tree and everything in it, parents first."""
-    yield tree
-    for arg in tree.args:
-        yield from subterms(arg)
+def subterms(tree: Basic, stopping: tuple[type, ...] = ()) -> Iterator[Basic]:
+    """The tree and everything in it, parents first, without looking inside the kinds named."""
+    waiting = [tree]
+    while waiting:
+        yield (node := waiting.pop())
+        if node.args and not isinstance(node, stopping):
+            waiting += reversed(node.args)
 
 
-def error_terms(tree: Basic) -> list[Expr]:
+@lru_cache(maxsize=256)
+def error_terms(tree: Basic) -> tuple[Expr, ...]:
     """Each ``o(h)`` that is not inside a limit."""
-    if isinstance(tree, LittleO | sp.Limit):
-        return [tree] if isinstance(tree, LittleO) else []
-    return [term for arg in tree.args for term in error_terms(arg)]
+    return tuple(node for node in subterms(tree, stopping=(LittleO, sp.Limit)) if isinstance(node, LittleO))
 
 
 def random_variables(tree: Basic, declared: Callable[[Basic], bool]) -> set[Basic]:

@@ -12,7 +12,7 @@ from functools import lru_cache
 from derivations.judge.polynomials import Poly, exponents
 
 Witness = dict[int, float]
-_COUNT = 10
+_COUNT = 6
 _STEPS = (0.0625, 0.25, 0.5, 1.0, 3.0, 16.0)
 _TOLERANCE = 1e-11
 

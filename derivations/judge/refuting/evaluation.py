@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from derivations.judge.refuting.point import Point
 
 _LONGEST = 5000
+_INFINITE = (type(sp.oo), type(-sp.oo))
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 
@@ -95,8 +96,8 @@ class Place:
         A difference that is not exact counts only if it stays the same at twice the precision.
         """
         mp = precise()
-        if left in (sp.oo, -sp.oo) or right in (sp.oo, -sp.oo):
-            self.value(right if left in (sp.oo, -sp.oo) else left)
+        if isinstance(left, _INFINITE) or isinstance(right, _INFINITE):
+            self.value(right if isinstance(left, _INFINITE) else left)
             return (1 if left is sp.oo or right is -sp.oo else -1), True
         a, b = self.value(left), self.value(right)
         gap = subtract(a, b)

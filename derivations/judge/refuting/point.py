@@ -29,35 +29,14 @@ Knob = tuple[str, Key]
 """What can be turned to satisfy an equation: a ``value``, or a random variable's scale or shift."""
 
 F = Fraction
-_SMALL = [F(1, 2), F(2), F(3), F(1, 3), F(1), F(3, 2), F(1, 4), F(2, 3), F(4), F(3, 4), F(5), F(1, 5)]
-_WIDER = [
-    F(0),
-    F(-1),
-    F(-2),
-    F(-1, 2),
-    F(6),
-    F(7),
-    F(5, 2),
-    F(1, 10),
-    F(9, 10),
-    F(10),
-    F(-3),
-    F(2, 7),
-    F(7, 3),
-]
-_EXTREME = [
-    F(1, 100),
-    F(99, 100),
-    F(101, 100),
-    F(12),
-    F(17),
-    F(23),
-    F(40),
-    F(101),
-    F(-10),
-    F(1, 1000),
-    F(257),
-]
+_SMALL, _WIDER, _EXTREME = (
+    [F(value) for value in values.split()]
+    for values in (
+        "1/2 2 3 1/3 1 3/2 1/4 2/3 4 3/4 5 1/5",
+        "0 -1 -2 -1/2 6 7 5/2 1/10 9/10 10 -3 2/7 7/3",
+        "1/100 99/100 101/100 12 17 23 40 101 -10 1/1000 257",
+    )
+)
 _READABLE_ROUNDS = 6
 _MAX_DEPTH = 80
 _TRIES = 60

@@ -33,7 +33,9 @@ def name_of(term: Basic) -> Name:
 @lru_cache(maxsize=8192)
 def names(tree: Basic) -> frozenset[Name]:
     """The free symbols and the named families in a tree."""
-    return frozenset({*tree.free_symbols, *(name_of(call) for call in tree.atoms(Call))})
+    return frozenset(
+        {*tree.free_symbols, *(name_of(call) for call in subterms(tree) if isinstance(call, Call))}
+    )
 
 
 def _names_in(fact: Fact) -> frozenset[Name]:
@@ -77,7 +79,9 @@ class Problem:
         self.constants = sorted(
             {abs(Fraction(n.p, n.q)) for n in nodes if n.is_Rational} | self._quotients(nodes)
         )
-        self.chancy = any(isinstance(n, Moment) for n in nodes) or any(map(self.is_random, trees))
+        self.chancy = any(isinstance(n, Moment) for n in nodes) or (
+            bool(self.random) and any(map(self.is_random, trees))
+        )
         self.rules: dict[object, list[Fact]] = {}
         for fact in reversed(self.facts):
             if (rule := _as_rule(fact)) is not None and not (self.analytic and _breaks_smoothness(rule)):

@@ -101,6 +101,8 @@ def _goals(claim: Basic, premises: tuple[Basic, ...]) -> Iterator[tuple[tuple[Ba
 def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> bool:
     """A premise about f(x) may be meant for all x. One point says nothing against a claim about f'(x)."""
     equations = [premise for premise in premises if isinstance(premise, sp.Eq)]
+    if not equations:
+        return False
     calculus = [
         t
         for tree in (conclusion, *equations)
@@ -112,7 +114,7 @@ def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> b
     ]
     in_conclusion = {t for t in calculus if conclusion.has(t)}
     in_premises = {t for t in calculus if any(equation.has(t) for equation in equations)}
-    return bool(equations) and in_conclusion != in_premises
+    return in_conclusion != in_premises
 
 
 def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Findings:
