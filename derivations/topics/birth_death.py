@@ -93,8 +93,8 @@ def _forward_equations(d: Derivation) -> Derivation:
     )
 
 
-def _balance(d: Derivation) -> Derivation:
-    d = d.cite(laws.STEADY_STATE, "suppose that the process has an equilibrium", label="steady")
+def global_balance(d: Derivation) -> Derivation:
+    """The limits of the steps ``forward0`` and ``forward``, by the step ``steady``."""
     d = d.both_sides(
         lambda side: Limit(side, t, oo),
         r"let $t \to \infty$ in the equation for state 0",
@@ -103,7 +103,7 @@ def _balance(d: Derivation) -> Derivation:
         by="steady",
         label="balance0",
     )
-    d = d.both_sides(
+    return d.both_sides(
         lambda side: Limit(side, t, oo),
         "and in the others: the flow out of a state equals the flow in",
         of="forward",
@@ -111,6 +111,11 @@ def _balance(d: Derivation) -> Derivation:
         by="steady",
         label="global-balance",
     )
+
+
+def _balance(d: Derivation) -> Derivation:
+    d = d.cite(laws.STEADY_STATE, "suppose that the process has an equilibrium", label="steady")
+    d = global_balance(d)
     d = d.suppose(Eq(birth(n) * pi(n), death(n + 1) * pi(n + 1)), n)
     d = d.claim(
         Eq(birth(n + 1) * pi(n + 1) + death(n + 1) * pi(n + 1), birth(n) * pi(n) + death(n + 2) * pi(n + 2)),

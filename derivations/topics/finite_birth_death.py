@@ -1,10 +1,10 @@
 """The equilibrium of a birth-death process that cannot pass state K."""
 
-from derivations.proof import Derivation, Eq, Limit, Sum, oo
+from derivations.proof import Derivation, Eq, Sum, oo
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
-from derivations.topics.birth_death import birth_death, weight
-from derivations.topics.symbols import K, birth, death, k, n, pi, t
+from derivations.topics.birth_death import birth_death, global_balance, weight
+from derivations.topics.symbols import K, birth, death, k, n, pi
 
 NO_MORE_THAN_K = Eq(pi(K + 1 + n), 0)
 FINITE_WEIGHT = 1 + Sum(weight(k), (k, 1, K))
@@ -36,22 +36,7 @@ def _balance(d: Derivation) -> Derivation:
     d = d.cite(
         laws.STEADY_STATE, "a finite chain whose states all communicate has an equilibrium", label="steady"
     )
-    d = d.both_sides(
-        lambda side: Limit(side, t, oo),
-        r"let $t \to \infty$ in the equation for state 0",
-        of="forward0",
-        giving=Eq(birth(0) * pi(0), death(1) * pi(1)),
-        by="steady",
-        label="balance0",
-    )
-    d = d.both_sides(
-        lambda side: Limit(side, t, oo),
-        "and in the others: the flow out of a state equals the flow in",
-        of="forward",
-        giving=Eq((birth(n) + death(n)) * pi(n), birth(n - 1) * pi(n - 1) + death(n + 1) * pi(n + 1)),
-        by="steady",
-        label="global-balance",
-    )
+    d = global_balance(d)
     d = d.suppose(Eq(birth(n) * pi(n), death(n + 1) * pi(n + 1)), n, where=n < K)
     d = d.claim(
         Eq(birth(n + 1) * pi(n + 1), death(n + 2) * pi(n + 2)),

@@ -33,6 +33,7 @@ from derivations.topics.many_servers import (
     WEIGHTS,
     many_servers,
     poisson_weight,
+    states,
     weights,
 )
 from derivations.topics.mm1 import one_server
@@ -201,24 +202,7 @@ def mmmk() -> Derivation:
 
 
 def _distribution(d: Derivation) -> Derivation:
-    d = d.use(
-        finite_birth_death(),
-        "product-form",
-        "the product form, while nobody waits",
-        giving=Eq(pi(n), pi(0) * a**n / factorial(n)),
-        by="weight-below",
-        where=n <= m,
-        label="state-below",
-    )
-    d = d.use(
-        finite_birth_death(),
-        "product-form",
-        "and once every server is busy",
-        giving=Eq(pi(n), pi(0) * a**m * rho ** (n - m) / factorial(m)),
-        by="weight-above",
-        where=(n >= m) & (n <= K),
-        label="state-above",
-    )
+    d = states(d, finite_birth_death(), K)
     d = d.claim(
         Eq(FINITE_WEIGHT, HEAD + poisson_weight(m) * Sum(rho ** (k - m), (k, m, K))),
         "split the total weight at $m$",

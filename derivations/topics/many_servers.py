@@ -1,6 +1,7 @@
 """Queues with several servers and room for everybody: M/M/m and M/M/∞."""
 
 from derivations.proof import Derivation, Eq, Min, P, Product, Sum, Term, Var, exp, factorial, oo, parameter
+from derivations.proof.writing import Statement
 from derivations.topics._catalogue import derivation
 from derivations.topics.birth_death import TOTAL_WEIGHT, birth_death, weight
 from derivations.topics.birth_death_measures import (
@@ -43,6 +44,10 @@ def many_servers(d: Derivation, top: Term = oo) -> Derivation:
     return d.define(Eq(rho, lam / (m * mu)), "the load on each server", label="load")
 
 
+def _all_busy(top: Term) -> Statement:
+    return n >= m if top is oo else (n >= m) & (n <= top)
+
+
 def weights(d: Derivation, top: Term = oo) -> Derivation:
     """The product of the ratios of the rates, on each side of state m."""
     d = d.claim(
@@ -56,8 +61,30 @@ def weights(d: Derivation, top: Term = oo) -> Derivation:
         Eq(weight(n), poisson_weight(m) * rho ** (n - m)),
         r"each later factor is $a/m$, which is $\rho$",
         by=RATES,
-        where=n >= m if top is oo else (n >= m) & (n <= top),
+        where=_all_busy(top),
         label="weight-above",
+    )
+
+
+def states(d: Derivation, chain: Derivation, top: Term = oo) -> Derivation:
+    """The product form of the chain, with the weights on each side of state m put in."""
+    d = d.use(
+        chain,
+        "product-form",
+        "the product form, while nobody waits",
+        giving=Eq(pi(n), pi(0) * a**n / factorial(n)),
+        by="weight-below",
+        where=n <= m,
+        label="state-below",
+    )
+    return d.use(
+        chain,
+        "product-form",
+        "and once every server is busy",
+        giving=Eq(pi(n), pi(0) * a**m * rho ** (n - m) / factorial(m)),
+        by="weight-above",
+        where=_all_busy(top),
+        label="state-above",
     )
 
 
@@ -91,24 +118,7 @@ def _distribution(d: Derivation) -> Derivation:
         where=ALWAYS,
         label="empty",
     )
-    d = d.use(
-        birth_death(),
-        "product-form",
-        "the product form, while nobody waits",
-        giving=Eq(pi(n), pi(0) * a**n / factorial(n)),
-        by="weight-below",
-        where=n <= m,
-        label="state-below",
-    )
-    return d.use(
-        birth_death(),
-        "product-form",
-        "and once every server is busy",
-        giving=Eq(pi(n), pi(0) * a**m * rho ** (n - m) / factorial(m)),
-        by="weight-above",
-        where=n >= m,
-        label="state-above",
-    )
+    return states(d, birth_death())
 
 
 def _delay(d: Derivation) -> Derivation:
