@@ -38,7 +38,7 @@ class Algebra:
         return self.gives(using, (first, second))
 
     def gives(self, premises: Sequence[Equation], claim: Equation) -> bool:
-        """Whether the claim is a rearrangement of the premises. One that contradicts those before is left out."""
+        """Whether the claim rearranges the premises, less any that contradicts those before it."""
         return self._entails([(tidied(a), tidied(b)) for a, b in premises], claim, roots=False)
 
     def leads_to(self, premises: Sequence[Equation], claim: Equation) -> bool:

@@ -82,7 +82,7 @@ class Exercise:
 
     @property
     def solution(self) -> _display.Solution:
-        """The worked solution: text that :meth:`check` accepts, with ``rows`` and ``remark`` for typesetting."""
+        """Text that :meth:`check` accepts. Its ``rows`` and ``remark`` serve for typesetting."""
         return _display.solution(self._key.rows, self._key.planted)
 
     def hint(self, number: int = 1) -> _display.Prose:

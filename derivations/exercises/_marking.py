@@ -12,15 +12,15 @@ from derivations.checking.api import Settings
 from derivations.checking.setting import within
 from derivations.exercises import _repairs
 from derivations.exercises._algebra import Equation
+from derivations.exercises._argument import Argument
+from derivations.exercises._calculation import Calculation
 from derivations.exercises._exercise import Exercise
 from derivations.exercises._problem import Problem, equations
 from derivations.exercises._result import Outcome, Result
 from derivations.exercises._route import Route
 from derivations.exercises._scheme import ALL, HALF, MOST, NONE, SOME, Award
-from derivations.exercises._working import UNITS, Working, is_close, judged
-from derivations.judge.verdict import Status
+from derivations.exercises._working import Working, judged
 from derivations.reading.document import Item
-from derivations.reading.formulas import relation
 from derivations.render.formulas import text
 
 _ADVICE = {
@@ -38,10 +38,8 @@ _ADVICE = {
 
 def mark(exercise: Exercise, items: Sequence[Item], seconds: float) -> Result:
     problem = Problem(exercise, Settings(seconds=seconds).seconds)
-    if exercise.kind in ("gap", "slip"):
-        working = _repairs.read(problem, items)
-    else:
-        working = judged(problem, items)
+    mending = exercise.kind in ("gap", "slip")
+    working = _repairs.read(problem, items) if mending else judged(problem, items)
 
     def awarded() -> list[Award]:
         if exercise.kind == "gap":
@@ -60,67 +58,44 @@ def mark(exercise: Exercise, items: Sequence[Item], seconds: float) -> Result:
 
 
 def _for_goal(problem: Problem, goal: Equation, working: Working) -> Award:
-    subject = text(goal[0])
-    route = Route(problem, goal, working, working.having("right", "wrong", "carried"))
-    if wrong := working.having("wrong"):
-        sound = Route(problem, goal, working, working.having("right"))
-        if _is_reached(sound) and sound.is_earned:
-            return Award(ALL, "correct")
-        if not route.has_progress:
-            return Award(NONE, "wrong")
-        share = max(ALL - SOME * len(wrong), SOME) if route.finals else SOME
-        followed = route.finals and len(wrong) == 1
-        return Award(
-            share, "wrong", "The rest of your working follows through, and earns credit." * bool(followed)
-        )
-    if _is_reached(route) and route.is_earned:
+    kind = Calculation if problem.exercise.kind == "numeric" else Argument
+    route = kind(problem, goal, working, working.having("right"))
+    if route.is_reached() and route.is_earned():
         return Award(ALL, "correct")
+    if slips := len(working.having("wrong")):
+        route = kind(problem, goal, working, working.having("right", "wrong", "carried"))
+        if not route.has_progress():
+            return Award(NONE, "wrong")
+        if not route.finals:
+            return Award(SOME, "wrong")
+        credit = "The rest of your working follows through, and earns credit." if slips == 1 else ""
+        return Award(max(ALL - SOME * slips, SOME), "wrong", credit)
     if working.having("unsettled"):
-        hopeful = Route(problem, goal, working, working.having("right", "unsettled"))
-        return Award(
-            HALF if _is_reached(hopeful) and route.has_progress else SOME * route.has_progress, "unsettled"
-        )
-    if _is_reached(route):
-        share = NONE if problem.key.show else SOME
-        if route.is_circular:
-            advice = (
-                f"Your working uses the result for {subject} before it is derived. Start from what is given."
-            )
+        return Award(SOME * route.has_progress(), "unsettled")
+    return _short_of(route)
+
+
+def _short_of(route: Route) -> Award:
+    """The award for lines that are all true, and still no answer to the question."""
+    subject = text(route.subject)
+    if route.is_reached():
+        share = NONE if route.problem.key.show else SOME
+        if isinstance(route, Argument) and route.is_circular():
+            advice = f"You use the result for {subject} before it is derived. Start from what is given."
             return Award(share, "unsupported", advice, "result assumed")
         advice = f"You state {subject}, but your lines do not lead to it. Show the steps from what is given."
-        return Award(share, "unsupported", advice, "answer without working")
-    if route.finals and route.numeric:
+        doubtful = isinstance(route, Argument) and route.is_doubtful()
+        flag = f"the lines for {subject} are true, but may only rearrange the answer" * doubtful
+        return Award(share, "unsupported", advice, "answer without working", flag)
+    if route.finals and isinstance(route, Calculation):
         return Award(
-            HALF if route.is_earned else NONE,
-            "incomplete",
-            f"Give {subject} to more figures.",
-            "too few figures",
+            HALF * route.is_earned(), "incomplete", f"Give {subject} to more figures.", "too few figures"
         )
-    if route.has_progress:
-        return Award(
-            SOME, "incomplete", f"Sound so far, but {subject} is not yet in the form asked for.", "unfinished"
-        )
-    return Award(
-        NONE,
-        "incomplete",
-        f"Nothing here reaches {subject}. End with a line “{subject} = …”.",
-        "goal not reached",
-    )
-
-
-def _is_reached(route: Route) -> bool:
-    """Whether the steps end at the true answer. They are each right, but rounding can add up."""
-    if route.numeric:
-        values = (route.problem.value(final) for final in route.finals)
-        return any(value is not None and is_close(route.answer, value, UNITS) for value in values)
-    return any(_holds(route.problem, (final, route.answer)) for final in route.finals[-2:])
-
-
-def _holds(problem: Problem, equation: Equation) -> bool:
-    if problem.algebra().same(*equation, problem.shorthands):
-        return True
-    claim = relation("=", *equation)
-    return problem.setting([claim]).judge(claim).status in (Status.PROVED, Status.NUMERIC)
+    if route.has_progress():
+        advice = f"Sound so far, but {subject} is not yet in the form asked for."
+        return Award(SOME, "incomplete", advice, "unfinished")
+    advice = f"Nothing here reaches {subject}. Your working should end with “{subject} = …”."
+    return Award(NONE, "incomplete", advice, "goal not reached")
 
 
 def _adds_a_fact(problem: Problem, stated: Sequence[Equation]) -> bool:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 
 import sympy as sp
@@ -86,6 +88,14 @@ class Problem:
         context = self.setting([tree], more).context
         found = within(self.seconds, lambda: judge.value_of(tree, context), None)
         return found if found is not None and found.is_finite else None
+
+    @cached_property
+    def mentioned(self) -> set[Expr]:
+        """The numbers in the words of the question."""
+        return {
+            sp.Rational(Fraction(digits))
+            for digits in re.findall(r"\d+(?:\.\d+)?", self.exercise.question, re.ASCII)
+        }
 
     @cached_property
     def shorthands(self) -> list[Equation]:

@@ -81,7 +81,8 @@ def _offered(problem: Problem, working: Working) -> list[Expr]:
         keys |= set(map(tidied, members))
         if not row.latex.startswith(("=", r"\approx")):
             break
-    runs = [run for run in chains(working.having("right")) if keys & set(map(tidied, run))]
+    links = (link for step in working.having("right") for link in step.equations)
+    runs = [run for run in chains(links) if keys & set(map(tidied, run))]
     return [written_out(member, working.definitions) for run in runs for member in run]
 
 

@@ -9,8 +9,8 @@ from functools import lru_cache
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.quantities import CALCULUS
-from derivations.judge.terms import bound_by, rebuilt, substitute, subterms
+from derivations.checking.quantities import CALCULUS, named
+from derivations.judge.terms import Call, Moment, bound_by, rebuilt, substitute, subterms
 
 _BINDERS = (sp.Sum, sp.Product, sp.Integral)
 
@@ -40,7 +40,7 @@ def tidied(tree: Basic) -> Basic:
 
 
 def _factors(tree: Expr, power: Expr = sp.S.One) -> Iterator[tuple[Expr, Expr]]:
-    """Each factor that is no number, with its exponent, none merged with another. Sums lose sign and scale."""
+    """Each factor but the numbers, with its exponent. None are merged, and sums lose sign and scale."""
     if tree.is_Mul:
         for arg in tree.args:
             yield from _factors(arg, power)
@@ -110,3 +110,16 @@ def numbers_in(tree: Basic) -> list[Expr]:
         return [] if tree == -1 else [abs(tree)]
     parts = tree.args[:1] if tree.is_Pow and tree.exp == -1 else tree.args
     return [number for part in parts for number in numbers_in(part)]
+
+
+def ingredients(tree: Basic) -> set[Basic]:
+    """The moments, and the names outside them."""
+    if isinstance(tree, Moment | Call):
+        return {tidied(tree)}
+    if tree.has(Moment):
+        return set().union(*map(ingredients, tree.args))
+    return {tidied(name) for name in named(tree)}
+
+
+def size(tree: Basic) -> int:
+    return sum(1 for _ in subterms(tree))

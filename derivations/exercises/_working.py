@@ -7,7 +7,7 @@ An exercise leaves no such room, so those lines are judged again here.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
@@ -224,10 +224,10 @@ def is_close(exact: Expr, given: Expr, scales: Sequence[int] = (1,)) -> bool:
     return any(bool(abs(exact * ratio - given) <= abs(exact * ratio) * TOLERANCE) for ratio in ratios)
 
 
-def chains(steps: Sequence[Step]) -> list[list[Expr]]:
+def chains(links: Iterable[Equation]) -> list[list[Expr]]:
     """The members of each run of links in which one starts where the last ended."""
     runs: list[list[Expr]] = []
-    for left, right in (equation for step in steps for equation in step.equations):
+    for left, right in links:
         if runs and tidied(runs[-1][-1]) == tidied(left):
             runs[-1].append(right)
         else:
@@ -237,7 +237,10 @@ def chains(steps: Sequence[Step]) -> list[list[Expr]]:
 
 def _is_carried(stated: Sequence[Equation], problem: Problem, working: Working) -> bool:
     """Whether a false step follows from the student's own earlier lines, the latest counting first."""
-    earlier = [(run[0], run[-1]) for run in reversed(chains(working.steps))]
+    earlier = [
+        (run[0], run[-1])
+        for run in reversed(chains(link for step in working.steps for link in step.equations))
+    ]
     premises = [*earlier, *reversed(equations(problem.knowledge.facts))]
     algebra = problem.algebra(working.definitions)
     return bool(stated) and all(algebra.leads_to(premises, equation) for equation in stated)

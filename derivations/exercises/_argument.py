@@ -1,0 +1,252 @@
+"""Whether true lines amount to a derivation: do they lead from what was given to what was asked?
+
+A line that is the result in some arrangement is no evidence for it. So those lines are set aside, with any
+that rest on them, and school algebra must get from the rest to the goal. Failing that, some form of the
+result must show on its face that it was put together from the givens.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.checking.quantities import CALCULUS
+from derivations.exercises._algebra import Equation, written_out
+from derivations.exercises._route import Route
+from derivations.exercises._shapes import ingredients, pads, size, tidied
+from derivations.exercises._working import chains
+from derivations.judge.terms import subterms
+from derivations.judge.verdict import Status
+from derivations.reading.formulas import relation
+
+
+@dataclass
+class _Sorted:
+    """The links, by what they are worth as evidence."""
+
+    sound: list[Equation] = field(default_factory=list)
+    forms: list[Equation] = field(default_factory=list)
+    """Arrangements of the result that were not got from the bare result."""
+    assumed: list[Equation] = field(default_factory=list)
+    """The result, stated before it was shown, and what rests on that."""
+    circular: bool = False
+
+
+class Argument(Route):
+    """The route to a goal that is to be derived."""
+
+    def is_answer(self, member: Expr) -> bool:
+        if self._is_form(member):
+            return True
+        claim = relation("=", member, self.answer)
+        return self.problem.setting([claim]).judge(claim).status in (Status.PROVED, Status.NUMERIC)
+
+    def is_earned(self) -> bool:
+        found = self._sorted
+        if (
+            self._suffices(found.sound)
+            or self._uses_a_lemma()
+            or any(map(self._rewrites_a_given, found.forms))
+        ):
+            return True
+        if found.circular:
+            return False
+        if self._is_algebra and any(self.is_said(member, self.substitutions) for member in self._stages):
+            return True
+        if any(self._is_recursive(link) for link in found.forms[:1]):
+            return True
+        if self._cites and self._is_algebra:
+            return bool(self._stages) or any(self._is_rearranged(link) for link in found.forms)
+        longer = [
+            stage for stage in self._stages if self._is_form(stage) and size(stage) > size(self._cores[-1])
+        ]
+        return any(self._cites or self._shows_its_source(stage) for stage in longer)
+
+    def is_circular(self) -> bool:
+        return self._sorted.circular
+
+    def is_doubtful(self) -> bool:
+        """Whether the lines only rearrange the result, in a way that might be someone's working."""
+        return not self.is_circular() and any(size(stage) > size(self._cores[-1]) for stage in self._stages)
+
+    def has_progress(self) -> bool:
+        reach = {tidied(member) for member in self.members}
+        for step in self.steps:
+            for link in step.equations if step.status != "wrong" and not step.defines else ():
+                left, right = link
+                about = tidied(left) in reach or sp.Tuple(*link).has(self.subject)
+                if (
+                    not about
+                    or self.is_copy(link)
+                    or self.is_said(left, [right])
+                    or self.is_said(right, [left])
+                ):
+                    continue
+                if not self._is_form(left) and (not self._is_result(link) or self._rewrites_a_given(link)):
+                    return True
+        return False
+
+    # What a single member or link is
+
+    @cached_property
+    def _is_algebra(self) -> bool:
+        """Whether the exercise asks only to combine its givens, with no sum or integral to work out."""
+        return self.algebra.leads_to([*self.problem.givens, *self.problem.shorthands], self.goal)
+
+    def _is_form(self, member: Expr) -> bool:
+        """Whether the member is the answer, up to algebra."""
+        return self.algebra.same(self.plain(member), self.answer, self.problem.shorthands)
+
+    @cached_property
+    def _cores(self) -> list[Expr]:
+        """The answer as we write it and as the student does, unless that is still the givens put together."""
+        own = [final for final in self.finals[:1] if not self.is_said(final, self.substitutions)]
+        return [self.answer, *own]
+
+    def _is_padding(self, member: Expr) -> bool:
+        return any(pads(self.plain(member), core) for core in self._cores) and self._is_form(member)
+
+    @cached_property
+    def _unworked(self) -> list[Expr]:
+        """What may not go straight to the answer. Once the answer is shown, substituting is not enough."""
+        return [*self.said, *(self.substitutions if self.problem.key.show and not self._is_algebra else ())]
+
+    def _is_bare(self, link: Equation) -> bool:
+        return any(self.is_said(a, self._unworked) and self._is_padding(b) for a, b in (link, link[::-1]))
+
+    def _gives_goal(self, *premises: Equation) -> bool:
+        plain = [(self.plain(left), self.plain(right)) for left, right in premises]
+        return self.algebra.gives([*plain, *self.problem.shorthands], self.goal)
+
+    def _is_result(self, link: Equation) -> bool:
+        """Whether the link, taken alone, is the result in some arrangement."""
+        meanings = [pair for pair in self.meanings[:1] if not self._gives_goal(pair)]
+        return self._is_bare(link) or self._gives_goal(link, *meanings)
+
+    def _is_rearranged(self, link: Equation) -> bool:
+        return not any(self._is_padding(side) or self.is_said(side, self.said[1:]) for side in link)
+
+    def _is_recursive(self, link: Equation) -> bool:
+        """Whether the link finds the subject within itself, as N = 1 + ρN does."""
+        name, value = map(self.plain, link)
+        padded = any(pads(value, core) for core in self._cores if size(core) > 3)
+        return name == self.subject and tidied(value).has(tidied(self.subject)) and not padded
+
+    def _rewrites_a_given(self, link: Equation) -> bool:
+        """Whether the link is a given with the others put into its two sides."""
+        left, right = map(self.plain, link)
+        if self._is_form(left) or self._is_form(right) or not self._is_algebra:
+            return False
+        for given in self.problem.givens:
+            others = [*(pair for pair in self.problem.givens if pair != given), *self.problem.shorthands]
+            for a, b in (given, given[::-1]):
+                if self.algebra.leads_to(others, (left, a)) and self.algebra.leads_to(others, (right, b)):
+                    return True
+        return False
+
+    def _shows_its_source(self, member: Expr) -> bool:
+        """Whether a form of the answer still has pieces of the givens in it, or is a derivative just taken."""
+
+        def pieces(trees: Sequence[Basic]) -> set[Basic]:
+            return {
+                tidied(node) for tree in trees for node in subterms(tree) if node.is_Add or node.is_Symbol
+            }
+
+        givens = [
+            side for pair in self.problem.givens if pair not in self.problem.shorthands for side in pair
+        ]
+        shorthands = {name for name, _ in self.problem.shorthands}.union(
+            *(s[1].atoms() for s in self.problem.shorthands)
+        )
+        kept = pieces([member]) & pieces(givens) - pieces(self._cores) - shorthands
+        return bool(kept) or any(isinstance(start, sp.Derivative) for start in self.said)
+
+    # How they hang together
+
+    @cached_property
+    def _stages(self) -> list[Expr]:
+        """What the subject is said to be on the way: neither the question nor the answer again."""
+        members = (self.plain(member) for member in self.members)
+        return [m for m in members if not self._is_padding(m) and not self.is_said(m, self._unworked)]
+
+    @cached_property
+    def _cites(self) -> bool:
+        """Whether some line starts from what the question says about the subject."""
+        if not self._is_algebra:
+            return any(self.is_said(member, [*self.said[1:], *self.substitutions]) for member in self.members)
+        return any(
+            sp.Tuple(*map(self.plain, link)).has(self.subject)
+            and not self.algebra.same(*map(self.plain, link))
+            and not self._gives_goal(link)
+            for link in self.links
+        )
+
+    @cached_property
+    def _sorted(self) -> _Sorted:
+        found, givens = _Sorted(), self.problem.givens
+        claimed = tainted = False
+        for step in self.steps:
+            for link in step.equations:
+                follows = tainted and step.arrow == "implies"
+                if not self._is_result(link):
+                    tainted = follows or (
+                        step.arrow != "iff" and not step.defines and self._leans(link, found)
+                    )
+                    found.circular |= tainted
+                    (found.assumed if tainted else found.sound).append(link)
+                elif self._is_bare(link) or (
+                    claimed and step.arrow != "iff" and (follows or not self._rewrites_a_given(link))
+                ):
+                    tainted = not found.forms and not self._suffices(found.sound)
+                    found.circular |= (
+                        tainted and claimed and not self._is_bare(link) and not self._is_stage(link)
+                    )
+                    claimed = claimed or tainted
+                    found.assumed += [link] * tainted
+                else:
+                    tainted = False
+                    found.forms.append(link)
+                    found.assumed += [link] * (not self._is_algebra and not self._suffices(found.sound))
+        ends = [(run[0], member) for run in chains(found.sound) for member in run[2:]]
+        found.forms += [link for link in ends if not self.is_copy(link) and self._gives_goal(link)]
+        return found
+
+    def _is_stage(self, link: Equation) -> bool:
+        return self.is_said(link[0], self.said)
+
+    def _leans(self, link: Equation, found: _Sorted) -> bool:
+        """Whether the link follows from the result that was assumed, and not from what is sound."""
+        gap = written_out(self.plain(link[0]) - self.plain(link[1]), self.problem.shorthands)
+        if not found.assumed or ingredients(gap) <= self.allowed or self.is_copy(link):
+            return False
+        rest = [*found.sound, *self.problem.givens]
+        if self._is_algebra:
+            return found.circular
+        return self.algebra.leads_to([*found.assumed, *rest], link) and not self.algebra.leads_to(rest, link)
+
+    def _suffices(self, links: Sequence[Equation]) -> bool:
+        """Whether the links supply a part of the argument that the givens, left to themselves, do not."""
+        givens, shorthands, leads_to = self.problem.givens, self.problem.shorthands, self.algebra.leads_to
+        if not self._is_algebra:
+            return bool(links) and leads_to([*links, *givens, *shorthands], self.goal)
+        new = [link for link in links if not any(leads_to([pair], link) for pair in givens)]
+        return bool(new) and any(
+            leads_to([*new, *rest], self.goal) and not leads_to(rest, self.goal)
+            for rest in ([*(pair for pair in givens if pair != out), *shorthands] for out in givens)
+        )
+
+    def _uses_a_lemma(self) -> bool:
+        """Whether the subject is put together, in plain sight, from a value that the student worked out."""
+        runs = chains([link for link in self._sorted.sound if not self.is_copy(link)])
+        worked = (run for run in runs if not self.algebra.same(self.plain(run[0]), self.plain(run[-1])))
+        values = [run[-1] for run in worked if size(run[-1]) > 3 and not run[-1].has(*CALCULUS)]
+        return any(
+            pads(stage, value) and not any(pads(core, value) for core in self._cores)
+            for stage in self._stages
+            for value in values
+            if value.free_symbols and not self._is_form(value)
+        )

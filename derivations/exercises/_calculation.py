@@ -1,0 +1,60 @@
+"""Whether a number was worked out: from a formula, or by arithmetic on the question's own numbers."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from derivations.checking.quantities import CALCULUS, is_name
+from derivations.exercises._route import Route
+from derivations.exercises._shapes import ingredients, is_plain_number, numbers_in, pads, tidied
+from derivations.exercises._working import UNITS, chains, is_close
+
+
+class Calculation(Route):
+    """The route to the goal of a numeric exercise."""
+
+    @cached_property
+    def allowed(self) -> set[Basic]:
+        return set()
+
+    def is_answer(self, member: Expr) -> bool:
+        """Each step is right to the digits shown, but rounding can add up."""
+        value = self.problem.value(member)
+        return value is not None and is_close(self.answer, value, UNITS)
+
+    def is_earned(self) -> bool:
+        if any(self._is_working(member) for member in self.members if not self.is_said(member, self.said)):
+            return True
+        equations = (link for link in self.links if not {*link} & {*self.members} and not self.is_copy(link))
+        return any(
+            sp.Tuple(*link).has(self.subject) and self._is_working(sp.Mul(*link, evaluate=False))
+            for link in equations
+            if not self.algebra.same(*link) and not any(self._is_padding(side) for side in link)
+        )
+
+    def has_progress(self) -> bool:
+        return self.is_earned()
+
+    @cached_property
+    def _data(self) -> set[Expr]:
+        """The numbers in the question, and those that the student has found on the way."""
+        stated = [side for pair in self.problem.givens for side in pair]
+        found = [m for run in chains(self.links) if is_name(run[0]) and self.subject not in run for m in run]
+        values = {tidied(side) for side in (*stated, *found)}
+        return values | {number for side in stated for number in numbers_in(side)} | self.problem.mentioned
+
+    def _is_padding(self, tree: Expr) -> bool:
+        values = [tidied(final) for final in self.finals if is_plain_number(final)]
+        return any(pads(form, value) for value in values for form in (tree, self.plain(tree)))
+
+    def _is_working(self, tree: Expr) -> bool:
+        if self._is_padding(tree) and (self.is_finished(tree) or len(ingredients(tidied(tree))) < 2):
+            return False
+        if ingredients(tidied(self.plain(tree))) - ingredients(self.subject) or tree.has(*CALCULUS):
+            return True
+        numbers = numbers_in(self.plain(tree))
+        used = {*numbers} & self._data - {1}
+        return len(used) > 1 or (bool(used) and (len(numbers) > 2 or tree.has(sp.Function)))
