@@ -1,7 +1,7 @@
 """How long ``derivations solve`` takes beyond start-up: ``python benchmarks/solve.py``.
 
-Each run is a fresh process, so every cache is cold. Start-up is Python and the imports. What is timed is all the
-rest: reading the formulas off the derivations, the exact arithmetic, and printing every digit as JSON.
+Each run is a fresh process, so every cache is cold. Start-up is Python and the imports. What is timed is
+the rest: reading the formulas off the derivations, the exact arithmetic, and printing every digit as JSON.
 """
 
 import json

@@ -8,11 +8,12 @@ import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from derivations.cli.console import add_format, print_json, wants_colour, write_atomically
+from derivations.cli.console import add_format, add_notation, print_json, wants_colour, write_atomically
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
     from derivations.models.api import Queue
+    from derivations.render.notations import Notation
 
 _MOST_STATES = 2000
 _PICTURES = (".png", ".svg", ".pdf")
@@ -44,6 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help=f"draw it in a file: {', '.join(_PICTURES)}"
     )
+    add_notation(parser)
     add_format(parser, "latex", "markdown")
 
 
@@ -57,16 +59,20 @@ def run(options: argparse.Namespace) -> int:
 
     from derivations.models.api import queue
     from derivations.models.display import Summary, as_json
+    from derivations.render.notations import load
 
+    notation = load(options.notation)
     solved = queue(options.kendall, **{name: getattr(options, name) for name in _OPTIONS})
     model, solution = solved._model, solved._solution
     last = -1 if options.states is None else options.states
     states = range(min(last, solution.top) + 1 if solution.top.is_number else last + 1)
     width = min(shutil.get_terminal_size((100, 24)).columns, 110)
     if options.format == "json":
-        report = as_json(model, solution, states) | (_steps_as_json(solved) if options.steps else {})
+        report = as_json(model, solution, states) | (
+            _steps_as_json(solved, notation) if options.steps else {}
+        )
     elif options.format == "text":
-        print(Summary.of(model, solution, states).text(width), flush=True)
+        print(Summary.of(model, solution, states).written(notation, model).text(width), flush=True)
     if options.plot:
         image = io.BytesIO()
         solved.plot().savefig(image, format=options.plot.suffix[1:].lower(), dpi=200)
@@ -77,17 +83,22 @@ def run(options: argparse.Namespace) -> int:
         from derivations.render import derivation as render
 
         if options.format == "text":
-            print("\n" + render.terminal(solved.derivation, width=width, colour=wants_colour()), end="")
+            print(
+                "\n" + render.terminal(solved.derivation, notation, width=width, colour=wants_colour()),
+                end="",
+            )
         else:
             print(
-                {"latex": render.latex, "markdown": render.markdown}[options.format](solved.derivation),
+                {"latex": render.latex, "markdown": render.markdown}[options.format](
+                    solved.derivation, notation
+                ),
                 end="",
             )
     return 0
 
 
-def _steps_as_json(solved: Queue) -> dict[str, Any]:
+def _steps_as_json(solved: Queue, notation: Notation) -> dict[str, Any]:
     from derivations.render.derivation import as_json
 
-    worked = as_json(solved.derivation)
+    worked = as_json(solved.derivation, notation)
     return {key: worked[key] for key in ("hypotheses", "steps", "result", "laws", "uses")}

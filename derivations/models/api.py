@@ -13,6 +13,7 @@ from derivations.errors import UserError
 from derivations.models import families
 from derivations.models.amounts import amount
 from derivations.models.describing import describe
+from derivations.models.display import Summary
 from derivations.models.solution import MEASURES, Model, NoSolution, Solution, Unstable
 
 if TYPE_CHECKING:
@@ -41,9 +42,9 @@ def queue(
     ``"1/3"`` or a SymPy expression; a float is the decimal that it shows; one that is left out is a symbol.
 
     ``scv`` is the squared coefficient of variation of the service time. ``service`` is its distribution: a
-    ``sympy.stats`` variable, or a name such as ``"uniform(1, 3)"``. ``servers``, ``capacity`` and ``population``
-    give values to letters in the name. ``birth_rate`` and ``death_rate`` replace the usual rates in state n: each
-    is a formula in n, a function of n, or a list (of births from state 0, and of deaths from state 1).
+    ``sympy.stats`` variable, or a name such as ``"uniform(1, 3)"``. ``servers``, ``capacity`` and
+    ``population`` give values to letters in the name. ``birth_rate`` and ``death_rate`` replace the usual
+    rates: each is a formula in n, a function of n, or a list (births from state 0, deaths from state 1).
 
     >>> queue("M/M/3/10", arrival_rate=2, service_rate=1).mean_wait
     21124/57513
@@ -80,7 +81,7 @@ def _measure(name: str, meaning: str) -> property:
 
 
 class Queue:
-    """A queue in equilibrium. Every measure is an exact SymPy expression, and times are per admitted customer."""
+    """A queue in equilibrium. Measures are exact SymPy expressions, and times are per admitted customer."""
 
     mean_number = _measure("mean_number", "L: the mean number present.")
     mean_queue_length = _measure("mean_queue_length", "L_q: the mean number waiting.")
@@ -166,7 +167,7 @@ class Queue:
         return figure(self._model, self._solution)
 
     def simulate(self, *, duration: float | None = None, replications: int = 10, seed: int = 0) -> Runs:
-        """Estimates of the same measures from Ciw, each with ``mean`` and ``margin()``, even with no exact solution.
+        """Ciw's estimates of the same measures, each with ``mean`` and ``margin()``. No solution is needed.
 
         A replication lasts for ``duration`` after a warm-up; by default, for about 2,000 arrivals.
         """
@@ -174,15 +175,16 @@ class Queue:
 
         return simulated(self._model, duration, replications, seed)
 
-    def __repr__(self) -> str:
-        from derivations.models.display import Summary
-        from derivations.render.notations import chosen
+    @property
+    def _summary(self) -> Summary:
+        try:
+            return Summary.of(self._model, self._outcome)
+        except UserError as limit:
+            return Summary.of(self._model, NoSolution(f"Not solved: {limit}."))
 
-        return Summary.of(self._model, self._outcome).written(chosen(), self._model).text()
+    def __repr__(self) -> str:
+        return self._summary.text()
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        from derivations.models.display import Summary
-        from derivations.render.notations import chosen
-
-        summary = Summary.of(self._model, self._outcome).written(chosen(), self._model)
+        summary = self._summary
         return {"text/html": summary.html(), "text/plain": summary.text()}

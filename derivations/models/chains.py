@@ -1,4 +1,4 @@
-"""Queues solved as birth-death chains: those with a definite number of states, and those with their own rates."""
+"""Queues solved as birth-death chains: those with definite sizes, and those with their own rates."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from sympy import Basic, Expr
 
 from derivations.judge.terms import Call
 from derivations.models import markovian, working
-from derivations.models.evaluation import Number, Values
+from derivations.models.evaluation import MOST_SYMBOLIC_TERMS, MOST_TERMS, Number, Values
 from derivations.models.solution import MEASURES, K, Model, Solution, U, lam, m, mu, n, rules_from
 from derivations.topics.birth_death import birth_death
 from derivations.topics.birth_death_measures import birth_death_measures, finite_birth_death_measures
@@ -23,7 +23,13 @@ _LABELS = ("number", "queue-length", "utilisation", "throughput", "loss", "wait"
 def applies(model: Model) -> bool:
     kendall = model.kendall
     sizes = kendall.servers, kendall.capacity, kendall.population
-    return model.service.is_exponential and all(size.is_number for size in sizes) and min(sizes[1:]) != sp.oo
+    if not (model.service.is_exponential and all(size.is_number for size in sizes)):
+        return False
+    rational = model.arrival_rate.is_Rational and model.service_rate.is_Rational
+    # A capacity too large to add up is left to the closed forms.
+    return bool(
+        kendall.population != sp.oo or kendall.capacity <= (MOST_TERMS if rational else MOST_SYMBOLIC_TERMS)
+    )
 
 
 def solve(model: Model) -> Solution:

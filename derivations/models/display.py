@@ -123,11 +123,13 @@ class Summary:
             ]
             value = prose.typeset(r"\displaystyle {} " + " ".join(parts))
             rows.append(
-                f'<tr style="background:none"><td style="{cell}left;padding-right:1.5em">{prose.html(row.words)}</td>'
+                '<tr style="background:none">'
+                f'<td style="{cell}left;padding-right:1.5em">{prose.html(row.words)}</td>'
                 f'<td style="{cell}right">{prose.typeset(formulas.latex(row.name))}</td>'
                 f'<td style="{cell}left">{value}</td></tr>'
             )
-        table = f'<table style="border-collapse:collapse;margin:0.4em 0;font-size:inherit;table-layout:auto">{"".join(rows)}</table>'
+        frame = "border-collapse:collapse;margin:0.4em 0;font-size:inherit;table-layout:auto;width:auto"
+        table = f'<table style="{frame}">{"".join(rows)}</table>'
         sentences = "".join(f'<div style="margin:0.2em 0">{prose.html(it)}</div>' for it in self.sentences)
         return (
             '<div class="queue" style="max-width:58em;text-align:left">'

@@ -37,6 +37,8 @@ class Service:
     """The derivation of its moments."""
     parameters: Mapping[Basic, Expr] = field(default_factory=dict)
     """The values of that derivation's names."""
+    needs: tuple[Basic, ...] = ()
+    """Conditions on its letters without which the moments are infinite."""
 
     @property
     def scv(self) -> Expr:
@@ -59,6 +61,8 @@ def _derived(name: str, parameters: Mapping[Any, Expr], times: Times, **known: A
         statement, guard = results[label]
         return sp.oo if values.of(guard) is sp.false else values.of(statement.rhs)
 
+    guards = (values.of(results[label][1]) for label in ("mean", "second-moment"))
+    known["needs"] = tuple(guard for guard in guards if guard.free_symbols)
     return Service(
         name, moment("mean"), moment("second-moment"), times, topic=topic, parameters=given, **known
     )
@@ -164,7 +168,8 @@ def phase_type(start: list[Expr], rows: list[list[Expr]]) -> Service:
 
 def _phase_moments(start: list[Expr], rates: sp.Matrix) -> dict[Basic, Expr]:
     """The derivation's names for this matrix, with the solutions of its linear equations."""
-    from derivations.topics.phase_type import first, phase_type_service, rate, route, second, share
+    from derivations.topics.phase_type import first, phase_type_service, route, second
+    from derivations.topics.service_times import rate, share
 
     phases = range(1, len(start) + 1)
     given: dict[Basic, Expr] = {sp.Symbol("m"): sp.Integer(len(start))}

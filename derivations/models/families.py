@@ -10,6 +10,7 @@ import sympy as sp
 from derivations.models.distributions import exponential
 from derivations.models.kendall import Times
 from derivations.models.solution import Model, NoSolution, Solution, Unstable
+from derivations.render.formulas import text
 
 FAMILIES = (
     # (module, whether it applies, how it solves); the first that applies is taken
@@ -34,8 +35,9 @@ def solve(model: Model, *, any_state: bool = False) -> Solution:
         )
     if kendall.discipline not in _BLIND:
         raise NoSolution(
-            f"Under {kendall.discipline} the measures depend on more than Kendall's notation says (the classes, the "
-            f"quantum or the whole service distribution). The disciplines solved here are {', '.join(_BLIND)}."
+            f"Under {kendall.discipline} the measures depend on more than Kendall's notation says (the "
+            "classes, the quantum or the whole service distribution). The disciplines solved here are "
+            f"{', '.join(_BLIND)}."
         )
     if model.service.mean == sp.oo:
         raise Unstable(
@@ -46,28 +48,30 @@ def solve(model: Model, *, any_state: bool = False) -> Solution:
         module = import_module(f"derivations.models.{name}")
         if getattr(module, applies)(model):
             solution: Solution = getattr(module, solver)(model)
-            return replace(solution, notes=(*solution.notes, *_on_discipline(model)))
+            return replace(solution, notes=(*solution.notes, *_on_moments(model), *_on_discipline(model)))
     if model.service.is_exponential:
         raise NoSolution(f"{kendall} has more servers than sources: give a number for its capacity, or none.")
     if _is_insensitive(model):
         return _by_insensitivity(model, any_state)
     if kendall.servers != 1:
         raise NoSolution(
-            f"{kendall} has no exact solution here. With several servers, a waiting room and service that is not "
-            f"exponential, the measures depend on the whole distribution, and no general formula is known. {_SIMULATE}"
+            f"{kendall} has no exact solution here. With several servers, a waiting room and service that "
+            "is not exponential, the measures depend on the whole distribution, and no general formula is "
+            f"known. {_SIMULATE}"
         )
     raise NoSolution(
-        f"{kendall} has no exact solution here: with service that is not exponential, the course derives a single "
-        f"server only for an unlimited capacity and population. {_SIMULATE}"
+        f"{kendall} has no exact solution here: with service that is not exponential, the course derives a "
+        f"single server only for an unlimited capacity and population. {_SIMULATE}"
     )
 
 
 def _is_insensitive(model: Model) -> bool:
-    """Whether every customer who enters starts service at once."""
+    """Whether the queue is symmetric, so that only the mean of the service time matters."""
     kendall = model.kendall
     room = sp.Min(kendall.capacity, kendall.population)
     nobody_waits = kendall.servers in (sp.oo, kendall.capacity) or (room <= kendall.servers) is sp.true
-    return nobody_waits or kendall.discipline in ("PS", "LIFO-PR")
+    preempting = kendall.discipline == "LIFO-PR" and kendall.servers == 1  # With more it is not symmetric.
+    return nobody_waits or preempting or kendall.discipline == "PS"
 
 
 def _by_insensitivity(model: Model, any_state: bool) -> Solution:
@@ -79,19 +83,25 @@ def _by_insensitivity(model: Model, any_state: bool) -> Solution:
     except NoSolution as error:
         raise type(error)(str(error).replace(str(twin), str(model.kendall))) from None
     note = (
-        f"These are the measures of {twin}. They hold for any service time with the same mean, because everybody "
-        "starts service on arrival (the insensitivity of symmetric queues). That theorem is quoted, not checked: "
-        "the course derives it only for M/G/1-PS, and the steps are those of the exponential case."
+        f"These are the measures of {twin}. They hold for any service time with the same mean, because "
+        "everybody starts service on arrival (the insensitivity of symmetric queues). That theorem is "
+        "quoted, not checked: the course derives it only for M/G/1-PS, and the steps are those of the "
+        "exponential case."
     )
     return replace(solution, notes=(note, *solution.notes))
+
+
+def _on_moments(model: Model) -> list[str]:
+    needs = " and ".join(text(condition) for condition in model.service.needs)
+    return [f"The moments of the service time in these formulas are finite only if {needs}."] if needs else []
 
 
 def _on_discipline(model: Model) -> list[str]:
     discipline = model.kendall.discipline
     if discipline in ("PS", "LIFO-PR"):
         return [
-            "Service starts on arrival, so the wait is the sojourn less the service time, and the queue length "
-            "is the number present beyond the number of servers."
+            "Service starts on arrival, so the wait is the sojourn less the service time, and the queue "
+            "length is the number present beyond the number of servers."
         ]
     if discipline != "FIFO":
         return [

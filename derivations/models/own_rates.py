@@ -36,7 +36,7 @@ class OwnRates:
 def read_rates(
     birth: object, death: object, kendall: Kendall, arrival: Expr | None, service: Expr
 ) -> OwnRates:
-    """The rates as given, or the usual ones where left out. The chain ends where the birth rate is first zero."""
+    """The rates as given, or the usual ones where left out. A birth rate of zero ends the chain."""
     if not (kendall.servers.is_number and kendall.capacity.is_number and kendall.population == sp.oo):
         raise UserError(
             "with rates of your own, give numbers for the servers and capacity, and no population"
@@ -89,8 +89,8 @@ def _read(given: Any, name: str, first: int, top: Expr, letters: dict[Basic, Exp
         pass
     if top == sp.oo and table[-1] != 0:
         raise UserError(
-            f"without a capacity the {name} must be one formula in n: write it with sympy.Min, Max or Piecewise "
-            "in place of min, max and if, or give a capacity"
+            f"without a capacity the {name} must be one formula in n: write it with sympy.Min, Max or "
+            "Piecewise in place of min, max and if, or give a capacity"
         )
     return table
 
@@ -114,7 +114,7 @@ def _values(rate: Expr | list[Expr], states: range) -> Sequence[Number | Expr]:
 
 
 def _first_zero(rate: Expr | list[Expr], name: str, first: int, end: Expr) -> Expr:
-    """The first state before ``end`` at which the rate vanishes, or else ``end``. None before may be negative."""
+    """The first state at which the rate vanishes, or else ``end``. It may not be negative before that."""
     far, unsettled = end, None
     if isinstance(rate, list):
         far = min(end, len(rate))
@@ -163,7 +163,7 @@ def solve(model: Model) -> Solution:
         "Throughput is the rate of entry, and times are averaged over all who enter, served or not.",
         "The loss is the share of arrivals that balk or find the system full."
         if own.offered is not None
-        else "Those who balk can be counted as lost only if the arrival rate that bounds the birth rates is given.",
+        else "To count those who balk as lost, give an arrival rate that no birth rate exceeds.",
     ]
     if own.top != sp.oo:
         return replace(solution, notes=tuple(notes))

@@ -76,7 +76,8 @@ def _by_letter(times: Times, rate: Expr, scv: Expr | None) -> Service:
 
 FORMS = (
     "exponential(rate), deterministic(time), uniform(low, high), erlang(phases), pareto(shape, scale), "
-    "lomax(shape, scale), hyperexponential([probabilities], [rates]) or phase-type([probabilities], [[rates]])"
+    "lomax(shape, scale), hyperexponential([probabilities], [rates]) or phase-type([probabilities], "
+    "[[rates]])"
 )
 
 
@@ -103,7 +104,7 @@ def _named(text: str, rate: Expr) -> Service:
 
     if name in ("hyperexponential", "phasetype") and len(arguments) == 2:
         build = phase_type if name == "phasetype" else hyperexponential
-        return build(listed(arguments[0]), listed(arguments[1], 1 + (name == "phasetype")))  # type: ignore[operator]
+        return build(listed(arguments[0]), listed(arguments[1], 1 + (name == "phasetype")))
     numbers = [
         positive(value, f"parameter of {name}", or_zero=name == "uniform") for value in listed(arguments)
     ]

@@ -148,12 +148,12 @@ def require_stable(model: Model, load: Expr) -> Basic:
         else "work arrives faster than it can be done, so the queue grows without bound"
     )
     raise Unstable(
-        f"{model.kendall} is overloaded: its load ρ is {shown}, and it is stable only when ρ < 1. Here {fate}, "
-        "and it has no steady state. Lower the arrival rate, serve faster, or give it a capacity."
+        f"{model.kendall} is overloaded: its load ρ is {shown}, and it is stable only when ρ < 1. Here "
+        f"{fate}, and it has no steady state. Lower the arrival rate, serve faster, or give it a capacity."
     )
 
 
 def lossless(servers: Expr) -> Mapping[Basic, Expr]:
-    """What the measures mean when everybody enters and is served, for a derivation that leaves some unsaid."""
+    """What the measures mean when everybody enters and is served, where a derivation leaves it unsaid."""
     rules = {throughput: lam, loss: 1 - throughput / lam, W_q: W - 1 / mu, L_q: throughput * W_q}
     return rules if servers == sp.oo else rules | {U: throughput / (servers * mu)}

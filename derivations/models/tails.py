@@ -17,8 +17,9 @@ _HIGHEST_DEGREE = 8
 
 def _beyond(tree: Basic) -> NoSolution:
     return NoSolution(
-        "Without a capacity, the rates must in the end be quotients of polynomials in n that change form only "
-        f"at numbered states, and {str(tree).replace('_n', 'n')} is not, as far as can be told. Give a capacity."
+        "Without a capacity, the rates must in the end be quotients of polynomials in n that change form "
+        f"only at numbered states, and {str(tree).replace('_n', 'n')} is not, as far as can be told. Give a "
+        "capacity."
     )
 
 

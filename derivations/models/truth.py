@@ -33,13 +33,13 @@ S = sp.Symbol("S")
 
 
 def truth(name: str) -> Context:
-    """The facts of a queue with symbolic rates, in the default notation. Raises `UserError` if there are none.
+    """The facts of a queue with symbolic rates, in the default notation. Raises `UserError` if it has none.
 
     They are, in this order: the domains; the stability condition; ``Eq(rho, ...)``; the moments of the random
     service time S; and rules for ``pi_n``, L, L_q, W, W_q, ``bar lambda``, U and ``P_loss``. The rules do not
-    hold ρ, so a document may give it another meaning by dropping its
-    equation. A rule that needs a guard is a ``ForAll``. If the name has a number or another letter where the
-    course has m, K or M, an equation says so.
+    hold ρ, so a document may give it another meaning by dropping its equation. A rule that needs a guard is a
+    ``ForAll``. If the name has a number above 1 or another letter where the course has m, K or M, an equation
+    says so.
 
     >>> sp.Eq(sp.Symbol("W"), 1 / (sp.Symbol("mu") - sp.Symbol("lambda"))) in truth("M/M/1").facts
     True

@@ -23,13 +23,14 @@ _MANY = 20
 _X = sp.Dummy("x", positive=True)
 
 
-def service_from(variable: object) -> Service:
+def service_from(given: object) -> Service:
     """Those that the course derives take their moments from it, and the rest from SymPy."""
-    if not isinstance(variable, Expr) or not random_symbols(variable):
+    if not isinstance(given, Expr) or not random_symbols(given):
         raise UserError(
-            f"a service distribution is a sympy.stats variable or a name such as 'uniform(1, 3)', not {variable!r}"
+            "a service distribution is a sympy.stats variable or a name such as 'uniform(1, 3)', not "
+            f"{given!r}"
         )
-    variable = _exact(variable)
+    variable = _exact(given)
     if isinstance(variable, RandomSymbol) and (known := _known(variable.pspace.distribution)):
         return known
     try:

@@ -1,7 +1,7 @@
 """The worked derivation for one queue: the general one, carried on with that queue's numbers.
 
-Every step goes through the judge. Where an exact value is too long to read, or the judge cannot add up a series,
-the working stops at the formula with the numbers in it.
+Every step goes through the judge. Where an exact value is too long to read, or the judge cannot add up a
+series, the working stops at the formula with the numbers in it.
 """
 
 from __future__ import annotations

@@ -127,6 +127,17 @@ def test_a_decimal_is_the_decimal_written(rate):
     assert queue("M/M/1", rate, 1).mean_number == R(1, 9)
 
 
+def test_a_vast_capacity_takes_the_closed_form():
+    assert queue("M/M/1/1000000000", 1, 1).mean_number == 500_000_000
+    assert (
+        queue("M/M/1/400").loss_probability.subs({lam: 1, mu: 2}) == queue("M/M/1/400", 1, 2).loss_probability
+    )
+
+
+def test_a_letter_for_the_shape_says_what_it_needs():
+    assert "α > 2" in " ".join(queue("M/G/1", service="pareto(alpha, 1)").notes)
+
+
 def test_huge_answers_print():
     wait = queue("M/M/2500/2600", 2400, 1).mean_wait
     assert len(str(wait)) > 10_000

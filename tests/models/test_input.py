@@ -124,6 +124,7 @@ def test_nonsense_is_refused_at_once(name, options, cause):
         ("M/G/inf", {"service": "pareto(1, 1)", "service_rate": None}, "mean service time is infinite"),
         ("M/G/3", {"scv": 2}, "no exact solution"),
         ("M/G/3", {"scv": 1}, "no exact solution"),
+        ("M/D/2-LIFO-PR", {}, "no exact solution"),
         ("M/D/2", {}, "no exact solution"),
         ("M/D/1/5", {}, "no exact solution"),
         ("G/G/1", {}, "Poisson arrivals"),
@@ -144,10 +145,10 @@ def test_no_answer_is_explained(name, options, reason):
 @pytest.mark.parametrize(
     ("name", "arrival", "limit"),
     [
-        ("M/M/1/1000000000", 1, "100,000 states"),
+        ("M/M/1/inf/1000000000", 1, "100,000 states"),
         ("M/M/1000000000", 1, "limit"),
         ("M/M/1/90000", "0.123456789", "150,000 digits"),
-        ("M/M/2/5000", None, "300 states"),
+        ("M/M/2/5000/5000", None, "300 states"),
     ],
 )
 def test_limits_are_named(name, arrival, limit):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def queue_figure(
     title: str, states: Mapping[int, float], curves: Mapping[str, Mapping[float, float]], here: float | None
 ) -> Figure:
-    """Bars for the state probabilities, and a panel for each curve over the arrival rate, marked at ``here``."""
+    """Bars for the states, and a panel for each curve over the arrival rate, marked at ``here``."""
     panels = bool(states) + len(curves)
     with styled(width=max(7.2, 3.0 * panels), height=3.0) as figure:
         from matplotlib.ticker import MaxNLocator
