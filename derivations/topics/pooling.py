@@ -62,8 +62,8 @@ def _comparison(d: Derivation) -> Derivation:
         {W: separate, lam: lam / m},
     )
     d = d.equals(m / spare, "exactly $m$ times as long", label="separate")
-    d = d.use(mmm(), "sojourn", r"$m$ servers of rate $\mu$ that share a queue", {W: pooled})
-    d = d.equals((m - a + C) / spare, "over the same denominator", label="pooled")
+    d = d.use(mmm(), "sojourn", r"$m$ servers of rate $\mu$ that share a queue", {W: pooled}, by="total")
+    d = d.equals((m - a + C) / spare, "over the same denominator", by="total", label="pooled")
     d = d.claim(
         pooled <= separate,
         "the numerator is at most $m$",
