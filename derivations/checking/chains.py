@@ -9,7 +9,7 @@ from functools import partial
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking import definitions, model, standing
+from derivations.checking import definitions, model, pairs, standing
 from derivations.checking.facts import Fact
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import (
@@ -67,6 +67,10 @@ def follow(thread: Thread, chain: Chain, knowledge: Knowledge, settled: int = 0)
         link = linked(before, sign, after, knowledge)
         if link is None:
             thread.subject = None
+            if pairings := _pairings(before, sign, after, thread, knowledge):
+                undecided = pairings[0][0].step(Status.UNDECIDED)
+                yield guarded(knowledge.seconds, partial(pairs.weigh, pairings, knowledge), undecided)
+                continue
             yield from _unlinked(thread, before, sign, after, opens, knowledge)
             continue
         link = replace(
@@ -83,7 +87,7 @@ def follow(thread: Thread, chain: Chain, knowledge: Knowledge, settled: int = 0)
             thread.subject = link.left if is_name(link.left) and link.is_equation else None
             continue
         step = guarded(
-            2 * knowledge.seconds, partial(_take, thread, link, knowledge), link.step(Status.UNDECIDED)
+            knowledge.seconds, partial(_take, thread, link, knowledge), link.step(Status.UNDECIDED)
         )
         thread.links.append((link, step))
         yield step
@@ -97,6 +101,23 @@ def linked(before: Member, sign: Sign, after: Member, knowledge: Knowledge) -> L
     left, right = (as_meant(member.tree, knowledge) for member in (before, after))
     link = Link(before, sign, after, left, right, vague=before.vague or after.vague)
     return link if is_name(left) and sign.name != "=:" and not right.has(left) else differentiated(link)
+
+
+def _pairings(
+    before: Member, sign: Sign, after: Member, thread: Thread, knowledge: Knowledge
+) -> list[list[Link]]:
+    """The two ways to match the values of two members with ±, if that is what they are."""
+    if not (before.branches and after.branches and sign.name in ("=", "≈")):
+        return []
+    found = [
+        [linked(left, sign, right, knowledge) for left, right in zip(before.branches, order, strict=True)]
+        for order in (after.branches, after.branches[::-1])
+    ]
+    return [
+        [replace(link, conditions=thread.conditions, lone=False) for link in links if link]
+        for links in found
+        if all(links)
+    ]
 
 
 def _unlinked(
@@ -125,7 +146,8 @@ def _unlinked(
         )
     else:
         for problem in [damage] if damage is not None and damage is not thread.blamed else problems[-1:]:
-            if problem is not thread.blamed and not (thread.inline and problem.foreign):
+            calculated = problem.foreign in ("", "a pair of values", "an order of growth")
+            if problem is not thread.blamed and (calculated or not thread.inline):
                 thread.blamed = problem
                 yield CheckedStep(problem.place, said, Status.UNREAD, problem.message)
 

@@ -10,7 +10,7 @@ from sympy import Expr
 from derivations import judge
 from derivations.checking.links import Link
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import Setting, within
+from derivations.checking.setting import GLANCE, Setting, bounded
 from derivations.judge.terms import substitute
 from derivations.judge.verdict import Status
 from derivations.reading.formulas import Member
@@ -29,7 +29,7 @@ def weigh(link: Link, setting: Setting) -> CheckedStep | None:
         return None
 
     def value(tree: Expr) -> Expr | None:
-        found = within(setting.knowledge.seconds / 4, lambda: judge.value_of(tree, setting.context), None)
+        found = bounded(5 * GLANCE, lambda: judge.value_of(tree, setting.context), None)
         return found if found is not None and found.is_finite else None
 
     left, right = value(link.left), value(link.right)

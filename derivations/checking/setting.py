@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import sympy as sp
@@ -30,6 +30,7 @@ from derivations.checking.quantities import (
     random_within,
 )
 from derivations.checking.report import CheckedStep
+from derivations.judge.clock import tick
 from derivations.judge.terms import (
     Call,
     Expectation,
@@ -44,6 +45,10 @@ from derivations.judge.terms import (
 from derivations.judge.verdict import Context, Status, Verdict
 
 T = TypeVar("T")
+GLANCE = 2_000
+"""The counted work for one side question, such as whether an excuse would prove the step."""
+_WORK_PER_SECOND = 5_000
+"""The counted work for the step itself, for each second of its time limit."""
 
 
 def guarded(seconds: float, work: Callable[[], CheckedStep | None], step: CheckedStep) -> CheckedStep:
@@ -63,6 +68,16 @@ def within(seconds: float, work: Callable[[], T], otherwise: T) -> T:
         with judge.time_limit(seconds):
             return work()
     except judge.OutOfTime:
+        return otherwise
+
+
+def bounded(ticks: float, work: Callable[[], T], otherwise: T) -> T:
+    """The result of the work, if it takes no more than this. No clock has a say in that."""
+    try:
+        with judge.work_limit(ticks):
+            return work()
+    except judge.OutOfWork:
+        tick()  # if it was the caller's own allowance that ran out, the caller must hear of it
         return otherwise
 
 
@@ -175,15 +190,19 @@ class Setting:
     def is_consistent(self, *more: Basic) -> bool:
         if not more and not self.conditions and not self.facts:
             return True
-        context, known = self.context.given(*more), self.knowledge.consistent
+        stated = [*(fact.statement for fact in self.facts), *self.conditions, *more]
+        present = set().union(*map(families, stated))
+        usual = (fact for _, name, fact in self._defaults if families(name) & present)
+        context, known = Context([*usual, *stated]), self.knowledge.consistent
         if context not in known:
-            known[context] = not within(
-                self.knowledge.seconds / 10, lambda: judge.contradictory(context), False
-            )
+            known[context] = not bounded(GLANCE / 4, lambda: judge.contradictory(context), False)
         return known[context]
 
     def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
-        return judge.judge(claim, self.context, seconds=self.knowledge.seconds * share)
+        seconds = self.knowledge.seconds
+        spent = Verdict(Status.UNDECIDED, reason="not settled with the work that the time limit allows")
+        work = partial(judge.judge, claim, self.context, seconds=seconds)
+        return bounded(_WORK_PER_SECOND * seconds * share, work, spent)
 
     def proof(self, claim: Basic) -> Verdict | None:
         """The verdict, if a short attempt proves the claim in a context that is not contradictory."""
@@ -194,9 +213,7 @@ class Setting:
         """A short attempt at a proof, with a search for a counterexample only to check one."""
         undecided = Verdict(Status.UNDECIDED)
         deep = not claim.has(sp.Sum, sp.Integral, sp.Limit, sp.Product)
-        verdict = within(
-            self.knowledge.seconds / 5, lambda: judge.prove(claim, self.context, deep=deep), undecided
-        )
+        verdict = bounded(GLANCE, lambda: judge.prove(claim, self.context, deep=deep), undecided)
         return self.judge(claim) if verdict.status is Status.PROVED else verdict
 
     # Free and unknown quantities

@@ -12,7 +12,8 @@ from sympy import Basic, Expr
 from derivations.checking.links import declarations
 from derivations.checking.quantities import RATES, computed, family, named
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import Setting, within
+from derivations.checking.setting import GLANCE, Setting, bounded
+from derivations.judge import OutOfTime
 from derivations.judge.terms import Expectation, Finite, Independent, rebuilt, substitute, subterms
 from derivations.judge.verdict import Verdict
 from derivations.reading.formulas import connected
@@ -24,7 +25,14 @@ _MOST_TRIES = 60
 
 
 def diagnosed(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
-    """The wrong step with its likely slip, where one can be named."""
+    """The wrong step with its likely slip, where one can be named. It stays wrong if the time runs out."""
+    try:
+        return _diagnosed(step, verdict, setting)
+    except OutOfTime:
+        return step
+
+
+def _diagnosed(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
     claim = step.claim
     if claim is None:
         return step
@@ -53,7 +61,7 @@ def repair(claim: Basic, setting: Setting, *, small: bool = False) -> Repair | N
                 return slip, candidate
         return None
 
-    return within(setting.knowledge.seconds / 2, search, None)
+    return bounded(10 * GLANCE, search, None)
 
 
 def _candidates(claim: Basic, small: bool) -> Iterator[Repair]:

@@ -16,18 +16,21 @@ from derivations.checking.quantities import (
     PARAMETERS,
     RATES,
     base,
+    families,
     family,
     is_name,
     is_variable,
 )
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import Setting
+from derivations.checking.setting import GLANCE, Setting, bounded
 from derivations.judge.terms import Call, Expectation, LittleO, Moment, substitute, subterms
 from derivations.judge.verdict import Status, Verdict
 
 HOLDS = (Status.PROVED, Status.NUMERIC)
 _REMEMBERED = 3
 """For how many passages a premise stays available."""
+_MOST_OLDER = 8
+"""How many facts of earlier passages, the latest first, are called on for one step."""
 _NORMALISERS = ("c", "k", "a", "b", "alpha")
 
 
@@ -116,16 +119,26 @@ def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
     recent = knowledge.time.passage - _REMEMBERED
     stale = (fact for fact in knowledge.facts if fact.defines or fact.time.passage >= recent)
     kept = {*setting.pool, *(fact for fact in stale if not knowledge.is_firm(fact))}
-    pool = [fact for fact in knowledge.facts if fact in kept]
-    wider = Setting(knowledge, setting.trees, setting.conditions, pool)
+    wider = Setting(knowledge, setting.trees, setting.conditions, (f for f in knowledge.facts if f in kept))
     older = [fact for fact in wider.facts if fact not in setting.facts]
+    if len(older) > _MOST_OLDER:
+        kept -= set(older[:-_MOST_OLDER])
+        wider = Setting(knowledge, setting.trees, setting.conditions, (f for f in wider.pool if f in kept))
+        older = [fact for fact in wider.facts if fact not in setting.facts]
     if not older:
         return None
-    if verdict := wider.proof(link.claim):
+    if not _is_open(link, wider) and (verdict := bounded(GLANCE / 2, lambda: wider.proof(link.claim), None)):
         used = ", ".join(dict.fromkeys(fact.where for fact in older))
         return with_verdict(link.step(Status.PROVED, f"With what was said on {used}."), verdict)
     step = rounding.weigh(link, wider)
     return step if step and wider.is_consistent() else None
+
+
+def _is_open(link: Link, setting: Setting) -> bool:
+    """Whether one side has an unknown that neither the other side nor any fact speaks of."""
+    spoken = set().union(*(fact.families for fact in setting.facts))
+    ours, theirs = (families(side) - spoken for side in (link.left, link.right))
+    return any(families(key) & (ours ^ theirs) for key in setting.unmatched(link.left, link.right))
 
 
 def _is_premise(link: Link, setting: Setting, loose: set[Basic]) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import sympy as sp
 
@@ -15,21 +16,23 @@ from derivations.checking.declarations import HANDLERS
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import Link, as_meant
 from derivations.checking.proofs import Proof
-from derivations.checking.quantities import COUNTS, TIMES
+from derivations.checking.quantities import COUNTS, TIMES, is_name
 from derivations.checking.report import Checked, CheckedStep
 from derivations.checking.setting import guarded
 from derivations.errors import UserError
+from derivations.judge import OutOfTime
 from derivations.judge.verdict import Status
 from derivations.reading.document import Damage, Declaration, Formula, Heading, Item, Source
 from derivations.reading.formulas import Chain, Sign, Unreadable, read_chains
 
 _VARIABLES = COUNTS - {"K", "m"} | TIMES | {"x", "y", "z", "s"}
+_STATES = re.compile(r"[=<>≤≥≈]|\\(?:[lgn]eq?|approx|frac)(?![A-Za-z])")
 
 
 def check_items(
     items: Sequence[Item], *, seconds: float = 10.0, progress: Callable[[int, int], None] | None = None
 ) -> Checked:
-    """Check every step. ``seconds`` limits the judge on each; ``progress`` hears items done and in all."""
+    """Check every step. ``seconds`` limits each; ``progress`` hears items done and in all."""
     walk = _Walk(Knowledge(seconds))
     steps: list[CheckedStep] = []
     error = None
@@ -155,6 +158,8 @@ class _Walk:
         for statement, following in zip(statements, [*statements[1:], None], strict=False):
             leads = following is not None and following[0].connective is not None
             yield from self.statement(statement, formula, leads)
+            for aside in (aside for chain in statement for aside in chain.asides):
+                yield from self.aside(aside)
         if formula.display:
             self.displayed, self.words, self.turned = (self.thread, self.said), "", set()
 
@@ -193,6 +198,20 @@ class _Walk:
         thread.cited = prose.cites(formula.before)
         yield from self.follow(thread, chain, None)
 
+    def aside(self, chain: Chain) -> Iterator[CheckedStep]:
+        """Mathematics in a column of reasons. A case or a substitution is taken as given."""
+        if chain.continues:
+            sign = chain.signs[0]
+            yield CheckedStep(sign.place, sign.text, Status.UNREAD, "Nothing stands before this sign.")
+            return
+        links = self.first_links([chain]) if len(chain.signs) == 1 else []
+        if links and (is_name(links[0].left) or not links[0].is_equation):
+            yield links[0].step(Status.ASSUMED, "A reason beside a step, taken as given.")
+        else:
+            own = {link.claim for link in links}
+            self.knowledge.hints = [hint for hint in self.knowledge.hints if hint.relation not in own]
+            yield from chains.follow(Thread(chain.members[0]), chain, self.knowledge)
+
     def unrelated(self, chain: Chain, formula: Formula) -> Iterator[CheckedStep]:
         """An expression alone claims nothing, but the next display may continue it."""
         for member in chain.members:
@@ -200,7 +219,7 @@ class _Walk:
             if (
                 member.problem is not None
                 and not member.problem.foreign
-                and (formula.display or "=" in member.text)
+                and (formula.display or _STATES.search(formula.source.text))
             ):
                 self.thread.blamed = member.problem
                 yield CheckedStep(
@@ -295,12 +314,17 @@ class _Walk:
         self, said: Said, arrow: Sign, parts: list[Chain], links: list[Link], inline: bool
     ) -> Iterator[CheckedStep]:
         knowledge, statement = self.knowledge, _joined(parts, links)
-        weigh = partial(arguments.weigh, said, arrow, statement, links, knowledge)
-        step = guarded(2 * knowledge.seconds, weigh, CheckedStep(arrow.place, said.text, Status.UNDECIDED))
-        yield step
         before = [*knowledge.facts, *knowledge.hints]
-        for link in links if not isinstance(statement, sp.Or) else ():
-            guarded(knowledge.seconds, partial(arguments.adopt, link, step, said, knowledge), step)
+
+        def settle() -> CheckedStep:
+            step = arguments.weigh(said, arrow, statement, links, knowledge)
+            with suppress(OutOfTime):  # the verdict stands, though later steps cannot build on it
+                for link in links if not isinstance(statement, sp.Or) else ():
+                    arguments.adopt(link, step, said, knowledge)
+            return step
+
+        step = guarded(knowledge.seconds, settle, CheckedStep(arrow.place, said.text, Status.UNDECIDED))
+        yield step
         facts = [*said.facts, *chains.added_since(knowledge, before)]
         text = f"{links[0].before.text} {links[0].sign.text} {links[0].after.text}"
         after = Said(

@@ -1,6 +1,6 @@
 """Is this claim true in this context? The judge knows no queues, files or output."""
 
-from derivations.judge.clock import OutOfTime, time_limit
+from derivations.judge.clock import OutOfTime, OutOfWork, time_limit, work_limit
 from derivations.judge.judging import (
     contradictory,
     judge,
@@ -17,6 +17,7 @@ __all__ = [
     "Context",
     "Counterexample",
     "OutOfTime",
+    "OutOfWork",
     "Status",
     "Verdict",
     "contradictory",
@@ -27,5 +28,6 @@ __all__ = [
     "solved",
     "time_limit",
     "value_of",
+    "work_limit",
     "worked_out",
 ]

@@ -1,4 +1,4 @@
-"""A time limit that stops Python code on every platform, in any thread."""
+"""A time limit that stops Python code on every platform, in any thread, and a limit on counted work."""
 
 from __future__ import annotations
 
@@ -12,7 +12,16 @@ class OutOfTime(BaseException):
     """The time limit has passed. Not an ``Exception``, so that no library's handler swallows it."""
 
 
+class OutOfWork(BaseException):
+    """The counted work is used up. Unlike the time, that happens at the same place on every machine."""
+
+
+class _Work(threading.local):
+    left = float("inf")
+
+
 _deadlines = threading.local()
+_work = _Work()
 _REPEAT = 0.05
 
 
@@ -20,6 +29,20 @@ def tick() -> None:
     """Stop if the time is up. The judge's loops call this, which is all that a browser allows."""
     if time.monotonic() > getattr(_deadlines, "next", float("inf")):
         raise OutOfTime
+    _work.left -= 1
+    if _work.left < 0:
+        raise OutOfWork
+
+
+@contextmanager
+def work_limit(ticks: float) -> Iterator[None]:
+    """Raise :class:`OutOfWork` inside the block once the judge's loops have turned this often."""
+    outer = _work.left
+    granted = _work.left = min(outer, ticks)
+    try:
+        yield
+    finally:
+        _work.left = outer - (granted - _work.left)
 
 
 class _Watchdog:

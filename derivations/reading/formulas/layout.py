@@ -29,7 +29,7 @@ UNITS = re.compile(
 
 @dataclass
 class Clause:
-    """A run of tokens with one role: statement, condition, where, as, and, or, or remark."""
+    """A run of tokens with one role: statement, condition, where, as, and, or, remark or column."""
 
     role: str
     tokens: list[Token] = field(default_factory=list)
@@ -67,7 +67,9 @@ def _with_reasons(found: list[Clause], row: Tokens) -> list[Clause]:
             column = any(token.kind == "&" and end <= token.start < start for token in row)
             double = any(a.kind == b.kind == "&" for a, b in pairs)
             explains = column and (double or _bare(row)[0].kind == "relation")
-            if (explains and clause.connective is None) or (last.role == "remark" and clause.connective):
+            if explains and clause.connective is None:
+                clause = Clause("remark" if has(clause.tokens, "text") else "column", clause.tokens)
+            elif last.role in ("remark", "column") and clause.connective:
                 clause = Clause("remark", clause.tokens)
             elif last.role == "condition" and clause.connective and result[0].aligned:
                 result[-1], clause = replace(last, role="remark"), Clause("remark", clause.tokens)

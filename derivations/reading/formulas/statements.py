@@ -57,6 +57,8 @@ class Member:
     unit: str = ""
     vague: str = ""
     """What the author left unsaid, such as the range of a sum."""
+    branches: tuple[Member, ...] = ()
+    """For a member with ±, its two values."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,8 @@ class Chain:
     conditions: list[Basic] = field(default_factory=list)
     remarks: list[Basic] = field(default_factory=list)
     """Relations given in passing, as reasons."""
+    asides: list[Chain] = field(default_factory=list)
+    """Those that stand in a column beside the chain, to be checked in their turn."""
     vague: str = ""
     """A side condition that was not understood."""
 
@@ -150,7 +154,10 @@ class Reader:
         try:
             tree, reading = self.parse(tokens, offset, Parser.whole)
         except Unreadable as error:
-            return Member(text, problem=self.problem(error))
+            paired = any(token.kind == "±" for token in everything(tokens))
+            signed = (self.member(self.signed(tokens, upper), offset) for upper in (True, False) if paired)
+            branches = tuple(replace(branch, text=text) for branch in signed)
+            return Member(text, problem=self.problem(error), branches=branches)
         variants = []
         for ambiguity in sorted(reading.ambiguities):
             try:
@@ -160,6 +167,17 @@ class Reader:
         self.variable = reading.variable
         others = tuple(variant for variant in variants if variant != tree)
         return Member(text, tree, None, others, tuple(reading.decimals), unit, reading.vague)
+
+    def signed(self, tokens: Tokens, upper: bool) -> list[Token]:
+        """The tokens with the upper, or the lower, sign of each ± and ∓."""
+
+        def chosen(token: Token) -> Token:
+            if token.kind != "±":
+                return replace(token, items=tuple(map(chosen, token.items)))
+            sign = "+" if upper != (self.text([token]) in (r"\mp", "∓")) else "-"
+            return replace(token, kind=sign, text=sign)
+
+        return list(map(chosen, tokens))
 
     def chain(self, clause: Clause) -> Chain:
         tokens = clause.tokens
@@ -189,7 +207,7 @@ class Reader:
                 row_start, row = len(found), clause.row
                 above, columns = columns or above, []
                 waiting = [] if found else waiting
-            if clause.role in ("condition", "remark", "as"):
+            if clause.role in ("condition", "remark", "column", "as"):
                 if not found or (len(found) == row_start and not columns and row in stating):
                     waiting.append(clause)
                     continue
@@ -226,6 +244,8 @@ class Reader:
         tokens = clause.tokens
         if not has(tokens, "relation"):
             return
+        if clause.role == "column" and not any(token.text == "->" for token in tokens):
+            chain.asides.append(self.chain(clause))
         try:
             if any(token.text == "->" for token in tokens):
                 self.take_limit(chain, tokens)

@@ -61,7 +61,7 @@ SIGNS = _spellings(
         "dots": r"... .. … ⋯ \dots \ldots \cdots \dotsb \dotsc \dotsm \hdots \vdots \ddots",
         "infinity": r"∞ \infty", "gap": r"\quad \qquad \hfill", "row": r"\\ \cr \newline",
         "cap": r"∩ ∧ \cap \wedge \land", "cup": r"∪ ∨ \cup \vee \lor", "not": r"¬ \neg \lnot",
-        "forall": r"∀ \forall", "±": r"± \pm \mp", "over": r"\over", "choose": r"\choose",
+        "forall": r"∀ \forall", "±": r"± ∓ \pm \mp", "over": r"\over", "choose": r"\choose",
         "frac": r"\frac \dfrac \tfrac \cfrac \nicefrac \sfrac", "binom": r"\binom \dbinom \tbinom",
         "sqrt": r"√ \sqrt", "sum": r"∑ Σ \sum", "prod": r"∏ \prod", "int": r"∫ \int \intop",
         "partial": r"∂ \partial",
