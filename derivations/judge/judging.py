@@ -142,9 +142,9 @@ def _verdict(strategy: Callable[[], list[Basic] | None], scope: Scope) -> Verdic
         if conditions and _is_impossible(scope.granted(*conditions)):
             if _is_impossible(scope):
                 return Verdict(Status.UNDECIDED, reason=_CONTRADICTION)
-            for condition, (violated, reason) in scope.work.essential.items():
+            for condition, reason in scope.work.essential.items():
                 if condition in conditions and _is_impossible(scope.granted(condition)):
-                    raise Violated(violated, reason)
+                    raise Violated(condition, reason)
             return Verdict(Status.UNDECIDED, reason="the facts and conditions contradict one another")
         return Verdict(Status.PROVED, tuple(map(_presentable, _fewest(scope, conditions))))
     except Violated as error:

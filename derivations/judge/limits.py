@@ -163,7 +163,7 @@ def approaching(scope: Scope, variable: Symbol, point: Expr, side: int) -> Scope
 def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
     try:
         with near.aside() as conditions:
-            form = near.form(body)
+            form = near.require_unfolded(near.form(body), variable)
             if point is -sp.oo:
                 raise Unsupported("the prover does not take limits at minus infinity")
             value = (

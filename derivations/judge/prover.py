@@ -122,7 +122,7 @@ def _implied(scope: Scope, premise: Basic, conclusion: Basic, depth: int) -> Pro
                     pass
         # To say that a series is finite is to assert what its convergence needs, not to presume it.
         conditions += needed if subject is None else []
-        consequences += [c for c in needed if c in scope.work.essential and subject is not None]
+        consequences += [c for c in needed if c in scope.work.necessary and subject is not None]
     # A premise about random variables is read as holding almost surely, so that it survives under E.
     whole = (scope.random_variables(premise) and conclusion.has(Moment)) or asymptotics.applies(premise)
     defined = scope.assuming(*conditions, *consequences)
@@ -255,8 +255,8 @@ def _given_its_conditions(scope: Scope, claim: Basic, needed: Conditions, depth:
     if not useful or (narrower := scope.assuming(*useful)).signs.is_impossible():
         return None
     try:
-        proof = shown(narrower, claim, depth - 1)
-    except Unsupported:
+        proof = _statement(narrower, claim, depth - 1)
+    except (Unsupported, Contradiction):
         return None
     return None if proof is None else useful + proof
 

@@ -66,8 +66,10 @@ class Work:
     """The quantities whose finiteness is being looked into."""
     effort: int = 0
     """How many normal forms have been worked out. The deeper strategies stop by this, not by the clock."""
-    essential: dict[Basic, tuple[Basic, str]] = field(default_factory=dict)
-    """The conditions without which the claim has no value, each with what then fails and why."""
+    essential: dict[Basic, str] = field(default_factory=dict)
+    """The conditions without which the claim has no value, each with the reason."""
+    necessary: set[Basic] = field(default_factory=set)
+    """Those of them that follow from a series' being finite."""
     obstacle: str = ""
     """The first reason why a route failed."""
     infinities: list[Symbol] | None = None
@@ -169,6 +171,15 @@ class Scope:
             if new <= found:
                 return found
             found |= new
+
+    def require_unfolded(self, value: Ratio, variable: Symbol) -> Ratio:
+        """A normal form in which nothing depends on the variable by a definition that was not applied."""
+        moving = self._defined_through(lambda tree: variable in tree.free_symbols) - {variable}
+        for atom in value.atoms if moving else ():
+            node = self.atoms.expressions[atom]
+            if mentions(node, moving):
+                raise Unsupported("it is not clear how a term depends on the moving variable")
+        return value
 
     def varying(self, variable: Symbol, *, nearby: bool) -> Scope:
         """The scope in which a symbol moves: under a derivative (``nearby``) or a limit.
@@ -372,7 +383,7 @@ class Scope:
         if certain and not self.bound and self.holds(sp.Not(condition, evaluate=False)):
             raise Violated(condition, otherwise)
         if certain and not self.cases:
-            self.work.essential[condition] = (condition, otherwise)
+            self.work.essential[condition] = otherwise
         self.require(condition)
 
 

@@ -119,7 +119,8 @@ def require_inside_unit_disc(scope: Scope, x: Ratio, *, certain: bool, sign: int
         if not scope.signs.positive(gap):
             condition = relation(scope.atoms.expression(x), edge, evaluate=False)
             if certain and not scope.cases:
-                scope.work.essential[condition] = (condition, "it diverges")
+                scope.work.essential[condition] = "it diverges"
+                scope.work.necessary.update([condition] if sign else [])
             scope.require(condition)
 
 

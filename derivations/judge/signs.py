@@ -231,8 +231,13 @@ class Signs:
 
     def factorials_below(self, ratio: Ratio) -> list[Ratio]:
         """The arguments of the factorials that divide a ratio, which vanishes where one is a negative integer."""
-        atoms = (atom for factor in ratio.bottom for atom in factor.atoms)
-        return [self.atoms.arguments[a] for a in atoms if isinstance(self.atoms.expressions[a], sp.factorial)]
+        found, waiting = [], [atom for factor in ratio.bottom for atom in factor.atoms]
+        for atom in waiting:
+            if isinstance(self.atoms.expressions[atom], sp.factorial):
+                found.append(self.atoms.arguments[atom])
+            elif base := self.atoms.powers.get(atom, (None,))[0]:
+                waiting += base.atoms
+        return found
 
     def _nonzero(self, poly: Poly) -> bool:
         return all(map(self._nonzero_factor, poly.factors()[1]))

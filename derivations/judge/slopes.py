@@ -25,6 +25,7 @@ def differentiated(scope: Scope, node: Expr) -> Ratio:
         raise Unsupported("a derivative is of symbolic or very high order")
     moving = scope.varying(variable, nearby=True)
     result = moving.form(rebuilt_derivative(body, *inner) if inner else body)
+    moving.require_unfolded(result, variable)
     for _ in range(times):
         result = derivative(moving, result, variable)
     return scope.formal(scope.atoms.expression(result))

@@ -53,6 +53,8 @@ class Derivation(Ledger):
         """Give a new name its meaning."""
         with self._refusing(reason):
             d, fields = self._prepared([equation], options)
+            if d._is_random(equation.tree.args[-1]) and not d._is_random(equation.tree.args[0]):
+                raise ProofError("what is defined by a random quantity must be declared random")
             if d._case or d._supposition:
                 raise ProofError("a definition cannot be made inside a case or under a supposition")
             step = Step(equation.tree, reason, Status.DEFINED, **fields)

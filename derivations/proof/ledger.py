@@ -17,6 +17,7 @@ from derivations.proof.record import Entry, Record
 from derivations.proof.step import Obligation, ProofError, Step, rehearsing
 from derivations.proof.theorem import (
     Law,
+    Name,
     Substitution,
     Theorem,
     closed,
@@ -138,8 +139,26 @@ class Ledger(Record):
             "where": sp.true if where is None else where.tree,
             "conditions": tuple(hypothesis.tree for hypothesis in provided),
             "supposing": (*d._case, *([d._supposition.statement] if d._supposition else [])),
-            "premises": tuple(d._named(options)),
+            "premises": tuple(dict.fromkeys((*d._named(options), *d._moving_definitions(written)))),
         }
+
+    def _dependencies(self, names: set[Name]) -> tuple[set[Name], list[int]]:
+        """The names and all that they are defined by, with the places of those definitions."""
+        names, places = set(names), []
+        for place, step in reversed(list(enumerate(self.steps))):
+            if step.status is Status.DEFINED and name_of(step.statement.lhs) in names:
+                names |= names_in(closed(step.statement, step.where, self._declarations))
+                places.append(place)
+        return names, places
+
+    def _moving_definitions(self, written: list[Statement | Term]) -> list[int]:
+        """The definitions of the families that move with a parameter under a derivative or a limit."""
+        found = []
+        for node in (node for part in written for node in part.tree.atoms(sp.Derivative, sp.Limit)):
+            for name in names_in(node.args[0]):
+                names, places = self._dependencies({name})
+                found += places if isinstance(name, str) and _moved_by(node) in names else []
+        return sorted(found)
 
     def _is_random(self, tree: Basic) -> bool:
         random = random_names(self._declarations)
@@ -160,17 +179,13 @@ class Ledger(Record):
             for name, value in values.items():
                 if name not in theirs and not str(name).startswith('"') and self._is_random(value):
                     raise ProofError(f"{name} is a constant there, so {text(value)} cannot stand for it")
-        definitions = {d.lhs: d.rhs for d in self._standing(self._entries) if d.is_Equality}
-        moving = {node.args[1] for node in theorem.statement.atoms(sp.Limit)}
-        moving |= {node.args[1][0] for node in theorem.statement.atoms(sp.Derivative)}
+        moving = set(map(_moved_by, theorem.statement.atoms(sp.Limit, sp.Derivative)))
         defined_there = {h.lhs for h in theorem.hypotheses if h.is_Equality}
         for name, value in values.items():
-            reach = value.free_symbols & definitions.keys() if name not in defined_there | moving else set()
-            for _ in definitions:
-                reach |= {
-                    s for symbol in reach & definitions.keys() for s in definitions[symbol].free_symbols
-                }
-            if reach & moving:
+            if (
+                name not in defined_there | moving
+                and (self._dependencies(names_in(value))[0] - names_in(value)) & moving
+            ):
                 raise ProofError(f"{name} is held fixed there, but {text(value)} moves with the variable")
 
     def _appended(self, step: Step, conclusion: Basic | None = None, laws: tuple[Law, ...] = ()) -> Self:
@@ -238,3 +253,7 @@ class Ledger(Record):
             return True
         verdict = prove(statement, context, deep=False)
         return verdict.status is Status.PROVED and not verdict.conditions
+
+
+def _moved_by(node: Basic) -> Symbol:
+    return node.args[1] if isinstance(node, sp.Limit) else node.args[1][0]

@@ -141,6 +141,8 @@ class Problem:
         the claim itself is about such a moment.
         """
         rules = self.moment_rules()
+        if len(rules) > 1 and not isinstance(self.claim, sp.Eq):
+            return False  # moments obey inequalities that their formulas need not show
         subjects = [name for rule in rules for name in names(rule.statement.lhs) & self.random]
         return bool(rules) and (
             len(set(subjects)) == len(subjects) or any(fact.has(Moment) for fact in self._behind_claim())

@@ -156,7 +156,7 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
                 break
     wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
     # Every sample has finite moments and quickly convergent series, so samples say nothing of finiteness.
-    about_finiteness = isinstance(problem.claim, Finite) or sp.oo in problem.claim.args
+    about_finiteness = any(isinstance(s, Finite) or sp.oo in s.args for s in (problem.claim, *premises))
     modelled = not about_finiteness and not (
         problem.chancy and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations))
     )
