@@ -161,7 +161,7 @@ def solve(model: Model) -> Solution:
     )
     notes = [
         "Throughput is the rate of entry, and times are averaged over all who enter, served or not.",
-        "The loss is the share of arrivals that balk or find the system full."
+        "The loss is the share of arrivals that balk or find the system full; any who renege are not in it."
         if own.offered is not None
         else "To count those who balk as lost, give an arrival rate that no birth rate exceeds.",
     ]

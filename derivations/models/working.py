@@ -227,7 +227,8 @@ def from_rates(states: Topic, measures: Topic, values: Values, servers: Expr) ->
             continue
         if (name == U and servers > top) or (name == L_q and values.given[m] == sp.oo):
             continue
-        formula = board.filled(arriving.of(step.statement.rhs) if arriving else step.statement.rhs)
+        formula = arriving.of(step.statement.rhs) if arriving else step.statement.rhs
+        formula = with_arithmetic_done(substitute(formula, {K: top, m: values.given[m]}))
         reason = "the share of those who come that do not enter" if name == loss else step.reason
         if name != loss or rate in board.known:
             board.d = board.d.define(Eq(Term(name), _declared(formula)), reason.replace("$m$", str(servers)))
@@ -249,7 +250,10 @@ def from_rates(states: Topic, measures: Topic, values: Values, servers: Expr) ->
             laws.LITTLE, f"apply it to the {part}", names, by=board.sources(rate), provided=entering
         )
         entering = []
-        claim = Eq(Term(time), Term(board.filled(quotient)))
+        shown = Term(board.filled(quotient))
+        if rate in board.known and (entered := values.of(rate)).is_Rational and not entered.is_Integer:
+            shown = Term(board.filled(count)) * Term(_whole(1 / entered))  # Not a tower of fractions.
+        claim = Eq(Term(time), shown)
         board.d = board.d.claim(claim, _WORDS[time], by=board.sources(quotient), label=f"little {time}")
         if count in board.reached:
             board.finish(time, () if count in board.known else board.sources(quotient))
