@@ -61,10 +61,11 @@ class Argument(Route):
             return True
         if self._cites and self._is_algebra:
             return bool(self._stages) or any(self._is_rearranged(link) for link in found.forms)
-        longer = [
-            stage for stage in self._stages if self._is_form(stage) and size(stage) > size(self._cores[-1])
-        ]
-        return any(self._cites or self._shows_its_source(stage) for stage in longer)
+        return any(
+            self._shows_its_source(stage) or (self._cites and size(stage) > size(self._cores[-1]))
+            for stage in self._stages
+            if self._is_form(stage)
+        )
 
     def is_circular(self) -> bool:
         return self._sorted.circular
@@ -77,8 +78,8 @@ class Argument(Route):
         reach = {tidied(member) for member in self.members}
         for step in self.steps:
             for link in step.equations if step.status != "wrong" and not step.defines else ():
-                left, right = link
-                about = tidied(left) in reach or sp.Tuple(*link).has(self.subject)
+                left, right = map(self.plain, link)
+                about = tidied(link[0]) in reach or sp.Tuple(*link).has(self.subject)
                 if (
                     not about
                     or self.is_copy(link)
@@ -125,7 +126,7 @@ class Argument(Route):
     def _is_result(self, link: Equation) -> bool:
         """Whether the link, taken alone, is the result in some arrangement."""
         meanings = [pair for pair in self.meanings[:1] if not self._gives_goal(pair)]
-        return self._is_bare(link) or self._gives_goal(link, *meanings)
+        return self._is_bare(link) or (self._gives_goal(link, *meanings) and not self.is_copy(link))
 
     def _is_rearranged(self, link: Equation) -> bool:
         return not any(self._is_padding(side) or self.is_said(side, self.said[1:]) for side in link)
@@ -163,7 +164,10 @@ class Argument(Route):
             *(s[1].atoms() for s in self.problem.shorthands)
         )
         kept = pieces([member]) & pieces(givens) - pieces(self._cores) - shorthands
-        return bool(kept) or any(isinstance(start, sp.Derivative) for start in self.said)
+        return bool(kept) or (
+            size(member) > size(self._cores[-1])
+            and any(isinstance(start, sp.Derivative) for start in self.said)
+        )
 
     # How they hang together
 
@@ -187,7 +191,7 @@ class Argument(Route):
 
     @cached_property
     def _sorted(self) -> _Sorted:
-        found, givens = _Sorted(), self.problem.givens
+        found = _Sorted()
         claimed = tainted = False
         for step in self.steps:
             for link in step.equations:

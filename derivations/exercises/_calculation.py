@@ -9,7 +9,7 @@ from sympy import Basic, Expr
 
 from derivations.checking.quantities import CALCULUS, is_name
 from derivations.exercises._route import Route
-from derivations.exercises._shapes import ingredients, is_plain_number, numbers_in, pads, tidied
+from derivations.exercises._shapes import ingredients, is_plain_number, numbers_in, pads, size, tidied
 from derivations.exercises._working import UNITS, chains, is_close
 
 
@@ -48,13 +48,17 @@ class Calculation(Route):
 
     def _is_padding(self, tree: Expr) -> bool:
         values = [tidied(final) for final in self.finals if is_plain_number(final)]
-        return any(pads(form, value) for value in values for form in (tree, self.plain(tree)))
+        plain = self.plain(tree)
+        equal = [value for value in values if ingredients(tidied(plain)) or tidied(plain) == value]
+        return any(pads(plain, value) for value in equal)
 
     def _is_working(self, tree: Expr) -> bool:
-        if self._is_padding(tree) and (self.is_finished(tree) or len(ingredients(tidied(tree))) < 2):
+        if is_name(self.plain(tree)) or (self._is_padding(tree) and len(ingredients(tidied(tree))) < 2):
             return False
         if ingredients(tidied(self.plain(tree))) - ingredients(self.subject) or tree.has(*CALCULUS):
             return True
+        if len(ingredients(tree) - ingredients(self.subject)) > 1 or (ingredients(tree) and size(tree) > 5):
+            return not self._is_padding(tree)
         numbers = numbers_in(self.plain(tree))
         used = {*numbers} & self._data - {1}
         return len(used) > 1 or (bool(used) and (len(numbers) > 2 or tree.has(sp.Function)))

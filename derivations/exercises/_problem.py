@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -17,12 +18,13 @@ from derivations.checking.knowledge import Knowledge
 from derivations.checking.quantities import PARAMETERS, family, named
 from derivations.checking.setting import Setting, within
 from derivations.errors import UserError
-from derivations.exercises._algebra import Algebra, Equation
+from derivations.exercises._algebra import Algebra, Equation, written_out
 from derivations.exercises._exercise import Exercise
 from derivations.exercises._reading import source
 from derivations.judge.terms import Moment
 from derivations.reading.document import Declaration
-from derivations.reading.formulas import Unreadable, read_chains
+from derivations.reading.formulas import Unreadable, read_chains, relation
+from derivations.render.formulas import latex
 
 
 class Faulty(UserError):
@@ -39,14 +41,15 @@ class Problem:
     def __init__(self, exercise: Exercise, seconds: float) -> None:
         self.exercise, self.key, self.seconds = exercise, exercise._key, seconds
         self.knowledge = Knowledge(seconds)
+        self._lines = itertools.count(1)
         self.declarations: list[Declaration] = []
         for keyword, text in exercise.declarations:
             self._declare(keyword, keyword, text)
-        self.shown = list(self.knowledge.facts)
+        self.givens = equations(self.knowledge.facts)
+        """The equations that the student sees."""
+        self._break_circles()
         for text in self.key.known:
             self._declare("known", "given", text)
-        self.givens = equations(self.shown)
-        """The equations that the student sees."""
         self.goals = [self._goal(text) for text in self.key.goals]
         self.terms = [self.members("terms", text)[0] for text in self.key.terms]
         trees = [*(fact.statement for fact in self.knowledge.facts), *(s for g in self.goals for s in g)]
@@ -54,19 +57,30 @@ class Problem:
         """The names that have a meaning here. Any other is the student's to define."""
 
     def _declare(self, field: str, keyword: str, text: str) -> None:
-        declaration = Declaration(keyword, source(text))
+        declaration = Declaration(keyword, source(text, next(self._lines)))
         try:
             HANDLERS[keyword](self.knowledge, declaration.source)
         except (Unreadable, UserError) as error:
             raise Faulty(field, f"{text}: {error}") from None
         self.declarations.append(declaration)
 
-    def members(self, field: str, latex: str) -> list[Expr]:
+    def _break_circles(self) -> None:
+        """Givens that define each other are a system to solve, and are put to the judge as one."""
+        definitions: list[Equation] = []
+        for fact in [fact for fact in self.knowledge.facts if fact.defines and not fact.variables]:
+            if not written_out(fact.value, definitions).has(fact.name):
+                definitions.append((fact.name, fact.value))
+                continue
+            self.knowledge.forget([fact])
+            self.declarations = [it for it in self.declarations if it.source.places[0] != fact.place]
+            self._declare("given", "given", latex(relation("=", fact.name - fact.value, sp.S.Zero)))
+
+    def members(self, field: str, line: str) -> list[Expr]:
         """What stands between the relation signs of one of the exercise's own lines."""
-        members = [m for chain in read_chains(source(latex), self.knowledge.names) for m in chain.members]
+        members = [m for chain in read_chains(source(line), self.knowledge.names) for m in chain.members]
         problem = next((member.problem.message for member in members if member.problem), None)
         if problem or not members:
-            raise Faulty(field, f"{latex}: {problem or 'there is no formula'}")
+            raise Faulty(field, f"{line}: {problem or 'there is no formula'}")
         return [member.tree for member in members]
 
     def _goal(self, text: str) -> Equation:

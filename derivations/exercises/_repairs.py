@@ -12,6 +12,7 @@ from derivations.exercises._algebra import written_out
 from derivations.exercises._format import GAP
 from derivations.exercises._problem import Problem
 from derivations.exercises._reading import display
+from derivations.exercises._result import Outcome
 from derivations.exercises._scheme import ALL, HALF, NONE, Award
 from derivations.exercises._shapes import pads, tidied
 from derivations.exercises._working import Working, chains, judged
@@ -89,10 +90,11 @@ def _offered(problem: Problem, working: Working) -> list[Expr]:
 def _new(problem: Problem, working: Working, shown: Sequence[Expr], missing: Expr) -> list[Expr]:
     """The members offered that are no line of the question again."""
     algebra, own = problem.algebra(), working.definitions
-    missing, shown = written_out(missing, own), [written_out(member, own) for member in shown]
+    said = [*shown, _head(problem), *(side for pair in problem.givens for side in pair)]
+    missing, shown = written_out(missing, own), [written_out(member, own) for member in said]
 
     def is_new(member: Expr) -> bool:
-        if tidied(member) == tidied(missing) and pads(member, missing):
+        if tidied(member) == tidied(missing) and pads(member, missing) and pads(missing, member):
             return True
         twins = [other for other in shown if algebra.same(member, other, problem.shorthands)]
         return not any(pads(member, other) for other in twins)
@@ -135,17 +137,15 @@ def _named_lines(items: Sequence[Item]) -> set[int]:
 def for_slip(problem: Problem, working: Working, items: Sequence[Item]) -> Award:
     rows, at = _rows(problem), _place(problem)
     shown = [*(member for row in rows[:at] for member in row), *rows[at][:-1]]
-    last = rows[-1][-1:] if at + 1 < len(rows) else []
-    mended = bool(_new(problem, working, [*shown, *last], rows[at][-1]))
     named = _named_lines(items)
+    outcome: Outcome = "unsettled" if working.having("unsettled") else "incomplete"
     if named == {at + 1}:
-        if mended:
+        later = rows[-1][-1:] if at + 1 < len(rows) else []
+        if _new(problem, working, [*shown, *later], rows[at][-1]):
             return Award(ALL, "correct")
-        outcome = "unsettled" if working.having("unsettled") else "incomplete"
-        return Award(HALF, outcome, "That is the line. Now write it as it should be.", "unfinished")  # type: ignore[arg-type]
+        return Award(HALF, outcome, "That is the line. Now write it as it should be.", "unfinished")
     if len(named) == 1:
-        return Award(
-            HALF * mended, "wrong", "The first slip is not in the line that you name.", "slip not found"
-        )
+        return Award(NONE, "wrong", "The first slip is not in the line that you name.", "slip not found")
+    mended = at + 1 < len(rows) and bool(_new(problem, working, [*shown, rows[-1][-1]], rows[at][-1]))
     advice = "Name the one line where the working first goes wrong, as in “the slip is in line 9”."
-    return Award(HALF * mended, "incomplete", advice, "slip not found")
+    return Award(HALF * mended, outcome, advice, "slip not found")

@@ -48,7 +48,8 @@ def _factors(tree: Expr, power: Expr = sp.S.One) -> Iterator[tuple[Expr, Expr]]:
         yield from _factors(tree.base, power * tidied(tree.exp))
     elif not (plain := tidied(tree)).is_Rational:
         if tree.is_Add and not plain.is_Add:
-            yield from _factors(plain, power)
+            collected = sum(not tidied(term).is_Rational for term in _terms(tree)) > 1
+            yield from [(tree, power)] if collected else _factors(plain, power)
             return
         core = plain.as_content_primitive()[1] if plain.is_Add else plain
         yield (-core if core.is_Add and core.could_extract_minus_sign() else core), power
@@ -83,10 +84,13 @@ def pads(member: Expr, core: Expr) -> bool:
 
 
 def _pads_number(member: Expr, number: Expr) -> bool:
+    """Whether the number already stands among the terms or factors."""
     if not (member.is_Add or member.is_Mul or member.is_Pow) or is_plain_number(member):
         return bool(tidied(member) == number)
-    parts = member.args[:1] if member.is_Pow else member.args
-    return any(tidied(part) == number and _pads_number(part, number) for part in parts)
+    below = member.is_Pow and member.exp.is_negative
+    return not below and any(
+        _pads_number(part, number) for part in member.args[: 1 if member.is_Pow else None]
+    )
 
 
 def _outside_binders(tree: Basic) -> Iterator[Expr]:

@@ -177,6 +177,8 @@ def _weighed(step: CheckedStep, problem: Problem, working: Working) -> Step:
         if again.status is not Status.WRONG:
             return found("unsettled", "it rests on something that the question does not give")
         step = again
+    if _differs_by_rounding(stated, problem, working):
+        return found("right")
     if working.having("wrong") and within(
         problem.seconds, lambda: _is_carried(stated, problem, working), False
     ):
@@ -216,6 +218,15 @@ def _again(step: CheckedStep, claim: Basic, problem: Problem, working: Working) 
     ):
         return replace(step, status=Status.UNDECIDED)
     return slips.diagnosed(replace(step, status=Status.WRONG, claim=claim), verdict, setting)
+
+
+def _differs_by_rounding(stated: Sequence[Equation], problem: Problem, working: Working) -> bool:
+    """Whether the step is off only because a name of the student's own holds a rounded number."""
+    rounded = [name for name, value in working.definitions if value.is_Rational and value.q > 10]
+    if not stated or not sp.Tuple(*stated[0]).has(*rounded):
+        return False
+    left, right = (problem.value(side, working.own) for side in stated[0])
+    return left is not None and right is not None and is_close(left, right)
 
 
 def is_close(exact: Expr, given: Expr, scales: Sequence[int] = (1,)) -> bool:
