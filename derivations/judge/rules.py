@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -54,6 +54,27 @@ def unpacked(statement: Basic) -> tuple[Fact, ...]:
         variables, guard = (*variables, *statement.args[0]), sp.And(guard, statement.args[1])
         statement = statement.args[2]
     return tuple(_parts(variables, guard, statement))
+
+
+@lru_cache(maxsize=256)
+def all_unpacked(statements: tuple[Basic, ...]) -> tuple[Fact, ...]:
+    """The simple facts of several statements. An equation that would close a circle of rules does not rewrite."""
+    facts: list[Fact] = []
+    uses: dict[Basic, set[Basic]] = {}
+    for fact in (fact for statement in statements for fact in unpacked(statement)):
+        if fact.rewrites and not fact.variables:
+            left, right = fact.statement.args
+            direct = {term for term in subterms(right) if isinstance(term, _NAMED)}
+            reached, waiting = set(direct), list(direct)
+            while waiting:
+                waiting += (new := uses.get(waiting.pop(), set()) - reached)
+                reached |= new
+            if left in reached:
+                fact = replace(fact, rewrites=False)
+            else:
+                uses.setdefault(left, set()).update(direct)
+        facts.append(fact)
+    return tuple(facts)
 
 
 def _parts(variables: tuple[Symbol, ...], guard: Basic, statement: Basic) -> Iterator[Fact]:

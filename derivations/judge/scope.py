@@ -17,7 +17,7 @@ from derivations.judge.clock import tick
 from derivations.judge.failures import Unsupported, Violated
 from derivations.judge.polynomials import Ratio
 from derivations.judge.properties import COMPOUND
-from derivations.judge.rules import Fact, head, match, unpacked
+from derivations.judge.rules import Fact, all_unpacked, head, match, unpacked
 from derivations.judge.signs import Signs
 from derivations.judge.terms import (
     Call,
@@ -101,7 +101,7 @@ class Scope:
 
     @cached_property
     def known(self) -> tuple[Fact, ...]:
-        return tuple(fact for statement in (*self.facts, *self.cases) for fact in unpacked(statement))
+        return all_unpacked((*self.facts, *self.cases))
 
     @cached_property
     def signs(self) -> Signs:

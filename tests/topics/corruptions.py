@@ -44,8 +44,11 @@ def corruptions(statement):
         return
     side = 0 if right == 0 else 1
     tree = statement.args[side]
-    if tree is sp.oo or isinstance(tree, LittleO) or left == 0 or right == 0:
-        yield "constant", _replaced(statement, (side,), sp.S.One if tree is sp.oo else _plus_one(tree))
+    if sp.oo in statement.args:
+        yield "constant", _replaced(statement, (statement.args.index(sp.oo),), sp.S.One)
+        return
+    if isinstance(tree, LittleO) or left == 0 or right == 0:
+        yield "constant", _replaced(statement, (side,), _plus_one(tree))
         return
     terms = [place for place, term in enumerate(tree.args) if not term.has(LittleO)] if tree.is_Add else []
     path, term = ((side, terms[-1]), tree.args[terms[-1]]) if terms else ((side,), tree)

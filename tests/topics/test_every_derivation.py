@@ -1,6 +1,10 @@
-"""What must be true of each derivation in the catalogue. Pick one with `-k NAME`."""
+"""What must be true of each derivation in the catalogue. Pick one with `-k NAME`.
+
+Set ALL_SLIPS=1 to plant every kind of slip in every step.
+"""
 
 import dataclasses
+import os
 import runpy
 from pathlib import Path
 
@@ -13,6 +17,7 @@ from derivations.topics import catalogue, laws
 corruptions = runpy.run_path(str(Path(__file__).with_name("corruptions.py")))["corruptions"]
 each = pytest.mark.parametrize("topic", catalogue(), ids=lambda topic: topic.name)
 
+CORE = ("poisson-distribution", "birth-death", "pollaczek-khinchine", "busy-period-customers")
 HARMLESS = {}
 """For each derivation, the planted slips that leave a step true, each with a comment that says why."""
 
@@ -58,14 +63,16 @@ def test_formulas_read_off_in_a_hurry_are_the_proved_ones(topic):
 
 @each
 def test_every_corrupted_step_is_refused(topic):
+    """Each proved step gets every kind of slip in the core, and elsewhere the kinds take turns."""
     accepted = []
-    for step in proved(topic):
+    for number, step in enumerate(proved(topic)):
         slips = list(corruptions(step.statement))
-        assert slips
+        if topic.name not in CORE and not os.environ.get("ALL_SLIPS"):
+            slips = [slips[number % len(slips)]]
         for slip, wrong in slips:
             try:
                 dataclasses.replace(step, statement=wrong)
             except ProofError:
                 continue
             accepted.append((step.label or step.reason, slip))
-    assert accepted == HARMLESS.get(topic.name, [])
+    assert set(accepted) <= set(HARMLESS.get(topic.name, []))

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
 
-from derivations.judge.rules import Fact, head, unpacked
+from derivations.judge.rules import Fact, all_unpacked, head
 from derivations.judge.terms import (
     Call,
     Expectation,
@@ -52,7 +52,7 @@ class Problem:
 
     def __init__(self, claim: Basic, statements: Iterable[Basic], *, loosely: bool = False) -> None:
         self.claim = claim
-        facts = [fact for statement in statements for fact in unpacked(statement)]
+        facts = list(all_unpacked(tuple(statements)))
         self.random = {name_of(f.statement.args[0]) for f in facts if isinstance(f.statement, Random)}
         self.independence = [f.statement for f in facts if isinstance(f.statement, Independent)]
         self.generally_independent = {
