@@ -175,7 +175,7 @@ def _with_density(d: Derivation, density: Callable[[Term], Term], reason: str, *
 def arrivals_in_constant_service() -> Derivation:
     """There is nothing to average: the count is Poisson."""
     d = _averaged(Derivation.under(Eq(S, 1 / mu)))
-    d = d.equals(_poisson(1 / mu), r"every service takes $1/\mu$")
+    d = d.equals((lam / mu) ** j / factorial(j) * exp(-lam / mu), r"every service takes $1/\mu$")
     return d.equals(
         rho**j / factorial(j) * exp(-rho), r"a Poisson distribution with mean $\rho$", label="arrivals"
     )

@@ -79,7 +79,7 @@ def fifo_versus_ps() -> Derivation:
     gap = d.right("difference")
     d = d.claim(iff(gap < 0, C < 1), "the last factor is positive", label="sign")
     d = d.claim(
-        Eq(W_fifo, W_ps), "exponential service makes a tie", by="difference", where=Eq(C, 1), label="tie"
+        Eq(W_fifo, W_ps), "a tie, as with exponential service", by="difference", where=Eq(C, 1), label="tie"
     )
     d = d.claim(
         W_fifo > W_ps, "sharing wins when service is erratic", by="difference", where=C > 1, label="ps-wins"

@@ -29,7 +29,7 @@ start, visits = (function(name, i, domain=nonnegative) for name in ("alpha_#", "
 """The chance that a service starts in phase i, out of m, and the mean number of times that it goes there."""
 onward = function("r_#,#", i, j, domain=nonnegative)
 """The chance that phase i is followed by phase j."""
-speed = function("nu_#", i, domain=positive)
+speed = function("mu_#", i, domain=positive)
 """The rate at which phase i ends, for a customer who has the server to itself."""
 load = function("rho_#", i, domain=positive)
 occupancy = function("n_#", i, domain=whole)
@@ -85,9 +85,7 @@ def phase_type_ps() -> Derivation:
         where=phase,
     )
     d = d.equals(lam * weight * visits(k), "every visit to a phase is the first, or follows another")
-    d = d.equals(
-        flow(k), "so it balances the flow out by leaving phase $k$", by="flow", label="phase-balance"
-    )
+    d = d.equals(flow(k), "so it balances the flow out of that phase", by="flow", label="phase-balance")
     d = d.claim(
         Eq(
             phases(flow(i) * (1 - phases(onward(i, k), k))),
@@ -155,7 +153,7 @@ def ps_total() -> Derivation:
         Eq(pooled(b + 1, n), Sum(binomial(n, k) * load(b + 1) ** k * total ** (n - k), (k, 0, n))),
         "put in the supposition",
     )
-    d = d.equals((total + load(b + 1)) ** n, "the binomial theorem")
+    d = d.equals((load(b + 1) + total) ** n, "the binomial theorem")
     d = d.equals(Sum(load(i), (i, 1, b + 1)) ** n, "the same formula at $j + 1$")
     d = d.induction("by induction on the number of phases", base="one", start=1, label="multinomial")
     d = d.claim(

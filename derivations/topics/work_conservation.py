@@ -55,7 +55,7 @@ def single_server_throughput() -> Derivation:
     )
     d = d.claim(Eq(theta, mu * busy), r"so it finishes them at rate $\mu$ while it is busy", label="rate")
     d = d.at_most(mu, "it cannot be busy for more than all the time", label="capacity")
-    d = d.cite(laws.BACKLOG, r"the number present grows at some rate $\delta \ge 0$", label="backlog")
+    d = d.cite(laws.BACKLOG, r"$\delta$ is the rate at which the number present grows", label="backlog")
     d = d.claim(theta <= lam, "no more can leave than come", label="supply")
     d = d.claim(
         Eq(theta, mu),
