@@ -39,3 +39,4 @@ parts:
     chapters:
       - file: any-queue
       - file: checking
+      - file: common-slips

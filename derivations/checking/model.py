@@ -9,28 +9,27 @@ from functools import partial
 import sympy as sp
 from sympy import Basic
 
-from derivations import judge
 from derivations.checking import rounding, slips
 from derivations.checking.facts import Fact
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import Link, declarations, listed, with_verdict
 from derivations.checking.proofs import in_notation
-from derivations.checking.quantities import is_name, named
-from derivations.checking.queues import RATES, Queue
+from derivations.checking.quantities import computed, is_name, named
+from derivations.checking.queues import NORMALISER, PARAMETERS, RATES, Queue
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import Setting, within
+from derivations.checking.setting import GLANCE, Setting, bounded
 from derivations.checking.standing import HOLDS
-from derivations.judge import Status, Verdict
+from derivations.judge import Context, Status, Verdict, prove, refute, value_of
 from derivations.judge.terms import Call, substitute
 from derivations.reading.document import Source
-from derivations.render.formulas import text
+from derivations.render.formulas import text, tidy
 from derivations.render.notations import QUANTITIES
 
 _LOAD, _OFFERED = QUANTITIES["load"], QUANTITIES["offered_load"]
 
 
 def declare(knowledge: Knowledge, source: Source) -> None:
-    """Take the named queue in place of any earlier one, and forget what the text said of that one's measures."""
+    """Take the named queue in place of any earlier one, and forget what was said of that one's measures."""
     earlier, name = knowledge.queue, source.text.strip()
     knowledge.queue = None if name.lower() == "none" else Queue.named(name, source.places[0])
     if earlier is not None:
@@ -46,9 +45,9 @@ class _Truth(Setting):
 
     def __init__(self, queue: Queue, link: Link, own: Setting, conditions: tuple[Basic, ...] = ()) -> None:
         self.queue, self.notation, self.link, self.own = queue, own.knowledge.notation, link, own
-        said = [self._translated(fact) for fact in own.facts]
-        said = [f for f in said if f.declared or (f.defines and not queue.measures_in(f.name))]
-        self.said = [fact for fact in said if not (fact.defines and queue.measures_in(fact.name))]
+        said = (fact for fact in own.facts if fact.declared or fact.defines)
+        kept = (fact for fact in said if not (fact.defines and queue.measures_in(self.ours(fact.name))))
+        self.said = [self._translated(fact) for fact in kept]
         self.claim = self.ours(link.claim)
         stated = [*map(self.ours, link.conditions), *conditions]
         mentioned = [self.claim, *stated, *(fact.statement for fact in self.said)]
@@ -72,20 +71,34 @@ class _Truth(Setting):
     def ours(self, tree: Basic) -> Basic:
         return self.queue.spelt_out(tree, self.notation)
 
+    def _unnormalised(self, claim: Basic) -> Verdict | None:
+        """A proof that never looks inside the normalising sum, which is most of the judge's work."""
+        context = Context(self.queue.abridged(fact) for fact in self.context.facts)
+        if context == self.context:
+            return None
+        attempt = partial(prove, self.ours(claim), context.given(NORMALISER > 0))
+        verdict = bounded(10 * GLANCE, attempt, None)
+        return verdict if verdict and verdict.status is Status.PROVED and not verdict.conditions else None
+
+    def _is_refuted(self, claim: Basic) -> bool:
+        """A counterexample is far cheaper than a failed proof, and most would-be repairs have one."""
+        quick = partial(refute, self.ours(claim), self.context, thorough=False)
+        return bounded(5 * GLANCE, quick, None) is not None
+
     def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
-        return super().judge(self.ours(claim), share)
+        hopeful = self.queue.normaliser is not None and not self._is_refuted(claim)
+        return (self._unnormalised(claim) if hopeful else None) or super().judge(self.ours(claim), share)
 
     def glance(self, claim: Basic) -> Verdict:
-        undecided = Verdict(Status.UNDECIDED)
-        verdict = within(
-            self.knowledge.seconds / 5, lambda: judge.prove(self.ours(claim), self.context), undecided
-        )
-        return self.judge(claim) if verdict.status is Status.PROVED else verdict
+        attempt = partial(prove, self.ours(claim), self.context)
+        return self._unnormalised(claim) or bounded(5 * GLANCE, attempt, Verdict(Status.UNDECIDED))
 
     def proof(self, claim: Basic) -> Verdict | None:
-        """A counterexample is far cheaper than a failed proof, and most repairs have one."""
-        quick = partial(judge.refute, self.ours(claim), self.context, thorough=False)
-        return None if within(self.knowledge.seconds / 10, quick, None) else super().proof(claim)
+        return None if self._is_refuted(claim) else super().proof(claim)
+
+    def instead(self, claim: Basic) -> _Truth:
+        """The facts for another claim in this link's place."""
+        return _Truth(self.queue, replace(self.link, left=claim.args[0], right=claim.args[1]), self.own)
 
     def strangers(self) -> set[Basic]:
         """The quantities of the claim that neither the queue nor the document has given a meaning."""
@@ -102,9 +115,10 @@ def weigh(link: Link, setting: Setting) -> CheckedStep | None:
     left = queue.spelt_out(link.left, knowledge.notation)
     if link.opens and link.is_equation and is_name(link.left) and not queue.measures_in(left):
         return None
-    truth = _Truth(queue, link, setting)
-    written_out = [truth.claim, *(fact.statement for fact in truth.said)]
-    measured = any(queue.measures_in(tree) for tree in written_out)
+    parameters = [knowledge.notation.as_read(name) for name in (*PARAMETERS, queue.servers, queue.capacity)]
+    truth = _Truth(queue, link, Setting.firm(knowledge, [link.claim, *parameters], link.conditions))
+    used = (truth.ours(fact.value) for fact in setting.facts if fact.defines and link.claim.has(fact.name))
+    measured = any(map(queue.measures_in, (truth.claim, *used)))
     if not (measured or any(map(queue.knows, named(truth.claim)))) or queue.is_confused_by(truth.claim):
         return None
     if not truth.is_consistent():
@@ -162,7 +176,8 @@ def _excused(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
             if other != link and truth.proof(other.claim):
                 return other.step(Status.PROVED, f"Holds in {truth.queue.name}, read as {text(other.claim)}.")
     numbers = [side for side in (link.left, link.right) if not side.free_symbols and not side.has(Call)]
-    if measured and numbers and numbers[0] not in (0, 1) and not _has_values(truth):
+    identity = numbers and (numbers[0] == 0 or (numbers[0] == 1 and not is_name(link.left)))
+    if measured and numbers and not identity and not _has_values(truth):
         return link.step(Status.ASSUMED, "Needs the values of the rates, which are not stated.")
     for ranged in truth.queue.parts(truth.claim) if not link.conditions else ():
         if _Truth(truth.queue, link, truth.own, (ranged,)).proof(link.claim):
@@ -174,7 +189,7 @@ def _excused(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
 
 def _has_values(truth: _Truth) -> bool:
     """Whether the numbers that the document has given fix both sides."""
-    return all(judge.value_of(side, truth.context) is not None for side in truth.claim.args)
+    return all(value_of(side, truth.context) is not None for side in truth.claim.args)
 
 
 def _convicted(link: Link, truth: _Truth, verdict: Verdict) -> CheckedStep:
@@ -182,7 +197,9 @@ def _convicted(link: Link, truth: _Truth, verdict: Verdict) -> CheckedStep:
     step = with_verdict(step, in_notation(verdict, truth.notation))
     if verdict.violated is not None:
         return slips.diagnosed(step, verdict, truth)
-    found = next((found for found in _confusions(link, truth) if truth.proof(found[1])), None)
+    found = next(
+        (found for found in _confusions(link, truth) if truth.instead(found[1]).proof(found[1])), None
+    )
     found = found or slips.repair(link.claim, truth)
     return step if found is None else replace(step, slip=found[0], repair=found[1])
 
@@ -201,5 +218,14 @@ def _confusions(link: Link, truth: _Truth) -> Iterator[slips.Repair]:
         yield "the offered rate is put for the admitted one", substitute(claim, {rate: admitted})
     if (servers := shown(truth.queue.servers)) not in (1, sp.oo):
         for load in dict.fromkeys([shown(_LOAD), shown(_OFFERED)]):
-            for scaled in (servers * load, load / servers) if claim.has(load) else ():
-                yield f"{text(load)} has its other meaning here", substitute(claim, {load: scaled})
+            total = sp.Mul(servers, load, evaluate=False)
+            for meaning in ({total: load, load: load / servers}, {load: total}) if claim.has(load) else ():
+                yield f"{text(load)} has its other meaning here", substitute(claim, meaning)
+        for index in (state.arguments[0] for state in link.left.atoms(Call)):
+            for old, new in ((servers, index), (index, servers)):
+                wrong, right = (sp.factorial(size, evaluate=False) for size in (old, new))
+                if claim.has(wrong) and old != new:
+                    yield f"{text(wrong)} is written for {text(right)}", substitute(claim, {wrong: right})
+    for power in sorted((node for node in claim.atoms(sp.Pow) if node.exp.is_Add), key=str):
+        turned = sp.Pow(power.base, tidy(-computed(power.exp)), evaluate=False)
+        yield "an exponent is the wrong way round", substitute(claim, {power: turned})

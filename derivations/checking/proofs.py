@@ -124,6 +124,8 @@ class Proof:
         return row.statement if row.guard is sp.true else self._closed(row.statement, row.guard, ())
 
     def _variable(self, source: Source) -> None:
+        if numbered := re.match(r"\\?([A-Za-z]+)_(\d)", source.text):
+            self.names.numbered[read_formula(numbered[0])] = sp.Symbol(f"{numbered[1]}_{numbered[2]}")
         bare = re.fullmatch(r"\\?[A-Za-z]+", source.text)
         domain = sp.true if bare else self._fact(source)
         letters = (self.notation.meant(read_formula(source.text)) if bare else domain).free_symbols
@@ -193,6 +195,9 @@ class Proof:
     def _weighed(self, step: CheckedStep, line: _Line, plan: _Plan, last: _Line | None) -> CheckedStep:
         if plan.kind == "cited":
             return replace(step, status=Status.ASSUMED, message="Declared to be an instance of a law.")
+        if plan.kind == "result" and last is not None and line.statement == last.conclusion:
+            if last.status is Status.PROVED and last.where is sp.true and not last.supposed:
+                return replace(step, status=Status.PROVED, message="As the last step gives.")
         random = {name_of(fact.args[0]) for fact in plan.hypotheses if isinstance(fact, Random)}
         if any(
             random_variables(it, lambda name: name_of(name) in random) for it in (line.where, *plan.supposed)
@@ -267,7 +272,8 @@ class Proof:
 
     def _fixed(self, supposed: tuple[Basic, ...]) -> set[Basic]:
         """The letters that a hypothesis or supposition speaks of, over which no step may be generalised."""
-        return set().union(*(fact.free_symbols for fact in (*self.hypotheses, *supposed)))
+        facts = (fact for fact in (*self.hypotheses, *supposed) if not isinstance(fact, Random))
+        return set().union(*(fact.free_symbols for fact in facts))
 
     def _closed(self, statement: Basic, guard: Basic, supposed: tuple[Basic, ...]) -> Basic:
         free = (statement.free_symbols | guard.free_symbols) - self._fixed(supposed)

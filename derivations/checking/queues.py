@@ -27,20 +27,22 @@ from derivations.judge.terms import (
 )
 from derivations.reading.document import Place
 from derivations.reading.formulas import relation
-from derivations.render.notations import QUANTITIES, Notation
+from derivations.render.notations import QUANTITIES, Notation, own_name
 
 RATES = _LAMBDA, _MU = QUANTITIES["arrival_rate"], QUANTITIES["service_rate"]
 _LOAD, _OFFERED, _S, _SIGMA, _C = (
     QUANTITIES[key]
     for key in ("load", "offered_load", "service_time", "service_deviation", "service_variation")
 )
+PARAMETERS = (*RATES, _LOAD, _OFFERED, _SIGMA, _C, Expectation(_S), Expectation(_S**2), Variance(_S))
+NORMALISER = Symbol('"normalising sum"')
 _STATE = "pi_#"
 _MEASURES = frozenset(map(Symbol, ("L", "L_q", "W", "W_q", "bar lambda", "U", "P_loss")))
 
 
 @dataclass(frozen=True)
 class Queue:
-    """A queue with symbolic rates. Its facts are in our names, and the service time enters by μ and σ alone."""
+    """A queue with symbolic rates. Its facts are in our names, with the service time given by μ and σ."""
 
     name: str
     facts: tuple[Basic, ...]
@@ -48,6 +50,8 @@ class Queue:
     capacity: Expr
     spread: Expr | None
     """The variance of the service time, if the name fixes it."""
+    normaliser: Expr | None
+    """The reciprocal of π₀, if it holds a sum with no closed form."""
 
     @staticmethod
     def named(name: str, place: Place) -> Queue:
@@ -55,6 +59,9 @@ class Queue:
             return _queue(name)
         except UserError as error:
             raise UserError(f"The model on line {place.line} cannot be used: {error}") from None
+
+    def abridged(self, fact: Basic) -> Basic:
+        return fact if self.normaliser is None else substitute(fact, {self.normaliser: NORMALISER})
 
     def measures_in(self, tree: Basic) -> bool:
         """Whether the tree holds a quantity whose value the queue fixes."""
@@ -69,7 +76,7 @@ class Queue:
         return name in (_OFFERED, _SIGMA, _C) or any(name in fact.free_symbols for fact in self.facts)
 
     def is_confused_by(self, claim: Basic) -> bool:
-        """Whether the claim uses a measure's letter for a random variable, or a measure that has no formula."""
+        """Whether the claim takes a measure's letter for a random variable, or a measure with no formula."""
         averaged = any(moment.free_symbols & _MEASURES for moment in claim.atoms(Moment))
         return averaged or not all(map(self.knows, (claim.free_symbols & (_MEASURES | {_LOAD}))))
 
@@ -77,6 +84,9 @@ class Queue:
         """A tree of the document's in our names, with the moments that the queue knows put in its terms."""
         own = {letter: letter for letter in (self.servers.free_symbols | self.capacity.free_symbols)}
         kept = {notation.meant(letter): letter for letter in own if notation.as_read(letter) != letter}
+        if self.spread == 1 / _MU**2:  # With exponential service, σ and C are more likely something else.
+            named = {QUANTITIES[quantity] for quantity in notation.names}
+            kept |= {it: own_name(it) for it in (_SIGMA, _C) if not named & {it, it**2}}
         counts = [
             name.args[0] for name in notation.names.get("mean_number", ()) if isinstance(name, Expectation)
         ]
@@ -89,6 +99,11 @@ class Queue:
         glossary += [] if self.spread is None else [relation("=", _SIGMA, sp.sqrt(self.spread))]
         rules = [fact for fact in (*glossary, *self.facts) if _subject(fact) is not None]
         chosen = [fact for fact in self.facts if fact not in rules]
+        valued = {fact.name for fact in said if fact.defines} - own
+        for rule in (rule for rule in rules if _subject(rule) in valued & {_LOAD, _OFFERED}):
+            free = _LAMBDA not in valued | own
+            chosen.append(relation("=", _LAMBDA, rule.lhs * _LAMBDA / rule.rhs) if free else rule)
+            own, valued = own | {rule.lhs}, valued | {_LAMBDA}
         wanted = [*trees, *chosen]
         rules = [rule for rule in rules if _subject(rule) not in own & {_LOAD, _OFFERED, _C}]
         while more := [
@@ -97,7 +112,7 @@ class Queue:
             chosen, wanted = [*chosen, *more], more
         spread = [relation(">=", _SIGMA, sp.S.Zero)] * any(fact.has(_SIGMA) for fact in (*trees, *chosen))
         order = {fact: at for at, fact in enumerate((*glossary, *self.facts))}
-        return [*spread, *sorted(chosen, key=order.__getitem__)]
+        return [*spread, *sorted(chosen, key=lambda fact: order.get(fact, len(order)))]
 
     def ranges(self, claim: Basic) -> Iterator[Basic]:
         """That each state which the claim names by a letter is one that the queue has."""
@@ -108,9 +123,12 @@ class Queue:
                 yield relation("<=", index, self.capacity)
 
     def parts(self, claim: Basic) -> Iterator[Basic]:
-        """The ranges of states on which the probabilities have one formula."""
+        """The ranges of states, and the load, for which the queue has a formula of its own."""
         for index in self._indices(claim) if self.servers not in (1, sp.oo) else ():
             yield from (relation("<=", index, self.servers), relation(">=", index, self.servers))
+
+        if self.capacity is not sp.oo and self.knows(_LOAD):
+            yield relation("=", _LAMBDA, self.servers * _MU)
 
     def _indices(self, claim: Basic) -> list[Basic]:
         letters = claim.free_symbols - self.servers.free_symbols - self.capacity.free_symbols
@@ -129,9 +147,18 @@ def _queue(name: str) -> Queue:
     spread = None if second is None else sp.factor(second - 1 / _MU**2)
     moments = {Expectation(_S**2): _SIGMA**2 + 1 / _MU**2, Expectation(_S): 1 / _MU}
     kept = (fact for fact in facts if not isinstance(fact, Random) and not _is_about_service(fact))
+    empty = next(
+        (fact.rhs for fact in facts if isinstance(fact, sp.Eq) and fact.lhs == Call(_STATE, 0)), sp.S.One
+    )
+    normaliser = 1 / empty if empty.has(sp.Sum) else None
     capacity = kendall.population if kendall.capacity == sp.oo else kendall.capacity
     return Queue(
-        str(kendall), tuple(substitute(fact, moments) for fact in kept), kendall.servers, capacity, spread
+        str(kendall),
+        tuple(substitute(fact, moments) for fact in kept),
+        kendall.servers,
+        capacity,
+        spread,
+        normaliser,
     )
 
 
@@ -157,7 +184,15 @@ def _needs(tree: Basic, rule: Basic) -> bool:
 
 
 def _without_moments(tree: Basic, counts: Sequence[Basic], queue: Queue) -> Basic:
-    """Moments of the service time in μ and σ, and those of the number present as sums over the states."""
+    """Moments of the service time in μ and σ, and those of the number present in L and the states."""
+    if isinstance(tree, sp.Sum) and len(tree.args) == 2:
+        state, first, last = tree.args[1]
+        if (
+            first in (0, 1)
+            and last in (sp.oo, queue.capacity)
+            and computed(tree.args[0]) == state * Call(_STATE, state)
+        ):
+            return QUANTITIES["mean_number"]
     if isinstance(tree, Moment) and tree.condition is None:
         service = {
             Expectation(_S): 1 / _MU,

@@ -15,6 +15,7 @@ from derivations.models.amounts import amount
 from derivations.models.describing import describe
 from derivations.models.display import Summary
 from derivations.models.solution import MEASURES, Model, NoSolution, Solution, Unstable
+from derivations.render.notations import chosen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -178,7 +179,7 @@ class Queue:
     @property
     def _summary(self) -> Summary:
         try:
-            return Summary.of(self._model, self._outcome)
+            return Summary.of(self._model, self._outcome).written(chosen(), self._model)
         except UserError as limit:
             return Summary.of(self._model, NoSolution(f"Not solved: {limit}."))
 

@@ -44,6 +44,8 @@ class Names:
     """Letters declared whole, which are therefore indices in a subscript."""
     sequences: set[str] = field(default_factory=set)
     """Letters that have carried an index."""
+    numbered: dict[Expr, Expr] = field(default_factory=dict)
+    """Names such as ``k_1`` that are declared as variables, each with its symbol."""
 
 
 def learn_functions(tokens: Tokens, names: Names) -> None:
@@ -107,7 +109,7 @@ def read_name(parser: Parser, base: str, first: Token) -> Expr:
         if name == "C" and len(indices) == 2 and parser.plain and not letters(group.items) - INDICES:
             return _raised(parser, sp.binomial(*indices, evaluate=False), exponent)
     tree = Call(name, *indices) if indices else _symbol(parser, name)
-    return _raised(parser, tree, exponent)
+    return _raised(parser, parser.names.numbered.get(tree, tree), exponent)
 
 
 def _raised(parser: Parser, tree: Expr, exponent: Token | None) -> Expr:

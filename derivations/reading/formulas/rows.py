@@ -93,4 +93,6 @@ def _statement(reader: Reader, tokens: Tokens, variables: Collection[Basic]) -> 
     if len(sides := split(tokens, "connective")) == 2:
         sign = next(token.text for token in tokens if token.kind == "connective")
         return trees.connected(sign, *(_statement(reader, side, variables) for side in sides))
+    if len(parts := split(tokens, ",")) > 1 and any(has(token.items, "connective") for token in tokens):
+        return sp.And(*(_statement(reader, part, variables) for part in parts))
     return reader.statement(tokens)

@@ -1,4 +1,4 @@
-"""LaTeX and Markdown to paste into notes. A whole derivation carries the declarations that let it be checked."""
+"""LaTeX and Markdown to paste into notes. A whole derivation carries what the checker needs."""
 
 from __future__ import annotations
 

@@ -32,7 +32,8 @@ class Script:
             d for d in self.record._declarations if d.is_variable or set(d.facts) <= {*self.record.hypotheses}
         ]
         for variable in (d for d in known if d.is_variable):
-            yield f"proof-variable: {self._latex(sp.And(*variable.facts) if variable.facts else variable.name)}"
+            domain = sp.And(*variable.facts) if variable.facts else variable.name
+            yield f"proof-variable: {self._latex(domain)}"
         yield from self._hypotheses(fact for d in known if not d.is_variable for fact in d.facts)
 
     def step(self, row: Row) -> Iterator[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy as sp
 from sympy import Basic, Symbol
@@ -46,7 +46,7 @@ _OWN = "own "
 
 @dataclass(frozen=True)
 class Notation:
-    """A course's names for the quantities. Of several names for one, all are read and the first is written."""
+    """A course's names for the quantities. Of several for one, all are read and the first is written."""
 
     name: str = "L-W"
     description: str = ""
@@ -92,27 +92,19 @@ class Notation:
         return {_key(name) for name in (*plain, *(name for name in inner if not name.name.islower()))}
 
     def written(self, tree: Basic) -> Basic:
-        """The tree in this notation. A letter of ours that the course uses for something else gets a tilde."""
+        """The tree in this notation. A letter of ours that the course uses otherwise gets a tilde."""
         if not self.names:
             return tree
-        means = {name for names in self.names.values() for name in names if isinstance(name, Expectation)}
+        means = (name for names in self.names.values() for name in names if isinstance(name, Expectation))
+        averaged = self._taken | {_key(mean.args[0]) for mean in means}
 
         def aside(node: Basic) -> Basic | None:
-            if node in means and _key(node.args[0]) not in self._taken:
-                return Expectation(Symbol(f"{_ASIDE[0]} {node.args[0].name}"))
-            return _respelt(node, self._displaced)
+            if isinstance(node, Expectation) and len(node.args) == 1 and node.args[0] not in self._writing:
+                inner = _respelt(node.args[0], partial(_displaced, averaged))
+                return Expectation(inner) if inner is not None and inner.is_Symbol else None
+            return _respelt(node, partial(_displaced, self._taken))
 
         return _renamed(tree, self._writing, aside)
-
-    def _displaced(self, stem: str, arity: int) -> str:
-        """Each accent gives way to the next, so that no two names meet."""
-        accent = parts(stem).accent
-        root = stem.removeprefix(f"{accent} ")
-        if accent and accent not in _ASIDE:
-            return f"underline {root}" if (stem, arity) in self._taken else stem
-        row = [root, *(f"{mark} {root}" for mark in _ASIDE)]
-        free = [name for name in row if (name, arity) not in self._taken]
-        return free[min(row.index(stem), len(free) - 1)]
 
     # Reading
 
@@ -154,6 +146,22 @@ class Notation:
         return Source(text, tuple(places), source.syntax)
 
 
+def _displaced(taken: set[tuple[str, int]], stem: str, arity: int) -> str:
+    """Each accent gives way to the next, so that no two names meet."""
+    accent = parts(stem).accent
+    root = stem.removeprefix(f"{accent} ")
+    if accent and accent not in _ASIDE:
+        return f"underline {root}" if (stem, arity) in taken else stem
+    row = [root, *(f"{mark} {root}" for mark in _ASIDE)]
+    free = [name for name in row if (name, arity) not in taken]
+    return free[min(row.index(stem), len(free) - 1)]
+
+
+def own_name(letter: Basic) -> Basic:
+    """A document's letter, kept apart from ours. :meth:`Notation.as_read` gives it back."""
+    return Symbol(_OWN + letter.name)
+
+
 def _names_a_load(tree: Basic) -> bool:
     plain = not any(isinstance(node, sp.Sum | sp.Product | sp.Integral | sp.Limit) for node in subterms(tree))
     return isinstance(tree, sp.Eq) and tree.lhs in (_LOAD, _OFFERED) and plain
@@ -182,8 +190,6 @@ def _renamed(tree: Basic, table: Mapping[Basic, Basic], other: Callable[[Basic],
             return Call(name, *map(visit, node.arguments))
         if node in table:
             return table[node]
-        if isinstance(node, Expectation) and node.args[0] in table:
-            return rebuilt(node, [visit(arg) for arg in node.args])
         if (new := other(node)) is not None:
             return new
         return rebuilt(node, [visit(arg) for arg in node.args]) if node.args else node
