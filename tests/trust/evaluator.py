@@ -90,7 +90,7 @@ def _decimal(number):
 def _plus(a, b):
     """A sum in which what is left of a cancellation counts as zero, so that ties are seen."""
     total = a + b
-    return total if total and total.adjusted() > a.adjusted() - getcontext().prec + 6 else Decimal(0)
+    return total if abs(total) > abs(a).scaleb(6 - getcontext().prec) else Decimal(0)
 
 
 def _integer(number):

@@ -291,7 +291,7 @@ def expectations(draw):
             (Eq(E(X**c * Y), E(X**c) * E(Y)), apart),
             (Eq(E((X + Y) ** 2), E(X**2) + 2 * E(X) * E(Y) + E(Y**2)), apart),
             (Eq(E(exp(-t * (X + Y))), E(exp(-t * X)) * E(exp(-t * Y))), apart),
-            (Eq(E(indicator(X > t) * Y), P(X > t) * E(Y)), apart),
+            (Eq(E(indicator(t < X) * Y), P(t < X) * E(Y)), apart),
             (Eq(E((N - busy) ** 2), E(N**2) - 2 * E(N) + P(N > 0)),),
             (Eq(P(N >= 2), 1 - P(Eq(N, 0)) - P(Eq(N, 1))),),
             (Eq(P(w > a), 1 - P(w <= a)),),

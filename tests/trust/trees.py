@@ -10,16 +10,13 @@ from derivations.judge import Context, terms
 from .evaluator import Point
 from .expressions import INFINITY, Node, lifted, name, node, term_of
 
-_SYMPY = {
-    **{"+": sp.Add, "*": sp.Mul, "^": sp.Pow, "exp": sp.exp, "log": sp.log, "abs": sp.Abs, "floor": sp.floor},
-    **{"factorial": sp.factorial, "binomial": sp.binomial, "min": sp.Min, "max": sp.Max},
-    **{"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge},
-}
-_TERMS = {
-    **{"E": terms.Expectation, "Var": terms.Variance, "Cov": terms.Covariance, "P": terms.Probability},
-    **{"indicator": terms.Indicator, "o": terms.LittleO},
-    **{"random": terms.Random, "independent": terms.Independent},
-}
+_SYMPY = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow, "exp": sp.exp, "log": sp.log, "abs": sp.Abs}
+_SYMPY |= {"floor": sp.floor, "factorial": sp.factorial, "binomial": sp.binomial}
+_SYMPY |= {"min": sp.Min, "max": sp.Max}
+_SYMPY |= {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
+_TERMS = {"E": terms.Expectation, "Var": terms.Variance, "Cov": terms.Covariance, "P": terms.Probability}
+_TERMS |= {"indicator": terms.Indicator, "o": terms.LittleO}
+_TERMS |= {"random": terms.Random, "independent": terms.Independent}
 _RANGES = {"sum": sp.Sum, "product": sp.Product, "integral": sp.Integral}
 _KINDS = {theirs: kind for kind, theirs in (_SYMPY | _TERMS | _RANGES).items()}
 _add, _mul, _pow = (partial(kind, evaluate=False) for kind in (sp.Add, sp.Mul, sp.Pow))

@@ -45,6 +45,8 @@ class Declared:
             return tokens
         kept = [token for token in tokens if token.text not in _DELIMITERS]
         source = source_of(kept)
+        if not source.text.strip():
+            return Damage(f"no formula follows '{self.keyword}:'", stream.page.place(stream.offset))
         if not re.search(r"[\\$]", text) and (self.plain or looks_plain(source.text)):
             source = source_of(kept, "plain")
         return Declaration(self.keyword, source)

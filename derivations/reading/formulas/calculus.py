@@ -177,7 +177,7 @@ def sees_differential(parser: Parser) -> bool:
     if not parser.differentials or parser.differentials[-1].variable is not None:
         return False
     following = unbraced([parser.peek(1)])
-    return parser.peek().is_letter("d") and bool(following) and following[0].kind == "letter"
+    return parser.peek().is_letter("d") and bool(following) and following[0].kind in ("letter", "accent")
 
 
 def _differential(parser: Parser) -> Expr:
@@ -186,11 +186,15 @@ def _differential(parser: Parser) -> Expr:
     parser.take()
     name = unbraced([parser.peek()])[0].text
     weight = sp.S.One
-    if name.isupper() and (parser.peek(1).is_group("(") or parser.peek(1).kind == "_"):
+    accented = unbraced([parser.peek()])[0].kind == "accent"
+    if accented or name.isupper() and (parser.peek(1).is_group("(") or parser.peek(1).kind == "_"):
         measure = parser.atom()
-        if not isinstance(measure, Call) or not measure.arguments[-1].is_Symbol:
+        if accented and measure.is_Symbol:
+            waiting.variable = measure
+        elif isinstance(measure, Call) and measure.arguments[-1].is_Symbol:
+            weight, waiting.variable = Call(measure.name + "'", *measure.arguments), measure.arguments[-1]
+        else:
             raise Unreadable("This differential is not understood.", parser.peek(-1).start)
-        weight, waiting.variable = Call(measure.name + "'", *measure.arguments), measure.arguments[-1]
     else:
         parser.take()
         waiting.variable = Symbol(name + "'" * parser.accept("'"))

@@ -9,6 +9,7 @@ from derivations.reading.formulas import vocabulary as v
 from derivations.reading.formulas.tokens import MAX_NESTING, Token, Unreadable, nest
 
 MAX_DIGITS = 1000
+_EVENT = re.compile(r"\{(?:[^{}]|\{[^{}]*\})*?[<>=≤≥≠∈]")
 _PIECE = re.compile(r"\\[A-Za-z]+|\\.|<==>|<=>|==>|<==|<->|:=|=:|<=|>=|=>|->|==|~=|<>|\*\*|\.\.\.?|.", re.S)
 _THOUSANDS = r"[1-9][0-9]{0,2}(?:(?:\{,\}|\\,)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?"
 _NUMBER = re.compile(rf"{_THOUSANDS}|[0-9]+(?:(?:\.|\{{[,.]\}})[0-9]+)?|\.[0-9]+")
@@ -107,6 +108,9 @@ class _Lexer:
         elif re.fullmatch(_ROUND_THOUSANDS, digits):
             digits = digits.replace(",", "")
         self.at = found.end()
+        if self.plain and digits == "1" and _EVENT.match(self.text, self.at, end):
+            self.emit("operator", "Ind")
+            return True
         self.emit("number", re.sub(r"\{[,.]\}|,", ".", digits))
         return True
 
@@ -181,6 +185,10 @@ class _Lexer:
             inner.run(len(inner.text))
             self.emit(mark)
             self.braced([replace(token, start=self.start, end=self.at) for token in inner.tokens])
+        elif piece in v.COMBINING and self.after("letter"):
+            letter = self.tokens.pop()
+            accent = replace(letter, kind="accent", text=v.COMBINING[piece])
+            self.tokens += [accent, replace(letter, end=self.at, spaced=False)]
         elif piece == "∴":
             self.emit("text", "therefore")
         else:

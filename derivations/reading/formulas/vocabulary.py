@@ -103,6 +103,9 @@ FONTS = _spellings(
 FONT_SWITCHES = {"rm": "mathrm", "bf": "mathbf", "cal": "mathcal", "it": "mathit", "sf": "mathsf"}
 TEXTS = words("text textrm textit textbf textsf texttt textnormal textup textsc mbox hbox emph")
 ACCENTS = _spellings({"bar": "bar overline", "hat": "hat widehat", "tilde": "tilde widetilde", "dot": "dot"})
+ACCENTS |= {"check": "check", "ddot": "ddot"}
+COMBINING = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"}
+COMBINING |= {"\u030c": "check", "\u0308": "ddot"}
 NUMBER_SETS = {"ℕ": "N", "ℤ": "Z", "ℝ": "R"}
 
 SPACES = words(r"\, \; \: \> ~ \enspace \thinspace \medspace \thickspace \space")

@@ -18,7 +18,7 @@ from sympy.core.function import AppliedUndef
 from derivations.judge import terms
 from derivations.render.formulas._names import Name, parts
 
-_FUNCTION_LETTERS = frozenset(["E", "P", "F", "G", "O", "o", "f", "g", "p", "Gamma", "phi", "psi"])
+_FUNCTION_LETTERS = frozenset([*"EPFGHOofgp", "Gamma", "phi", "psi", "Phi", "Psi"])
 _OPERATORS = (sp.Sum, sp.Product, sp.Limit, sp.Derivative)
 
 

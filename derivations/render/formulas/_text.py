@@ -15,6 +15,7 @@ from derivations.render.formulas._terms import Binds, Printed
 
 _ABOVE = str.maketrans("0123456789+−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 _BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SEQUENCE = re.compile("[pqπuvwyA-Z][\\u0300-\\u036f₀-₉]*$")
 
 
 def lowered(label: str) -> str:
@@ -84,16 +85,19 @@ class TextPrinter(Printer):
     def beside(self, left: str, right: str) -> str:
         loose_end = re.search(r"[_^]\w+$|[!\]}]$|[A-Za-z]{2}$|\^\([^()]*\)$", left)
         wordy_start = re.match(r"[A-Za-z]{2}|[A-Za-z][\[({_^₀-₉]|[Σ∏∫]|d.?/d", right)
-        return f"{left} {right}" if loose_end or wordy_start else left + right
+        like_a_call = _SEQUENCE.search(left) and re.match(r"\([i-nstuxz]", right)
+        return f"{left} {right}" if loose_end or wordy_start or like_a_call else left + right
 
     def stacked(self, above: str, below: str) -> str:
         return f"({above})/({below})"
 
     def layout(self, tree: Basic) -> Printed | None:
         if tree.is_Pow:
-            return Printed("√" + self.show(tree.base, Binds.ATOM), Binds.POWER, open=True)
+            root = self.show(tree.base, Binds.ATOM) if tree.base.is_Atom else f"({self.show(tree.base)})"
+            return Printed("√" + root, Binds.POWER, open=True)
         if isinstance(tree, sp.binomial):
-            return Printed(f"C({self.listed(tree.args)})")
+            counts = all(symbol.name in [*"ijklmn"] for symbol in tree.free_symbols)  # C(m, a) is Erlang's
+            return Printed(f"{'C' if counts else 'binomial'}({self.listed(tree.args)})")
         if isinstance(tree, sp.Sum | sp.Product):
             sign = "Σ" if isinstance(tree, sp.Sum) else "∏"
             heads = (

@@ -81,7 +81,7 @@ class _Tidier:
                 if self._backwards(base):
                     content, base = -content, sp.Add(*(-term for term in base.args))
                 coefficient *= content**exponent
-            if base.is_Rational and base != 0 and abs(exponent) == 1:
+            if base.is_Rational and base != 0 and exponent in (1, -1):
                 coefficient *= base**exponent
             else:
                 powers.append((base, exponent))
