@@ -22,6 +22,8 @@ COMMANDS = {
     "check": ("check", "find the wrong line in a derivation"),
     "solve": ("solve", "give the exact measures of a queue"),
     "exercise": ("exercise", "list, show and mark exercises"),
+    "sheet": ("sheet", "write exercises out for students to answer"),
+    "grade": ("grade", "mark the submissions of a class"),
 }
 
 

@@ -1,0 +1,191 @@
+"""Find each exercise's answer in a document, and read it apart from the others.
+
+The text is divided before it is read. So a sheet's questions are never taken for working, a formula left
+open in one answer cannot swallow the next, and each answer may be LaTeX or plain text.
+"""
+
+from __future__ import annotations
+
+import html
+import json
+import re
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from derivations.exercises._reading import with_words
+from derivations.reading.document import Damage, Declaration, Formula, Item, Place
+from derivations.reading.files import UnreadableFile, read_file
+from derivations.reading.files.decoding import decode, load
+from derivations.reading.files.limits import MAX_TEXT
+from derivations.reading.files.notebook import markdown_cells
+from derivations.reading.files.page import Page
+
+PLACEHOLDER = "Write your working here."
+_SEED = re.compile(r"sheet seed: (\S{1,600})")
+_OPENING = r"\s{0,8}(?:#{1,6}|%+|<!--|\*\*|\\(?:(?:sub)*section|paragraph|textbf)\*?\{)"
+_WORD = r"(?:exercise|problem|question|answer|solution|task|ex\.?|q)"
+_HEADING = re.compile(
+    rf"{_OPENING}|\s{{0,8}}(?:{_WORD}(?![a-z])|\W{{0,4}}[a-z0-9-]+\W{{0,4}}$)", re.IGNORECASE
+)
+_QUESTION = re.compile(rf"(?:{_OPENING})?\s?Question \d+: .*\(\d+ marks?\)")
+_NUMBERED = re.compile(
+    rf"(?:{_OPENING})?\s{{0,8}}{_WORD}(?: to {_WORD})?[ ~]?(\d{{1,3}})\b(?!\.\d)[.:)*]*"
+    r"|\s{0,3}(?:#{1,6} |\\(?:sub)*section\*?\{)(\d{1,3})(?:[.:)}]|\s*$)(?!\d)",
+    re.IGNORECASE,
+)
+_MACRO = re.compile(r"\s*\$*\s*\\(?:(?:re)?newcommand|def|let|DeclareMathOperator)\b")
+
+
+class _Line(NamedTuple):
+    cell: int | None
+    number: int
+    text: str
+
+
+class Answer(NamedTuple):
+    """What one file has for one exercise."""
+
+    items: list[Item]
+    headed: bool
+    """Whether a heading or the file's name says that it is for this exercise."""
+
+
+class Document:
+    """A scratch copy of a student's file, which reading overwrites and then puts back."""
+
+    def __init__(self, path: Path, ids: Sequence[str], every_id: Collection[str]) -> None:
+        self.path, self._ids = path, ids
+        self._text = text = decode(load(path), path.name)
+        self._is_notebook = path.suffix.lower() == ".ipynb" or bool(re.match(r'\s*\{\s*"cells"', text))
+        if path.suffix.lower() in (".html", ".htm"):  # What was typed into a box in Moodle or Canvas.
+            text = re.sub(r"(?i)<br\s?/?>|</(?:p|div|h\d|li)>\n?", "\n", text)
+            text = html.unescape(re.sub(r"</?[A-Za-z!][^<>]*>", "", text))
+        cells = [*markdown_cells(text)] if self._is_notebook else [(None, text)]
+        if sum(len(source) for _, source in cells) > MAX_TEXT:
+            raise UnreadableFile(f"the text is longer than the limit of {MAX_TEXT:,} characters")
+        self._lines = [
+            _Line(cell, number, re.sub(rf"[%*]? ?{PLACEHOLDER}\*?", "", line))
+            for cell, source in cells
+            for number, line in enumerate(Page(source, "").text.split("\n"), 1)
+        ]
+        self._preamble, self._sections = _divided(self._lines, ids, every_id)
+        seed = _SEED.search("\n".join(line.text for line in self._preamble))
+        self.seed = unquote(seed[1]) if seed else None
+        """What the sheet says that its seed was. It is only ever compared with the lecturer's."""
+
+    @property
+    def is_whole(self) -> bool:
+        return self._is_notebook or "\\documentclass" in self._text
+
+    @property
+    def has_code(self) -> bool:
+        cells = json.loads(self._text, strict=False).get("cells", []) if self._is_notebook else []
+        return any(
+            cell["cell_type"] != "markdown" and "".join(cell.get("source", "")).strip() for cell in cells
+        )
+
+    def answer(self, id: str, named: Collection[str]) -> Answer | None:
+        """``named`` has the exercises that the file is named after."""
+        if id in self._sections:
+            return Answer(self._read(self._sections[id]), headed=True)
+        if self._sections or not (id in named or (len(self._ids) == 1 and not named)):
+            return None
+        return Answer(self._read(self._lines), headed=id in named)
+
+    def _read(self, lines: Sequence[_Line]) -> list[Item]:
+        own = {line[:2] for line in lines}
+        macros = (
+            it for it in self._lines if _MACRO.match(it.text) and it.text.count("{") == it.text.count("}")
+        )
+        items = [
+            item
+            for item in self._items([*self._preamble, *macros, *lines])
+            if (place := _place(item)).path != str(self.path) or (place.cell, place.line) in own
+        ]
+        if self._preamble and not any(isinstance(item, Formula | Damage) for item in items):
+            items = self._items(lines)  # With no mathematics marked as such, the working may stand bare.
+        prose = "\n".join(line.text for line in lines).rpartition("\\begin{document}")[2]
+        return with_words(items, prose.partition("\\end{document}")[0].strip())
+
+    def _items(self, lines: Sequence[_Line]) -> list[Item]:
+        """Read the file with all other lines left blank, so that each keeps its number."""
+        cells: dict[int, dict[int, str]] = {1: {}}
+        for line in lines:
+            cells.setdefault(line.cell or 1, {})[line.number] = line.text
+        found = (cells.get(cell, {}) for cell in range(1, max(cells) + 1))
+        texts = ["\n".join(it.get(at, "") for at in range(1, max(it, default=0) + 1)) for it in found]
+        if self._is_notebook:
+            texts = [json.dumps({"cells": [{"cell_type": "markdown", "source": text} for text in texts]})]
+        original = self.path.read_bytes()
+        self.path.write_bytes(texts[0].encode())
+        try:
+            return read_file(self.path)
+        finally:
+            self.path.write_bytes(original)
+
+
+def _place(item: Item) -> Place:
+    return item.source.places[0] if isinstance(item, Formula | Declaration) else item.place
+
+
+def ids_in(title: str, every_id: Collection[str]) -> list[str]:
+    """The exercises that a heading or a file's name speaks of. An id that is one word has to stand out.
+
+    >>> ids_in("Part 2 (mm1-tail)", ["mm1-tail", "part"]), ids_in("ada-mm1_tail", ["mm1-tail"])
+    (['mm1-tail'], ['mm1-tail'])
+    """
+    title = re.sub(r"\\(?:[a-z]+\*?|(?=_))", "", title.lower()).strip(" #%*{}<!->:.`")
+    spaced = f" {' '.join(re.findall('[a-z0-9]+', title))} "
+    found = [
+        id
+        for id in every_id
+        if f" {id.replace('-', ' ')} " in spaced
+        and (
+            re.search(id.replace("-", "[-_]"), title)
+            if "-" in id
+            else re.search(rf"^(?:{_WORD}(?: to)?\W+)?{id}$|[(\[`]{id}[)\]`]", title)
+        )
+    ]
+    return [id for id in found if not any(id != other and id in other for other in found)]
+
+
+def _divided(
+    lines: Sequence[_Line], ids: Sequence[str], every_id: Collection[str]
+) -> tuple[list[_Line], dict[str, list[_Line]]]:
+    """What stands before the first heading of an exercise, and the lines of each answer."""
+    starts = dict(_named_headings(lines, every_id))
+    if not any(starts.values()):
+        found = ((at, _NUMBERED.match(line.text)) for at, line in enumerate(lines) if len(ids) > 1)
+        starts = {at: dict(enumerate(ids, 1)).get(int(it[1] or it[2]), "") for at, it in found if it}
+    preamble: list[_Line] = []
+    sections: dict[str, list[_Line]] = {}
+    current = preamble
+    for at, line in enumerate(lines if starts else ()):
+        if line.text.lstrip().startswith("\\end{document}") and line.cell is None:
+            break
+        if at not in starts:
+            current.append(line)
+            continue
+        current = sections.setdefault(starts[at], [])
+        label = _NUMBERED.match(line.text) or re.match(r"[^:=]*:", line.text)
+        if label and not re.match(r"\s*(?:[#\\%]|<!--)", line.text):  # As in "Q2: L = 3".
+            current.append(line._replace(text=line.text[label.end() :].replace(starts[at], "").lstrip(" *:")))
+    return preamble, sections
+
+
+def _named_headings(lines: Sequence[_Line], every_id: Collection[str]) -> Iterator[tuple[int, str]]:
+    """Where each answer starts, with its exercise, and where each question of a sheet does, with none."""
+    for at, line in enumerate(lines):
+        if len(line.text) > 400 or not _HEADING.match(line.text) or _SEED.search(line.text):
+            continue
+        if _QUESTION.match(line.text):
+            yield at, ""
+        elif len(found := ids_in(line.text, every_id)) == 1 and not _is_title(lines, at):
+            yield at, found[0]
+
+
+def _is_title(lines: Sequence[_Line], at: int) -> bool:
+    """Whether this is the title of a sheet, which may well name an exercise."""
+    return any(_SEED.search(line.text) for line in lines[at + 1 : at + 3])
