@@ -12,7 +12,7 @@ from sympy import Basic
 
 from derivations.checking.facts import Fact
 from derivations.checking.links import declarations, listed, with_verdict
-from derivations.checking.quantities import COUNTS, base, counted, families, family, is_name, named
+from derivations.checking.quantities import COUNTS, base, computed, counted, families, family, is_name, named
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import Setting
 from derivations.judge.terms import Call, Expectation, Independent, Moment, Variance, whole
@@ -139,6 +139,18 @@ def probable(setting: Setting) -> list[Basic]:
         s for said in _about_chance(setting.trees[0], setting) for s in said if isinstance(s, Independent)
     ]
     return [custom for custom in usual if custom.lhs not in defined] + independence
+
+
+def within_range(setting: Setting, verdict: Verdict) -> list[Basic]:
+    """What would keep a counterexample from a member, such as the π_{m-2} of m = 1, that does not exist."""
+    values = dict(verdict.counterexample.values) if verdict.counterexample else {}
+    calls = (node for tree in setting.trees for node in named(tree) if isinstance(node, Call))
+    indices = (computed(index) for call in calls for index in call.arguments[: call.name.count("#")])
+    return [
+        relation(">=", index, sp.S.Zero)
+        for index in dict.fromkeys(indices)
+        if index.free_symbols and index.xreplace(values).is_negative
+    ]
 
 
 def excuse(step: CheckedStep, claim: Basic, setting: Setting, verdict: Verdict) -> CheckedStep | None:

@@ -157,6 +157,9 @@ def _objection(link: Link, new: Fact, about: list[Fact], setting: Setting) -> Ch
         if not new.value.free_symbols and any(key.name not in knowledge.free for key in parameters):
             continue
         verdict = trial.judge(premise.relation, share=0.3)
+        if ranges := customs.within_range(trial, verdict):
+            trial = Setting(knowledge, trial.trees, [*trial.conditions, *ranges], pool)
+            verdict = trial.judge(premise.relation, share=0.3)
         if (
             verdict.status is not Status.WRONG
             or verdict.violated is not None

@@ -45,7 +45,7 @@ from derivations.judge.terms import (
 from derivations.judge.verdict import Context, Status, Verdict
 
 T = TypeVar("T")
-GLANCE = 2_000
+GLANCE = 1_200
 """The counted work for one side question, such as whether an excuse would prove the step."""
 _WORK_PER_SECOND = 5_000
 """The counted work for the step itself, for each second of its time limit."""
@@ -302,9 +302,12 @@ class Setting:
                     if b and ANY not in b.values()
                 ]
         known = set(known)
-        while more := [rest for keys in equations if len(rest := keys - known) == 1]:
-            known |= set().union(*more)
-        return known
+        while True:  # one equation fixes one quantity, and never the whole sequence in a sum
+            single = (rest for keys in equations if len(rest := keys - known) == 1)
+            more = {key for rest in single for key in rest if not key.has(ANY)}
+            if not more:
+                return known
+            known |= more
 
     def unmatched(self, left: Basic, right: Basic) -> set[Basic]:
         """The unknowns that a link brings in or removes altogether."""

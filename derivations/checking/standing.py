@@ -22,14 +22,14 @@ from derivations.checking.quantities import (
     is_variable,
 )
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import GLANCE, Setting, bounded
+from derivations.checking.setting import Setting
 from derivations.judge.terms import Call, Expectation, LittleO, Moment, substitute, subterms
 from derivations.judge.verdict import Status, Verdict
 
 HOLDS = (Status.PROVED, Status.NUMERIC)
 _REMEMBERED = 3
 """For how many passages a premise stays available."""
-_MOST_OLDER = 8
+_MOST_OLDER = 6
 """How many facts of earlier passages, the latest first, are called on for one step."""
 _NORMALISERS = ("c", "k", "a", "b", "alpha")
 
@@ -41,7 +41,9 @@ def weigh(link: Link, setting: Setting) -> CheckedStep:
     verdict = setting.glance(claim) if loose or link.cited else setting.judge(claim)
     setting.note_defaults()
     if verdict.violated is not None:
-        near = (fact for fact in setting.pool if fact.declared or setting.knowledge.is_adjacent(fact))
+        close = (fact for fact in setting.pool if fact.declared or setting.knowledge.is_adjacent(fact))
+        divides = isinstance(verdict.violated, sp.Ne)
+        near = (fact for fact in close if fact.declared or fact.defines or not divides)
         narrow = Setting(setting.knowledge, setting.trees, setting.conditions, near)
         if narrow.facts != setting.facts:
             return weigh(link, narrow)
@@ -127,7 +129,7 @@ def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
         older = [fact for fact in wider.facts if fact not in setting.facts]
     if not older:
         return None
-    if not _is_open(link, wider) and (verdict := bounded(GLANCE / 2, lambda: wider.proof(link.claim), None)):
+    if not _is_open(link, wider) and (verdict := wider.proof(link.claim)):
         used = ", ".join(dict.fromkeys(fact.where for fact in older))
         return with_verdict(link.step(Status.PROVED, f"With what was said on {used}."), verdict)
     step = rounding.weigh(link, wider)
@@ -299,7 +301,7 @@ def uncovered(verdict: Verdict, setting: Setting) -> list[Basic]:
 
 def _convicted(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
     """The step as wrong, by a counterexample that also respects what the author probably left unsaid."""
-    probable = customs.probable(setting)
+    probable = [*customs.probable(setting), *customs.within_range(setting, verdict)]
     if probable and step.claim is not None and verdict.violated is None:
         usual = Setting(setting.knowledge, setting.trees, [*setting.conditions, *probable], setting.pool)
         other = usual.judge(step.claim, share=0.5)

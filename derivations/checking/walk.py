@@ -61,8 +61,11 @@ def _rejoined(items: Sequence[Item]) -> list[Item]:
             and not item.before.strip()
         ):
             ends, starts = last.source.text.rstrip(), item.source.text.lstrip()
-            if last.display and (
-                ends.endswith(("+", "-", "=", r"\times")) or starts.startswith(("+", r"\times"))
+            signs = min(len(ends.strip()), len(starts.strip())) == 1  # as between two pictures
+            if (
+                last.display
+                and not signs
+                and (ends.endswith(("+", "-", "=", r"\times")) or starts.startswith(("+", r"\times")))
             ):
                 first, second = last.source, item.source
                 mark = "\n" if first.syntax == "plain" else r"\\ "

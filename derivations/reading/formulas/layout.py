@@ -17,7 +17,8 @@ _ROLES = {
     "as": r"as",
     "or": r"or",
     "and": r"and",
-    "statement": r"(?:and )?(?:so|hence|thus|therefore|then|i\.e|that is|giving|(?:which )?gives)\b.*",
+    "statement": r"(?:and )?(?:so|hence|thus|therefore|then|i\.e|that is|subject to|giving|(?:which )?gives)"
+    r"\b.*",
     "remark": r"[(\[].*|(?:by|since|because|as|using|from|due|see|cf|in|to|a\.s|w\.p)\b.*",
 }
 UNITS = re.compile(

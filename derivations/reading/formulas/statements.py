@@ -284,6 +284,8 @@ def _unit_start(tokens: Tokens) -> int | None:
 
 def _is_phrase(tokens: Tokens) -> bool:
     """Whether the member is a description in words, perhaps with a letter or number among them."""
+    if len(tokens) == 1 and tokens[0].kind == "operator" and tokens[0].end - tokens[0].start > 7:
+        return True  # "Variance", with nothing to act on
     worded = sum(token.kind == "text" for token in tokens)
     sentence = worded > 1 or (worded == 1 and tokens[0].kind == "text" and " " in tokens[0].text)
     return (
