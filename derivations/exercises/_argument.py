@@ -47,17 +47,15 @@ class Argument(Route):
 
     def is_earned(self) -> bool:
         found = self._sorted
-        if (
-            self._suffices(found.sound)
-            or self._uses_a_lemma()
-            or any(map(self._rewrites_a_given, found.forms))
-        ):
+        if self._suffices(found.sound) or any(map(self._rewrites_a_given, found.forms)):
             return True
         if found.circular:
             return False
         if self._is_algebra and any(self.is_said(member, self.substitutions) for member in self._stages):
             return True
-        if any(self._is_recursive(link) for link in found.forms[:1]):
+        if self._uses_a_lemma() or any(self._is_recursive(link) for link in found.forms[:1]):
+            return True
+        if self._is_set_up() and any(self._is_rearranged(link) for link in found.forms):
             return True
         if self._cites and self._is_algebra:
             return bool(self._stages) or any(self._is_rearranged(link) for link in found.forms)
@@ -109,7 +107,12 @@ class Argument(Route):
         return [self.answer, *own]
 
     def _is_padding(self, member: Expr) -> bool:
-        return any(pads(self.plain(member), core) for core in self._cores) and self._is_form(member)
+        """A long answer does not stand whole in a line by chance, whatever is put round it."""
+        padded = [core for core in self._cores if pads(self.plain(member), core)]
+        whole = any(
+            size(core) > 7 and self.plain(member).is_Mul and member in self.members for core in padded
+        )
+        return bool(padded) and (whole or self._is_form(member))
 
     @cached_property
     def _unworked(self) -> list[Expr]:
@@ -133,9 +136,17 @@ class Argument(Route):
 
     def _is_recursive(self, link: Equation) -> bool:
         """Whether the link finds the subject within itself, as N = 1 + ρN does."""
-        name, value = map(self.plain, link)
-        padded = any(pads(value, core) for core in self._cores if size(core) > 3)
-        return name == self.subject and tidied(value).has(tidied(self.subject)) and not padded
+        sides = [self.plain(side) for side in link]
+        padded = any(pads(side, core) for side in sides for core in self._cores if size(core) > 3)
+        return all(tidied(side).has(tidied(self.subject)) for side in sides) and not padded
+
+    def _is_set_up(self) -> bool:
+        """Whether the student has made a new equation for the subject, with a sum still to be done."""
+        return any(
+            sp.Tuple(*link).has(self.subject) and sp.Tuple(*link).has(*CALCULUS)
+            for link in self._sorted.sound
+            if not self.is_copy(link) and not self.algebra.same(*link)
+        )
 
     def _rewrites_a_given(self, link: Equation) -> bool:
         """Whether the link is a given with the others put into its two sides."""
@@ -150,19 +161,14 @@ class Argument(Route):
         return False
 
     def _shows_its_source(self, member: Expr) -> bool:
-        """Whether a form of the answer still has pieces of the givens in it, or is a derivative just taken."""
+        """Whether a form of the answer has pieces of the givens left in it, or is a fresh derivative."""
 
         def pieces(trees: Sequence[Basic]) -> set[Basic]:
-            return {
-                tidied(node) for tree in trees for node in subterms(tree) if node.is_Add or node.is_Symbol
-            }
+            nodes = (node for tree in trees for node in subterms(tree))
+            return {tidied(node) for node in nodes if node.is_Add or node.is_Symbol}
 
-        givens = [
-            side for pair in self.problem.givens if pair not in self.problem.shorthands for side in pair
-        ]
-        shorthands = {name for name, _ in self.problem.shorthands}.union(
-            *(s[1].atoms() for s in self.problem.shorthands)
-        )
+        givens = [side for pair in self.problem.givens for side in pair]
+        shorthands = pieces([side for pair in self.problem.shorthands for side in pair])
         kept = pieces([member]) & pieces(givens) - pieces(self._cores) - shorthands
         return bool(kept) or (
             size(member) > size(self._cores[-1])
@@ -225,7 +231,7 @@ class Argument(Route):
     def _leans(self, link: Equation, found: _Sorted) -> bool:
         """Whether the link follows from the result that was assumed, and not from what is sound."""
         gap = written_out(self.plain(link[0]) - self.plain(link[1]), self.problem.shorthands)
-        if not found.assumed or ingredients(gap) <= self.allowed or self.is_copy(link):
+        if not found.assumed or ingredients(gap) <= self.allowed or gap.has(*CALCULUS) or self.is_copy(link):
             return False
         rest = [*found.sound, *self.problem.givens]
         if self._is_algebra:
@@ -252,5 +258,5 @@ class Argument(Route):
             pads(stage, value) and not any(pads(core, value) for core in self._cores)
             for stage in self._stages
             for value in values
-            if value.free_symbols and not self._is_form(value)
+            if value.free_symbols and not self._is_form(value) and not value.has(self.subject)
         )

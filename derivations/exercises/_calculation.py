@@ -53,6 +53,10 @@ class Calculation(Route):
         return any(pads(plain, value) for value in equal)
 
     def _is_working(self, tree: Expr) -> bool:
+        if is_plain_number(tree):  # 260/64 shows where it came from, and 65/16 does not
+            written = numbers_in(tree)
+            used = {*written} & self._data - {1}
+            return len(written) > 1 and len(used) > (written[1] == tidied(tree).q)
         if is_name(self.plain(tree)) or (self._is_padding(tree) and len(ingredients(tidied(tree))) < 2):
             return False
         if ingredients(tidied(self.plain(tree))) - ingredients(self.subject) or tree.has(*CALCULUS):

@@ -54,7 +54,9 @@ def mark(exercise: Exercise, items: Sequence[Item], seconds: float) -> Result:
         awards = within(3 * seconds, awarded, unsettled)
     except (ArithmeticError, RecursionError, TypeError, ValueError):  # SymPy gives up in many ways.
         awards = unsettled
-    return _result(problem, working, awards)
+    if working.steps or working.declared or (items and exercise.kind == "slip"):
+        return _result(problem, working, awards)
+    return Result(exercise.id, exercise.seed, 0.0, exercise.marks, "empty", ("No working was found.",))
 
 
 def _for_goal(problem: Problem, goal: Equation, working: Working) -> Award:
@@ -132,8 +134,6 @@ def _result(problem: Problem, working: Working, awards: Sequence[Award]) -> Resu
             outcomes.add("unsupported")
         elif share < 1:
             feedback.append(f"Your declaration on {line.where} is not used: only the question's own count.")
-    if not working.steps and not working.declared and not share and "wrong" not in outcomes:
-        return Result(exercise.id, exercise.seed, 0.0, exercise.marks, "empty", ("No working was found.",))
     order: tuple[Outcome, ...] = ("wrong", "unsettled", "unsupported", "incomplete", "correct")
     lines = [*(step.marked for step in working.steps), *(line for line, _ in working.declared)]
     result = Result(

@@ -4,32 +4,40 @@ from __future__ import annotations
 
 import os
 import textwrap
+from pathlib import Path
 
 from derivations.checking.api import _raw
 from derivations.errors import UserError
 from derivations.reading.document import Formula, Heading, Item, Place, Source
 from derivations.reading.files import UnreadableFile, read_file, read_text
+from derivations.reading.files.decoding import decode, load
 
 OURS = "<exercise>"
 """The path of every place that is not in the student's answer."""
 
 
+WORDS = 9
+"""The level of a heading that carries an answer in which no formula was found."""
+_LONGEST_WORDS = 500
+
+
 def items_of(work: str | os.PathLike[str]) -> list[Item]:
+    """The items of text or of a file. Prose travels beside formulas, so "line 3" alone needs a heading."""
     if isinstance(work, os.PathLike):
+        path = os.fspath(work)
         try:
-            return read_file(work)
+            items = read_file(path)
+            text = "" if any(isinstance(item, Formula) for item in items) else decode(load(Path(path)), path)
         except UnreadableFile as error:
-            raise UnreadableFile(f"{os.fspath(work)}: {error}") from None
-    if not isinstance(work, str):
+            raise UnreadableFile(f"{path}: {error}") from None
+    elif isinstance(work, str):
+        path, text = "<text>", textwrap.dedent(_raw(work))
+        items = read_text(text)
+    else:
         raise UserError(f"check takes text or a Path, not {type(work).__name__}")
-    return with_words(read_text(textwrap.dedent(_raw(work))), work)
-
-
-def with_words(items: list[Item], text: str) -> list[Item]:
-    """Prose travels beside formulas, so an answer that is only words, such as "line 3", becomes a heading."""
-    if any(isinstance(item, Formula) for item in items) or not text.strip():
+    if items or not 0 < len(text.strip()) <= _LONGEST_WORDS:
         return items
-    return [*items, Heading(1, text[:300], Place("<text>", None, 1, 1))]
+    return [Heading(WORDS, text.strip(), Place(path, None, 1, 1))]
 
 
 def source(latex: str, line: int = 1) -> Source:

@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
-from sympy import Expr
+from sympy import Add, Expr
 
+from derivations.checking.quantities import CALCULUS
 from derivations.exercises._algebra import written_out
 from derivations.exercises._format import GAP
 from derivations.exercises._problem import Problem
-from derivations.exercises._reading import display
+from derivations.exercises._reading import WORDS, display
 from derivations.exercises._result import Outcome
 from derivations.exercises._scheme import ALL, HALF, NONE, Award
 from derivations.exercises._shapes import pads, tidied
@@ -54,6 +56,10 @@ def read(problem: Problem, items: Sequence[Item]) -> Working:
     members = read_chains(display(rows[at].latex, 0).source, problem.knowledge.names)[0]
     if not members.continues:
         opening.append(display(members.members[0].text, at + 1))
+    if problem.exercise.kind == "gap":
+        items = [
+            _as_formula(item) if isinstance(item, Heading) and item.level == WORDS else item for item in items
+        ]
     formulas = [item for item in items if isinstance(item, Formula)]
     found = [chain for item in formulas for chain in read_chains(item.source, problem.knowledge.names)]
     if formulas and not any(chain.signs for chain in found):
@@ -72,6 +78,12 @@ def read(problem: Problem, items: Sequence[Item]) -> Working:
             for step in working.steps
         ]
     return working
+
+
+def _as_formula(words: Heading) -> Formula:
+    """An expression alone in plain text, which the reader cannot tell from prose."""
+    syntax: Literal["latex", "plain"] = "latex" if "\\" in words.title else "plain"
+    return Formula(Source(words.title, (words.place,) * len(words.title), syntax), display=True)
 
 
 def _offered(problem: Problem, working: Working) -> list[Expr]:
@@ -97,7 +109,13 @@ def _new(problem: Problem, working: Working, shown: Sequence[Expr], missing: Exp
         if tidied(member) == tidied(missing) and pads(member, missing) and pads(missing, member):
             return True
         twins = [other for other in shown if algebra.same(member, other, problem.shorthands)]
-        return not any(pads(member, other) for other in twins)
+        return all(not pads(member, other) or is_uncancelled(member, other, twins) for other in twins)
+
+    def is_uncancelled(member: Expr, core: Expr, twins: Sequence[Expr]) -> bool:
+        """Whether what stands round the core is a bracket from a line whose sum has just been done."""
+        brackets = {tidied(node) for node in member.atoms(Add)} - {tidied(node) for node in core.atoms(Add)}
+        before = [other for other in shown if other not in twins and other.has(*CALCULUS)]
+        return member.is_Mul and any(brackets & {tidied(node) for node in it.atoms(Add)} for it in before)
 
     return list(filter(is_new, _offered(problem, working)))
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from sympy import Basic, Expr
@@ -14,14 +15,29 @@ from derivations.exercises._shapes import ingredients, pads, size, tidied
 from derivations.exercises._working import Step, Working, chains
 
 
+def _with_implied_links(steps: Sequence[Step]) -> Iterator[Step]:
+    """The lines "L = a" and "L = b" say what the chain "L = a = b" does."""
+    head = end = None
+    for step in steps:
+        if len(step.equations) != 1:
+            head = end = None
+        else:
+            left, right = step.equations[0]
+            if head is not None and end is not None and tidied(left) == tidied(head) and left != end:
+                yield replace(step, equations=((end, right),), defines=False)
+            head, end = head if end is not None and tidied(left) == tidied(end) else left, right
+        yield step
+
+
 class Route:
     """The way that some steps take to one goal. Its subclasses say whether that way is working."""
 
     def __init__(self, problem: Problem, goal: Equation, working: Working, steps: Sequence[Step]) -> None:
-        self.problem, self.working, self.steps = problem, working, steps
+        self.problem, self.working = problem, working
         self.goal, (self.subject, self.answer) = goal, goal
         self.algebra = problem.algebra(working.definitions)
-        self.links = [equation for step in steps for equation in step.equations]
+        self.steps = list(_with_implied_links(steps))
+        self.links = [equation for step in self.steps for equation in step.equations]
         self.meanings = [pair for pair in problem.givens if self.subject in pair]
         """The givens that say what the subject is."""
         self.said = [self.subject, *(side for pair in self.meanings for side in pair if side != self.subject)]

@@ -59,6 +59,10 @@ def _terms(tree: Expr) -> list[Expr]:
     return [term for arg in tree.args for term in _terms(arg)] if tree.is_Add else [tree]
 
 
+def _summands(tree: Expr) -> Counter[frozenset[tuple[Expr, Expr]]]:
+    return Counter(frozenset(_factors(term)) for term in _terms(tree))
+
+
 def pads(member: Expr, core: Expr) -> bool:
     """Whether a member that equals ``core`` is only that, with things put round it that cancel.
 
@@ -68,13 +72,13 @@ def pads(member: Expr, core: Expr) -> bool:
     """
     if tidied(core).is_Rational:
         return _pads_number(member, tidied(core))
-    wanted, summands = Counter(_factors(core)), Counter(map(tidied, _terms(core)))
+    wanted, summands = Counter(_factors(core)), _summands(core)
 
     def holds(node: Expr, *, top: bool) -> bool:
+        if node.is_Add and core.is_Add:
+            return summands <= _summands(node)
         factors = Counter(_factors(node))
-        if factors == wanted or (wanted <= factors and (top or wanted.total() > 1)):
-            return True
-        return len(summands) > 1 and summands <= Counter(map(tidied, _terms(node)))
+        return factors == wanted or (wanted <= factors and (top or wanted.total() > 1))
 
     if any(holds(term, top=not member.is_Add) for term in (member, *_terms(member))):
         return True

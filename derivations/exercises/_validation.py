@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from derivations.exercises._display import solution
 from derivations.exercises._exercise import Exercise, Row, instance
@@ -11,6 +12,8 @@ from derivations.exercises._numbers import Seed
 from derivations.exercises._problem import Faulty, Problem
 from derivations.exercises._reading import items_of
 from derivations.exercises._working import judged
+from derivations.judge.verdict import Status
+from derivations.reading.formulas import relation
 
 _SECONDS = 30.0
 
@@ -20,10 +23,22 @@ def validate(template: Template, seed: Seed = 0) -> None:
     try:
         for slip in range(len(template.slips)) or [None]:  # type: ignore[list-item]
             exercise = instance(template, seed, slip)
+            _vet_goals(exercise)
             _vet_solutions(exercise)
             _vet_slip(exercise)
     except Faulty as error:
         raise template.fault(error.field, error) from None
+
+
+def _vet_goals(exercise: Exercise) -> None:
+    """A goal to derive is held against the givens alone, since ``known`` may repeat it."""
+    if exercise.kind != "derive":
+        return
+    problem = Problem(replace(exercise, _key=exercise._key._replace(known=())), _SECONDS)
+    for goal, text in zip(problem.goals, problem.key.goals, strict=True):
+        claim = relation("=", *goal)
+        if problem.setting([claim]).judge(claim, share=0.2).status is Status.WRONG:
+            raise Faulty("goal", f"{text} does not follow from 'given' and 'assume'")
 
 
 def _vet_solutions(exercise: Exercise) -> None:

@@ -115,8 +115,17 @@ def _admitted(problem: Problem, items: Sequence[Item], working: Working) -> Iter
                 working.declared.append(
                     (MarkedLine(place.line, place.cell, text, "ignored"), _equations(*stated))
                 )
+        elif isinstance(item, Formula) and item.before.strip(" \n,.") and _is_asserted(item):
+            yield replace(item, before="so")
         elif not isinstance(item, Heading):
             yield item
+
+
+def _is_asserted(formula: Formula) -> bool:
+    """Whether a formula is a step whatever the words before it, and not a case such as "for n = 0"."""
+    case = re.match(r"\s*\\?([a-z]|rho|K)\s*=", formula.source.text)
+    denied = re.search(r"\b(not|wrong\w*|false)\W*$", formula.before)
+    return "=" in formula.source.text and not case and not denied
 
 
 def _stated(declaration: Declaration, problem: Problem) -> list[Basic]:
