@@ -87,9 +87,8 @@ def run(options: argparse.Namespace) -> int:
         print_json({"exercises": [*assignment.ids], "files": [*map(str, files)], "grade": command})
     else:
         print(f"Wrote {f'{len(files)} sheets to {output}' if roster else next(iter(files))}.")
-        print(
-            f"To mark what comes back:\n  {(subprocess.list2cmdline if os.name == 'nt' else shlex.join)(command)}"
-        )
+        joined = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        print(f"To mark what comes back:\n  {joined(command)}")
     return 0
 
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from derivations.exercises._reading import with_words
-from derivations.reading.document import Damage, Declaration, Formula, Item, Place
+from derivations.exercises._reading import _LONGEST_WORDS, WORDS
+from derivations.reading.document import Damage, Declaration, Formula, Heading, Item, Place
 from derivations.reading.files import UnreadableFile, read_file
 from derivations.reading.files.decoding import decode, load
 from derivations.reading.files.limits import MAX_TEXT
@@ -95,6 +95,9 @@ class Document:
         return Answer(self._read(self._lines), headed=id in named)
 
     def _read(self, lines: Sequence[_Line]) -> list[Item]:
+        written = [line for line in lines if line.text.strip()]
+        if not written:
+            return []
         own = {line[:2] for line in lines}
         macros = (
             it for it in self._lines if _MACRO.match(it.text) and it.text.count("{") == it.text.count("}")
@@ -106,8 +109,12 @@ class Document:
         ]
         if self._preamble and not any(isinstance(item, Formula | Damage) for item in items):
             items = self._items(lines)  # With no mathematics marked as such, the working may stand bare.
-        prose = "\n".join(line.text for line in lines).rpartition("\\begin{document}")[2]
-        return with_words(items, prose.partition("\\end{document}")[0].strip())
+        prose = "\n".join(line.text for line in written if not line.text.lstrip().startswith("%"))
+        words = prose.rpartition("\\begin{document}")[2].partition("\\end{document}")[0].strip()
+        if words and all(isinstance(item, Heading) for item in items):  # "Line 3" is an answer too.
+            place = Place(str(self.path), written[0].cell, written[0].number, 1)
+            return [Heading(WORDS, words, place)] if len(words) <= _LONGEST_WORDS else items
+        return items
 
     def _items(self, lines: Sequence[_Line]) -> list[Item]:
         """Read the file with all other lines left blank, so that each keeps its number."""

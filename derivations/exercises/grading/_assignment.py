@@ -39,7 +39,7 @@ def chosen(catalogue: Catalogue, names: Iterable[str]) -> tuple[str, ...]:
     meanings = chapters | {f"chapter:{name}": ids for name, ids in chapters.items()}
     meanings |= {id: [id] for ids in chapters.values() for id in ids}
     found = []
-    for name in (part.strip() for name in names for part in name.split(",") if part.strip()):
+    for name in (part.strip() for given in names for part in given.split(",") if part.strip()):
         if name not in meanings:
             nearest = " or ".join(map(repr, get_close_matches(name, meanings, n=2)))
             advice = f"did you mean {nearest}?" if nearest else "`derivations exercise list` shows them all"

@@ -22,7 +22,8 @@ h2 { font-size: 1.15em; margin: 2em 0 0.5em; display: flex; justify-content: spa
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.1em; }
 code { font: 0.88em ui-monospace, Menlo, Consolas, monospace; overflow-wrap: anywhere; }
 table { border-collapse: collapse; width: 100%; }
-th, td { text-align: left; vertical-align: baseline; padding: 0.3em 0.6em; border-bottom: 1px solid var(--rule); }
+th, td { text-align: left; vertical-align: baseline; padding: 0.3em 0.6em; }
+tr { border-bottom: 1px solid var(--rule); }
 th, .quiet { font-size: 0.9em; opacity: 0.75; }
 td:first-child, .quiet, .right, .wrong, .carried, .unsettled, .ignored { white-space: nowrap; }
 .wide { overflow-x: auto; }
@@ -53,7 +54,8 @@ def _page(title: str, body: Iterable[str]) -> bytes:
     head = (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
+        '<meta http-equiv="Content-Security-Policy" '
+        "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
     )
     parts = [head, f"<title>{_text(title)}</title>", f"<style>{_STYLE}</style>", f"<h1>{_text(title)}</h1>"]
     return "\n".join([*parts, *body, "</html>\n"]).encode("ascii", "xmlcharrefreplace")

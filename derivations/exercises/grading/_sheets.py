@@ -100,7 +100,7 @@ def _latex(title: str, seed: str, student: Student | None, exercises: Sequence[E
     for number, exercise in enumerate(exercises, 1):
         blocks.append(f"\\subsection*{{{prose.latex(_heading(number, exercise))}}}")
         blocks += map(_paragraph, re.split(r"\n\s*\n", as_markdown(exercise)))
-        blocks.append(f"\\subsubsection*{{Answer to {exercise.id}}}\n\n% {PLACEHOLDER}\n\n\\mbox{{}}")
+        blocks.append(f"\\subsubsection*{{Answer to {exercise.id}}}\n\n% {PLACEHOLDER}")
     return "\n\n".join([*blocks, "\\end{document}\n"])
 
 
