@@ -169,7 +169,7 @@ def _standing(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
 
 
 def _excused(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
-    """The step, if it is true when read the other way, for values given in words, or on an unstated range."""
+    """The step, if it is true when read the other way, for unstated values, or in a special case."""
     for left in (link.left, *link.before.variants):
         for right in (link.right, *link.after.variants):
             other = replace(link, left=left, right=right)
@@ -179,6 +179,14 @@ def _excused(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
     identity = numbers and (numbers[0] == 0 or (numbers[0] == 1 and not is_name(link.left)))
     if measured and numbers and not identity and not _has_values(truth):
         return link.step(Status.ASSUMED, "Needs the values of the rates, which are not stated.")
+    near = filter(truth.knowledge.is_adjacent, truth.knowledge.hints[-2:]) if not link.conditions else ()
+    for hint in (hint for hint in near if not hint.relation.has(link.left)):
+        case = _Truth(truth.queue, link, truth.own, (truth.ours(hint.relation),))
+        if not case.is_consistent():
+            message = f"With {text(hint.relation)}, this is not about {truth.queue.name} in equilibrium."
+            return link.step(Status.ASSUMED, message)
+        if case.proof(link.claim):
+            return link.step(Status.ASSUMED, f"Holds if {text(hint.relation)}, as on {hint.where}.")
     for ranged in truth.queue.parts(truth.claim) if not link.conditions else ():
         if _Truth(truth.queue, link, truth.own, (ranged,)).proof(link.claim):
             shown = truth.notation.as_read(ranged)

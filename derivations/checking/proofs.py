@@ -21,7 +21,15 @@ from derivations.checking.report import CheckedStep
 from derivations.checking.setting import guarded, within
 from derivations.errors import UserError
 from derivations.judge import Context, Status, Verdict
-from derivations.judge.terms import ForAll, Independent, IsInteger, Random, error_terms, random_variables
+from derivations.judge.terms import (
+    Call,
+    ForAll,
+    Independent,
+    IsInteger,
+    Random,
+    error_terms,
+    random_variables,
+)
 from derivations.judge.verdict import conjuncts
 from derivations.proof.definitions import check_definition
 from derivations.proof.derivation import _composed
@@ -93,6 +101,11 @@ class Proof:
         )
         if keyword == "proof-step":
             self._plan(source)
+        elif keyword == "proof-letters":
+            for name in read_variables(source, self.names):
+                if not isinstance(name, Call) or not name.name.endswith("_#") or name.free_symbols:
+                    raise Unreadable("List names with a number below, such as n_1.", 0)
+                self.names.numbered[name] = sp.Symbol(name.name.replace("#", str(name.arguments[0])))
         elif keyword == "proof-variable":
             self._variable(source)
         elif keyword == "proof-suppose":
@@ -124,8 +137,6 @@ class Proof:
         return row.statement if row.guard is sp.true else self._closed(row.statement, row.guard, ())
 
     def _variable(self, source: Source) -> None:
-        if numbered := re.match(r"\\?([A-Za-z]+)_(\d)", source.text):
-            self.names.numbered[read_formula(numbered[0])] = sp.Symbol(f"{numbered[1]}_{numbered[2]}")
         bare = re.fullmatch(r"\\?[A-Za-z]+", source.text)
         domain = sp.true if bare else self._fact(source)
         letters = (self.notation.meant(read_formula(source.text)) if bare else domain).free_symbols
@@ -248,7 +259,11 @@ class Proof:
             check_definition(definition, earlier, plan.hypotheses, self.variables, context)  # type: ignore[arg-type]
         except ProofError as error:
             return replace(step, message=sentence(f"This is no definition: {error}"))
-        return replace(step, status=Status.DEFINED, message=f"Defines {listed([step.claim.args[0]])}.")
+        return replace(
+            step,
+            status=Status.DEFINED,
+            message=f"Defines {listed([self.notation.as_read(line.statement.lhs)])}.",
+        )
 
     # What a step may use
 

@@ -97,7 +97,7 @@ class Queue:
         own = {fact.name for fact in said if fact.defines and fact.value.free_symbols}
         glossary = [relation("=", _OFFERED, _LAMBDA / _MU), relation("=", _C, _MU * _SIGMA)]
         glossary += [] if self.spread is None else [relation("=", _SIGMA, sp.sqrt(self.spread))]
-        rules = [fact for fact in (*glossary, *self.facts) if _subject(fact) is not None]
+        rules = [fact for fact in (*glossary, *self.facts) if _subject(fact) is not sp.true]
         chosen = [fact for fact in self.facts if fact not in rules]
         valued = {fact.name for fact in said if fact.defines} - own
         for rule in (rule for rule in rules if _subject(rule) in valued & {_LOAD, _OFFERED}):
@@ -166,13 +166,14 @@ def _is_about_service(fact: Basic) -> bool:
     return not isinstance(fact, ForAll) and _S in fact.args[0].free_symbols
 
 
-def _is_state(tree: Basic | None) -> bool:
+def _is_state(tree: Basic) -> bool:
     return isinstance(tree, Call) and tree.name == _STATE and len(tree.arguments) == 1
 
 
-def _subject(fact: Basic) -> Basic | None:
+def _subject(fact: Basic) -> Basic:
+    """The left side of an equation; of any other fact, nothing but ``true``."""
     core = fact.args[2] if isinstance(fact, ForAll) else fact
-    return core.lhs if isinstance(core, sp.Eq) else None
+    return core.lhs if isinstance(core, sp.Eq) else sp.true
 
 
 def _needs(tree: Basic, rule: Basic) -> bool:

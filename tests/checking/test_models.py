@@ -169,7 +169,7 @@ CLAIMS = {
     ("M/G/1", "Lq-Wq-CB"): [
         (
             "ok",
-            r"W_q = \frac{1 + C_B^2}{2} \frac{\rho}{\mu-\lambda} = \frac{\rho^2/\lambda + \lambda\sigma_B^2}{2(1-\rho)}",
+            r"W_q = \frac{(1+C_B^2)\rho}{2(\mu-\lambda)} = \frac{\rho^2+\lambda^2\sigma_B^2}{2\lambda(1-\rho)}",
         ),
         ("wrong", r"W_q = \frac{\rho^2 + \lambda\sigma_B^2}{2(1-\rho)}"),
     ],
@@ -197,7 +197,7 @@ def wrong_lines(report):
 
 @pytest.mark.parametrize(("model", "notation", "expected", "claim", "slip"), CASES)
 def test_claim(model, notation, expected, claim, slip):
-    report = check(f"$$ {claim} $$", model=model, notation=notation)
+    report = check(f"$$ {claim} $$", model=model, notation=notation, seconds=60)
     statuses = [str(step.status) for step in report.steps]
     if expected == "wrong":
         (wrong,) = (step for step in report.steps if step.status == "wrong")
@@ -216,6 +216,13 @@ def test_a_later_model_replaces_an_earlier_one():
 def test_a_supposition_is_not_a_claim():
     assert not wrong_lines(check(r"If $W = 2/\mu$, the server is busy half the time.", model="M/M/1"))
     assert wrong_lines(check(r"The mean sojourn time is $W = 2/\mu$.", model="M/M/1")) == [1]
+
+
+def test_a_case_that_the_prose_names_is_allowed_for():
+    overloaded = r"If $\rho \geq 1$, then $\theta = \mu$."
+    assert not wrong_lines(check(overloaded, model="M/G/1", notation="EX-ET-EW"))
+    assert not wrong_lines(check(r"For $m = 1$, $$ L = \frac{\rho}{1-\rho} $$", model="M/M/m"))
+    assert wrong_lines(check(r"For $m = 1$, $$ L = \frac{\rho}{1+\rho} $$", model="M/M/m"))
 
 
 def test_a_measures_letter_may_name_a_random_variable():

@@ -14,7 +14,7 @@ from derivations.reading.files.words import count_words, looks_plain
 KEYWORDS = ("assume", "given", "random", "independent", "model", "notation")
 """Each is also an option of ``derivations check``, and a keyword argument of ``check``."""
 
-_OF_PROOFS = "proof-(?:begin|end|variable|suppose|given|via|step)"
+_OF_PROOFS = "proof-(?:begin|end|letters|variable|suppose|given|via|step)"
 _DECLARATION = re.compile(rf"[ \t%]*({'|'.join(KEYWORDS)}|{_OF_PROOFS})[ \t]*:[ \t]*", re.IGNORECASE)
 _NAMES_SOMETHING = ("model", "notation")
 _VERBATIM = ("model", "notation", "proof-begin", "proof-end", "proof-step")

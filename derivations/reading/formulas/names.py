@@ -45,7 +45,7 @@ class Names:
     sequences: set[str] = field(default_factory=set)
     """Letters that have carried an index."""
     numbered: dict[Expr, Expr] = field(default_factory=dict)
-    """Names such as ``k_1`` that are declared as variables, each with its symbol."""
+    """Names such as ``k_1`` that are declared to be no members of a sequence, each with its symbol."""
 
 
 def learn_functions(tokens: Tokens, names: Names) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 
 import sympy as sp
@@ -28,12 +29,20 @@ class Script:
         if self.outline.notation.names:
             yield f"notation: {self.outline.notation.declared_as}"
         yield f"proof-begin: {self.record.name or 'derivation'}"
+        symbols = {symbol for step in self.record.steps for symbol in step.statement.free_symbols}
+        if numbered := sorted((s for s in symbols if re.search(r"_\d+$", s.name)), key=str):
+            yield f"proof-letters: {', '.join(map(self._latex, numbered))}"
         known = [
             d for d in self.record._declarations if d.is_variable or set(d.facts) <= {*self.record.hypotheses}
         ]
         for variable in (d for d in known if d.is_variable):
             domain = sp.And(*variable.facts) if variable.facts else variable.name
             yield f"proof-variable: {self._latex(domain)}"
+        rules = (rule for fact in self.record.hypotheses for rule in fact.atoms(terms.ForAll))
+        bound = {letter for rule in rules for letter in rule.args[0]} - {
+            d.name for d in self.record._declarations
+        }
+        yield from (f"proof-variable: {self._latex(letter)}" for letter in sorted(bound, key=str))
         yield from self._hypotheses(fact for d in known if not d.is_variable for fact in d.facts)
 
     def step(self, row: Row) -> Iterator[str]:
