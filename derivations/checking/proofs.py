@@ -26,9 +26,11 @@ from derivations.judge.terms import (
     ForAll,
     Independent,
     IsInteger,
+    Probability,
     Random,
     error_terms,
     random_variables,
+    substitute,
 )
 from derivations.judge.verdict import conjuncts
 from derivations.proof.definitions import check_definition
@@ -126,9 +128,12 @@ class Proof:
     def _row(self, source: Source, before: Basic | None = None) -> Row:
         written = [self.notation.as_read(variable) for variable in self.variables]
         row = read_row(source, self.names, written, None if before is None else self.notation.as_read(before))
-        return replace(
-            row, statement=self.notation.meant(row.statement), guard=self.notation.meant(row.guard)
-        )
+        statement = self.notation.meant(row.statement)
+        # The A of P{... | A} is read as an event, but one that has a domain is a random variable.
+        valued = {it.args[0] for fact in self.hypotheses for it in conjuncts(fact) if isinstance(it, sp.Rel)}
+        chances = (chance for chance in statement.atoms(Probability) if chance.condition in valued)
+        held = {chance: Probability(chance.args[0], sp.Tuple(chance.condition)) for chance in chances}
+        return replace(row, statement=substitute(statement, held), guard=self.notation.meant(row.guard))
 
     def _fact(self, source: Source) -> Basic:
         row = self._row(source)

@@ -169,7 +169,8 @@ CLAIMS = {
     ("M/G/1", "Lq-Wq-CB"): [
         (
             "ok",
-            r"W_q = \frac{(1+C_B^2)\rho}{2(\mu-\lambda)} = \frac{\rho^2+\lambda^2\sigma_B^2}{2\lambda(1-\rho)}",
+            r"W_q = \frac{1+C_B^2}{2} \frac{\rho}{\mu-\lambda} $$ "
+            r"$$ L_q = \frac{\rho^2+\lambda^2\sigma_B^2}{2(1-\rho)}",
         ),
         ("wrong", r"W_q = \frac{\rho^2 + \lambda\sigma_B^2}{2(1-\rho)}"),
     ],
