@@ -93,6 +93,8 @@ def _foundations(outline: Outline) -> Iterator[str]:
         return _div(_display(formulas.latex(statement, outline.notation, width=_WIDTH + 7)), _SCROLL)
 
     yield _entry("Result", stated(outline.derivation.result))
+    if outline.result_guard:
+        yield _entry("Where", _div(prose.html(outline.result_guard), _SCROLL))
     if outline.hypotheses and not outline.has_title:
         spaced = (_div(prose.html(it), _SCROLL) for it in outline.hypotheses)
         yield _entry("Assuming", _div("".join(spaced), "display:flex;flex-wrap:wrap;gap:0 1.6em"))

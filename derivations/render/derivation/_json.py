@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
+import sympy as sp
 from sympy import Basic
 
 from derivations.render import formulas
@@ -26,6 +27,11 @@ def as_json(shown: Shown, notation: Notation | None = None) -> dict[str, Any]:
         "title": outline.title,
         "hypotheses": each(derivation.hypotheses),
         "result": formulas.latex(derivation.result, notation),
+        "where": each(
+            guard
+            for guard in (*derivation.steps[-1].supposing, derivation.steps[-1].where)
+            if guard is not sp.true
+        ),
         "laws": [
             {
                 "name": law.name,

@@ -63,7 +63,8 @@ def _blocks(outline: Outline, markup: _Markup) -> Iterator[str]:
             chain, outline.notation
         )
     if outline.has_foundations:
-        yield comments(script.result()) + entry("Result.", statement=outline.derivation.result)
+        guard = outline.result_guard and f"Where {outline.result_guard}:"
+        yield comments(script.result()) + entry("Result.", guard, outline.derivation.result)
         for law in outline.statutes():
             yield comments(script.law()) + entry(
                 f"Law: {law.name}.", f"{law.words} {law.terms}", law.statement

@@ -147,6 +147,12 @@ class Outline:
             return [*self.inline(rest), ", ".join(self.inline([*counts[:-1], terms.whole(counts[-1])]))]
         return self.inline(rest)
 
+    @property
+    def result_guard(self) -> str:
+        """Where the result holds, if not everywhere that the hypotheses allow."""
+        last = self.derivation.steps[-1]
+        return series(self.inline([*last.supposing, last.where]))
+
     def statutes(self) -> list[Statute]:
         return [self._statute(law) for law in self.derivation.laws]
 

@@ -40,6 +40,8 @@ class _Screen:
         if not outline.has_foundations:
             return
         yield self._entry("Result", self._formula(outline.derivation.result))
+        if outline.result_guard:
+            yield self._entry("Where", self._wrapped(outline.result_guard))
         for law in outline.statutes():
             words = self._wrapped(f"{law.name}. {law.words} {law.terms}")
             yield self._entry("Law", f"{words}\n{self._formula(law.statement)}")
