@@ -2,10 +2,11 @@
 
 import argparse
 import sys
+from functools import partial
 from pathlib import Path
 
 from derivations import UserError
-from derivations.publishing import build_book
+from derivations.publishing import build_book, serve
 
 ROOT = Path(__file__).resolve().parent
 
@@ -25,7 +26,19 @@ def main() -> int:
         "--exercises", type=Path, action="append", default=[], metavar="PATH", help="add your own exercises"
     )
     parser.add_argument("--no-solutions", action="store_true", help="leave out the exercises' solutions")
+    parser.add_argument(
+        "--interactive", action="store_true", help="add answer boxes that check in the browser (needs npm)"
+    )
+    parser.add_argument(
+        "--serve",
+        nargs="?",
+        type=int,
+        default=False,
+        metavar="PORT",
+        help="then open the book, served to this machine only (default: the first free port from 8000)",
+    )
     options = parser.parse_args()
+    report = partial(print, flush=True)
     try:
         front_page = build_book(
             ROOT,
@@ -34,7 +47,8 @@ def main() -> int:
             jobs=options.jobs,
             exercises=options.exercises,
             solutions=not options.no_solutions,
-            report=lambda line: print(line, flush=True),
+            interactive=options.interactive,
+            report=report,
         )
     except (UserError, OSError) as error:
         print(f"The book was not built: {error}", file=sys.stderr)
@@ -42,7 +56,16 @@ def main() -> int:
     except KeyboardInterrupt:
         print("Interrupted. The notebooks that finished will not be run again.", file=sys.stderr)
         return 130
-    print(f"Open {front_page}")
+    if options.serve is not False:
+        try:
+            serve(front_page.parent, options.serve, report)
+        except UserError as error:
+            print(f"The book is built, but not served: {error}", file=sys.stderr)
+            return 1
+    elif options.interactive:
+        print(f"The answer boxes need a web server: add --serve, or publish the folder {front_page.parent}")
+    else:
+        print(f"Open {front_page}")
     return 0
 
 

@@ -2,6 +2,8 @@
 """Build the book or run the tests, with nothing but Python installed.
 
     python3 run.py book [OPTIONS]   write book/_build/html/index.html (options: see book --help)
+        --interactive               add answer boxes that check working in the browser (needs npm)
+        --serve                     then open the book, served to this machine only
     python3 run.py test [OPTIONS]   run the tests (options go to pytest)
     python3 run.py install          only install, with the development tools
 

@@ -40,3 +40,4 @@ parts:
       - file: any-queue
       - file: checking
       - file: common-slips
+      - file: checker

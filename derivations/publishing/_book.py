@@ -27,6 +27,7 @@ def build_book(
     jobs: int | None = None,
     exercises: Sequence[Path] = (),
     solutions: bool = True,
+    interactive: bool = False,
     report: Callable[[str], object] = print,
 ) -> Path:
     """Build ``source/book`` and ``source/notebooks`` into ``out/html``, and return the front page.
@@ -34,20 +35,33 @@ def build_book(
     ``out`` also keeps what makes the next build quick. Nothing else is written, so ``source`` may be
     read-only. ``only`` names the chapters of a preview, which need not be in the table of contents yet.
     ``exercises`` names more files of exercises, and without ``solutions`` none is written to ``out``.
+    An ``interactive`` book checks working in the reader's browser.
     ``report`` is given each line of progress.
     """
     if not all(map(find_spec, _NEEDED)):
         raise UserError("building the book needs the extra 'book': install derivations[book]")
     if jobs is not None and jobs < 1:
         raise UserError(f"jobs must be at least 1, not {jobs}")
+    if interactive and not solutions:
+        raise UserError(
+            "an interactive book marks answers in the reader's browser, so it has to carry the solutions, "
+            "where any reader could find them. Leave out either --interactive or --no-solutions"
+        )
     from derivations.exercises import catalogue
-    from derivations.publishing import _contents, _exercises, _notebooks, _sphinx
+    from derivations.publishing import _contents, _exercises, _interactive, _notebooks, _sphinx
 
     source, out = source.resolve(), out.resolve()
+    if interactive and only and (source / "book" / f"{_interactive.CHECKING_PAGE}.md").exists():
+        only = [*only, _interactive.CHECKING_PAGE]
     contents = _contents.read(source, only)
     questions = list(catalogue(exercises))
     record = _claim(out)
     files = _book_files(source / "book", out, contents.pages) | {"_toc.yml": contents.yaml.encode()}
+    judge = {}
+    if interactive:
+        files |= _interactive.page_files()
+        posed = (question for question in questions if question.topic in contents.pages)
+        judge = _interactive.judge_files(posed, out / "cache" / _interactive.FOLDER, report)
     notebooks = [path for path in contents.pages.values() if path.suffix == ".ipynb"]
     files |= _notebooks.executed(notebooks, out / "cache", jobs or os.cpu_count() or 1, report)
     files |= _exercises.appended(files, questions, solutions=solutions)
@@ -61,6 +75,7 @@ def build_book(
     record.write_text("")
     _mirror(files, out / "pages")
     _sphinx.typeset(out / "pages", out / "html", out / "doctrees", preview=bool(only))
+    _mirror(judge, out / "html" / _interactive.FOLDER)
     record.write_text(outline)
     report(f"Typeset in {time.monotonic() - started:.0f} s")
     return out / "html" / "index.html"

@@ -39,7 +39,8 @@ def typeset(pages: Path, html: Path, doctrees: Path, *, preview: bool) -> None:
         user_yaml=settings(pages / "_config.yml"), cli_config=dict(_REQUIRED), sourcedir=pages
     )
     config["extensions"] = [name for name in config["extensions"] if name not in _UNWANTED]
-    config["extensions"].append("sphinx-mathjax-offline")
+    # GitHub Pages drops the folders that start with an underscore, unless the second adds its marker file.
+    config["extensions"] += ["sphinx-mathjax-offline", "sphinx.ext.githubpages"]
     if preview:
         config["suppress_warnings"] += ["myst.xref_missing", "ref.doc", "ref.ref"]
     warnings = io.StringIO()
