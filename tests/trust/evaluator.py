@@ -52,8 +52,9 @@ def _true(statement, point):
     if statement.kind == "whole":
         return (number := value(statement.args[0], point)) >= 0 and number == int(number)
     left, right = (value(side, point) for side in statement.args)
-    gap = _plus(left, -right)
-    if statement.has(*_APPROXIMATE) and abs(gap) < max(abs(left), abs(right), Decimal("1e-4")) / 10**18:
+    gap, size = left - right, max(abs(left), abs(right))
+    rough = statement.has(*_APPROXIMATE)
+    if abs(gap) <= (max(size, Decimal("1e-4")).scaleb(-18) if rough else size.scaleb(20 - getcontext().prec)):
         gap = 0
     return (gap > 0) - (gap < 0) in _SIGNS[statement.kind]
 

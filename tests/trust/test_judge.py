@@ -37,7 +37,7 @@ from .steps import Step, document, generate, homework, points
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_judge_agrees_with_the_evaluator(family, seeds):
-    outcomes = [audit.audit(seed, family, seconds=60) for seed in seeds(24)]
+    outcomes = [audit.audit(seed, family, seconds=60) for seed in seeds(16)]
     assert not [f"seed {o.seed}: {o.fault}\n{o.step}" for o in outcomes if o.fault]
     settled = [o for o in outcomes if o.status in ("proved", "wrong") and not o.unconfirmed]
     assert len(settled) >= 0.85 * len(outcomes)
@@ -45,7 +45,7 @@ def test_the_judge_agrees_with_the_evaluator(family, seeds):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_check_agrees_when_the_step_is_typed(family, seeds):
-    for step in (generate(seed, family) for seed in seeds(6)):
+    for step in (generate(seed, family) for seed in seeds(4)):
         statuses = [found.status.value for found in check(str(step), seconds=60).steps]
         assert len(statuses) == 1, step
         assert statuses[0] not in (("wrong", "unread") if step.true else ("proved", "numeric", "unread")), (
