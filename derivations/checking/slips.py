@@ -80,7 +80,7 @@ def _candidates(claim: Basic, small: bool) -> Iterator[Repair]:
         yield from ((slip, rebuilt(claim, [left, new])) for slip, new in _anywhere(right, change))
         if change in (_moments, _limits):
             yield from ((slip, rebuilt(claim, [new, right])) for slip, new in _anywhere(left, change))
-        if change is _limits:
+        if change is _limits and isinstance(claim, sp.Eq):
             yield "a sign", rebuilt(claim, [left, _negated(right)])
     rates = sorted((symbol for symbol in right.free_symbols if symbol.name in RATES), key=str)
     for first, second in itertools.combinations(rates, 2):

@@ -25,7 +25,7 @@ SLIPS = [
     ["lambda < E[S]"],
     ["4^2"],
     ["m*rho"],
-    [r"i \le m", "m^{m-i}"],
+    ["i <= m", "m^(m - i)"],
     ["m/mu"],
 ]
 
