@@ -179,7 +179,7 @@ def _is_misrearranged(link: Link, premise: Fact, setting: Setting) -> bool:
     if premise.variables or (is_name(left) and not right.has(left)):
         return False
     same = setting.unknowns(link.claim) == setting.unknowns(premise.relation)
-    return same and slips.repair(link.claim, setting, small=True) is not None
+    return same and slips.repair(link.claim, setting) is not None
 
 
 def _refused(link: Link, premise: Fact, verdict: Verdict, setting: Setting) -> CheckedStep:

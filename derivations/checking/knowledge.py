@@ -89,7 +89,13 @@ class Knowledge:
         return Fact(statement, self.time, place, variables, guard, defines)
 
     def definition(self, name: Expr, value: Expr, place: Place, conditions: Sequence[Basic] = ()) -> Fact:
-        return self.fact(relation("=", name, value), place, conditions, defines=True)
+        divisors = (node.base for node in value.atoms(sp.Pow) if node.exp == -1)
+        factors = {factor for divisor in divisors for factor in sp.Mul.make_args(divisor)}
+        indices = name.arguments[: name.name.count("#")] if isinstance(name, Call) else ()
+        started = [
+            relation(">=", index, sp.S.One) for index in indices if index.is_Symbol and index in factors
+        ]  # a formula that divides by its index says nothing of the member 0
+        return self.fact(relation("=", name, value), place, [*conditions, *started], defines=True)
 
     def meaning(self, name: Expr) -> Fact | None:
         """The latest definition that covers the name."""

@@ -73,6 +73,9 @@ def weigh(link: Link, setting: Setting) -> CheckedStep:
     if link.sign.name == "≈" and setting.leaves(claim):
         return link.step(Status.ASSUMED, "An approximation, which is not checked.")
     reason = _is_premise(link, setting, loose) if verdict.violated is None else ""
+    calculating = link.is_equation and not (link.lone or link.tentative)
+    if reason and calculating and (step := _against_older_facts(link, setting)):
+        return step
     if reason:
         possible = (not loose and verdict.status is not Status.WRONG) or _can_hold(link, setting, loose)
         verdict = setting.judge(claim) if loose and not possible else verdict
@@ -115,8 +118,7 @@ def _otherwise_read(link: Link, setting: Setting) -> CheckedStep | None:
     return None
 
 
-def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
-    """What an earlier passage or section said can still prove a link, though it cannot refute one."""
+def _with_older_facts(setting: Setting) -> Setting:
     knowledge = setting.knowledge
     recent = knowledge.time.passage - _REMEMBERED
     stale = (fact for fact in knowledge.facts if fact.defines or fact.time.passage >= recent)
@@ -125,8 +127,26 @@ def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
     older = [fact for fact in wider.facts if fact not in setting.facts]
     if len(older) > _MOST_OLDER:
         kept -= set(older[:-_MOST_OLDER])
-        wider = Setting(knowledge, setting.trees, setting.conditions, (f for f in wider.pool if f in kept))
-        older = [fact for fact in wider.facts if fact not in setting.facts]
+        return Setting(knowledge, setting.trees, setting.conditions, (f for f in wider.pool if f in kept))
+    return wider
+
+
+def _against_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
+    """The step as wrong, if it contradicts this section's equations and is one slip from following."""
+    wider, now = _with_older_facts(setting), setting.knowledge.time
+    older = [fact for fact in wider.facts if fact not in setting.facts]
+    if not older or any(fact.time.scene != now.scene for fact in older) or _is_open(link, wider):
+        return None
+    if wider.is_consistent(link.claim) or not (found := slips.repair(link.claim, wider, small=True)):
+        return None
+    used = ", ".join(dict.fromkeys(fact.where for fact in older))
+    return link.step(Status.WRONG, f"This contradicts {used}.", slip=found[0], repair=found[1])
+
+
+def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
+    """What an earlier passage or section said can still prove a link."""
+    wider = _with_older_facts(setting)
+    older = [fact for fact in wider.facts if fact not in setting.facts]
     if not older:
         return None
     if not _is_open(link, wider) and (verdict := wider.proof(link.claim)):
@@ -137,10 +157,12 @@ def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
 
 
 def _is_open(link: Link, setting: Setting) -> bool:
-    """Whether one side has an unknown that neither the other side nor any fact speaks of."""
-    spoken = set().union(*(fact.families for fact in setting.facts))
-    ours, theirs = (families(side) - spoken for side in (link.left, link.right))
-    return any(families(key) & (ours ^ theirs) for key in setting.unmatched(link.left, link.right))
+    """Whether, with the definitions written out, one side has a name that no premise or other side has."""
+    premises = (fact.relation for fact in setting.facts if not fact.defines)
+    spoken = set().union(*(families(key) for premise in premises for key in setting.leaves(premise)))
+    ours, theirs = (set().union(*map(families, setting.leaves(side))) for side in (link.left, link.right))
+    unmatched = setting.unmatched(link.left, link.right)
+    return any(families(key) & (ours ^ theirs) - spoken for key in unmatched)
 
 
 def _is_premise(link: Link, setting: Setting, loose: set[Basic]) -> str:

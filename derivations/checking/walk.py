@@ -168,6 +168,10 @@ class _Walk:
 
     def statement(self, parts: list[Chain], formula: Formula, leads: bool) -> Iterator[CheckedStep]:
         chain = parts[0]
+        worded = not formula.display and formula.after.lstrip()[:1].isalpha()
+        if worded and chain.signs and not chain.continues and not chain.members[-1].text:
+            chain = replace(chain, members=chain.members[:-1], signs=chain.signs[:-1])  # "$N =$ the number"
+            parts = [chain, *parts[1:]]
         if not chain.signs:
             yield from self.unrelated(chain, formula)
             return

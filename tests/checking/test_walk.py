@@ -2,6 +2,7 @@
 
 import pytest
 
+from derivations.checking.setting import bounded
 from derivations.checking.walk import check_items
 from derivations.judge import Context, judge
 from derivations.reading.files import read_text
@@ -88,3 +89,21 @@ def test_progress_reaches_the_end():
     heard = []
     checked("$$ 1 = 1 $$\n\n$$ 2 = 2 $$", progress=lambda done, total: heard.append((done, total)))
     assert heard == [(1, 2), (2, 2)]
+
+
+@pytest.mark.parametrize(
+    ("formula", "what"),
+    [(r"G 1 = G e^{tG} 1", "a vector of ones"), (r"\|x + y\| \le \|x\| + \|y\|", "a norm")],
+)
+def test_what_is_no_real_quantity_is_named(formula, what):
+    steps = checked(f"$$ {formula} $$").steps
+    assert {step.status for step in steps} == {"unread"}
+    assert what in steps[0].message
+
+
+def test_counted_work_stops_a_side_question_and_leaves_the_next_its_own():
+    claim = read_formula(r"\sum_{k=0}^n k^3 = \frac{n^2 (n+1)^2}{4}")
+    context = Context([read_formula(r"n \in \mathbb{N}")])
+    assert bounded(5, lambda: judge(claim, context).status, "spent") == "spent"
+    assert bounded(10**6, lambda: judge(claim, context).status, "spent") == "proved"
+    assert bounded(5, lambda: bounded(10**6, lambda: judge(claim, context), "inner"), "outer") == "outer"

@@ -25,7 +25,7 @@ from derivations.reading.formulas.vocabulary import words
 
 _STARTS = words(
     "number letter group text function operator accent infinity frac binom sqrt sum prod int lim diff bad "
-    "set unpaired"
+    "set unpaired foreign"
 )
 
 
@@ -90,6 +90,8 @@ class Parser:
     def refusal(self, token: Token) -> Unreadable:
         if token.kind in ("bad", "unpaired"):
             return Unreadable(token.text, token.start)
+        if token.kind == "foreign":
+            return NotAQuantity(token.text, token.start)
         if token.kind == "end":
             return Unreadable("The formula stops where a quantity should follow.", token.start)
         if token.kind in ("set", "cap", "cup", "±"):
@@ -206,6 +208,9 @@ class Parser:
                     raise Unreadable("Two numbers stand side by side.", token.start)
                 mixed = len(factors) == 1 and before.kind == "number" and self.sees_proper_fraction()
                 factor = self.factor()
+                capital = getattr(factors[-1], "name", "")[:1].isupper()
+                if capital and factor is sp.S.One and token.text == "1" and self.sees("end", "+", "-"):
+                    raise NotAQuantity("a vector of ones", token.start)
                 if mixed and factors[0] is not None and self.reading.choose("mixed number"):
                     factors = [trees.add([factors[0], factor])]
                 elif factor is not sp.S.One or token.kind != "letter":

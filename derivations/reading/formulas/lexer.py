@@ -292,6 +292,8 @@ class _Lexer:
             self.emit("text", name)
         elif name in ("emptyset", "varnothing", "bigcup", "bigcap", "setminus"):
             self.emit("set")
+        elif name in v.FOREIGN:
+            self.emit("foreign", v.FOREIGN[name])
         else:
             self.emit("bad", f"The command \\{name} is not known. If it is a macro, give its definition.")
 

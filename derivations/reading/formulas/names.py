@@ -29,6 +29,7 @@ _FACTORS = INDICES | words("lambda mu rho sigma t x z s c a b e K")
 _FUNCTIONS = words("f g F G H phi psi Phi Psi")
 _SEQUENCES = words("p P q pi N X Y Z A D Q U V R M B S u v w y")
 _MEASURES = words("L W T N C c lambda mu rho sigma t")
+_MATRICES = words("P Q K")
 _ARGUMENTS = INDICES | words("t s x u z")
 
 
@@ -108,6 +109,13 @@ def read_name(parser: Parser, base: str, first: Token) -> Expr:
             return _raised(parser, sp.gamma(indices[0], evaluate=False), exponent)
         if name == "C" and len(indices) == 2 and parser.plain and not letters(group.items) - INDICES:
             return _raised(parser, sp.binomial(*indices, evaluate=False), exponent)
+    if (
+        exponent
+        and len(indices) == 2
+        and base in _MATRICES
+        and not parser.reading.choose("power of an entry")
+    ):
+        return Call(f"{name}^(#)", *indices, parser.read(exponent))  # an entry of a power of the matrix
     tree = Call(name, *indices) if indices else _symbol(parser, name)
     return _raised(parser, parser.names.numbered.get(tree, tree), exponent)
 

@@ -94,6 +94,14 @@ OPERATORS = _spellings(
     }
 )  # fmt: skip
 
+FOREIGN = _spellings(
+    {
+        "a norm": "| Vert lVert rVert", "a common divisor": "gcd", "a determinant": "det",
+        "a composition": "circ", "a transpose": "top intercal", "an extremum over a set": "limsup liminf",
+    }
+)  # fmt: skip
+"""Standard commands for what is not checked, each with what it makes."""
+
 FONTS = _spellings(
     {
         "bb": "mathbb Bbb mathbbm mathds", "bold": "mathbf boldsymbol bm pmb vec", "sans": "mathsf",
