@@ -215,7 +215,10 @@ def _linear(letter: Expr, random: frozenset[str]) -> Expr:
 
     total = sp.S.Zero
     for term in expanded(body):
-        inside = sp.Mul(*filter(varies, term))
+        inside = sp.Mul(*(factor for factor in term if varies(factor) and not isinstance(factor, sp.exp)))
+        inside *= sp.exp(
+            sp.expand_mul(sp.Add(*(f.args[0] for f in term if varies(f) and isinstance(f, sp.exp))))
+        )
         whole = 1 if inside == 1 and isinstance(letter, Expectation) else rebuilt(letter, [inside, *rest])
         total += sp.Mul(*(factor for factor in term if not varies(factor))) * whole
     return total

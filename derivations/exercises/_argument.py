@@ -14,7 +14,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.quantities import CALCULUS
+from derivations.checking.quantities import CALCULUS, is_name
 from derivations.exercises._algebra import Equation, written_out
 from derivations.exercises._route import Route
 from derivations.exercises._shapes import ingredients, pads, size, tidied
@@ -54,6 +54,8 @@ class Argument(Route):
         if self._is_algebra and any(self.is_said(member, self.substitutions) for member in self._stages):
             return True
         if self._uses_a_lemma() or any(self._is_recursive(link) for link in found.forms[:1]):
+            return True
+        if any(self._is_unsimplified(side) for link in found.forms[:1] for side in link):
             return True
         if self._is_set_up() and any(self._is_rearranged(link) for link in found.forms):
             return True
@@ -96,9 +98,15 @@ class Argument(Route):
         """Whether the exercise asks only to combine its givens, with no sum or integral to work out."""
         return self.algebra.leads_to([*self.problem.givens, *self.problem.shorthands], self.goal)
 
+    @cached_property
+    def _trivia(self) -> list[Equation]:
+        """What can be used without taking a step. Beside a sum to be done, that is any plain value."""
+        values = [pair for pair in self.problem.givens if is_name(pair[0]) and self.is_finished(pair[1])]
+        return [*self.problem.shorthands, *(() if self._is_algebra else values)]
+
     def _is_form(self, member: Expr) -> bool:
         """Whether the member is the answer, up to algebra."""
-        return self.algebra.same(self.plain(member), self.answer, self.problem.shorthands)
+        return self.algebra.same(self.plain(member), self.answer, self._trivia)
 
     @cached_property
     def _cores(self) -> list[Expr]:
@@ -124,11 +132,15 @@ class Argument(Route):
 
     def _gives_goal(self, *premises: Equation) -> bool:
         plain = [(self.plain(left), self.plain(right)) for left, right in premises]
-        return self.algebra.gives([*plain, *self.problem.shorthands], self.goal)
+        return self.algebra.gives([*plain, *self._trivia], self.goal)
 
     def _is_result(self, link: Equation) -> bool:
         """Whether the link, taken alone, is the result in some arrangement."""
-        meanings = [pair for pair in self.meanings[:1] if not self._gives_goal(pair)]
+        written = tidied(sp.Tuple(*map(self.plain, link)))
+        meanings = [
+            pair for pair in self.meanings if written.has(*(tidied(s) for s in pair if s != self.subject))
+        ]
+        meanings = [pair for pair in meanings[:1] if not self._gives_goal(pair)]
         return self._is_bare(link) or (self._gives_goal(link, *meanings) and not self.is_copy(link))
 
     def _is_rearranged(self, link: Equation) -> bool:
@@ -139,6 +151,19 @@ class Argument(Route):
         sides = [self.plain(side) for side in link]
         padded = any(pads(side, core) for side in sides for core in self._cores if size(core) > 3)
         return all(tidied(side).has(tidied(self.subject)) for side in sides) and not padded
+
+    def _is_unsimplified(self, member: Expr) -> bool:
+        """Whether a fraction stands in a bracket, as it does when a value has just been put in."""
+        member = self.plain(member)
+        spelt = (written_out(core, using) for core in self._cores for using in ((), self.problem.shorthands))
+        familiar = {tidied(node) for core in spelt for node in subterms(core)}
+        return not self._is_padding(member) and any(
+            node.is_Add
+            and node is not member
+            and tidied(node) not in familiar
+            and sp.denom(sp.together(tidied(node))).free_symbols
+            for node in subterms(member)
+        )
 
     def _is_set_up(self) -> bool:
         """Whether the student has made a new equation for the subject, with a sum still to be done."""
@@ -168,8 +193,8 @@ class Argument(Route):
             return {tidied(node) for node in nodes if node.is_Add or node.is_Symbol}
 
         givens = [side for pair in self.problem.givens for side in pair]
-        shorthands = pieces([side for pair in self.problem.shorthands for side in pair])
-        kept = pieces([member]) & pieces(givens) - pieces(self._cores) - shorthands
+        trivia = pieces([side for pair in self._trivia for side in pair])
+        kept = pieces([member]) & pieces(givens) - pieces(self._cores) - trivia
         return bool(kept) or (
             size(member) > size(self._cores[-1])
             and any(isinstance(start, sp.Derivative) for start in self.said)
@@ -242,7 +267,10 @@ class Argument(Route):
         """Whether the links supply a part of the argument that the givens, left to themselves, do not."""
         givens, shorthands, leads_to = self.problem.givens, self.problem.shorthands, self.algebra.leads_to
         if not self._is_algebra:
-            return bool(links) and leads_to([*links, *givens, *shorthands], self.goal)
+            plain = [(self.plain(left), self.plain(right)) for left, right in links]
+            return bool(links) and leads_to(
+                [*dict.fromkeys([*links, *plain]), *givens, *shorthands], self.goal
+            )
         new = [link for link in links if not any(leads_to([pair], link) for pair in givens)]
         return bool(new) and any(
             leads_to([*new, *rest], self.goal) and not leads_to(rest, self.goal)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from derivations.exercises._exercise import Exercise, Key, Planted, Row
 
 _SIGN = re.compile(r"[{(\[]|[})\]]|=|\\approx\b")
+_TALL = re.compile(r"\\(frac|sum|prod|int|binom)")
 
 
 class Prose(str):
@@ -33,10 +34,13 @@ class Solution(str):
     def _repr_markdown_(self) -> str:
         """Each run of lines is a display, and each reason introduces one."""
         runs: list[tuple[str, list[str]]] = []
+        head = ""
         for row in self.rows:
+            carries_on = row.latex.startswith(("=", r"\approx"))
+            head = head if carries_on else re.sub(r"^\\(implies|iff)", "", _split(row.latex)[0])
             if row.reason or not runs:
                 runs.append((row.reason[:1].upper() + row.reason[1:] + ":" * bool(row.reason), []))
-            runs[-1][1].append(row.latex)
+            runs[-1][1].append(f"{head} {row.latex}" if carries_on and not runs[-1][1] else row.latex)
         blocks = [self.remark, *(block for reason, lines in runs for block in (reason, _aligned(lines)))]
         return "\n\n".join(filter(None, blocks))
 
@@ -86,7 +90,7 @@ def task(kind: str, key: Key) -> str:
         return "Write what belongs in the box."
     if kind == "slip":
         return (
-            "Name the first wrong line, as in “the slip is in line 9”, and write that line as it should be."
+            "Name the first wrong line, as in “the slip is in line N”, and write that line as it should be."
         )
     if key.show:
         return f"Show that {listed([f'${goal}$' for goal in key.goals])}."
@@ -106,15 +110,23 @@ def _aligned(lines: Sequence[str], *, numbered: bool = False) -> str:
     return f"$$\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}\n$$"
 
 
+def _enlarged(sentence: str) -> str:
+    return re.sub(
+        r"\$([^$]+)\$", lambda m: rf"$\displaystyle {m[1]}$" if _TALL.search(m[1]) else m[0], sentence
+    )
+
+
 def as_markdown(exercise: Exercise) -> str:
     """The question without its title, hints or solution, as Markdown with dollars."""
     blocks = [exercise.question]
-    if exercise.facts:
-        shown = (re.sub(r"^\$", r"$\\displaystyle ", fact) for fact in exercise.facts)
-        blocks += ["You may use:", "\n".join(f"- {fact}" for fact in shown)]
+    facts = [fact for fact in exercise.facts if fact.strip("$") not in exercise.working]
+    if any(_TALL.search(fact) for fact in facts):
+        blocks += ["You may use:", "\n".join(f"- {_enlarged(fact)}" for fact in facts)]
+    elif facts:
+        blocks.append(f"You may use that {listed(facts)}.")
     if exercise.working:
         blocks.append(_aligned(exercise.working, numbered=exercise.kind == "slip"))
-    return "\n\n".join([*blocks, exercise.task])
+    return "\n\n".join([*blocks, _enlarged(exercise.task)])
 
 
 def in_terminal(words: str) -> str:

@@ -21,6 +21,7 @@ from derivations.errors import UserError
 from derivations.exercises._algebra import Algebra, Equation, written_out
 from derivations.exercises._exercise import Exercise
 from derivations.exercises._reading import source
+from derivations.exercises._shapes import ingredients
 from derivations.judge.terms import Moment
 from derivations.reading.document import Declaration
 from derivations.reading.formulas import Unreadable, read_chains, relation
@@ -65,10 +66,10 @@ class Problem:
         self.declarations.append(declaration)
 
     def _break_circles(self) -> None:
-        """Givens that define each other are a system to solve, and are put to the judge as one."""
+        """Givens that define each other, or one name twice, are put to the judge as a system to solve."""
         definitions: list[Equation] = []
         for fact in [fact for fact in self.knowledge.facts if fact.defines and not fact.variables]:
-            if not written_out(fact.value, definitions).has(fact.name):
+            if fact.name not in dict(definitions) and not written_out(fact.value, definitions).has(fact.name):
                 definitions.append((fact.name, fact.value))
                 continue
             self.knowledge.forget([fact])
@@ -129,6 +130,7 @@ class Problem:
         facts = self.knowledge.facts
         fixed = {name for name, _ in (*equations(f for f in facts if f.defines), *self.goals, *own)}
         symbols = {*map(sp.Symbol, PARAMETERS), *(s for fact in facts for s in fact.statement.free_symbols)}
+        fixed |= {name for subject, _ in self.goals for name in ingredients(subject)}
         random = self.knowledge.random
         free = {name for name in symbols - fixed if self._is_parameter(name) and name.name not in random}
         return Algebra(free, random)

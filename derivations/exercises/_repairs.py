@@ -165,5 +165,5 @@ def for_slip(problem: Problem, working: Working, items: Sequence[Item]) -> Award
     if len(named) == 1:
         return Award(NONE, "wrong", "The first slip is not in the line that you name.", "slip not found")
     mended = at + 1 < len(rows) and bool(_new(problem, working, [*shown, rows[-1][-1]], rows[at][-1]))
-    advice = "Name the one line where the working first goes wrong, as in “the slip is in line 9”."
+    advice = "Name the one line where the working first goes wrong, as in “the slip is in line N”."
     return Award(HALF * mended, outcome, advice, "slip not found")
