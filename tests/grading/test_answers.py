@@ -44,3 +44,15 @@ def test_unlabelled_work_answers_only_a_lone_exercise(put):
     path = put("a.md", "$x = 1$")
     assert Document(path, IDS, IDS).answer("toy-a", ()) is None
     assert formulas(Document(path, IDS[:1], IDS), "toy-a") == [(1, "x = 1")]
+
+
+def test_an_equation_is_no_heading(put):
+    document = Document(put("a.txt", "Q1 - the sum\nq2 = 3\nq2 + 1 = 4\nQ2\ny = 2"), IDS, IDS)
+    assert formulas(document, "toy-a") == [(2, "q2 = 3"), (3, "q2 + 1 = 4")]
+
+
+def test_a_mention_does_not_end_an_answer_on_a_sheet(put):
+    text = "## Question 1: A (2 marks)\n$q = 0$\n### Answer to toy-a\n**As in toy-a-2:**\n$x = 1$"
+    document = Document(put("a.md", text), IDS, IDS)
+    assert formulas(document, "toy-a") == [(5, "x = 1")]
+    assert document.question("toy-a") == "$q = 0$"

@@ -94,6 +94,7 @@ def test_a_bad_submission_costs_only_its_own_row(call, put, tmp_path):
         "twice/a.md": RIGHT,
         "twice/a-1.md": WRONG,
         "copier.tex": r"\input{../good.md} \input{" + put("model.tex", RIGHT).as_posix() + "}",
+        "above.md": f"## Question 1: A sum (4 marks)\n{RIGHT}\n### Answer to toy-sum\n",
         "cut.ipynb": '{"cells": [',
         "scan.pdf": "%PDF-1.5",
         "huge.txt": b" " * (MAX_FILE_BYTES + 1),
@@ -104,13 +105,18 @@ def test_a_bad_submission_costs_only_its_own_row(call, put, tmp_path):
     status, said = call("grade", "in.zip", "toy-sum")
     rows = by_id(said)
     sound = ["good", "zoë", "code", "parts", "nested", "escaped"]
-    assert status == 3 and len(rows) == 13
+    assert status == 3 and len(rows) == 14
     assert {id: (rows[id]["status"], rows[id]["total"]) for id in sound} == dict.fromkeys(
         sound, ("marked", 4)
     )
     for id, cause in {"cut": "damaged", "scan": "PDF", "huge": "50 MB", "unsound": "zip file"}.items():
         assert (rows[id]["status"], rows[id]["total"]) == ("failed", None) and cause in rows[id]["notes"][0]
-    for id, cause in {"only-code": "code cells", "twice": "a-1.md was marked", "copier": "include"}.items():
+    for id, cause in {
+        "only-code": "code cells",
+        "twice": "a-1.md was marked",
+        "copier": "include",
+        "above": "above",
+    }.items():
         assert rows[id]["status"] == "flagged" and rows[id]["total"] < 4 and cause in rows[id]["notes"][0]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.zip", "marks", "model.tex"]
 

@@ -31,7 +31,8 @@ _HEADING = re.compile(
 )
 _QUESTION = re.compile(rf"(?:{_OPENING})?\s?Question \d+: .*\(\d+ marks?\)")
 _NUMBERED = re.compile(
-    rf"(?:{_OPENING})?\s{{0,8}}{_WORD}(?: to {_WORD})?[ ~]?(\d{{1,3}})\b(?!\.\d)[.:)*]*"
+    rf"(?:{_OPENING})?\s{{0,8}}{_WORD}(?: to {_WORD})?[ ~]?(\d{{1,3}})\b"
+    rf"(?!\.\d|\s*[-+/^=<>≈]\s*(?![A-Za-z]{{3}}\s)\S|\s*=)[.:)*]*"
     r"|\s{0,3}(?:#{1,6} |\\(?:sub)*section\*?\{)(\d{1,3})(?:[.:)}]|\s*$)(?!\d)",
     re.IGNORECASE,
 )
@@ -85,6 +86,13 @@ class Document:
         return any(
             cell["cell_type"] != "markdown" and "".join(cell.get("source", "")).strip() for cell in cells
         )
+
+    def question(self, id: str) -> str:
+        """What stands between a sheet's heading of this question and that of its answer."""
+        headings = (at for at, line in enumerate(self._lines) if f"Answer to {id}" in line.text)
+        end = next((at for at in headings if ids_in(self._lines[at].text, self._ids) == [id]), 0)
+        start = max((at for at in range(end) if _QUESTION.match(self._lines[at].text)), default=end)
+        return "\n".join(line.text for line in self._lines[start + 1 : end])
 
     def answer(self, id: str, named: Collection[str]) -> Answer | None:
         """``named`` has the exercises that the file is named after."""
@@ -163,6 +171,9 @@ def _divided(
 ) -> tuple[list[_Line], dict[str, list[_Line]]]:
     """What stands before the first heading of an exercise, and the lines of each answer."""
     starts = dict(_named_headings(lines, every_id))
+    if not all(starts.values()):  # On a sheet, a student's mention of another exercise is no heading.
+        ours = {at: id for at, id in starts.items() if not id or "Answer to" in lines[at].text}
+        starts = ours if any(ours.values()) else starts
     if not any(starts.values()):
         found = ((at, _NUMBERED.match(line.text)) for at, line in enumerate(lines) if len(ids) > 1)
         starts = {at: dict(enumerate(ids, 1)).get(int(it[1] or it[2]), "") for at, it in found if it}

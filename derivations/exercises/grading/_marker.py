@@ -61,12 +61,12 @@ class Marker:
             return Marked(notes=tuple(faults) or ("no file is LaTeX, Markdown, a notebook or plain text",))
         exercises = self.assignment.exercises(student)
         results = [self._result(exercise, documents, faults) for exercise in exercises]
+        other_seed = False
         for seed in sorted({document.seed for document in documents.values() if document.seed}):
             for at, exercise in enumerate(exercises):
                 if as_markdown(self.assignment.catalogue.get(exercise.id, seed)) != as_markdown(exercise):
                     flag = f"the sheet has the seed {seed[:40]!r}, but was marked with {exercise.seed!r}"
-                    results[at] = _flagged(results[at], flag)
-        other_seed = any(flag.startswith("the sheet has") for result in results for flag in result.flags)
+                    results[at], other_seed = _flagged(results[at], flag), True
         return Marked(tuple(results), tuple(faults), other_seed)
 
     def _result(self, exercise: Exercise, documents: dict[str, Document], faults: Sequence[str]) -> Result:
@@ -105,6 +105,8 @@ class Marker:
                 doubts.append(f"no heading or file name says which part answers {exercise.id}")
             if best and documents[best].has_code:
                 doubts.append("the notebook has code cells, but only Markdown cells are read")
+            if best and documents[best].question(exercise.id).count("=") > as_markdown(exercise).count("="):
+                doubts.append("there seems to be working above the heading of the answer")
         for doubt in doubts:
             result = _flagged(result, doubt)
         return result

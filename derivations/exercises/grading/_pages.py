@@ -26,6 +26,8 @@ th, td { text-align: left; vertical-align: baseline; padding: 0.3em 0.6em; }
 tr { border-bottom: 1px solid var(--rule); }
 th, .quiet { font-size: 0.9em; opacity: 0.75; }
 td:first-child, .quiet, .right, .wrong, .carried, .unsettled, .ignored { white-space: nowrap; }
+td:has(.right, .wrong, .carried, .unsettled, .ignored) { width: 7em; }
+td:has(> .place) { width: 8em; white-space: nowrap; opacity: 0.75; }
 .wide { overflow-x: auto; }
 .question { background: var(--shade); padding: 0.1em 1em; border-radius: 4px; overflow-x: auto; }
 .question li { margin: 0.4em 0; }
@@ -41,6 +43,10 @@ _STANDINGS = {
     "unsettled": "? not settled",
     "ignored": "– not used",
 }
+_COMMANDS = """frac dfrac sum prod int lim infty to cdot times approx le leq ge geq ne neq
+    left right sqrt exp ln log
+    binom dots cdots implies iff mathrm text { } , ; ! alpha beta gamma delta lambda mu nu pi rho sigma tau"""
+_EVERYDAY = frozenset(_COMMANDS.split())
 _MOST_LINES, _MOST_SLIPS = 200, 15
 
 
@@ -67,7 +73,7 @@ def _text(words: str, longest: int = 1000) -> str:
 
 @lru_cache(maxsize=4096)
 def _prose(words: str) -> str:
-    """The lecturer's words with their mathematics typeset. A student's are only ever quoted."""
+    """The lecturer's words with their mathematics typeset."""
     runs = re.split(r"(?<!\\)\$+((?:\\.|[^$\\])+)\$+", words)
     return "".join(
         _formula(run) if at % 2 else html.escape(run.replace(r"\$", "$")) for at, run in enumerate(runs)
@@ -79,6 +85,13 @@ def _formula(latex: str) -> str:
         return mathml(latex)
     except Exception:  # The converter's errors have no class in common.
         return f"<code>{_text(latex)}</code>"
+
+
+def _quoted(step: str) -> str:
+    """A student's step: typeset if it is short and has only everyday commands, and else as it was typed."""
+    commands = {*re.findall(r"\\([A-Za-z]+|.)", step)}
+    is_everyday = len(step) < 400 and "&" not in step and commands and commands <= _EVERYDAY
+    return _formula(step) if is_everyday else f"<code>{_text(step)}</code>"
 
 
 def _table(headings: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
@@ -93,6 +106,8 @@ def _feedback(row: Row, out_of: int) -> Iterator[str]:
         yield f"<p><strong>{row.total:g} of {out_of} marks</strong>{pending}.</p>"
     else:
         yield f"<p>{'This could not be marked by machine' if row.files else 'Nothing was handed in'}.</p>"
+    if row.files:
+        yield f"<p>Handed in: {', '.join(f'<code>{_text(name)}</code>' for name in row.files[:10])}</p>"
     yield from (f'<p class="notice">{_text(note)}</p>' for note in row.notes)
     for number, (exercise, result) in enumerate(zip(row.exercises, row.results, strict=True), 1):
         earned = f"{result.marks:g}&nbsp;/&nbsp;{result.out_of}"
@@ -117,7 +132,7 @@ def _question(exercise: Exercise) -> Iterator[str]:
 
 def _step(line: MarkedLine) -> list[str]:
     verdict = f'<span class="{line.status}">{_STANDINGS[line.status]}</span>'
-    return [verdict, f'<span class="quiet">{line.where}</span>', f"<code>{_text(line.text)}</code>"]
+    return [verdict, f'<span class="place">{line.where}</span>', _quoted(line.text)]
 
 
 def _link(row: Row) -> str:
@@ -151,7 +166,7 @@ def _slip(slip: Slip, most: int) -> list[str]:
     line = lines.most_common(1)[0][0] if lines else ""
     row = next(row for row, it in slip.made if not line or (it.first_wrong and it.first_wrong.text == line))
     bar = f'{len(slip.made)}<span class="bar" style="width:{4 * len(slip.made) / most:.2f}em"></span>'
-    example = f"<code>{_text(line, 160)}</code><br>" * bool(line) + f'<span class="quiet">{_link(row)}</span>'
+    example = f"{_quoted(line)}<br>" * bool(line) + f'<span class="quiet">{_link(row)}</span>'
     return [bar, _text(slip.kind), f'<span class="quiet">{slip.exercise}</span>', example]
 
 

@@ -20,7 +20,8 @@ from typing import Any, TypeVar
 
 from derivations.errors import UserError
 
-Task, Value = TypeVar("Task"), TypeVar("Value")
+Task = TypeVar("Task")
+Value = TypeVar("Value")
 MAX_MEMORY = 3 * 2**30
 _NEVER = float("inf")
 
