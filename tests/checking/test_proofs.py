@@ -8,11 +8,7 @@ from derivations.render import derivation as render
 from derivations.render.notations import load, shipped
 
 CORE = {
-    "poisson-distribution": (
-        r"e^{\lambda t}\,p_1(t) &= \lambda t \tag",
-        r"\lambda t \tag",
-        r"2 \lambda t \tag",
-    ),
+    "poisson-distribution": (r"&= (\lambda t)^2 + \lambda t \tag", "+", "-"),
     "birth-death": (r"\pi_1 &= \frac{\lambda_0}{\mu_1}", r"\mu_1", r"\mu_0"),
     "pollaczek-khinchine": (r"&= \rho + \lambda^2 \sigma^2 \tag", "+", "-"),
     "busy-period-customers": (r"&= \frac{\mathrm{E}[S]}{1 - \rho} \tag", "1 -", "1 +"),
