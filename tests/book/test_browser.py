@@ -23,7 +23,7 @@ def browser():
 def test_every_page_shows_all_its_mathematics(browser):
     if not (BUILD / "html").exists() and not os.environ.get("CI"):
         pytest.skip("the book is not built; run `python3 run.py book` first")
-    html = build_book(ROOT, BUILD).parent
+    html = build_book(ROOT, BUILD, interactive=(BUILD / "html/_judge/worker.js").exists()).parent
     found = []
     for name, source in _contents.read(ROOT).pages.items():
         with proofread.opened(browser, html / f"{name}.html") as (page, faults):
