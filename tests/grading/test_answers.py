@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from derivations.exercises.grading._answers import Document
@@ -47,7 +49,7 @@ def test_unlabelled_work_answers_only_a_lone_exercise(put):
 
 
 def test_an_equation_is_no_heading(put):
-    document = Document(put("a.txt", "Q1 - the sum\nq2 = 3\nq2 + 1 = 4\nQ2\ny = 2"), IDS, IDS)
+    document = Document(put("a.txt", "Q1 - Mean number\nq2 = 3\nq2 + 1 = 4\nQ2\ny = 2"), IDS, IDS)
     assert formulas(document, "toy-a") == [(2, "q2 = 3"), (3, "q2 + 1 = 4")]
 
 
@@ -56,3 +58,10 @@ def test_a_mention_does_not_end_an_answer_on_a_sheet(put):
     document = Document(put("a.md", text), IDS, IDS)
     assert formulas(document, "toy-a") == [(5, "x = 1")]
     assert document.question("toy-a") == "$q = 0$"
+
+
+def test_bare_working_beside_a_few_dollars_is_read(put):
+    cells = [{"cell_type": "markdown", "source": text} for text in ("# toy-a", "Use $a < 1$:\n\nx = 1")]
+    items = Document(put("a.ipynb", json.dumps({"cells": cells})), IDS, IDS).answer("toy-a", ()).items
+    place = items[-1].source.places[0]
+    assert (items[-1].source.text, place.cell, place.line) == ("x = 1", 2, 3)

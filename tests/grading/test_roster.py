@@ -36,6 +36,7 @@ def test_one_column_needs_no_heading(put):
     ("content", "cause"),
     [
         ("", "no students"),
+        ("id,name\n1,Ольга\n".encode("cp1251"), "save it as CSV UTF-8"),
         ("1,Ada\n2,Bo\n", "no row names the columns"),
         ("id,name\n7,Ada\n007,Bo\n", "lines 2 and 3"),
         ("id,name\n1.23457E+11,Ada\n", "rounded"),

@@ -10,13 +10,14 @@ import html
 import json
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from derivations.exercises._reading import _LONGEST_WORDS, WORDS
 from derivations.reading.document import Damage, Declaration, Formula, Heading, Item, Place
-from derivations.reading.files import UnreadableFile, read_file
+from derivations.reading.files import UnreadableFile, read_file, read_text
 from derivations.reading.files.decoding import decode, load
 from derivations.reading.files.limits import MAX_TEXT
 from derivations.reading.files.notebook import markdown_cells
@@ -32,7 +33,7 @@ _HEADING = re.compile(
 _QUESTION = re.compile(rf"(?:{_OPENING})?\s?Question \d+: .*\(\d+ marks?\)")
 _NUMBERED = re.compile(
     rf"(?:{_OPENING})?\s{{0,8}}{_WORD}(?: to {_WORD})?[ ~]?(\d{{1,3}})\b"
-    rf"(?!\.\d|\s*[-+/^=<>≈]\s*(?![A-Za-z]{{3}}\s)\S|\s*=)[.:)*]*"
+    r"(?!\.\d|\s*(?:[+/^=<>≈]|-.*=))[.:)*]*"
     r"|\s{0,3}(?:#{1,6} |\\(?:sub)*section\*?\{)(\d{1,3})(?:[.:)}]|\s*$)(?!\d)",
     re.IGNORECASE,
 )
@@ -115,8 +116,9 @@ class Document:
             for item in self._items([*self._preamble, *macros, *lines])
             if (place := _place(item)).path != str(self.path) or (place.cell, place.line) in own
         ]
-        if self._preamble and not any(isinstance(item, Formula | Damage) for item in items):
-            items = self._items(lines)  # With no mathematics marked as such, the working may stand bare.
+        is_marked_up = any(isinstance(it, Damage) or (isinstance(it, Formula) and it.display) for it in items)
+        if not is_marked_up and not any("\\documentclass" in line.text for line in lines):
+            items = max(items, self._bare(lines), key=lambda it: sum(isinstance(x, Formula) for x in it))
         prose = "\n".join(line.text for line in written if not line.text.lstrip().startswith("%"))
         words = prose.rpartition("\\begin{document}")[2].partition("\\end{document}")[0].strip()
         if words and all(isinstance(item, Heading) for item in items):  # "Line 3" is an answer too.
@@ -124,13 +126,18 @@ class Document:
             return [Heading(WORDS, words, place)] if len(words) <= _LONGEST_WORDS else items
         return items
 
+    def _bare(self, lines: Sequence[_Line]) -> list[Item]:
+        """Read lines as plain text, in which the working may stand bare beside a few dollars."""
+        return [
+            _in_cell(item, cell if self._is_notebook else None)
+            for cell, text in enumerate(_cells(lines), 1)
+            if text
+            for item in read_text(text, syntax="plain")
+        ]
+
     def _items(self, lines: Sequence[_Line]) -> list[Item]:
-        """Read the file with all other lines left blank, so that each keeps its number."""
-        cells: dict[int, dict[int, str]] = {1: {}}
-        for line in lines:
-            cells.setdefault(line.cell or 1, {})[line.number] = line.text
-        found = (cells.get(cell, {}) for cell in range(1, max(cells) + 1))
-        texts = ["\n".join(it.get(at, "") for at in range(1, max(it, default=0) + 1)) for it in found]
+        """Read the file as if it had only these lines."""
+        texts = _cells(lines)
         if self._is_notebook:
             texts = [json.dumps({"cells": [{"cell_type": "markdown", "source": text} for text in texts]})]
         original = self.path.read_bytes()
@@ -139,6 +146,22 @@ class Document:
             return read_file(self.path)
         finally:
             self.path.write_bytes(original)
+
+
+def _cells(lines: Sequence[_Line]) -> list[str]:
+    """The text of each cell with all other lines left blank, so that these keep their numbers."""
+    cells: dict[int, dict[int, str]] = {1: {}}
+    for line in lines:
+        cells.setdefault(line.cell or 1, {})[line.number] = line.text
+    found = (cells.get(cell, {}) for cell in range(1, max(cells) + 1))
+    return ["\n".join(it.get(at, "") for at in range(1, max(it, default=0) + 1)) for it in found]
+
+
+def _in_cell(item: Item, cell: int | None) -> Item:
+    if isinstance(item, Heading | Damage):
+        return replace(item, place=replace(item.place, cell=cell))
+    places = tuple(replace(place, cell=cell) for place in item.source.places)
+    return replace(item, source=replace(item.source, places=places))
 
 
 def _place(item: Item) -> Place:

@@ -125,7 +125,7 @@ def _question(exercise: Exercise) -> Iterator[str]:
     if exercise.facts:
         yield f"<p>You may use:&ensp;{';&emsp;'.join(map(_prose, exercise.facts))}</p>"
     if exercise.working:
-        lines = (re.sub(r"\\boxed\{[^{}]*\}", r"\\text{[ ? ]}", line) for line in exercise.working)
+        lines = (re.sub(r"\\boxed\{[^{}]*\}", r"\\;\\text{[ ? ]}", line) for line in exercise.working)
         yield f"<ol>{''.join(f'<li>{_formula(line)}</li>' for line in lines)}</ol>"
     yield f"<p>{_prose(exercise.task)}</p>"
 

@@ -52,7 +52,11 @@ def read_roster(path: Path) -> list[Student]:
     try:
         if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
             raise UnreadableFile("this is a workbook; save it as CSV")
-        students = _students(*_table(decode(load(path), path.name)))
+        data = load(path)
+        text = decode(data, path.name)
+        if b"\0" not in data and re.search("[\udc80-\udcff]{4}", data.decode("utf-8", "surrogateescape")):
+            raise UnreadableFile("it is neither Unicode nor Windows-1252; save it as CSV UTF-8")
+        students = _students(*_table(text))
     except (UserError, csv.Error) as error:
         raise UserError(f"the roster {path}: {error}") from None
     if not students:
@@ -112,7 +116,7 @@ def _students(headings: Sequence[str], rows: _Rows) -> list[Student]:
             raise UserError(f"line {line}: a spreadsheet has rounded {rounded}; format the column as text")
         given = first or (names if last and key(last[0]) not in key("".join(names[:1])) else [])
         name = " ".join([*given[:1], *last[:1]]) if given and (last or not names) else [*names, *last, ""][0]
-        if key(name) in _NOBODY or not (ids or emails or name):
+        if key(name) in _NOBODY or not (emails or name or any(map(key, ids))):
             continue
         spellings = [*ids, *emails, *(email.partition("@")[0] for email in emails), *_orders(name)]
         aliases = frozenset(filter(None, map(key, spellings)))
