@@ -134,7 +134,9 @@ def probable(setting: Setting) -> list[Basic]:
     """What most likely holds although nothing firm says so."""
     defined = {fact.name for fact in setting.facts if fact.defines}
     loads = [custom for customs in customary(setting)[:1] for custom in customs if custom.lhs.is_Symbol]
-    usual = [*loads, *(hint.relation for hint in values_in_passing(setting))]
+    present = set().union(*(families(key) for tree in setting.trees for key in setting.leaves(tree)))
+    valued = (hint for hint in values_in_passing(setting) if families(hint.name) & present)
+    usual = [*loads, *(hint.relation for hint in valued)]
     independence = [
         s for said in _about_chance(setting.trees[0], setting) for s in said if isinstance(s, Independent)
     ]

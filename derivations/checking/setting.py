@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TypeVar
 
 import sympy as sp
-from sympy import Basic
+from sympy import Basic, Expr
 
 from derivations import judge
 from derivations.checking import defaults
@@ -215,6 +216,23 @@ class Setting:
         deep = not claim.has(sp.Sum, sp.Integral, sp.Limit, sp.Product)
         verdict = bounded(GLANCE, lambda: judge.prove(claim, self.context, deep=deep), undecided)
         return self.judge(claim) if verdict.status is Status.PROVED else verdict
+
+    def proof_without_premises(self, claim: Basic) -> Verdict | None:
+        """The verdict, if the claim needs none of the equations in unknowns. They slow the judge greatly."""
+        premises = {fact.statement for fact in self.facts if not fact.defines and not fact.declared}
+        if not premises:
+            return None
+        narrow = copy(self)
+        narrow.context = Context(fact for fact in self.context.facts if fact not in premises)
+        verdict = narrow.glance(claim)
+        if verdict.status is not Status.PROVED or not self.is_consistent(*verdict.conditions):
+            return None
+        return verdict
+
+    def is_constant(self, tree: Expr) -> bool:
+        """Whether the tree works out to a number, whatever its names stand for."""
+        closed = bounded(GLANCE, lambda: judge.worked_out(tree, self.context), None)
+        return closed is not None and bool(closed.is_Rational)
 
     # Free and unknown quantities
 

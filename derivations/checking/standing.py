@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -22,7 +23,7 @@ from derivations.checking.quantities import (
     is_variable,
 )
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import Setting
+from derivations.checking.setting import GLANCE, Setting, bounded
 from derivations.judge.terms import Call, Expectation, LittleO, Moment, substitute, subterms
 from derivations.judge.verdict import Status, Verdict
 
@@ -38,7 +39,10 @@ def weigh(link: Link, setting: Setting) -> CheckedStep:
     """Judge the link, and call it wrong only when no fair reading of the document makes it true."""
     claim = link.claim
     loose = _loose(link, setting)
-    verdict = setting.glance(claim) if loose or link.cited else setting.judge(claim)
+    if loose or link.cited:
+        verdict = setting.glance(claim)
+    else:
+        verdict = setting.proof_without_premises(claim) or setting.judge(claim)
     setting.note_defaults()
     if verdict.violated is not None:
         close = (fact for fact in setting.pool if fact.declared or setting.knowledge.is_adjacent(fact))
@@ -52,7 +56,7 @@ def weigh(link: Link, setting: Setting) -> CheckedStep:
     if (
         step := rounding.weigh(link, setting)
         or _otherwise_read(link, setting)
-        or by_older_facts(link, setting)
+        or by_older_facts(link, setting, accused=not loose)
     ):
         return step
     if link.cited:
@@ -143,13 +147,14 @@ def _against_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
     return link.step(Status.WRONG, f"This contradicts {used}.", slip=found[0], repair=found[1])
 
 
-def by_older_facts(link: Link, setting: Setting) -> CheckedStep | None:
-    """What an earlier passage or section said can still prove a link."""
+def by_older_facts(link: Link, setting: Setting, *, accused: bool = False) -> CheckedStep | None:
+    """What an earlier passage or section said can still prove a link. An accused one gets more work."""
     wider = _with_older_facts(setting)
     older = [fact for fact in wider.facts if fact not in setting.facts]
     if not older:
         return None
-    if not _is_open(link, wider) and (verdict := wider.proof(link.claim)):
+    attempt = partial(bounded, GLANCE * 10 if accused else GLANCE / 3, partial(wider.proof, link.claim), None)
+    if not _is_open(link, wider) and (verdict := attempt()):
         used = ", ".join(dict.fromkeys(fact.where for fact in older))
         return with_verdict(link.step(Status.PROVED, f"With what was said on {used}."), verdict)
     step = rounding.weigh(link, wider)
@@ -228,6 +233,8 @@ def _unsaid_values(link: Link, setting: Setting) -> set[Basic]:
     formula, numbers = (link.left, link.right) if before - after else (link.right, link.left)
     if _is_instance(formula, numbers, gone):
         return gone
+    if setting.is_constant(formula):
+        return set()
     if before & after or formula.has(*CALCULUS) and numbers.is_Integer or formula.has(LittleO):
         return set()
     repeated = any(list(subterms(formula)).count(symbol) > 1 for symbol in gone)
