@@ -34,7 +34,7 @@ from derivations.judge.terms import (
 )
 from derivations.judge.verdict import conjuncts
 from derivations.proof.definitions import check_definition
-from derivations.proof.derivation import _composed
+from derivations.proof.derivation import composed
 from derivations.proof.step import ProofError, Step
 from derivations.proof.theorem import name_of
 from derivations.reading.document import Declaration, Formula, Place, Source
@@ -318,7 +318,7 @@ def _line(row: Row, plan: _Plan, last: _Line | None) -> _Line:
         drops_error = error_terms(last.conclusion) and not error_terms(statement.rhs)
         if last.supposed == plan.supposed and not drops_error:
             try:
-                relation = _composed(type(last.conclusion), type(statement))
+                relation = composed(type(last.conclusion), type(statement))
                 conclusion = relation(last.conclusion.lhs, statement.rhs, evaluate=False)
             except ProofError:
                 conclusion = statement

@@ -33,6 +33,9 @@ def raised(scope: Scope, base: Expr, exponent: Expr) -> Ratio:
             return times(raised(scope, factor, sp.Integer(count)) for factor in base.args)
         if base.is_Pow and base.exp.is_Integer and base.exp > 0:
             return raised(scope, base.base, base.exp * count)
+        if base.is_Pow and any(variable in base.exp.free_symbols for variable, _ in scope.bound):
+            scope.defined_if(sp.Ne(base.base, 0, evaluate=False), "it divides by zero", certain=False)
+            return scope.form(base) ** count
         if isinstance(base, sp.factorial):
             return over_factorial(scope, scope.form(base.args[0])) ** -count
     value = scope.atoms.related(scope.form(base))

@@ -14,8 +14,9 @@ from sympy import Basic, Expr, Symbol
 from derivations.judge import expectations, infinitesimals
 from derivations.judge.failures import Contradiction, Unsupported
 from derivations.judge.inequalities import WEAK
-from derivations.judge.polynomials import ZERO, Poly, Ratio, into_ring, ring_for
+from derivations.judge.polynomials import ZERO, Poly, Ratio, exponents, into_ring, ring_for
 from derivations.judge.polynomials import product as multiplied
+from derivations.judge.properties import COMPOUND
 from derivations.judge.rules import Binding, Fact, match
 from derivations.judge.terms import Call, LittleO, Moment, bound_by, substitute, subterms
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _ROUNDS = 3
 _MAX_EQUATIONS = 80
+_EFFORT = 250
 
 
 @dataclass
@@ -46,7 +48,7 @@ class System:
         self._symbols = sorted(claim.free_symbols, key=sp.default_sort_key)
         self._done: set[tuple[Fact, Basic]] = set()
         self._terms: set[Expr] = set()
-        self._rounds = 0
+        self._rounds, self._start = 0, scope.work.effort
 
     def grow(self) -> bool:
         """Take in the equations that speak of the terms met so far. False if there are no more."""
@@ -54,13 +56,18 @@ class System:
         before = len(self._done)
         terms = [term for term in self.scope.work.seen if term not in self._terms and self._in_scope(term)]
         self._terms.update(terms)
-        for fact in reversed(self.scope.known) if self._rounds <= _ROUNDS else ():
+        for fact in reversed(self.scope.known) if self._rounds <= _ROUNDS and not self._is_spent() else ():
             if isinstance(fact.statement, sp.Eq) and (self._general or not fact.variables):
                 for statement in self._instances(fact, terms):
-                    if (fact, statement) not in self._done and len(self._done) < _MAX_EQUATIONS:
+                    if (fact, statement) not in self._done and not self._is_spent():
                         self._done.add((fact, statement))
                         self._take(fact, statement)
         return len(self._done) > before
+
+    def _is_spent(self) -> bool:
+        return len(self._done) >= _MAX_EQUATIONS or self.scope.work.effort > self._start + _EFFORT * (
+            4 if self._rounds < 2 else 1
+        )
 
     def _in_scope(self, term: Expr) -> bool:
         return all(symbol in self._symbols for symbol in term.free_symbols if symbol.is_Dummy)
@@ -79,6 +86,9 @@ class System:
             for variable in fact.variables:  # what no term fixes is taken at the claim's symbol of that name
                 namesakes = (symbol for symbol in self._symbols if symbol.name == variable.name)
                 binding.setdefault(variable, next(namesakes, variable))
+            strays = set().union(*(value.free_symbols for value in binding.values())) - set(self._symbols)
+            if strays & set(fact.variables) and fact.statement.has(sp.Sum, sp.Integral):
+                continue  # costly, and at an index that the claim never mentions
             statement = substitute(fact.statement, binding)
             small = {o.args[0] for o in statement.atoms(LittleO)} - {
                 o.args[0] for o in _under_limits(statement)
@@ -127,7 +137,10 @@ class System:
             return
         if not equation.gap:
             return
-        factors = [f for f in equation.gap.cancelled().top.factors()[1] if not signs.nonzero(Ratio(f))]
+        factors = list(equation.gap.cancelled().top.factors()[1])
+        plain = not any(isinstance(scope.atoms.expressions[atom], COMPOUND) for atom in equation.gap.atoms)
+        if plain or len(factors) > 1:
+            factors = [factor for factor in factors if not signs.nonzero(Ratio(factor))]
         if not factors:
             if not equation.conditions:
                 raise Contradiction
@@ -185,7 +198,14 @@ class System:
         if any(poly.over(generator) is not None for generator in generators):
             return True
         atoms = tuple({atom: None for p in (poly, *generators) for atom in p.atoms})
-        if len(generators) < 2 or len(generators) > 5 or len(atoms) > 10:
+        # SymPy's Gröbner bases cannot be stopped by counting work, so they are kept small.
+        degree = max(sum(power for _, power in exponents(term)) for p in generators for term in p.terms)
+        if (
+            not 2 <= len(generators) <= 3
+            or len(atoms) > 8
+            or degree > 3
+            or sum(len(p.terms) for p in generators) > 12
+        ):
             return False
         ring = ring_for(len(atoms))
         field = ring.clone(domain=sp.QQ)

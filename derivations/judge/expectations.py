@@ -183,7 +183,9 @@ def _on_its_events(scope: Scope, piece: Ratio) -> Ratio | None:
             continue
         flag = Ratio(Poly.atom(atom))
         rest = (piece / flag).cancelled()
-        if rest.value is not None:
+        if rest.value is not None or not scope.random_variables(node) & scope.random_variables(
+            atoms.expression(rest)
+        ):
             continue
         on_event = scope.assuming(node.args[0])
         simpler = on_event.formal(atoms.expression(rest))

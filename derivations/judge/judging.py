@@ -24,7 +24,17 @@ from derivations.judge.refuting.search import (
 )
 from derivations.judge.scope import Scope, Work
 from derivations.judge.shortcuts import searched
-from derivations.judge.terms import Call, Finite, LittleO, Moment, bound_by, rebuilt, substitute, subterms
+from derivations.judge.terms import (
+    Call,
+    Finite,
+    LittleO,
+    Moment,
+    bound_by,
+    error_terms,
+    rebuilt,
+    substitute,
+    subterms,
+)
 from derivations.judge.verdict import Context, Counterexample, Status, Verdict
 
 T = TypeVar("T")
@@ -70,7 +80,8 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     if verdict.status is Status.UNDECIDED:
         if found := searched(claim, context, BRIEF if confirm else GLANCE).counterexample:
             return Verdict(Status.WRONG, counterexample=found)
-        verdict = _verdict(lambda: prover.shown(scope, claim), scope)
+        if not (isinstance(claim, sp.Rel) and error_terms(claim)):  # these have no deeper strategy
+            verdict = _verdict(lambda: prover.shown(scope, claim), scope)
     if not confirm or verdict.status is Status.WRONG:
         return verdict
     if verdict.status is Status.PROVED:

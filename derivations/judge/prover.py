@@ -30,7 +30,7 @@ Conditions = list[Basic]
 Proof = Conditions | None
 DEPTH = 4
 """How many times a proof may split into cases, look inside both sides, or use induction."""
-_EFFORT = 4000
+_EFFORT = 2500
 
 
 def shown(scope: Scope, claim: Basic, depth: int = DEPTH) -> Proof:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
+from derivations.judge.clock import tick
 from derivations.judge.failures import Unsupported
 from derivations.judge.terms import Call, ForAll, IsInteger, Moment, bound_by, substitute, subterms
 from derivations.judge.verdict import conjuncts
@@ -129,6 +130,7 @@ def match(scope: Scope, fact: Fact, pattern: Basic, term: Basic) -> Binding | No
         return {}
     if head(pattern) != head(term) or len(pattern.args) != len(term.args):
         return None
+    tick()
     binding: Binding = {}
     averaged = fact.statement.has(Moment)
     scope = scope.almost_surely() if isinstance(term, Moment) else scope

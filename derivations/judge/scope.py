@@ -97,6 +97,7 @@ class Scope:
         self.parent = parent
         """A scope with the same rules and fewer cases."""
         self._variants = {rules: self}
+        self._narrowed: dict[tuple[Basic, ...], Scope] = {}
         self._forms: dict[tuple[Expr, bool], tuple[Ratio, list[Basic], list[Basic], list[Expr]]] = {}
 
     @cached_property
@@ -126,9 +127,14 @@ class Scope:
 
     def assuming(self, *assumed: Basic) -> Scope:
         """The scope of one case. An equation that can be solved for a symbol becomes a rule."""
+        if assumed in self._narrowed:
+            return self._narrowed[assumed]
         cases = tuple(case for statement in assumed for case in statements.as_case(self, statement))
         parent = None if any(isinstance(case, sp.Eq) for case in cases) else self
-        return Scope(self.work, self.facts, (*self.cases, *cases), self.bound, self.rules, parent)
+        narrowed = Scope(self.work, self.facts, (*self.cases, *cases), self.bound, self.rules, parent)
+        if assumed and not self.work.learning:
+            self._narrowed[assumed] = narrowed
+        return narrowed
 
     def granted(self, *facts: Basic) -> Scope:
         """This scope with more facts, which hold at every outcome."""
@@ -343,8 +349,8 @@ class Scope:
 
     def quietly(self, compute: Callable[[], T]) -> T | None:
         """The result of a side calculation, unless it fails or needs a condition."""
-        undecided, infinities = len(self.work.open), self.work.infinities
-        self.work.infinities = None
+        undecided, infinities, seen = len(self.work.open), self.work.infinities, self.work.seen
+        self.work.infinities, self.work.seen = None, {}
         try:
             with self.aside() as conditions, self.formally():
                 result = compute()
@@ -352,7 +358,7 @@ class Scope:
             return None
         finally:
             del self.work.open[undecided:]
-            self.work.infinities = infinities
+            self.work.infinities, self.work.seen = infinities, seen
         return result if all(map(statements.is_finiteness, conditions)) else None
 
     def holds(self, statement: Basic) -> bool:

@@ -34,9 +34,18 @@ def searched(claim: Basic, context: Context, effort: Effort) -> Findings:
         if findings.admitted and effort is not THOROUGH:
             return Findings()
     findings = search(claim, facts, effort)
-    if not findings.admitted and not findings.counterexample and effort is THOROUGH:
+    if (
+        not (findings.admitted or findings.counterexample or _states_a_parameter(claim, facts))
+        and effort is THOROUGH
+    ):
         return Findings(search(claim, facts, effort, loosely=True).counterexample)
     return findings
+
+
+def _states_a_parameter(claim: Basic, facts: tuple[Basic, ...]) -> bool:
+    """Whether the claim solves for an undefined symbol, as facts about other unknowns might well allow."""
+    defined = {fact.lhs for fact in facts if fact.is_Equality}
+    return any(side.is_Symbol and side not in defined for side in claim.args[:1])
 
 
 def _confirmed(

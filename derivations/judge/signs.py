@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
@@ -374,16 +375,23 @@ class Signs:
     def level(self, ratio: Ratio) -> int:
         return (STRICT if self.positive(ratio) else WEAK) if self.positive(ratio, False) else UNKNOWN
 
+    def _compounds_among(self, atoms: Iterable[int]) -> set[int]:
+        return {atom for atom in atoms if isinstance(self.atoms.expressions[atom], COMPOUND)}
+
     def _study_compounds(self, ratio: Ratio) -> bool:
         """Learn the signs of sums and moments as they were written, which their normal forms can hide."""
-        wanted = {atom for atom in ratio.atoms if isinstance(self.atoms.expressions[atom], COMPOUND)}
+        wanted = self._compounds_among(ratio.atoms)
         work = self.scope.work
         if work.studying or not wanted:
             return False
         bound = {variable for variable, _ in self.scope.bound}.union(
             *(c.free_symbols for c in self.scope.cases)
         )
-        nodes = [n for n, atoms in work.compounds.items() if atoms & wanted and n not in self._studied]
+        nodes = [
+            node
+            for node, atoms in work.compounds.items()
+            if atoms & wanted and node not in self._studied and self._compounds_among(atoms) <= wanted
+        ]
         nodes = [n for n in nodes if not any(self.atoms.expressions[atom] == n for atom in work.compounds[n])]
         nodes = [n for n in nodes if {s for s in n.free_symbols if s.is_Dummy} <= bound]
         self._studied.update(nodes)

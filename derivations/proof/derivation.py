@@ -277,11 +277,11 @@ class Derivation(Ledger):
             link = relation(self.result.rhs, end.tree, evaluate=False)
             step = Step(link, reason, Status.PROVED, continues=True, obligation=obligation, **fields)
             return d._appended(
-                step, _composed(type(self.result), relation)(self.result.lhs, end.tree, evaluate=False)
+                step, composed(type(self.result), relation)(self.result.lhs, end.tree, evaluate=False)
             )
 
 
-def _composed(first: type, second: type) -> Any:
+def composed(first: type, second: type) -> Any:
     """The relation between the ends of a chain."""
     kinds = {first, second} - {sp.Eq}
     for strict, weak in ((sp.Lt, sp.Le), (sp.Gt, sp.Ge)):

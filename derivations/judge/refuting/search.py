@@ -118,7 +118,7 @@ def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> b
 
 
 def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Findings:
-    budget, admitted = [effort.evaluations], 0
+    budget, admitted, settled = [effort.evaluations], 0, 0
     agreed: set[tuple[Value, ...]] = set()
     by_rules = problem.trusts_moment_rules()
     small = _small_variable(problem)
@@ -150,6 +150,7 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
         except (Exhausted, RecursionError):
             break
         if failure is None:
+            settled += 1
             agreed.add(tuple(point.knobs.get(knob, seed) for knob in shown))
             pinned = not shown and not problem.chancy and not point.knobs
             if pinned or len(agreed) >= effort.points:
@@ -157,7 +158,9 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
     wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
     # Every sample has finite moments and quickly convergent series, so samples say nothing of finiteness.
     about_finiteness = any(isinstance(s, Finite) or sp.oo in s.args for s in (problem.claim, *premises))
-    modelled = not about_finiteness and not (
+    # Nor do they say anything where a premise holds and the conclusion has no value.
+    patchy = bool(premises) and settled < admitted * 0.8
+    modelled = not (about_finiteness or patchy) and not (
         problem.chancy and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations))
     )
     drops_error = small is not None and not error_terms(problem.claim.args[-1])
