@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 
@@ -35,12 +35,15 @@ def tick() -> None:
 
 
 @contextmanager
-def work_limit(ticks: float) -> Iterator[None]:
-    """Raise :class:`OutOfWork` inside the block once the judge's loops have turned this often."""
+def work_limit(ticks: float) -> Iterator[Callable[[], float]]:
+    """Raise :class:`OutOfWork` inside the block once the judge's loops have turned this often.
+
+    The block gets a function that says how many turns it has used.
+    """
     outer = _work.left
     granted = _work.left = min(outer, ticks)
     try:
-        yield
+        yield lambda: granted - _work.left
     finally:
         _work.left = outer - (granted - _work.left)
 

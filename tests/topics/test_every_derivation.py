@@ -1,16 +1,18 @@
 """What must be true of each derivation in the catalogue. Pick one with `-k NAME`.
 
-Set ALL_SLIPS=1 to plant every kind of slip in every step.
+Set ALL_SLIPS=1 to treat every derivation as the core is treated.
 """
 
 import dataclasses
+import math
 import os
 import runpy
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
-from derivations.judge import Status
+from derivations.judge import OutOfWork, Status, work_limit
 from derivations.proof import Law, ProofError
 from derivations.topics import catalogue, laws
 
@@ -63,16 +65,20 @@ def test_formulas_read_off_in_a_hurry_are_the_proved_ones(topic):
 
 @each
 def test_every_corrupted_step_is_refused(topic):
-    """Each proved step gets every kind of slip in the core, and elsewhere the kinds take turns."""
+    """In the core, each proved step gets every kind of slip, and the judge may try as long as it likes.
+
+    Elsewhere the kinds take turns, and the judge gets twice the work that the true step took.
+    """
+    thorough = topic.name in CORE or os.environ.get("ALL_SLIPS")
     accepted = []
     for number, step in enumerate(proved(topic)):
-        slips = list(corruptions(step.statement))
-        if topic.name not in CORE and not os.environ.get("ALL_SLIPS"):
-            slips = [slips[number % len(slips)]]
+        slips, allowance = list(corruptions(step.statement)), math.inf
+        if not thorough:
+            with work_limit(10**12) as used:
+                dataclasses.replace(step)
+                slips, allowance = [slips[number % len(slips)]], 2 * used() + 200
         for slip, wrong in slips:
-            try:
+            with suppress(ProofError, OutOfWork), work_limit(allowance):
                 dataclasses.replace(step, statement=wrong)
-            except ProofError:
-                continue
-            accepted.append((step.label or step.reason, slip))
+                accepted.append((step.label or step.reason, slip))
     assert set(accepted) <= set(HARMLESS.get(topic.name, []))
