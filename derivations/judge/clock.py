@@ -35,7 +35,7 @@ def tick() -> None:
 
 
 @contextmanager
-def work_limit(ticks: float) -> Iterator[Callable[[], float]]:
+def work_limit(ticks: int) -> Iterator[Callable[[], float]]:
     """Raise :class:`OutOfWork` inside the block once the judge's loops have turned this often.
 
     The block gets a function that says how many turns it has used.

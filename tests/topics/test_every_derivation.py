@@ -4,7 +4,6 @@ Set ALL_SLIPS=1 to treat every derivation as the core is treated.
 """
 
 import dataclasses
-import math
 import os
 import runpy
 from contextlib import suppress
@@ -72,7 +71,7 @@ def test_every_corrupted_step_is_refused(topic):
     thorough = topic.name in CORE or os.environ.get("ALL_SLIPS")
     accepted = []
     for number, step in enumerate(proved(topic)):
-        slips, allowance = list(corruptions(step.statement)), math.inf
+        slips, allowance = list(corruptions(step.statement)), 10**12
         if not thorough:
             with work_limit(10**12) as used:
                 dataclasses.replace(step)
