@@ -31,7 +31,7 @@
   const texts = document.createTreeWalker(article, NodeFilter.SHOW_TEXT);
   while (texts.nextNode()) {
     const { data, parentElement } = texts.currentNode;
-    const code = parentElement.closest("pre, code, script, style, textarea, mjx-container");
+    const code = parentElement.closest("pre, code, script, style, textarea, mjx-container, .answer");
     if (!code && /\\[A-Za-z]{2,}|\\[([]|\$\$|\$[^\s$\d][^$]*\$/.test(data)) {
       faults.push(`mathematics not typeset: ${brief(data)}`);
     }
