@@ -3,7 +3,8 @@
 The steps are equations of three kinds: those of the book that need no earlier step, the same with a slip, and
 generated homework. The other checkers get each step with its definitions put in and its symbols declared
 positive or whole, which is as much of a context as they can take. Every cache is emptied before each step,
-and time is processor time, from the tree as written (for Math-Verify, from its LaTeX). Math-Verify takes part if it is installed (``pip install math-verify``).
+and time is processor time, from the tree as written (for Math-Verify, from its LaTeX).
+Math-Verify takes part if it is installed (``pip install math-verify``).
 """
 
 import argparse

@@ -35,13 +35,13 @@ def tick() -> None:
 
 
 @contextmanager
-def work_limit(ticks: int) -> Iterator[Callable[[], float]]:
+def work_limit(ticks: float) -> Iterator[Callable[[], float]]:
     """Raise :class:`OutOfWork` inside the block once the judge's loops have turned this often.
 
     The block gets a function that says how many turns it has used.
     """
     outer = _work.left
-    granted = _work.left = min(outer, ticks)
+    granted = _work.left = min(outer, ticks, 10**15)
     try:
         yield lambda: granted - _work.left
     finally:

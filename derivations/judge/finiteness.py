@@ -56,7 +56,7 @@ def _bounded(scope: Scope, atom: Expr) -> bool:
 
 
 class _Voucher(NamedTuple):
-    """A statement that the subject is finite if the bound is, or, if ``above``, that it is not plus infinity."""
+    """The subject is finite if the bound is; or, if ``above``, it is merely not plus infinity."""
 
     subject: Expr
     bound: Expr = sp.S.Zero

@@ -107,7 +107,7 @@ def _is_small_algebra(tree: Basic) -> bool:
 
 
 def _confirmed(verdict: Verdict, claim: Basic, context: Context) -> Verdict:
-    """The proof stands unless a point breaks it, or its conditions exclude every point that the facts admit."""
+    """The proof stands unless a point breaks it, or its conditions exclude every point tried."""
     facts = context.given(*verdict.conditions).facts
     findings = search(claim, facts, SPOT)
     if findings.counterexample and not any(fact.has(Moment) for fact in context.facts):

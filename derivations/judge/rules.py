@@ -59,7 +59,7 @@ def unpacked(statement: Basic) -> tuple[Fact, ...]:
 
 @lru_cache(maxsize=256)
 def all_unpacked(statements: tuple[Basic, ...]) -> tuple[Fact, ...]:
-    """The simple facts of several statements. An equation that would close a circle of rules does not rewrite."""
+    """The simple facts of several statements. An equation that closes a circle is no rule."""
     facts: list[Fact] = []
     uses: dict[Basic, set[Basic]] = {}
     for fact in (fact for statement in statements for fact in unpacked(statement)):

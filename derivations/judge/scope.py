@@ -234,7 +234,7 @@ class Scope:
         if expression.is_Symbol and expression not in self._rewrites:
             return self.atoms.of(expression)
         if expression.is_Pow and expression.exp.is_Integer and expression.exp.p > 0:
-            return self.atoms.related(self.form(expression.base)) ** expression.exp.p
+            return self.atoms.related(self.form(expression.base)) ** int(expression.exp.p)
         tick()
         work = self.work
         key = (expression, work.checking)
@@ -394,7 +394,7 @@ class Scope:
 
 
 def _without_coincidences(facts: tuple[Basic, ...], moving: set[object]) -> tuple[Basic, ...]:
-    """Where the variable was pinned, an equation for a symbol that earlier ones speak of may hold only there."""
+    """Where the variable was pinned, an equation for a symbol already spoken of may hold only there."""
     kept: list[Basic] = []
     for fact in facts:
         names = fact.is_Equality and fact.lhs.is_Symbol and fact.lhs in moving and mentions(fact.rhs, moving)

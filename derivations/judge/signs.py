@@ -231,7 +231,7 @@ class Signs:
         return self._nonzero(top) or (self._study_compounds(ratio) and self._nonzero(top))
 
     def factorials_below(self, ratio: Ratio) -> list[Ratio]:
-        """The arguments of the factorials that divide a ratio, which vanishes where one is a negative integer."""
+        """The arguments of the factorials that divide a ratio. It vanishes where one is negative."""
         found, waiting = [], [atom for factor in ratio.bottom for atom in factor.atoms]
         for atom in waiting:
             if isinstance(self.atoms.expressions[atom], sp.factorial):

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
-import sympy as sp
 from sympy import Basic
 
 from derivations.render import formulas
