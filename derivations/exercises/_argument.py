@@ -132,7 +132,8 @@ class Argument(Route):
 
     def _gives_goal(self, *premises: Equation) -> bool:
         plain = [(self.plain(left), self.plain(right)) for left, right in premises]
-        return self.algebra.gives([*plain, *self._trivia], self.goal)
+        about = any(tidied(sp.Tuple(*link)).has(tidied(self.subject)) for link in plain)
+        return self.algebra.gives([*plain, *(self._trivia if about else self.problem.shorthands)], self.goal)
 
     def _is_result(self, link: Equation) -> bool:
         """Whether the link, taken alone, is the result in some arrangement."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,8 +15,8 @@ from derivations.exercises._shapes import ingredients, pads, size, tidied
 from derivations.exercises._working import Step, Working, chains
 
 
-def _with_implied_links(steps: Sequence[Step]) -> Iterator[Step]:
-    """The lines "L = a" and "L = b" say what the chain "L = a = b" does."""
+def _with_implied_links(steps: Sequence[Step], is_copy: Callable[[Equation], bool]) -> Iterator[Step]:
+    """The lines "L = a" and "L = b" say what "L = a = b" does, unless both are only givens again."""
     head = end = None
     for step in steps:
         if len(step.equations) != 1:
@@ -24,7 +24,8 @@ def _with_implied_links(steps: Sequence[Step]) -> Iterator[Step]:
         else:
             left, right = step.equations[0]
             if head is not None and end is not None and tidied(left) == tidied(head) and left != end:
-                yield replace(step, equations=((end, right),), defines=False)
+                if not (is_copy((head, end)) and is_copy((left, right))):
+                    yield replace(step, equations=((end, right),), defines=False)
             head, end = head if end is not None and tidied(left) == tidied(end) else left, right
         yield step
 
@@ -36,7 +37,7 @@ class Route:
         self.problem, self.working = problem, working
         self.goal, (self.subject, self.answer) = goal, goal
         self.algebra = problem.algebra(working.definitions)
-        self.steps = list(_with_implied_links(steps))
+        self.steps = list(_with_implied_links(steps, self.is_copy))
         self.links = [equation for step in self.steps for equation in step.equations]
         self.meanings = [pair for pair in problem.givens if self.subject in pair]
         """The givens that say what the subject is."""
