@@ -118,3 +118,9 @@ def test_mathjax_finds_nothing_in_a_quotation(report_of):
     texts = Parts(reports.fragment(report_of("unread", source=source, message=source))).texts
     assert source in "".join(texts)
     assert not any(re.search(r"\$.|.\$|\\[(\[]|\\begin", text) for text in texts)
+
+
+def test_quoted_source_is_marked_as_code(report_of):
+    shown = reports.fragment(report_of("unread", source=r"x = \frac{\rho}{", message="a brace is open"))
+    assert r"\frac" in "".join(Parts(shown).texts)
+    assert r"\frac" not in "".join(Parts(re.sub(r"<code.*?</code>", "", shown)).texts)

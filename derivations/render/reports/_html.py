@@ -94,8 +94,12 @@ def _div(content: str, style: str = "") -> str:
     return f'<div style="{style}">{content}</div>' if content else ""
 
 
+def _quotation(content: str, layout: str) -> str:
+    return f'<code style="{_CODE};{_SHADE};color:inherit;{layout}">{content}</code>' if content else ""
+
+
 def _code(words: str) -> str:
-    return f'<span style="{_CODE};{_SHADE};padding:0.1em 0.35em">{_verbatim(words)}</span>'
+    return _quotation(_verbatim(words), "padding:0.1em 0.35em")
 
 
 @dataclass(frozen=True)
@@ -166,7 +170,7 @@ class _Writer:
             )
             for label, said in rows
         )
-        return _div(source, f"{_CODE};{_SHADE};padding:0.35em 0.6em;margin:0.3em 0") + "".join(lines)
+        return _quotation(source, "display:block;padding:0.35em 0.6em;margin:0.3em 0") + "".join(lines)
 
     def _reliance(self, entry: Reliance, report: Report) -> str:
         place = f'<span style="{_QUIET}">{_verbatim(findings.where(entry.places, report.path))}:</span> '
