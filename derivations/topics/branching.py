@@ -92,7 +92,7 @@ def _generations(d: Derivation) -> Derivation:
         by="offspring",
         label="growth",
     )
-    d = d.claim(Eq(E(generation(0)), 1), "the first generation is certain", by="root", label="first")
+    d = d.claim(Eq(E(generation(0)), 1), "generation 0 is just the first customer", by="root", label="first")
     d = d.suppose(Eq(E(generation(k)), rho**k), k)
     d = d.claim(Eq(E(generation(k + 1)), rho * rho**k), "put the supposition into the recursion", by="growth")
     d = d.equals(rho ** (k + 1), "the same formula at $k + 1$")

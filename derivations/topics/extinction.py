@@ -48,7 +48,7 @@ def extinction_probability() -> Derivation:
     d = d.define(
         Eq(extinct(k), P(Eq(generation(k), 0))), "the chance that generation $k$ is empty", label="q_k"
     )
-    d = d.claim(Eq(extinct(0), 0), "the root is there", label="start")
+    d = d.claim(Eq(extinct(0), 0), "generation 0 holds the root, or founder", label="start")
     d = d.claim(
         Eq(extinct(k + 1), E(P(Eq(generation(k + 1), 0), given=A))),
         "condition on the root's children",
@@ -60,10 +60,12 @@ def extinction_probability() -> Derivation:
     d = d.equals(phi(extinct(k)), "each chance gives the next", by="phi", label="iteration")
     d = d.define(Eq(q, dies), "the chance of extinction")
     d = d.cite(laws.GROWING_EVENTS, "an empty generation has no descendants")
-    d = d.claim(Eq(Limit(extinct(k), k, oo), q), "in our notation", by="q_k", label="limit")
+    d = d.claim(
+        Eq(Limit(extinct(k), k, oo), q), "those are the chances $q_k$ and $q$", by="q_k", label="limit"
+    )
     d = d.cite(
         laws.CONTINUOUS_GENERATING_FUNCTION,
-        "so the generating function follows them",
+        "the chances $q_k$ lie between 0 and 1, and converge",
         {laws.f: extinct, laws.c: q},
         label="continuous",
     )
@@ -77,7 +79,7 @@ def extinction_probability() -> Derivation:
     below = phi(bound) <= bound
     d = d.claim(
         extinct(0) <= bound,
-        r"now take any $y$ with $\phi(y) \le y$; the sequence starts below it",
+        r"now take any $y$ with $\phi(y) \le y$; the sequence starts no higher",
         by="start",
         label="below",
     )

@@ -102,7 +102,7 @@ DENSITY = law(
 )
 WALD = law(
     "Wald's identity",
-    "the mean of a random number of like terms is the mean number times the mean term, even if infinite",
+    "a random number of non-negative terms adds up, on average, to the mean number times the mean term",
     Eq(E(Sum(part(j), (j, 1, N))), E(N) * c),
     given=[Eq(E(part(j)), c)],
     needs=["whether the $j$th term is included does not depend on its value"],
@@ -176,7 +176,7 @@ ONE_STEP_AT_A_TIME = law(
 )
 MARKOV_PROPERTY = law(
     "Markov property",
-    "where the process goes next depends only on where it is now, and distant states contribute nothing",
+    "where the process goes next depends only on where it is now, and distant states are negligible",
     Eq(p(n, t + h), Sum(p(j, t) * move(j, n, h), (j, Max(n - 1, 0), n + 1)) + o(h)),
     needs=["the process is a birth-death process that makes finitely many jumps in finite time"],
 )
@@ -200,7 +200,7 @@ LEVEL_CROSSING = law(
     "each step up from a level is matched by a step down to it, so departures leave what arrivals find",
     Eq(E(g(N)), E(g(N_arrival))),
     needs=[
-        "customers come and go one at a time",
+        "the queue is in equilibrium, and customers come and go one at a time",
         "$N$ is left by a departure and $N_a$ is found by an arrival",
     ],
 )
@@ -236,7 +236,7 @@ LITTLE_FOR_COSTS = law(
     "the mean rate at which costs run up is the rate of entry times the mean cost of one customer",
     Eq(E(Y), lam * E(Z)),
     needs=[
-        "the system is stable",
+        "the system is stable, and customers pay only while they are present",
         "$Y$ is the rate at which all present pay at a random time, and $Z$ is all that one customer pays",
     ],
 )
@@ -247,7 +247,8 @@ BACKLOG = law(
     Eq(lam, departing + backlog) & implies(backlog > 0, Eq(busy, 1)),
     needs=[
         "nobody is lost, and the server works whenever somebody is present",
-        r"in the long run, $\theta$ is the departure rate, $\delta$ the backlog's growth and $U$ the share busy",
+        r"in the long run, $\theta$ is the rate of departures, $\delta$ is the rate at which the backlog "
+        "grows, and $U$ is the share of time that the server is busy",
     ],
 )
 LITTLE = law(
@@ -275,7 +276,7 @@ GROWING_EVENTS = law(
 )
 BRANCHING_PROPERTY = law(
     "Branching property",
-    "a tree's total is the root's share plus the totals of its children's trees, which are copies of the whole",
+    "a tree's total is the root's share plus the totals of its children's trees, each a copy of the whole",
     Eq(Y, Z + Sum(part(j), (j, 1, A))) & Eq(E(part(j)), E(Y)),
     needs=["every member has children independently, by the same law as the root, which has $A$"],
 )

@@ -54,7 +54,7 @@ def _from_the_wait(d: Derivation, factor: Term) -> Derivation:
     for label, words, result in (
         ("sojourn", "add the service", Eq(W, 1 / mu + wait)),
         ("queue-length", "the mean number waiting", Eq(L_q, waiting)),
-        ("number", "add the one in service", Eq(L, rho + waiting)),
+        ("number", "add the mean number in service, which is the load", Eq(L, rho + waiting)),
     ):
         d = d.use(pollaczek_khinchine(), label, words, giving=result, by=["mean", "square"], label=label)
     return d
@@ -84,7 +84,7 @@ def md1() -> Derivation:
     d = d.equals(rho / (2 * mu * (1 - rho)), "put in the second moment", by="square", label="wait")
     d = d.equals(
         Limit(mek1().right("wait"), k, oo),
-        "it is the limit of the Erlang wait, as the phases multiply",
+        "it is the limit of the Erlang wait, as the number of phases grows",
         label="limit",
     )
     return _from_the_wait(d, number(1) / 2)

@@ -54,7 +54,7 @@ def _arrivals_per_service(d: Derivation) -> Derivation:
 def _first_moments(d: Derivation) -> Derivation:
     d = d.define(
         Eq(N_next, N - busy + A),
-        "a departure leaves $N$; the next one is served, from the queue if there is any, while $A$ arrive",
+        "a departure leaves $N$; one of them, or else a newcomer, is served next, while $A$ arrive",
         provided=rho < 1,
         label="recursion",
     )

@@ -69,7 +69,7 @@ def residual_service() -> Derivation:
     )
     d = d.equals(E(S**2) / E(S), "twice the mean residual", by=["square", "busy"], label="twice")
     return d.equals(
-        (1 + C**2) * E(S), "the service that we chance upon is longer than the average one", label="inspected"
+        (1 + C**2) * E(S), "on average it is longer than a typical service, unless $C = 0$", label="inspected"
     )
 
 
@@ -117,14 +117,17 @@ def pollaczek_khinchine_by_arrivals() -> Derivation:
         by="little",
         label="queue-length",
     )
-    d = d.define(Eq(L, L_q + rho), "the mean number present: those waiting, and the one in service")
-    d = d.equals(rho + lam**2 * E(S**2) / (2 * (1 - rho)), "put in $L_q$", by="queue-length", label="number")
+    d = d.use(residual_service(), "busy", "the chance that somebody is in service", label="busy")
+    d = d.define(Eq(L, P(R > 0) + L_q), "the mean number present: in service, and waiting")
+    d = d.equals(
+        rho + lam**2 * E(S**2) / (2 * (1 - rho)), "put in both", by=["busy", "queue-length"], label="number"
+    )
     d = d.use(
         pollaczek_khinchine(), "at-departures", "the first derivation found the mean left by a departure"
     )
     return d.claim(
         Eq(L, E(N)),
-        "the two routes agree, so departures do see the time average",
+        "the two routes agree: the mean at departures is the time average",
         by="number",
         label="agreement",
     )

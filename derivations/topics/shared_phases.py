@@ -91,7 +91,7 @@ def phase_type_ps() -> Derivation:
             phases(flow(i) * (1 - phases(onward(i, k), k))),
             lam * weight * phases(visits(i) * (1 - phases(onward(i, k), k))),
         ),
-        "the flow into the first state by a departure",
+        "the flow into the original state by a departure",
         by="flow",
     )
     d = d.equals(
