@@ -162,13 +162,13 @@ def _single_server(d: Derivation) -> Derivation:
     d = d.case(Eq(birth(n), lam), Eq(death(n), mu))
     d = d.claim(Eq(weight(n), rho**n), "every factor is the same", label="mm1-weight")
     d = d.claim(
-        Eq(TOTAL_WEIGHT, oo), "an overloaded server has no equilibrium", where=rho >= 1, label="mm1-overload"
+        Eq(TOTAL_WEIGHT, oo), "the series diverges: no equilibrium", where=rho >= 1, label="mm1-overload"
     )
     d = d.claim(
         Eq(TOTAL_WEIGHT, 1 + Sum(rho**k, (k, 1, oo))), "otherwise the series is geometric", where=rho < 1
     )
     d = d.equals(1 / (1 - rho), "sum it")
-    d = d.claim(Eq(pi(0), 1 - rho), "the server is idle for the rest of the time", by="empty", where=rho < 1)
+    d = d.claim(Eq(pi(0), 1 - rho), r"$\pi_0$ is the reciprocal of the total", by="empty", where=rho < 1)
     d = d.claim(
         Eq(pi(n), (1 - rho) * rho**n),
         "the number present is geometric",

@@ -83,7 +83,7 @@ def erlang_b_recursion() -> Derivation:
     d = define_offered_load(Derivation.under())
     d = d.define(Eq(B(n), poisson_weight(n) / _total(n)), "Erlang's B formula for $n$ servers", label="B")
     d = d.claim(Eq(B(0), 1), "with no server, everybody is lost", label="start")
-    d = d.claim(B(n) > 0, "somebody always is", by="B", label="positive")
+    d = d.claim(B(n) > 0, "with any number of servers, some are lost", by="B", label="positive")
     d = d.claim(
         Eq(1 / B(n), 1 + _total(n - 1) / poisson_weight(n)),
         "turn it over, and split off the last term",

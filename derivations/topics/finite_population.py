@@ -150,7 +150,7 @@ def _times(d: Derivation) -> Derivation:
     d = d.cite(laws.LITTLE, "apply it to the whole system", {lam: throughput}, by="open", label="system")
     d = d.claim(
         Eq(W, M / throughput - 1 / lam),
-        r"with room for everybody, each source spends $1/\lambda$ idle and $W$ in the system, in turn",
+        r"with room for everybody, the throughput is $\lambda(M - L)$; use that to remove $L$",
         by=["throughput", "open"],
         where=Eq(K, M),
         label="cycle",

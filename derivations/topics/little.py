@@ -35,7 +35,7 @@ lost = function("b_#", k, domain=whole)
 """The number of arrivals that are turned away by the kth moment."""
 refused, entering = function("B_#", k), function("r_#", k)
 """Their share of all the arrivals so far, and the rate at which the rest have entered."""
-admitted, loss = parameter("lambda_a"), parameter("P_loss")
+admitted, loss = parameter("bar lambda"), parameter("P_loss")
 """The rate at which customers enter, and the share of arrivals that are lost."""
 
 

@@ -54,7 +54,7 @@ def loss_against_tail() -> Derivation:
     )
     d = d.claim(
         Eq(Limit(d.right(), K, oo), 1 - rho),
-        "however large the room, the ratio does not approach 1",
+        "as the room grows, the power vanishes, so the ratio does not approach 1",
         label="limit",
     )
     return d.claim(

@@ -234,7 +234,7 @@ def pareto_service() -> Derivation:
     )
     return d.claim(
         iff(C**2 > 1, alpha < 1 + sqrt(2)),
-        "only a narrow range of shapes is more variable than the exponential",
+        "of the shapes with a finite variance, few are more variable than the exponential",
         where=alpha > 2,
         by=["scv", "mean", "variance"],
         label="bound",
