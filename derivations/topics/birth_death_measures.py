@@ -106,7 +106,7 @@ def _rates_and_times(d: Derivation, top: Term, last_open: Term) -> Derivation:
     rates = [Sum(offered(n) * pi(n), (n, 0, top)), d.right()]
     d = d.define(
         Eq(loss, 1 - throughput / rates[0]),
-        r"they come at rate $\alpha_n$, and the share who do not enter is lost",
+        r"in state $n$ customers come at rate $\alpha_n$, and those who do not enter are lost",
         provided=[*(rate > 0 for rate in rates), *(finite(rate) for rate in rates if top is oo)],
         label="loss",
     )

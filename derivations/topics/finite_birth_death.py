@@ -77,7 +77,9 @@ def _product_form(d: Derivation) -> Derivation:
     d = d.claim(
         Eq(1, pi(0) * FINITE_WEIGHT), r"put in the product form, and take out $\pi_0$", by="product-form"
     )
-    d = d.claim(Eq(pi(0), 1 / FINITE_WEIGHT), "a finite sum always converges", label="empty")
+    d = d.claim(
+        Eq(pi(0), 1 / FINITE_WEIGHT), "divide by the total, which is finite at any rates", label="empty"
+    )
     d = d.claim(pi(0) > 0, "so the system is sometimes empty")
     d = d.claim(Sum(birth(n) * pi(n), (n, 0, K - 1)) > 0, "and births do happen", label="active")
     return d.claim(

@@ -147,7 +147,12 @@ def _delay(d: Derivation) -> Derivation:
         "put in the probabilities, cancel $n$ and $m$ against the factorials, and take out $a$",
         by=[*STATES, "all-busy"],
     )
-    d = d.equals(a, "the bracket is the total weight again", by="empty", label="in-service")
+    d = d.equals(
+        a,
+        r"write $1/(1 - \rho)$ as $1 + \rho/(1 - \rho)$: the bracket is the total weight again",
+        by="empty",
+        label="in-service",
+    )
     return d.claim(Eq(U, rho), "so the utilisation equals the load", by="all-busy", label="utilisation")
 
 
