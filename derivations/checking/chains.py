@@ -30,6 +30,7 @@ from derivations.render.formulas import text
 
 _STATED = {
     "~": "A distribution or an asymptotic form is stated, and is not checked.",
+    "≡": "A congruence is stated, and is not checked.",
     "∝": "A proportion is stated, and is not checked.",
     "->": "A limit is stated without saying what varies, and is not checked.",
 }
@@ -43,6 +44,8 @@ class Thread:
     tentative: bool = False
     inline: bool = False
     cited: bool = False
+    posed: bool = False
+    """Whether the whole chain is an equation to be solved or a hypothesis to be tested."""
     conditions: tuple[Basic, ...] = ()
     links: list[tuple[Link, CheckedStep]] = field(default_factory=list)
     subject: Expr | None = None
@@ -165,6 +168,9 @@ def _take(thread: Thread, link: Link, knowledge: Knowledge) -> CheckedStep:
     if reason := foreign_name(link, knowledge):
         thread.subject = None
         return link.step(Status.UNREAD, reason)
+    if thread.posed and not (link.opens and link.is_equation):
+        thread.subject = None
+        return link.step(Status.ASSUMED, "Posed to be solved or tested, and not claimed.")
     setting = Setting.firm(knowledge, [link.claim], link.conditions)
     if not setting.is_consistent():
         return link.step(Status.UNDECIDED, "The side conditions contradict each other or the declarations.")

@@ -12,6 +12,8 @@ _SUPPOSING = re.compile(
     re.I,
 )
 _CITING = re.compile(r"\b(cited|postulates?:|axiom|law:|requires:|proved in)", re.I)
+_POSING = re.compile(r"\b(roots?|solutions?|zeros?) (of|to)( the equation)?[\s:]*$", re.I)
+_HYPOTHESIS = re.compile(r"(?<![A-Za-z])H_\{?[01aA]\}?\s*(:|\\colon)")
 _JOINING = re.compile(r"[\s,;]*(and|or|but)?\s*", re.I)
 _CONCLUDING = re.compile(
     r"\b(so|hence|thus|therefore|then|gives?|giving|get|obtain|find|have|yields?|follows|implies|is)\b(\W+that)?\W*$",
@@ -38,6 +40,11 @@ LONG = 250
 def supposes(before: str, previous: bool) -> bool:
     """Whether the formula after these words is a condition. "If a and b" makes both so."""
     return bool(_SUPPOSING.search(before[-60:])) or (previous and bool(_JOINING.fullmatch(before)))
+
+
+def poses(before: str, formula: str) -> bool:
+    """Whether the formula is an equation to be solved, or a pair of statistical hypotheses."""
+    return bool(_POSING.search(before[-40:]) or _HYPOTHESIS.search(formula))
 
 
 def cites(before: str) -> bool:

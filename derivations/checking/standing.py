@@ -155,6 +155,8 @@ def by_older_facts(link: Link, setting: Setting, *, accused: bool = False) -> Ch
         return None
     attempt = partial(bounded, GLANCE * 10 if accused else GLANCE / 3, partial(wider.proof, link.claim), None)
     if not _is_open(link, wider) and (verdict := attempt()):
+        if accused and slips.repair(link.claim, setting, small=True):
+            return None  # one slip from true as it stands, and true of an old example by coincidence
         used = ", ".join(dict.fromkeys(fact.where for fact in older))
         return with_verdict(link.step(Status.PROVED, f"With what was said on {used}."), verdict)
     step = rounding.weigh(link, wider)
@@ -181,7 +183,10 @@ def _is_premise(link: Link, setting: Setting, loose: set[Basic]) -> str:
     unknowns = setting.unknowns(link.claim)
     unknowns -= setting.fixed_by(set(), unknowns)
     if not link.is_equation:
-        return taken if _is_restriction(link, setting, unknowns) else ""
+        members = [
+            {key for key in setting.unknowns(side) if isinstance(key, Call)} for side in link.claim.args
+        ]
+        return taken if members[0] != members[1] or _is_restriction(link, setting, unknowns) else ""
     if values := _unsaid_values(link, setting):
         return f"Needs the value of {listed(values)}, which is not stated."
     if (link.tentative and not is_calculation(link)) or _is_characteristic(link, setting):
@@ -287,9 +292,10 @@ def _can_hold(link: Link, setting: Setting, loose: set[Basic]) -> bool:
         return True
     if not loose and not (is_name(link.left) or setting.unknowns(link.left) == setting.unknowns(link.right)):
         return True
-    if link.opens and isinstance(link.left, Expectation):
+    if link.opens and isinstance(link.left, Expectation) and is_name(link.left):
         return True
-    if link.claim.has(sp.Limit, sp.Derivative) or (loose and link.claim.has(*CALCULUS)):
+    means = all(isinstance(key, Expectation) for key in loose)
+    if link.claim.has(sp.Limit, sp.Derivative) or (not means and link.claim.has(*CALCULUS)):
         return True
     return not slips.repair(link.claim, setting, small=True)
 

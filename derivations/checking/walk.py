@@ -203,6 +203,7 @@ class _Walk:
             chain.members[0], self.knowledge.supposing or lenient or (leads and len(chain.signs) == 1), inline
         )
         thread.cited = prose.cites(formula.before)
+        thread.posed = prose.poses(formula.before, formula.source.text)
         yield from self.follow(thread, chain, None)
 
     def aside(self, chain: Chain) -> Iterator[CheckedStep]:

@@ -30,6 +30,7 @@ MAX_LENGTH = 50_000
 _CIRCULAR = re.compile(
     r"sqrt|√|sin|cos|tan|Gamma|3[.,]14|(?:pi|π)\s*(?:\^|²|\*\*|/\s*\d|\}\s*\{\s*\d)|\d\s*\*?\\?(?:pi|π)"
 )
+_CONGRUENT = (r"\equiv", "≡")
 T = TypeVar("T")
 
 
@@ -102,6 +103,8 @@ class Reader:
         self.hours = not re.search(r"(?<![A-Za-z])(?<!\d )h(?![A-Za-z])", source.text)
         """Whether an h can only be hours: it never stands but after a number and a space."""
         self.circular = bool(_CIRCULAR.search(source.text))
+        self.modular = bool(re.search(r"\\p?mod(?![A-Za-z])|\{\s*\(?mod\b", source.text))
+        self.equivalences = any(sign in source.text for sign in _CONGRUENT)
 
     def tokens(self) -> list[Token]:
         if len(self.source.text) > MAX_LENGTH:
@@ -192,7 +195,9 @@ class Reader:
         return Chain(members[not parts[0] :], [self.sign(mark) for mark in marks], connective, joined)
 
     def sign(self, token: Token) -> Sign:
-        return Sign(token.text, self.place(token.start), self.text([token]))
+        written = self.text([token])
+        congruent = self.modular and written in (_CONGRUENT if self.equivalences else ("=",))
+        return Sign("≡" if congruent else token.text, self.place(token.start), written)
 
     def chains(self) -> list[Chain]:
         found: list[Chain] = []

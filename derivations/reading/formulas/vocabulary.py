@@ -97,7 +97,8 @@ OPERATORS = _spellings(
 FOREIGN = _spellings(
     {
         "a norm": "| Vert lVert rVert", "a common divisor": "gcd", "a determinant": "det",
-        "a composition": "circ", "a transpose": "top intercal", "an extremum over a set": "limsup liminf",
+        "a remainder": "bmod", "a composition": "circ",
+        "a transpose": "top intercal", "an extremum over a set": "limsup liminf",
     }
 )  # fmt: skip
 """Standard commands for what is not checked, each with what it makes."""
@@ -127,7 +128,7 @@ INVISIBLE = words(
 )
 WITH_INVISIBLE_ARGUMENT = words(
     "label tag color textcolor colorbox phantom hphantom vphantom vspace eqref ref index footnote "
-    "intertext shortintertext cline noalign"
+    "intertext shortintertext cline noalign pmod mod"
 )
 ROW_ENVIRONMENTS = words(
     "aligned align alignat alignedat flalign split gathered gather multline multlined eqnarray equation "
