@@ -51,6 +51,12 @@ def _factors(tree: Expr, power: Expr = sp.S.One) -> Iterator[tuple[Expr, Expr]]:
             collected = sum(not tidied(term).is_Rational for term in _terms(tree)) > 1
             yield from [(tree, power)] if collected else _factors(plain, power)
             return
+        if tree.is_Add and sum(len(_terms(tidied(term))) for term in _terms(tree)) > max(
+            len(tree.args), len(plain.args)
+        ):
+            if any(term.is_Mul and tidied(term).is_Add for term in _terms(tree)):
+                yield tree, power  # a bracket is still to be multiplied out and collected
+                return
         core = plain.as_content_primitive()[1] if plain.is_Add else plain
         yield (-core if core.is_Add and core.could_extract_minus_sign() else core), power
 
@@ -80,6 +86,8 @@ def pads(member: Expr, core: Expr) -> bool:
         factors = Counter(_factors(node))
         return factors == wanted or (wanted <= factors and (top or wanted.total() > 1))
 
+    if wanted.total() == 1 and any(base.is_Add and not tidied(base).is_Add for base, _ in _factors(member)):
+        return False  # ((1 - x) + x)/(1 - x)^2 is the quotient rule at work
     if any(holds(term, top=not member.is_Add) for term in (member, *_terms(member))):
         return True
     if tidied(core).is_Atom:
