@@ -149,7 +149,8 @@ def computed(tree: Basic) -> Basic:
 def keyed(call: Call, bound: Collection[Basic] = ()) -> Call:
     """The call with its arguments in normal form."""
     arguments = (ANY if a.free_symbols & {*bound, ANY} else computed(a) for a in call.arguments)
-    return Call(call.name, *arguments)
+    normal: Call = Call(call.name, *arguments)
+    return normal
 
 
 def quantities(tree: Basic, random: Collection[str], bound: frozenset[Basic] = frozenset()) -> set[Basic]:

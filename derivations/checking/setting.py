@@ -56,7 +56,7 @@ def guarded(seconds: float, work: Callable[[], CheckedStep | None], step: Checke
     """The step that the work finds; or the given one, undecided, if the work overruns or SymPy gives up."""
     late = replace(step, status=Status.UNDECIDED, message="The time limit was reached.")
     try:
-        return within(seconds, work, late) or step
+        return within(seconds, lambda: work() or step, late)
     except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
         return replace(
             late, message=f"The judge could not handle this step ({type(error).__name__}: {error})."
