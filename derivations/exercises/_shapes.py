@@ -86,7 +86,8 @@ def pads(member: Expr, core: Expr) -> bool:
         factors = Counter(_factors(node))
         return factors == wanted or (wanted <= factors and (top or wanted.total() > 1))
 
-    if wanted.total() == 1 and any(base.is_Add and not tidied(base).is_Add for base, _ in _factors(member)):
+    brackets = (part for part in sp.Mul.make_args(member) if part.is_Add and part.free_symbols)
+    if member.is_Mul and wanted.total() == 1 and any(tidied(part).is_Rational for part in brackets):
         return False  # ((1 - x) + x)/(1 - x)^2 is the quotient rule at work
     if any(holds(term, top=not member.is_Add) for term in (member, *_terms(member))):
         return True
