@@ -19,7 +19,9 @@ corruptions = runpy.run_path(str(Path(__file__).with_name("corruptions.py")))["c
 each = pytest.mark.parametrize("topic", catalogue(), ids=lambda topic: topic.name)
 
 CORE = ("poisson-distribution", "birth-death", "pollaczek-khinchine", "busy-period-customers")
-HARMLESS = {}
+HARMLESS = {
+    "littles-law": [("the identity holds for every $k$", "index")],  # a shifted sequence has the same limit
+}
 """For each derivation, the planted slips that leave a step true, each with a comment that says why."""
 
 
