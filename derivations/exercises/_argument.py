@@ -53,6 +53,8 @@ class Argument(Route):
             return False
         if self._is_algebra and any(self.is_said(member, self.substitutions) for member in self._stages):
             return True
+        if self._is_simplification and any(map(self._is_multiplied_out, self.members)):
+            return True
         if self._uses_a_lemma() or any(self._is_recursive(link) for link in found.forms[:1]):
             return True
         if any(self._is_unsimplified(side) for link in found.forms[:1] for side in link):
@@ -97,6 +99,20 @@ class Argument(Route):
     def _is_algebra(self) -> bool:
         """Whether the exercise asks only to combine its givens, with no sum or integral to work out."""
         return self.algebra.leads_to([*self.problem.givens, *self.problem.shorthands], self.goal)
+
+    @cached_property
+    def _is_simplification(self) -> bool:
+        """Whether one given already is the answer but for algebra, so that a line between is working."""
+        return any(self.algebra.same(saying, self.answer) for saying in self.said[1:])
+
+    def _is_multiplied_out(self, member: Expr) -> bool:
+        """Whether a member has terms still to collect, and is neither the question nor holds the answer."""
+        whole, *parts = subterms(self.plain(member))
+        pieces = {tidied(part) for part in parts}
+        has_sum = any(node.is_Add for node in (whole, *parts))
+        is_longer = size(whole) > size(self._cores[-1])
+        repeats = pieces & {*map(tidied, (self.answer, *self.said))} or self.is_said(whole, self.said)
+        return has_sum and is_longer and not repeats
 
     @cached_property
     def _trivia(self) -> list[Equation]:

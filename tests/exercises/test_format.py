@@ -90,3 +90,23 @@ def test_a_question_holds_no_part_of_the_solution():
     problem = exercise("mm1-variance")
     for form in (repr(problem), problem._repr_markdown_(), str(problem.as_json())):
         assert "(1-\\rho)^2" not in form.replace("\\\\", "\\") and problem.hints[0] not in form
+
+
+@pytest.mark.parametrize(
+    ("work", "full"),
+    [("A = (x+1-(x-1))(x+1+x-1) = 4x", True), ("A = 4x", False), ("A = 4x + x - x = 4x", False)],
+)
+def test_an_exercise_may_ask_only_to_simplify(tmp_path, work, full):
+    text = """
+        version = 1
+        [[exercise]]
+        id = "expand"
+        kind = "derive"
+        title = "Expand"
+        question = "Simplify."
+        given = 'A = (x+1)^2 - (x-1)^2'
+        goal = 'A = 4x'
+        hints = ["Multiply out."]
+        solution = 'A = (x^2+2x+1) - (x^2-2x+1) = 4x'
+    """
+    assert bool(exercise("expand", exercises=saved(tmp_path, text)).check(work)) == full

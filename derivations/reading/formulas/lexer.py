@@ -19,7 +19,10 @@ _PLAIN_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]-?[0-9]{1,3}
 _WORD = re.compile(r"[A-Za-z]+")
 _SCRIPT = re.compile(r"\s*(?:\\limits\s*)?[_^]")
 _LENGTH = re.compile(r"\*?(?:\s*\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?")
-_BRACKET_NEXT = re.compile(r"\s*(?:\^\s*\w|²)?[(\[{]")
+_BRACKET_NEXT = re.compile(r"\s*(?:\^\s*\w|²)?(?:\\left\s*)?\\?[(\[{]")
+_BARE_OPERATOR = re.compile(
+    r"(?:Var|var|Cov|cov|Pr|exp|log|ln|min|max|sin|cos)\s*(?:\\left\s*)?(?:[(\[]|\\\{)"
+)
 _MACROS = {
     "N": "N", "NN": "N", "Z": "Z", "ZZ": "Z", "R": "R", "RR": "R",
 }  # fmt: skip
@@ -51,9 +54,14 @@ class _Lexer:
             raise Unreadable(f"Commands are nested more than {MAX_NESTING} deep.", self.at)
         while self.at < end:
             self.start = self.at
-            if not (self.number(end) or self.plain and self.word()):
+            if not (self.number(end) or (self.plain or self.is_bare_operator(end)) and self.word()):
                 self.piece(self.take())
         self.depth -= 1
+
+    def is_bare_operator(self, end: int) -> bool:
+        """Whether LaTeX has here an operator that lacks its backslash, as ``Var(N)`` or ``exp(-t)`` does."""
+        is_script = bool(self.tokens) and self.tokens[-1].kind in ("_", "^")
+        return not is_script and bool(_BARE_OPERATOR.match(self.text, self.at, end))
 
     def take(self) -> str:
         found = _PIECE.match(self.text, self.at)

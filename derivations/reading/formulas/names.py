@@ -171,6 +171,9 @@ def _subscript(parser: Parser, base: str, script: Token, indices: list[Expr]) ->
         simple = all(item.kind in ("letter", "number") for item in part)
         if simple and len(part) > 1 and part[0].kind == "number" and part[1].is_letter("n", "k", "m"):
             pieces = [part]
+        elif simple and _spelling(part) in ("min", "lim"):  # words that are spelt with indices alone
+            slots.append(_spelling(part))
+            continue
         elif simple and all(item.kind == "number" or _is_index(parser, base, item) for item in part):
             pieces = [[item] for item in part]
             if len(part) == 1 and len(part[0].text) == 2 and part[0].text[0] == "0":

@@ -20,6 +20,9 @@ def chains(text, syntax="latex"):
     [
         (r"\frac 1 2", "1/2"),
         (r"\tfrac12", "1/2"),
+        (r"2Var(S) + Pr\{N > 1\}", r"2\mathrm{Var}[S] + P(N > 1)"),
+        (r"exp\left(-t\right) min(n, m)", r"\exp(-t) \min(n, m)"),
+        ("W_{min}", r"W_{\text{min}}"),
         (r"{\lambda \over 2\mu}", r"\lambda/2\mu"),
         (r"{n \choose k}", r"\binom{n}{k}"),
         (r"\left( a \right) \bigl[ b \bigr]", "ab"),
