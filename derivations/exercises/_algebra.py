@@ -67,7 +67,7 @@ class Algebra:
             return (a * d - c * b).cancel(b * d)[0] if b and d else polynomials.one
 
         solved: list[tuple[_Polynomial, _Polynomial]] = []
-        unsolved = []
+        unsolved: list[_Polynomial] = []
 
         def reduced(polynomial: _Polynomial) -> _Polynomial:
             for letter, equation in solved:

@@ -21,7 +21,7 @@ _SECONDS = 30.0
 def validate(template: Template, seed: Seed = 0) -> None:
     """Raise a ``UserError`` that names the file, the exercise and the field, unless all is well."""
     try:
-        for slip in range(len(template.slips)) or [None]:  # type: ignore[list-item]
+        for slip in range(len(template.slips)) or [None]:
             exercise = instance(template, seed, slip)
             _vet_goals(exercise)
             _vet_solutions(exercise)

@@ -188,9 +188,10 @@ def _weighed(step: CheckedStep, problem: Problem, working: Working) -> Step:
         step = again
     if _differs_by_rounding(stated, problem, working):
         return found("right")
-    if working.having("wrong") and within(
+    carried = bool(working.having("wrong")) and within(
         problem.seconds, lambda: _is_carried(stated, problem, working), False
-    ):
+    )
+    if carried:
         return found("carried")
     kind = next((kind for kind, words in _KINDS.items() if re.search(words, step.slip or "")), "other")
     return found("wrong", slip=kind)

@@ -8,7 +8,7 @@ from derivations.judge.terms import Call, LittleO, rebuilt
 def _sites(tree, path=()):
     yield path, tree
     for place, arg in enumerate(tree.args):
-        if not isinstance(tree, LittleO):
+        if not isinstance(tree, LittleO | sp.Limit):  # a shifted sequence has the same limit
             yield from _sites(arg, (*path, place))
 
 

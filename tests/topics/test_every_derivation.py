@@ -19,10 +19,6 @@ corruptions = runpy.run_path(str(Path(__file__).with_name("corruptions.py")))["c
 each = pytest.mark.parametrize("topic", catalogue(), ids=lambda topic: topic.name)
 
 CORE = ("poisson-distribution", "birth-death", "pollaczek-khinchine", "busy-period-customers")
-HARMLESS = {
-    "littles-law": [("the identity holds for every $k$", "index")],  # a shifted sequence has the same limit
-}
-"""For each derivation, the planted slips that leave a step true, each with a comment that says why."""
 
 
 def proved(topic):
@@ -82,4 +78,4 @@ def test_every_corrupted_step_is_refused(topic):
             with suppress(ProofError, OutOfWork), work_limit(allowance):
                 dataclasses.replace(step, statement=wrong)
                 accepted.append((step.label or step.reason, slip))
-    assert set(accepted) <= set(HARMLESS.get(topic.name, []))
+    assert accepted == []
