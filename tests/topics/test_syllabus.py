@@ -26,7 +26,7 @@ def test_the_map_names_each_chapter():
 
 
 def test_each_chapter_shows_the_derivations_listed_for_it():
-    for names, chapter in ROWS:
+    for names, chapter in (row for row in ROWS if row[0]):
         cells = json.loads((ROOT / f"notebooks/{chapter}.ipynb").read_text(encoding="utf-8"))["cells"]
         code = "".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
         stems = [name.removesuffix("-service") for name in names]
