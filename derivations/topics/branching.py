@@ -72,7 +72,7 @@ def _branching_equation(d: Derivation) -> Derivation:
         label="if-finite",
     )
     return d.claim(
-        Eq(oo, 1 + rho * oo), "for infinity solves the equation too, at any load", label="also-infinity"
+        Eq(oo, 1 + rho * oo), "infinity solves the equation too, at any load", label="also-infinity"
     )
 
 

@@ -86,7 +86,7 @@ def extinction_probability() -> Derivation:
     d = d.suppose(extinct(k) <= bound, k, where=below)
     d = d.claim(Eq(extinct(k + 1), E(extinct(k) ** A)), "the recursion", by=["iteration", "phi"])
     d = d.at_most(E(bound**A), "a larger base gives a larger power")
-    d = d.at_most(bound, r"this is $\phi(y)$", by="phi")
+    d = d.at_most(bound, r"that mean is $\phi(y)$, which is at most $y$", by="phi")
     d = d.induction("by induction, the sequence never passes $y$", base="below", label="trapped")
     return d.claim(
         implies(below, q <= bound),
@@ -154,7 +154,7 @@ def mg1_recurrence() -> Derivation:
     d = d.use(
         offspring_generating_function(),
         "tangent",
-        "were $q$ less than 1, the curve would be above its tangent there",
+        "were $q$ less than 1, the curve at $q$ would be above the line",
         {u: 1 - q},
         giving=phi(q) > 1 - rho * (1 - q),
         where=q < 1,

@@ -23,10 +23,11 @@ def mg1_workload() -> Derivation:
         "each pays at a rate equal to its unfinished work: $S$ during its wait $D$, then less and less",
         {laws.Y: V, laws.Z: S * D + Integral(S - t, (t, 0, S))},
     )
-    d = d.equals(lam * E(S * D + S**2 / 2), "a rectangle and a triangle", provided=independent(S, D))
+    d = d.equals(lam * E(S * D + S**2 / 2), "a rectangle and a triangle")
     d = d.equals(
         lam * E(S) * E(D) + lam * E(S**2) / 2,
         "in order of arrival, one's wait does not depend on one's own service",
+        provided=independent(S, D),
     )
     d = d.equals(rho * E(D) + lam * E(S**2) / 2, "put in the load", label="area")
     d = d.cite(

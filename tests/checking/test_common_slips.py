@@ -22,7 +22,7 @@ SLIPS = [
     ["> 1"],
     ["W_q = 1/(mu - lambda)"],
     ["L/lambda"],
-    ["lambda < E[S]"],
+    ["lambda < 1/mu"],
     ["4^2"],
     ["m*rho"],
     ["i <= m", "m^(m - i)"],
