@@ -65,11 +65,11 @@ def define_throughput(d: Derivation, last_open: Term, label: str = "define-throu
 
 def little_for_system(d: Derivation, rate: Term, by: Sequence[str] = ()) -> Derivation:
     """Cite Little's law. The steps in ``by`` show that the rate is positive."""
-    return d.cite(laws.LITTLE, "apply it to the whole system, counting those who enter", {lam: rate}, by=by)
+    return d.cite(laws.LITTLE, "for the whole system, counting those who enter", {lam: rate}, by=by)
 
 
 def little_for_queue(d: Derivation, rate: Term, by: Sequence[str] = ()) -> Derivation:
-    return d.cite(laws.LITTLE, "apply it to the waiting room alone", {lam: rate, L: L_q, W: W_q}, by=by)
+    return d.cite(laws.LITTLE, "for the waiting room alone", {lam: rate, L: L_q, W: W_q}, by=by)
 
 
 @derivation("birth-death-measures", "The measures of a birth-death queue")

@@ -147,7 +147,7 @@ def _flows(d: Derivation) -> Derivation:
 def _times(d: Derivation) -> Derivation:
     d = little_for_queue(d, throughput, ["open"])
     d = d.claim(Eq(W_q, L_q / throughput), "the mean wait of an admitted customer", by="open", label="wait")
-    d = d.cite(laws.LITTLE, "apply it to the whole system", {lam: throughput}, by="open", label="system")
+    d = d.cite(laws.LITTLE, "for the whole system", {lam: throughput}, by="open", label="system")
     d = d.claim(
         Eq(W, M / throughput - 1 / lam),
         r"with room for everybody, the throughput is $\lambda(M - L)$; use that to remove $L$",
@@ -186,7 +186,7 @@ def engset() -> Derivation:
     )
     d = d.define(
         Eq(loss, (M - m) * pi(m) / Sum((M - k) * pi(k), (k, 0, m))),
-        "the share of calls that are made in state $m$ is lost",
+        "the lost calls are those that are made in state $m$",
     )
     return d.equals(
         _below(m, M - 1) / Sum(_below(k, M - 1), (k, 0, m)),

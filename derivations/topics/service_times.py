@@ -115,7 +115,7 @@ def uniform_service() -> Derivation:
     d = d.equals(a**2 + (b - a) * (b + 2 * a) / 3, "integrate")
     d = d.equals((a**2 + a * b + b**2) / 3, "multiply out", label="second-moment")
     d = spread(d, (b - a) ** 2 / 12, (b - a) ** 2 / (3 * (a + b) ** 2), "divide by the square of the mean")
-    return d.at_most(number(1) / 3, "the spread is greatest when $a = 0$", label="bound")
+    return d.at_most(number(1) / 3, "the ratio is greatest when $a = 0$", label="bound")
 
 
 @derivation("erlang-service", "Erlang service times")
@@ -188,7 +188,7 @@ def hyperexponential_service() -> Derivation:
         by="mean",
     )
     return d.at_least(
-        1, "a mixture of exponentials varies at least as much as one of them", by="mean", label="bound"
+        1, "that sum is not negative, so a mixture is never the steadier", by="mean", label="bound"
     )
 
 
@@ -265,7 +265,7 @@ def lomax_service() -> Derivation:
     )
     d = d.claim(
         Eq(E(S**2), area(2 * (t - b) * (b / t) ** alpha, b)),
-        "otherwise move it right again",
+        "otherwise make the same shift",
         where=alpha > 2,
         by="weighted-area",
     )

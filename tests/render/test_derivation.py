@@ -33,6 +33,13 @@ def sample():
     return replace(d.induction("by induction", base="base"), name="sample", title="A sample")
 
 
+def test_a_law_is_printed_with_its_guard():
+    n = variable("n", whole)
+    x = function("x_#", n)
+    guarded = law("Late terms", "they vanish", Eq(x(n), 0), where=n >= 3)
+    assert "Requires: n ≥ 3." in render.terminal(Derivation.under().cite(guarded, "so it is here"))
+
+
 @pytest.mark.parametrize("form", RENDERINGS)
 def test_every_step_is_there_in_order(sample, form):
     page = form(sample)

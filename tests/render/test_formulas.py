@@ -47,6 +47,7 @@ CASES = [
     (over(a, over(b, c)), r"\frac{a}{\frac{b}{c}}", "a/(b/c)"),
     (over(mul(-1, a), b), r"\frac{-a}{b}", "(−a)/b"),
     (mul(2, 3), r"2 \cdot 3", "2·3"),
+    (mul(2, sp.factorial(n)), r"2 \cdot n!", "2·n!"),
     (mul(2, sp.S.Half), r"2 \cdot \frac{1}{2}", "2(1/2)"),
     (mul(rho, rho**k), r"\rho \cdot \rho^k", "ρ·ρ^k"),
     (mul(a, -2), r"a\,(-2)", "a(−2)"),

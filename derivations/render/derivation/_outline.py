@@ -157,7 +157,7 @@ class Outline:
         return [self._statute(law) for law in self.derivation.laws]
 
     def _statute(self, law: Law) -> Statute:
-        needs = "; ".join([*self.inline(law.hypotheses), *map(self.said, law.needs)])
+        needs = "; ".join([*self.inline([law.where, *law.hypotheses]), *map(self.said, law.needs)])
         return Statute(
             law.name, sentence(self.said(law.words)), law.statement, needs and f"Requires: {needs}."
         )

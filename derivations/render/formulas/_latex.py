@@ -106,6 +106,8 @@ class LatexPrinter(Printer):
     def beside(self, left: str, right: str) -> str:
         if right.startswith(r"\frac") and r"\frac" in left and left.endswith("}"):
             return left + self.signs["*"] + right
+        if left.isdigit() and re.match(r"\\?[A-Za-z]+!", right):  # 2m! would read as (2m)!
+            return left + self.signs["*"] + right
         if right.startswith(("(", r"\left(")):
             return left + right if left.isdigit() or left.endswith(")") else rf"{left}\,{right}"
         if right.startswith((r"\sum", r"\prod", r"\int", r"\lim")):

@@ -83,6 +83,8 @@ class TextPrinter(Printer):
         return base + lifted(exponent)
 
     def beside(self, left: str, right: str) -> str:
+        if left.isdigit() and re.match(r"\w!", right):  # 2m! would read as (2m)!
+            return left + self.signs["*"] + right
         loose_end = re.search(r"[_^]\w+$|[!\]}]$|[A-Za-z]{2}$|\^\([^()]*\)$", left)
         wordy_start = re.match(r"[A-Za-z]{2}|[A-Za-z][\[({_^₀-₉]|[Σ∏∫]|d.?/d", right)
         like_a_call = _SEQUENCE.search(left) and re.match(r"\([i-nstuxz]", right)
