@@ -77,7 +77,7 @@ def _step(row: Row, notation: Notation | None) -> str:
 
 def _formula(row: Row, notation: Notation | None) -> str:
     step, indent = row.step, ""
-    guard = "" if row.guard is None else r", \qquad " + formulas.latex(row.guard, notation)
+    guard = "" if row.guard is None else r"\qquad \text{if } " + formulas.latex(row.guard, notation)
     if row.opening is not None:
         left = formulas.latex(row.opening.args[0], notation)
         aligns = formulas.estimated_width(left) <= _WIDTH / 4
