@@ -26,6 +26,8 @@ from derivations.reading.document import Damage, Declaration, Formula, Heading, 
 from derivations.reading.formulas import Chain, Sign, Unreadable, read_chains
 
 _VARIABLES = COUNTS - {"K", "m"} | TIMES | {"x", "y", "z", "s"}
+_SYSTEM = re.compile(r"\s*(?:\\begin\s*\{cases\}|\\left\s*\\\{)")
+"""A brace that opens a display sets out a system of equations, which owes nothing to an earlier one."""
 _STATES = re.compile(r"[=<>≤≥≈]|\\(?:[lgn]eq?|approx|frac)(?![A-Za-z])")
 
 
@@ -151,6 +153,8 @@ class _Walk:
         adjacent = not formula.before.strip(" \n,.")
         if not adjacent:
             self.thread, self.said = self.displayed if formula.display else (None, None)
+            if formula.display and _SYSTEM.match(formula.source.text) and not prose.concludes(formula.before):
+                self.knowledge.advance(scene=True)
         found = read_chains(formula.source, self.knowledge.names)
         statements: list[list[Chain]] = []
         for chain in found:
@@ -160,6 +164,7 @@ class _Walk:
                 statements.append([chain])
         for statement, following in zip(statements, [*statements[1:], None], strict=False):
             leads = following is not None and following[0].connective is not None
+            leads = leads or _is_solved_later(statement[0], found)
             yield from self.statement(statement, formula, leads)
             for aside in (aside for chain in statement for aside in chain.asides):
                 yield from self.aside(aside)
@@ -341,6 +346,17 @@ class _Walk:
         for chain in parts:
             settled = 1 if all(sign.name in ("=", "≈", ":=") for sign in chain.signs) else len(chain.signs)
             yield from self.follow(Thread(chain.members[0], inline=inline), chain, after, settled)
+
+
+def _is_solved_later(chain: Chain, rows: list[Chain]) -> bool:
+    """Whether a row is a relation in one letter, for which a later row of the display gives a number."""
+    trees = [member.tree for member in chain.members]
+    if len(chain.signs) != 1 or None in trees or is_name(trees[0]):
+        return False
+    letters = set().union(*(tree.free_symbols for tree in trees if tree is not None))
+    later = rows[next(at for at, row in enumerate(rows) if row is chain) + 1 :]
+    ends = ((row.members[0].tree, row.members[1].tree) for row in later if len(row.members) > 1)
+    return any({name} == letters and value is not None and not value.free_symbols for name, value in ends)
 
 
 def _together(claims: Sequence[sp.Basic]) -> sp.Basic:
