@@ -104,7 +104,7 @@ def test_letters_take_values():
         ("M/M/1", {"birth_rate": [1, 2], "death_rate": [1]}, "list K birth rates"),
         ("M/D/1", {"birth_rate": 1}, "exponential times"),
     ],
-    ids=str,
+    ids=lambda value: ", ".join(value) if isinstance(value, dict) else None,
 )
 def test_nonsense_is_refused_at_once(name, options, cause):
     with pytest.raises(UserError, match=cause):
@@ -132,7 +132,7 @@ def test_nonsense_is_refused_at_once(name, options, cause):
         ("M/M/1", {"birth_rate": "n + 1"}, "unstable"),
         ("M/M/1", {"birth_rate": "exp(-n)"}, "Give a capacity"),
     ],
-    ids=str,
+    ids=lambda value: ", ".join(value) if isinstance(value, dict) else None,
 )
 def test_no_answer_is_explained(name, options, reason):
     q = queue(name, **{"arrival_rate": 0.5, "service_rate": 1} | options)
