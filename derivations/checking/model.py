@@ -188,6 +188,8 @@ def _excused(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
         if case.proof(link.claim):
             return link.step(Status.ASSUMED, f"Holds if {text(hint.relation)}, as on {hint.where}.")
     for ranged in truth.queue.parts(truth.claim) if not link.conditions else ():
+        if isinstance(ranged, sp.Eq) and truth.queue.measures_in(truth.ours(link.right)):
+            continue  # at the critical load many wrong relations between measures hold by coincidence
         if _Truth(truth.queue, link, truth.own, (ranged,)).proof(link.claim):
             shown = truth.notation.as_read(ranged)
             message = f"Holds in {truth.queue.name} only if {text(shown)}, which is not stated here."

@@ -149,7 +149,8 @@ class _Walk:
         self.listen(formula.before)
         if len(formula.source.text.strip()) == 1:  # a sign between two pictures, or a letter
             return
-        self.knowledge.supposing = prose.supposes(formula.before, self.knowledge.supposing)
+        concludes = formula.display and formula.before.strip() == ","  # as in "For m = 1, ..."
+        self.knowledge.supposing = prose.supposes(formula.before, self.knowledge.supposing and not concludes)
         adjacent = not formula.before.strip(" \n,.")
         if not adjacent:
             self.thread, self.said = self.displayed if formula.display else (None, None)

@@ -11,7 +11,7 @@ CORE = {
     "poisson-distribution": (r"&= (\lambda t)^2 + \lambda t \tag", "+", "-"),
     "birth-death": (r"\pi_1 &= \frac{\lambda_0}{\mu_1}", r"\mu_1", r"\mu_0"),
     "pollaczek-khinchine": (r"&= \rho + \lambda^2 \sigma^2 \tag", "+", "-"),
-    "busy-period-customers": (r"&= \frac{\mathrm{E}[S]}{1 - \rho} \tag", "1 -", "1 +"),
+    "busy-period-customers": (r"&= \frac{1}{1 - \rho} \tag", "1 -", "1 +"),
 }
 SECONDS = 60
 
