@@ -34,6 +34,8 @@ def searched(claim: Basic, context: Context, effort: Effort) -> Findings:
         if findings.admitted and effort is not THOROUGH:
             return Findings()
     findings = search(claim, facts, effort)
+    if conditions and not isinstance(claim, sp.Rel):  # the conditions may be doing a premise's work
+        findings = replace(findings, convincing=False)
     if (
         not (findings.admitted or findings.counterexample or _states_a_parameter(claim, facts))
         and effort is THOROUGH
