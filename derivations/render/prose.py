@@ -29,8 +29,12 @@ _ALIASES = {
 }
 _ALIASES |= dict.fromkeys([",", ";", "quad", "qquad"], " ") | dict.fromkeys(["!", "left", "right", "big"], "")
 _FONTS = ("mathrm", "mathbf", "mathit", "text", "operatorname")
-_IN_LATEX = {
-    "ₖ": "$_k$",sign: rf"$\{name}$" for name, sign in _SIGNS.items()} | {"²": "$^2$", "³": "$^3$", "−": "$-$"}
+_IN_LATEX = {sign: rf"$\{name}$" for name, sign in _SIGNS.items()} | {
+    "²": "$^2$",
+    "³": "$^3$",
+    "ₖ": "$_k$",
+    "−": "$-$",
+}
 _LETTER = rf"(?:\\(?:{'|'.join(GREEK)})(?![A-Za-z])|[A-Za-z])"
 _BRACED = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _NAME = re.compile(
