@@ -6,16 +6,15 @@ import sys
 import threading
 
 import pytest
+import sympy as sp
 
 from derivations import check
+from derivations.judge import judging
 
 resource = pytest.importorskip("resource")
 
 MEMORY, SECONDS = 1500 * 2**20, 60
 GOOD = "\\[ x + x = 2x \\]\n"
-RUNAWAY = (
-    r"\[ (a+b+c+d+x+y+z+1)^{90} (a-b)^{80} = (1+z+y+x+d+c+b+a)^{91} \frac{(a-b)^{80}}{a+b+c+d+x+y+z+1} \]"
-)
 
 
 def _cap():
@@ -131,11 +130,19 @@ def test_many_openings_that_never_close_do_not_stall_the_reader(tmp_path):
 
 
 @pytest.mark.parametrize("in_thread", [False, True])
-def test_a_step_that_runs_away_is_undecided_and_the_next_is_checked(in_thread):
-    steps = []
+def test_a_step_that_runs_away_is_undecided_and_the_next_is_checked(in_thread, monkeypatch):
+    """The stand-in never looks at the clock, as SymPy's own routines do not."""
+    steps, real = [], judging._judge
+
+    def endless_on_the_slip(claim, *rest):
+        while claim.has(sp.Integer(77)):
+            pass
+        return real(claim, *rest)
+
+    monkeypatch.setattr(judging, "_judge", endless_on_the_slip)
 
     def work():
-        steps.extend(check(f"{RUNAWAY}\n{GOOD}", seconds=2).steps)
+        steps.extend(check(f"$$ 1 + 1 = 77 $$\n{GOOD}", seconds=2).steps)
 
     if in_thread:
         thread = threading.Thread(target=work, daemon=True)
