@@ -29,6 +29,7 @@ from derivations.judge.terms import (
     Probability,
     Random,
     error_terms,
+    name_of,
     random_variables,
     substitute,
 )
@@ -36,7 +37,6 @@ from derivations.judge.verdict import conjuncts
 from derivations.proof.definitions import check_definition
 from derivations.proof.derivation import composed
 from derivations.proof.step import ProofError, Step
-from derivations.proof.theorem import name_of
 from derivations.reading.document import Declaration, Formula, Place, Source
 from derivations.reading.formulas import Names, Unreadable, read_formula, read_variables
 from derivations.reading.formulas.rows import Row, read_row, rows_of

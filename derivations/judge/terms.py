@@ -18,12 +18,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
+
+Name: TypeAlias = Symbol | str
 
 
 class _Term(Expr):
@@ -298,3 +300,8 @@ def _substitute_in_derivative(tree: Expr, values: Mapping[Basic, Basic]) -> Expr
 def rebuilt_derivative(body: Expr, *orders: Tuple) -> Expr:
     """An unevaluated derivative; each order is ``Tuple(variable, count)``."""
     return Expr.__new__(sp.Derivative, body, *orders)
+
+
+def name_of(term: Basic) -> Name:
+    """The name of a symbol or of a family, whose derivatives go by the same name."""
+    return term.name.rstrip("'") if isinstance(term, Call) else term

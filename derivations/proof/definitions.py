@@ -8,9 +8,9 @@ import sympy as sp
 from sympy import Basic, Symbol
 
 from derivations.judge import Context, Status, contradictory, prove
-from derivations.judge.terms import Call, Moment, bound_by, substitute
+from derivations.judge.terms import Call, Moment, Name, bound_by, name_of, substitute
 from derivations.proof.step import ProofError, Step
-from derivations.proof.theorem import Name, name_of, names_in
+from derivations.proof.theorem import names_in
 from derivations.render.formulas import text
 
 

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.judge import Context, Status, prove, solved, worked_out
-from derivations.judge.terms import error_terms, substitute
+from derivations.judge.terms import error_terms, name_of, substitute
 from derivations.proof import operators
 from derivations.proof.definitions import check_definition
 from derivations.proof.exporting import exported
@@ -23,7 +23,6 @@ from derivations.proof.theorem import (
     Substitution,
     closed,
     domains,
-    name_of,
     names_in,
 )
 from derivations.proof.writing import Operand, Statement, Term, declarations_of, number

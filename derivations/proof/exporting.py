@@ -5,14 +5,13 @@ from __future__ import annotations
 from sympy import Basic, Symbol
 
 from derivations.judge import Status
-from derivations.judge.terms import ForAll, Proviso, Random, substitute
+from derivations.judge.terms import ForAll, Proviso, Random, name_of, substitute
 from derivations.proof.record import Entry, Record
 from derivations.proof.step import ProofError
 from derivations.proof.theorem import (
     Substitution,
     Theorem,
     closed,
-    name_of,
     names_in,
 )
 

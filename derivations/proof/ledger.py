@@ -11,18 +11,16 @@ import sympy as sp
 from sympy import Basic, Symbol
 
 from derivations.judge import Context, Status, contradictory, prove
-from derivations.judge.terms import Moment, Random, random_variables
+from derivations.judge.terms import Moment, Name, Random, name_of, random_variables
 from derivations.judge.verdict import conjuncts
 from derivations.proof.record import Entry, Record
 from derivations.proof.step import Obligation, ProofError, Step, rehearsing
 from derivations.proof.theorem import (
     Law,
-    Name,
     Substitution,
     Theorem,
     closed,
     domains,
-    name_of,
     names_in,
     random_names,
 )

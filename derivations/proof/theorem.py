@@ -13,8 +13,10 @@ from derivations.judge.terms import (
     Call,
     Evaluated,
     ForAll,
+    Name,
     Random,
     bound_by,
+    name_of,
     rebuilt,
     rebuilt_derivative,
     substitute,
@@ -23,13 +25,8 @@ from derivations.judge.terms import (
 from derivations.proof.writing import Declaration, Family, Statement, Term, declarations_of, number
 from derivations.render import formulas
 
-Name: TypeAlias = Symbol | str
 Replacements: TypeAlias = Mapping[Any, object]
 """What to put for each name: a term for a term, and a family or a Python function for a family."""
-
-
-def name_of(term: Basic) -> Name:
-    return term.name.rstrip("'") if isinstance(term, Call) else term
 
 
 def names_in(*trees: Basic) -> set[Name]:

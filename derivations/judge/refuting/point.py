@@ -20,9 +20,9 @@ from derivations.judge.refuting import numbers
 from derivations.judge.refuting.evaluation import Place
 from derivations.judge.refuting.matching import bound_to, constants_paired
 from derivations.judge.refuting.numbers import Undefined, Value, add, multiply, subtract
-from derivations.judge.refuting.problem import Name, Problem, name_of, names
+from derivations.judge.refuting.problem import Problem, names
 from derivations.judge.rules import Fact, head
-from derivations.judge.terms import Call, Expectation, Finite, Moment, Probability, Variance
+from derivations.judge.terms import Call, Expectation, Finite, Moment, Name, Probability, Variance, name_of
 
 Key = tuple[Name, tuple[Value, ...]]
 Knob = tuple[str, Key]
@@ -51,7 +51,6 @@ class Point:
         self.touched: dict[Knob, None] = {}
         self.rough = self.rounded = False
         """Whether a series was extrapolated, and whether a root was found only approximately."""
-        self.error_terms: dict[Expr, Value] = {}
         self.columns: dict[Key, list[Value]] = {}
         self.events: dict[Key, list[bool]] = {}
         self.terms: dict[Key, Expr] = {}
@@ -147,7 +146,7 @@ class Point:
 
     def vanishing(self, place: Place, node: Expr) -> Value:
         """The factor by which ``o(h)`` is smaller than h."""
-        return self.error_terms.get(node, multiply(place.value(node.args[0]), F(1)))
+        return multiply(place.value(node.args[0]), F(1))
 
     # Names
 
@@ -192,7 +191,7 @@ class Point:
                 inner = bound_to(place, rule, rule.statement.lhs.args[1:], key[1])
                 if inner is not None and inner.truth(rule.guard):
                     value = inner.value(rule.statement.rhs)
-                    if not self.error_terms and not any(key == other for _, other in self._active[:-1]):
+                    if not any(key == other for _, other in self._active[:-1]):
                         self._memo[memo] = value, list(self.touched)
                     return value
             finally:

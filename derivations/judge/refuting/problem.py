@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import TypeAlias
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
@@ -16,18 +15,14 @@ from derivations.judge.terms import (
     Expectation,
     Independent,
     Moment,
+    Name,
     Proviso,
     Random,
+    name_of,
     random_variables,
     substitute,
     subterms,
 )
-
-Name: TypeAlias = Symbol | str
-
-
-def name_of(term: Basic) -> Name:
-    return term.name.rstrip("'") if isinstance(term, Call) else term
 
 
 @lru_cache(maxsize=8192)
