@@ -43,6 +43,21 @@ _SUBJECTS = (
     "shared_erlang",
     "shared_phases",
     "processor_sharing",
+    "pk_transforms",
+    "wait_moments",
+    "mm1_waiting",
+    "busy_transform",
+    "borel",
+    "service_orders",
+    "random_order",
+    "priorities",
+    "c_mu",
+    "gim1",
+    "gim1_examples",
+    "vacations",
+    "polling",
+    "jackson",
+    "jackson_examples",
 )
 """The modules of this package, in the order of the course."""
 

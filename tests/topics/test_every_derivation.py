@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from derivations.judge import OutOfWork, Status, work_limit
-from derivations.proof import Law, ProofError
+from derivations.proof import ProofError
 from derivations.topics import catalogue, laws
 
 corruptions = runpy.run_path(str(Path(__file__).with_name("corruptions.py")))["corruptions"]
@@ -35,7 +35,7 @@ def test_most_steps_are_proved_and_the_rest_cite_the_list_of_laws(topic):
     steps = [step for step in topic().steps if step.status is not Status.DEFINED]
     assert {step.status for step in steps} <= {Status.PROVED, Status.CITED}
     assert len(proved(topic)) >= 0.75 * len(steps)
-    assert set(topic().laws) <= {law for law in vars(laws).values() if isinstance(law, Law)}
+    assert set(topic().laws) <= set(laws.every_law())
 
 
 @each

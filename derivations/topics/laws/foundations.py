@@ -1,8 +1,4 @@
-"""Every law that the course cites: the modelling facts and limit theorems that algebra cannot supply.
-
-The names in a law are places to fill. What is ``given`` is proved at each citation; what a law
-``needs`` is about the model, and the reason beside the citation answers for it.
-"""
+"""The laws of the first course."""
 
 from derivations.proof import (
     Derivative,

@@ -1,0 +1,1 @@
+"""busy_transform."""

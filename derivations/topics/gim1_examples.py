@@ -1,0 +1,1 @@
+"""gim1_examples."""

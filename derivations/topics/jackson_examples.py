@@ -1,0 +1,1 @@
+"""jackson_examples."""

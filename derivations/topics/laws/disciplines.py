@@ -1,0 +1,1 @@
+"""The laws for orders of service and priorities."""

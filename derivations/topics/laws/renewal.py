@@ -1,0 +1,1 @@
+"""The laws for queues with renewal arrivals."""

@@ -1,0 +1,1 @@
+"""The laws for transforms and higher moments."""

@@ -1,0 +1,1 @@
+"""The laws for servers that go away."""
