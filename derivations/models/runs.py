@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 from statistics import fmean
 from typing import Any, SupportsFloat
 
 from derivations.errors import UserError
 from derivations.models.estimates import Estimate, estimate
+
+_WAITS, _SOJOURNS, _LENGTHS, _COUNTS = map(attrgetter, ("waits", "sojourns", "busy_lengths", "busy_counts"))
+_ROUNDING = 1e-13
+"""The relative error of a date, below which a wait counts as none."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,34 @@ class Run:
                 periods.append((began, time))
         return periods
 
+    @cached_property
+    def busy_lengths(self) -> list[float]:
+        """The length of each of `busy_periods`."""
+        return [end - start for start, end in self.busy_periods]
+
+    @cached_property
+    def busy_counts(self) -> list[int]:
+        """The number served in each of `busy_periods`."""
+        came = sorted(record.arrival_date for record in self.all_records if record.record_type == "service")
+        return [bisect_left(came, end) - bisect_left(came, start) for start, end in self.busy_periods]
+
+    @cached_property
+    def sojourns(self) -> list[float]:
+        """The time from arrival to departure of each of `admitted`."""
+        return [float(record.exit_date - record.arrival_date) for record in self.admitted]
+
+    @cached_property
+    def waits(self) -> list[float]:
+        """The part of each of `sojourns` that is not the customer's own service time."""
+
+        def wait(record: Any, sojourn: float) -> float:
+            if record.record_type != "service" or record.id_number not in self.work:
+                return float(record.waiting_time)
+            beyond = sojourn - self.work[record.id_number]
+            return beyond if beyond > _ROUNDING * record.exit_date else 0.0
+
+        return list(map(wait, self.admitted, self.sojourns))
+
 
 @dataclass(frozen=True)
 class Runs:
@@ -81,6 +115,13 @@ class Runs:
 
     runs: tuple[Run, ...]
     servers: float | None
+    classes: Mapping[int, Runs] = field(default_factory=dict, repr=False)
+    """What the same replications saw of each class, numbered from 1."""
+    stations: Mapping[int, Runs] = field(default_factory=dict, repr=False)
+    """What they saw at each station of a network, where each visit counts as a customer."""
+    _by_customer: bool = field(default=False, repr=False)
+    """Whether the number present leaves open how many are in service, as it does for one class."""
+    _costs: Mapping[int, float] | None = field(default=None, repr=False)
 
     def __iter__(self) -> Iterator[Run]:
         return iter(self.runs)
@@ -93,9 +134,23 @@ class Runs:
         """The time average of a function of the number present."""
         return self.estimate(lambda run: sum(value(n) * share for n, share in run.shares.items()))
 
-    def probability(self, number: int) -> Estimate:
-        """The share of time with this many present."""
-        return self.time_average(lambda n: n == number)
+    def probability(self, number: int | Sequence[int]) -> Estimate:
+        """The share of time with this many present; in a network, also with so many at each station."""
+        if not isinstance(number, Sequence):
+            return self.time_average(lambda n: n == number)
+        if len(number) != (count := len(self.runs[0].history[0][1])):
+            raise UserError(f"a joint state has {count} numbers here, not {len(number)}")
+        wanted = tuple(number)
+
+        def share(run: Run) -> float:
+            marked = [(time, [tuple(state) == wanted]) for time, state in run.history]
+            return replace(run, history=marked).shares.get(1, 0.0)
+
+        return self.estimate(share)
+
+    def arrival_probability(self, number: int) -> Estimate:
+        """The share of arrivals that find this many present."""
+        return self._mean(lambda run: run.records, lambda record: record.queue_size_at_arrival == number)
 
     @property
     def empty_probability(self) -> Estimate:
@@ -108,27 +163,106 @@ class Runs:
     @property
     def mean_queue_length(self) -> Estimate:
         """The number present beyond the number of servers."""
+        if self._by_customer:
+            return self.estimate(lambda run: sum(run.waits) / (run.end - run.start))
         return self.time_average(lambda n: max(n - self._servers, 0))
 
     @property
     def utilisation(self) -> Estimate:
         """The share of time that a server is busy."""
+        if self._by_customer:
+            return self.estimate(
+                lambda run: (sum(run.sojourns) - sum(run.waits)) / (run.end - run.start) / self._servers
+            )
         return self.time_average(lambda n: min(n, self._servers) / self._servers)
 
     @property
     def mean_sojourn(self) -> Estimate:
-        return self._per_customer(lambda run, record: record.exit_date - record.arrival_date)
+        return self.sojourn_moment(1)
 
     @property
     def mean_wait(self) -> Estimate:
-        """The time before service starts, and under processor sharing the sojourn beyond the work needed."""
+        """The time before service starts, and under sharing or preemption the sojourn beyond the work."""
+        return self.wait_moment(1)
 
-        def wait(run: Run, record: Any) -> float:
-            if record.record_type == "service" and record.id_number in run.work:
-                return max(float(record.exit_date - record.arrival_date - run.work[record.id_number]), 0)
-            return float(record.waiting_time)
+    def wait_moment(self, order: int) -> Estimate:
+        return self._mean(_WAITS, lambda wait: wait**order)
 
-        return self._per_customer(wait)
+    def sojourn_moment(self, order: int) -> Estimate:
+        return self._mean(_SOJOURNS, lambda sojourn: sojourn**order)
+
+    def wait_tail(self, time: float) -> Estimate:
+        """The share of customers who wait for longer than this."""
+        limit = float(time)
+        return self._mean(_WAITS, lambda wait: wait > limit)
+
+    def sojourn_tail(self, time: float) -> Estimate:
+        """The share of customers who stay for longer than this."""
+        limit = float(time)
+        return self._mean(_SOJOURNS, lambda sojourn: sojourn > limit * (1 + 1e-9))  # A constant may equal it.
+
+    @property
+    def wait_probability(self) -> Estimate:
+        """The share of customers who wait at all."""
+        return self.wait_tail(0)
+
+    @property
+    def wait_variance(self) -> Estimate:
+        return self._variance(_WAITS)
+
+    @property
+    def sojourn_variance(self) -> Estimate:
+        return self._variance(_SOJOURNS)
+
+    @property
+    def mean_busy_period(self) -> Estimate:
+        return self._mean(_LENGTHS, float)
+
+    @property
+    def busy_period_variance(self) -> Estimate:
+        return self._variance(_LENGTHS)
+
+    @property
+    def mean_busy_customers(self) -> Estimate:
+        """The mean number served in a busy period."""
+        return self._mean(_COUNTS, float)
+
+    @property
+    def busy_customers_variance(self) -> Estimate:
+        return self._variance(_COUNTS)
+
+    def busy_customers_probability(self, number: int) -> Estimate:
+        """The share of busy periods in which this many are served."""
+        return self._mean(_COUNTS, lambda count: count == number)
+
+    @property
+    def mean_cost(self) -> Estimate:
+        """The cost in a unit of time of holding those present."""
+        if self._costs is None:
+            raise UserError("the mean cost needs classes with costs")
+        costs = self._costs
+        parts = [
+            [costs[k] * sum(n * share for n, share in run.shares.items()) for run in runs]
+            for k, runs in self.classes.items()
+        ]
+        return estimate(map(sum, zip(*parts, strict=True)))
+
+    @property
+    def waits(self) -> list[float]:
+        """Each customer's wait in every replication, as for a histogram."""
+        return [wait for run in self.runs for wait in run.waits]
+
+    @property
+    def sojourns(self) -> list[float]:
+        return [sojourn for run in self.runs for sojourn in run.sojourns]
+
+    @property
+    def busy_lengths(self) -> list[float]:
+        return [length for run in self.runs for length in run.busy_lengths]
+
+    @property
+    def busy_counts(self) -> list[int]:
+        return [count for run in self.runs for count in run.busy_counts]
 
     @property
     def throughput(self) -> Estimate:
@@ -147,8 +281,14 @@ class Runs:
             lambda run: fmean(record.record_type in ("rejection", "baulk") for record in _some(run.records))
         )
 
-    def _per_customer(self, value: Callable[[Run, Any], float]) -> Estimate:
-        return self.estimate(lambda run: fmean(value(run, record) for record in _some(run.admitted)))
+    def _mean(self, sample: Callable[[Run], list[Any]], value: Callable[[Any], float]) -> Estimate:
+        seen = "whole busy period" if sample in (_LENGTHS, _COUNTS) else "customer"
+        return self.estimate(lambda run: fmean(map(value, _some(sample(run), seen))))
+
+    def _variance(self, sample: Callable[[Run], list[Any]]) -> Estimate:
+        """About the mean of all the replications: a run's own mean would hide its slow swings."""
+        centre = self._mean(sample, float).mean
+        return self._mean(sample, lambda value: (value - centre) ** 2)
 
     @property
     def _servers(self) -> float:
@@ -157,7 +297,7 @@ class Runs:
         return float(self.servers)
 
 
-def _some(records: list[Any]) -> list[Any]:
+def _some(records: list[Any], seen: str = "customer") -> list[Any]:
     if not records:
-        raise UserError("a replication saw no customer: give a longer duration")
+        raise UserError(f"a replication saw no {seen}: give a longer duration")
     return records

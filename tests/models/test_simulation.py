@@ -1,5 +1,6 @@
 """Each family of models against Ciw. Some eighty intervals are tried, so each is at 99.9%."""
 
+import math
 import random
 from statistics import fmean
 
@@ -73,3 +74,56 @@ def test_the_interval_is_students():
 def test_what_a_simulation_needs(name, cause):
     with pytest.raises(UserError, match=cause):
         queue(name, 1, 2).simulate()
+
+
+@pytest.mark.parametrize(
+    ("discipline", "second"), [("FIFO", 4), ("SIRO", 16 / 3), ("LIFO", 8), ("LIFO-PR", 10)]
+)
+def test_the_order_of_service_spreads_the_waits(discipline, second):
+    runs = simulate(0.5, 1, discipline=discipline, duration=3000)
+    assert runs.mean_wait.covers(1, CONFIDENCE)
+    assert runs.wait_moment(2).covers(second, CONFIDENCE)
+    assert runs.wait_variance.covers(second - 1, CONFIDENCE)
+    assert runs.wait_probability.covers(1 / 3 if discipline == "LIFO-PR" else 1 / 2, CONFIDENCE)
+    assert len(runs.waits) == len(runs.sojourns) == sum(len(run.served) for run in runs)
+
+
+def test_the_number_served_in_a_busy_period():
+    runs = simulate(0.5, lambda _: 1, duration=2000)
+    assert runs.busy_lengths == pytest.approx(runs.busy_counts)
+    assert runs.mean_busy_customers.covers(2, CONFIDENCE)
+    assert runs.busy_period_variance.covers(4, CONFIDENCE)
+    assert runs.busy_customers_probability(1).covers(math.exp(-0.5), CONFIDENCE)
+    assert runs.sojourn_tail(1).covers(0.5, CONFIDENCE)
+
+
+def test_a_preempting_class_has_the_server_to_itself():
+    runs = simulate([1, 1], [3, 4], discipline="priority-PR", duration=600)
+    first, alone = runs.classes[1], queue("M/M/1", 1, 3)
+    for measure, value in alone.measures.items():
+        assert getattr(first, measure).covers(value, CONFIDENCE), measure
+    assert runs.mean_number.mean == pytest.approx(sum(it.mean_number.mean for it in runs.classes.values()))
+
+
+def test_a_journey_is_all_of_a_customers_visits():
+    runs = simulate([1, 0], [4, 3], routing=[[0, 1], [0.25, 0.25]], servers=[1, 1], duration=400)
+    assert runs.stations[2].throughput.covers(2, CONFIDENCE)
+    assert runs.throughput.covers(1, CONFIDENCE)
+    assert runs.mean_sojourn.covers(3 / 5 + 2, CONFIDENCE)
+    assert runs.probability((1, 0)).covers(5 / 8 * 3 / 8 / 3, CONFIDENCE)
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "options", "cause"),
+    [
+        ([1, 1], {}, "priority discipline, or routing"),
+        (1, {"discipline": "priority"}, "entry for each class"),
+        (1, {"servers": [1, 2]}, "give the routing"),
+        ([1, 0], {"routing": [[0.6, 0.6], [0, 0]]}, "at most 1"),
+        ([1, 0], {"routing": [[0, 1], [0]]}, "1 entries"),
+        ([1, 0], {"routing": [[0, 1], [0, 0]], "patience": 1}, "without"),
+    ],
+)
+def test_lists_that_do_not_fit(arrivals, options, cause):
+    with pytest.raises(UserError, match=cause):
+        simulate(arrivals, 4, **options)
