@@ -24,6 +24,10 @@ COMMANDS = {
     "exercise": ("exercise", "list, show and mark exercises"),
     "sheet": ("sheet", "write exercises out for students to answer"),
     "grade": ("grade", "mark the submissions of a class"),
+    "book": ("book", "build the course as a web site"),
+    "init": ("init", "start an editable copy of the course"),
+    "handout": ("handout", "typeset derivations or exercises as a PDF"),
+    "slides": ("slides", "make slides that uncover one step at a time"),
 }
 
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import argparse
 
-from derivations.cli.console import add_format, print_json
+from derivations.cli.console import add_course, add_format, chosen_course, print_json
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_course(parser)
     add_format(parser)
 
 
@@ -15,6 +16,7 @@ def run(options: argparse.Namespace) -> int:
     from derivations.render import prose
     from derivations.topics import catalogue
 
+    chosen_course(options)
     titles = {entry.name: prose.text(entry.title) for entry in catalogue()}
     if options.format == "json":
         print_json({"derivations": [{"name": name, "title": title} for name, title in titles.items()]})

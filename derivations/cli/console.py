@@ -12,9 +12,13 @@ import sys
 import time
 import unicodedata
 from pathlib import Path
-from typing import Any, NoReturn, Self, TextIO
+from typing import TYPE_CHECKING, Any, NoReturn, Self, TextIO
 
 from derivations.errors import UserError
+
+if TYPE_CHECKING:
+    from derivations.exercises import Catalogue
+    from derivations.publishing._course import Course
 
 _ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "−": "-", "·": "*", "×": "*", "∞": "oo", "…": "..."}
 _ASCII |= {"²": "^2", "³": "^3", "√": "sqrt", "∑": "sum", "∏": "prod", "∫": "int", "∈": "in", "→": "->"}
@@ -48,13 +52,55 @@ class Parser(argparse.ArgumentParser):
             return self.parse_args(arguments)
 
 
+class _Unsaid(str):
+    """The value of an option that was not given, so that a course's setting may take its place."""
+
+
 def add_notation(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--notation",
-        default="default",
+        default=_Unsaid("default"),
         metavar="NAME",
         help="write in a course's letters: a name such as EN-ER, or your own TOML file",
     )
+
+
+def add_course(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--course",
+        type=Path,
+        metavar="DIR",
+        help="your own course, from `derivations init`: its settings, derivations and exercises",
+    )
+
+
+def chosen_course(options: argparse.Namespace) -> Course:
+    """The course of ``--course``. Its derivations join the catalogue, and its notation fills the option."""
+    from derivations.publishing._course import Course, read
+
+    if options.course is None:
+        return Course()
+    course = read(options.course)
+    course.include_topics()
+    if isinstance(getattr(options, "notation", None), _Unsaid):
+        options.notation = course.notation
+    return course
+
+
+def add_exercises(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say which exercises there are, and in which letters."""
+    parser.add_argument(
+        "--exercises", action="append", default=[], metavar="PATH", help="a TOML file or folder of your own"
+    )
+    add_notation(parser)
+    add_course(parser)
+
+
+def chosen_exercises(options: argparse.Namespace) -> Catalogue:
+    from derivations.exercises import catalogue
+
+    course = chosen_course(options)
+    return catalogue(options.exercises, notation=options.notation, edited=course.exercises)
 
 
 def add_format(parser: argparse._ActionsContainer, *more: str) -> None:

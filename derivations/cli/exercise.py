@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.cli.console import add_format, print_json
+from derivations.cli.console import add_exercises, add_format, chosen_exercises, print_json
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
@@ -50,13 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
                 "Exits with 0 for full marks, 1 if a step is wrong, 2 for a bad call or an unreadable file, "
                 "and 3 if something is missing, undecided or unread."
             )
-        action.add_argument(
-            "--exercises",
-            action="append",
-            default=[],
-            metavar="PATH",
-            help="a TOML file or folder of your own",
-        )
+        add_exercises(action)
         add_format(action, *{"show": ["markdown"], "check": ["html"]}.get(name, []))
 
 
@@ -68,9 +62,7 @@ def _seed(text: str) -> int | str:
 
 
 def run(options: argparse.Namespace) -> int:
-    from derivations.exercises import catalogue
-
-    exercises = catalogue(options.exercises)
+    exercises = chosen_exercises(options)
     if options.action == "list":
         return _list(exercises, options)
     exercise = exercises.get(options.id, options.seed)

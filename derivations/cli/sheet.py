@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.cli.console import add_format, print_json, write_atomically
+from derivations.cli.console import add_exercises, add_format, chosen_exercises, print_json, write_atomically
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
@@ -26,20 +26,17 @@ def add_assignment(parser: argparse.ArgumentParser, roster: str) -> None:
         metavar="EXERCISE",
         help="an exercise or a chapter, from `derivations exercise list`",
     )
-    parser.add_argument(
-        "--exercises", action="append", default=[], metavar="PATH", help="a TOML file or folder of your own"
-    )
+    add_exercises(parser)
     parser.add_argument("--roster", type=Path, metavar="CSV", help=roster)
     parser.add_argument("--seed", default="0", metavar="N", help="picks the numbers and slips (default: 0)")
 
 
 def assignment_from(options: argparse.Namespace, *, per_student: bool) -> Assignment:
-    from derivations.exercises import catalogue
     from derivations.exercises.grading import Assignment, chosen
 
     if not options.seed.strip():
         raise UserError("--seed is empty")
-    exercises = catalogue(options.exercises)
+    exercises = chosen_exercises(options)
     return Assignment(exercises, chosen(exercises, options.names), options.seed, per_student)
 
 
@@ -96,5 +93,7 @@ def _grading_command(options: argparse.Namespace, assignment: Assignment) -> lis
     """It names each exercise, since a chapter may have gained one by then."""
     command = ["derivations", "grade", "SUBMISSIONS", *assignment.ids]
     command += [f"--exercises={path}" for path in options.exercises]
+    command += [f"--course={options.course}"] * bool(options.course)
+    command += [f"--notation={options.notation}"] * (options.notation != "default")
     command += [f"--seed={options.seed}"] * (options.seed != "0")
     return command + [f"--roster={options.roster}", "--per-student"] * bool(options.roster)

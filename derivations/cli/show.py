@@ -5,12 +5,20 @@ from __future__ import annotations
 import argparse
 import shutil
 
-from derivations.cli.console import add_format, add_notation, print_json, wants_colour
+from derivations.cli.console import (
+    add_course,
+    add_format,
+    add_notation,
+    chosen_course,
+    print_json,
+    wants_colour,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help="one of those that `derivations list` prints")
     add_notation(parser)
+    add_course(parser)
     add_format(parser, "latex", "markdown")
 
 
@@ -19,6 +27,7 @@ def run(options: argparse.Namespace) -> int:
     from derivations.render.notations import load
     from derivations.topics import derive
 
+    chosen_course(options)
     notation = load(options.notation)
     derivation = derive(options.name)
     if options.format == "json":

@@ -9,18 +9,21 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from derivations.errors import UserError
+from derivations.exercises import _lettering
 from derivations.exercises._exercise import Exercise, instance
 from derivations.exercises._format import Template, parse
 from derivations.exercises._numbers import Seed
+from derivations.render.notations import Notation, load
 
 File = str | os.PathLike[str]
-_BANK = Path(__file__).parent / "bank"
+BANK = Path(__file__).parent / "bank"
 
 
 class Catalogue:
     """Exercises in the order of their files. Iterating gives each at seed 0. It can be pickled."""
 
-    def __init__(self, templates: Iterable[Template]) -> None:
+    def __init__(self, templates: Iterable[Template], notation: Notation | None = None) -> None:
+        self._notation = notation
         self._templates = {template.id: template for template in templates}
 
     def __iter__(self) -> Iterator[Exercise]:
@@ -40,34 +43,46 @@ class Catalogue:
             raise UserError(f"there is no exercise {id!r}; {advice}")
         if isinstance(seed, bool) or not isinstance(seed, int | str):
             raise UserError(f"a seed is a whole number or a string, not {seed!r}")
-        return instance(self._templates[id], seed)
+        posed = instance(self._templates[id], seed)
+        return _lettering.in_notation(posed, self._notation) if self._notation else posed
 
 
-def catalogue(exercises: File | Iterable[File] = ()) -> Catalogue:
+def catalogue(
+    exercises: File | Iterable[File] = (), *, notation: File = "default", edited: Path | None = None
+) -> Catalogue:
     """The book's exercises, and those in some TOML files or folders of them, whose solutions must pass.
 
-    One of these takes the place of a book's exercise with the same id.
+    One of these takes the place of a book's exercise with the same id. A file in the folder
+    ``edited`` also takes the place of the whole of the book's file of that name. All are written in the
+    default letters, and are posed and answered in ``notation``.
     """
     paths = [exercises] if isinstance(exercises, str | os.PathLike) else exercises
-    files = {file.resolve(): file for path in paths for file in _files(Path(path))}
+    stock = {file.name: _text(file) for file in _files(BANK)} if edited else {}
+    changed = [
+        it for it in sorted(edited.glob("*.toml") if edited else ()) if _text(it) != stock.get(it.name)
+    ]
+    files = {file.resolve(): file for path in (*changed, *paths) for file in _files(Path(path))}
     own = _distinct(template for file in files.values() for template in _verified(_text(file), file))
-    return Catalogue([*_bank(), *own])
+    replaced = {file.name for file in changed}
+    return Catalogue([*(it for it in _bank() if it.file not in replaced), *own], load(notation))
 
 
-def exercise(id: str, seed: Seed = 0, *, exercises: File | Iterable[File] = ()) -> Exercise:
+def exercise(
+    id: str, seed: Seed = 0, *, exercises: File | Iterable[File] = (), notation: File = "default"
+) -> Exercise:
     r"""An exercise, with the numbers or the slip that ``seed`` picks. ``exercises`` adds your own files.
 
     >>> problem = exercise("mm1-variance")
     >>> problem.check(problem.solution).marks, problem.check(r"Var(N) = rho/(1 - rho)^2").outcome
     (4.0, 'unsupported')
     """
-    return catalogue(exercises).get(id, seed)
+    return catalogue(exercises, notation=notation).get(id, seed)
 
 
 @cache
 def _bank() -> list[Template]:
     return _distinct(
-        template for file in _files(_BANK) for template in parse(_text(file), file.name, file.stem)
+        template for file in _files(BANK) for template in parse(_text(file), file.name, file.stem)
     )
 
 

@@ -14,6 +14,7 @@ from derivations.exercises._format import GAP, Template
 from derivations.exercises._numbers import Seed, drawn, filled, pick
 from derivations.exercises._result import Result
 from derivations.reading.document import Item
+from derivations.render.notations import Notation
 
 
 class Row(NamedTuple):
@@ -61,6 +62,10 @@ class Exercise:
     hints: tuple[str, ...]
     """From the gentlest to the most telling."""
     _key: Key = field(compare=False)
+    _original: Exercise | None = field(default=None, compare=False)
+    """What answers are marked against, if this is its translation into a course's letters."""
+    _notation: Notation = field(default_factory=Notation, compare=False)
+    """The letters of the feedback."""
 
     @property
     def facts(self) -> tuple[str, ...]:
@@ -99,9 +104,11 @@ class Exercise:
 
     def mark(self, items: Sequence[Item], *, seconds: float = 10.0) -> Result:
         """Mark working that has been read already. ``seconds`` limits the judge on each step."""
-        from derivations.exercises._marking import mark
+        from derivations.exercises import _lettering, _marking
 
-        return mark(self, items, seconds)
+        if self._original:
+            return _lettering.mark(self._original, items, seconds)
+        return _marking.mark(self, items, seconds)
 
     def as_json(self) -> dict[str, Any]:
         """The question, with neither hints nor solution."""

@@ -79,7 +79,7 @@ def _for_goal(problem: Problem, goal: Equation, working: Working) -> Award:
 
 def _short_of(route: Route) -> Award:
     """The award for lines that are all true, and still no answer to the question."""
-    subject = text(route.subject)
+    subject = text(route.subject, route.problem.exercise._notation)
     if route.is_reached():
         share = NONE if route.problem.key.show else SOME
         if isinstance(route, Argument) and route.is_circular():

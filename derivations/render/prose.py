@@ -6,8 +6,7 @@ import html as markup
 import re
 from collections.abc import Callable
 
-from derivations.reading.formulas import Unreadable, read_formula
-from derivations.render import formulas
+from derivations.render import lettering
 from derivations.render.formulas import escape
 from derivations.render.formulas._names import ACCENTS, GREEK, Renaming
 from derivations.render.formulas._text import lifted, lowered
@@ -35,16 +34,6 @@ _IN_LATEX = {sign: rf"$\{name}$" for name, sign in _SIGNS.items()} | {
     "ₖ": "$_k$",
     "−": "$-$",
 }
-_LETTER = rf"(?:\\(?:{'|'.join(GREEK)})(?![A-Za-z])|[A-Za-z])"
-_BRACED = r"\{(?:[^{}]|\{[^{}]*\})*\}"
-_NAME = re.compile(
-    rf"""(?P<name>
-        (?:\\mathrm\{{E\}}|E)\[{_LETTER}\] | C\^2(?!\d)
-        | (?:\\(?:{"|".join(ACCENTS)})(?<!mathbb)(?<!mathbf)(?:\{{{_LETTER}\}}|\s*{_LETTER})|{_LETTER})
-          (?:_(?:{_BRACED}|\\[A-Za-z]+{_BRACED}|{_LETTER}|\d))? '* (?:\([a-z0-9](?:\s*[-+]\s*[a-z0-9])?\))?
-    ) | \\(?:text[a-z]*|math[a-z]+|operatorname|begin|end|label|tag)\s*{_BRACED} | \\[A-Za-z]+ | \\.""",
-    re.VERBOSE,
-)
 
 
 def written(sentence: str, notation: Renaming) -> str:
@@ -54,24 +43,7 @@ def written(sentence: str, notation: Renaming) -> str:
     >>> print(written(r"So $W = L/\lambda$, and W stays.", load("EN-ER")))
     So $\mathrm{E}[R] = \mathrm{E}[N]/\lambda$, and W stays.
     """
-
-    def renamed(match: re.Match[str]) -> str:
-        try:
-            tree = read_formula(match["name"]) if match["name"] else None
-        except Unreadable:
-            tree = None
-        if tree is None or notation.written(tree) == tree:
-            return match[0]
-        new, before, after = (
-            formulas.latex(tree, notation),
-            match.string[: match.start()],
-            match.string[match.end() :],
-        )
-        if before.endswith(("^", "_")) or (after.startswith("^") and "^" in new):
-            return f"{{{new}}}"
-        return " " * (before[-1:].isalpha() and new[0].isalpha()) + new + " " * after[:1].isalpha()
-
-    return _MATHEMATICS.sub(lambda run: f"${_NAME.sub(renamed, run[1])}$", sentence)
+    return lettering.in_markdown(sentence, notation.written)
 
 
 def _converted(sentence: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 from importlib import import_module
+from pathlib import Path
+from types import ModuleType
 
 from sympy import Basic, Expr
 
 from derivations.errors import UserError
 from derivations.proof import Derivation
 from derivations.proof.step import rehearsing
+from derivations.topics import _own
 
 _SUBJECTS = (
     "poisson",
@@ -107,11 +112,38 @@ def derivation(name: str, title: str) -> Callable[[Callable[[], Derivation]], To
     return lambda work: Topic(name, title, work)
 
 
-def _topics() -> Iterator[Topic]:
-    for subject in _SUBJECTS:
-        module = import_module(f"derivations.topics.{subject}")
+_included: dict[Path, list[Topic]] = {}
+"""The derivations of each folder that has been included."""
+
+
+def _defined_in(modules: Iterable[ModuleType]) -> Iterator[Topic]:
+    for module in modules:
         topics = (value for value in vars(module).values() if isinstance(value, Topic))
         yield from (topic for topic in topics if topic.work.__module__ == module.__name__)
+
+
+def _topics() -> Iterator[Topic]:
+    yield from _defined_in(import_module(f"derivations.topics.{subject}") for subject in _SUBJECTS)
+    for topics in _included.values():
+        yield from topics
+
+
+def include(folder: str | os.PathLike[str]) -> None:
+    """Add the derivations in a folder of your own Python modules to the catalogue. This runs the modules.
+
+    Call it again after editing them.
+    """
+    home = Path(folder).resolve()
+    _included.pop(home, None)
+    taken, found = {topic.name for topic in _topics()}, []
+    for topic in _defined_in(_own.modules(home)):
+        if not re.fullmatch("[a-z0-9]+(-[a-z0-9]+)*", str(topic.name)):
+            raise UserError(f"{home}: name a derivation in small letters and hyphens, not as {topic.name!r}")
+        if topic.name in taken:
+            raise UserError(f"{home}: there is already a derivation called {topic.name!r}; rename yours")
+        taken.add(topic.name)
+        found.append(replace(topic, work=_own.blamed_on(home)(topic.work)))
+    _included[home] = found
 
 
 def catalogue() -> list[Topic]:

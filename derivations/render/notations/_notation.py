@@ -12,6 +12,7 @@ from sympy import Basic, Symbol
 
 from derivations.judge.terms import Call, Expectation, rebuilt, subterms
 from derivations.reading.document import Source
+from derivations.render import lettering
 from derivations.render.formulas._names import parts
 
 INDEX = Symbol("n")
@@ -39,6 +40,8 @@ QUANTITIES: dict[str, Basic] = {
 }
 """What a notation can name, each with the name that the derivations use."""
 
+_MEANING = re.compile(r"(?:^|[,;]|\\q?quad)\s*(\\rho|a)\s*&?=((?:(?!\\[lg]eq?\b|\\q?quad)[^=<>;])+)")
+_SEVERAL_SERVERS = re.compile(r"\b[MG]/[MG]/\$?([2-9m]|1\d)")
 _ASIDE = ("tilde", "check", "ddot", "dot")
 _OWN = "own "
 """Marks a document's name that is spelt like one of ours and means something else."""
@@ -59,16 +62,31 @@ class Notation:
     """Whether our a is λ/μ there."""
 
     def about(self, statements: Iterable[Basic]) -> Notation:
-        """This notation for one derivation or chapter, whose statements show what ρ, a and C are in it."""
+        """This notation for one derivation or chapter, whose statements show what ρ, a and C are in it.
+
+        What has been settled for a chapter still holds for each of its derivations.
+        """
         lam, mu, servers = (QUANTITIES[key] for key in ("arrival_rate", "service_rate", "servers"))
         trees = list(statements)
         meanings = [(tree.lhs, tree.rhs.doit()) for tree in trees if _names_a_load(tree)]
         single = (lam / mu, lam * QUANTITIES["mean_service"])
         loads = [value in single for name, value in meanings if name == _LOAD]
         several = not all(loads) if loads else any(servers in tree.free_symbols for tree in trees)
+        several |= self.several_servers
         apart = several or not any(_LOAD in tree.free_symbols for tree in trees)
         offered = any(name == _OFFERED and value in single for name, value in meanings)
-        return replace(self, several_servers=several, offers=offered and apart)
+        return replace(self, several_servers=several, offers=(offered or self.offers) and apart)
+
+    def about_text(self, markdown: str, statements: Iterable[Basic] = ()) -> Notation:
+        """The same for a page of prose, and the statements that are shown in it."""
+        trees, rate = list(statements), QUANTITIES["arrival_rate"]
+        for formula in lettering.formulas_in(markdown):
+            trees += lettering.names_in(formula)
+            meanings = (lettering.read(f"{name} = {value}") for name, value in _MEANING.findall(formula))
+            trees += [tree for tree in meanings if tree is not None and tree.has(rate)]
+        if _SEVERAL_SERVERS.search(markdown):
+            trees.append(QUANTITIES["servers"])
+        return self.about(trees)
 
     # Writing
 
@@ -105,6 +123,20 @@ class Notation:
             return _respelt(node, partial(_displaced, self._taken))
 
         return _renamed(tree, self._writing, aside)
+
+    @property
+    def spellings(self) -> list[Basic]:
+        """What :meth:`written` puts for the quantities."""
+        return list(self._writing.values())
+
+    def undoing(self, names: Iterable[Basic]) -> Callable[[Basic], Basic]:
+        """The inverse of :meth:`written`, for formulas that are made of these names and the quantities."""
+        ours = (node for name in names for node in subterms(name))
+        known = [*self._writing, *(it for it in ours if isinstance(it, Symbol | Call | Expectation))]
+        table = {new: name for name in reversed(known) if (new := self.written(name)) != name}
+        for quantity, (first, *others) in self.names.items():
+            table |= dict.fromkeys(others, table.get(first, QUANTITIES[quantity]))
+        return lambda tree: _renamed(tree, table, lambda _: None)
 
     # Reading
 

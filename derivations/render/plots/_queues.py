@@ -6,7 +6,8 @@ import io
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from derivations.render.plots._style import BLUE, RED, styled
+from derivations.render.notations import chosen
+from derivations.render.plots._style import BLUE, RED, reletter, styled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,6 +35,7 @@ def queue_figure(
                 axes.plot([here], [curve[here]], "o", color=RED, clip_on=False)
             axes.set(xlabel=r"arrival rate $\lambda$", ylabel=label, xlim=(0, None))
             axes.set_ylim(0, 1.08 * max(curve.values()) or 1)
+        reletter(figure, chosen())
         figure.draw_without_rendering()  # Ticks take their style when they are first made.
 
     def png() -> bytes:

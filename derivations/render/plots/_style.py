@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from derivations.errors import UserError
 from derivations.render import prose
+from derivations.render.notations import Notation, chosen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,20 +60,37 @@ def styled(*, width: float = _WIDTH, height: float = 3.2) -> Iterator[Figure]:
         yield Figure(figsize=(width, height))
 
 
+def reletter(figure: Figure, notation: Notation) -> None:
+    """Put the mathematics of every label in a notation."""
+    from matplotlib.text import Text
+
+    if not notation.names:
+        return
+    for label in set(figure.findobj(Text)):
+        label.set_text(prose.written(label.get_text(), notation))
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        ticks = [label.get_text() for label in axis.get_majorticklabels()]  # These are made anew each time.
+        if (renamed := [prose.written(tick, notation) for tick in ticks]) != ticks:
+            axis.set_ticks(list(axis.get_majorticklocs()), renamed)
+
+
 @contextmanager
 def picture(
     caption: str, rows: int = 1, columns: int = 1, *, width: float = _WIDTH, height: float = 3.2, **grid: Any
 ) -> Iterator[Any]:
     """Axes to draw on, shown in the notebook with their caption when the block ends.
 
-    The caption may hold ``$...$`` mathematics. ``grid`` goes to matplotlib's ``subplots``.
+    The caption may hold ``$...$`` mathematics. ``grid`` goes to matplotlib's ``subplots``. It and the
+    labels are written in the default letters, and shown in the chosen notation.
     """
     from IPython.display import display
 
     image = io.BytesIO()
     with styled(width=width, height=height) as figure:
         yield figure.subplots(rows, columns, **grid)
+        reletter(figure, chosen())
         figure.savefig(image, format="png", dpi=2 * _SCREEN_DPI, metadata={"Software": None})
+    caption = prose.written(caption, chosen())
     page = (
         '<figure style="margin:0.6em 0;text-align:center">'
         f'<img src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}" '

@@ -1,0 +1,76 @@
+"""A course: the stock one that comes with the package, or a lecturer's folder and its ``course.toml``."""
+
+from __future__ import annotations
+
+import tomllib
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+from derivations.errors import UserError
+
+SETTINGS = "course.toml"
+VERSION = 1
+_PACKAGE = Path(__file__).resolve().parent.parent
+STOCK = _PACKAGE / "_course" if (_PACKAGE / "_course").is_dir() else _PACKAGE.parent
+"""Holds ``book`` and ``notebooks``: inside the package in a wheel, and beside it in a checkout."""
+_KINDS = {"title": str, "author": str, "notation": str, "solutions": bool}
+
+
+@dataclass(frozen=True)
+class Course:
+    folder: Path = STOCK
+    title: str = ""
+    author: str = ""
+    notation: str = "default"
+    """The name of a shipped notation, or the path of a file."""
+    solutions: bool = True
+    borrows: bool = False
+    """Whether it has a ``course.toml``, and so takes from the stock course the pages that it lacks."""
+
+    @property
+    def topics(self) -> Path | None:
+        """The folder of its own derivations."""
+        return self._own("topics")
+
+    @property
+    def exercises(self) -> Path | None:
+        """The folder of its own exercises."""
+        return self._own("exercises")
+
+    def _own(self, name: str) -> Path | None:
+        return self.folder / name if self.borrows and (self.folder / name).is_dir() else None
+
+    def include_topics(self) -> None:
+        """Add its own derivations to the catalogue."""
+        if self.topics:
+            from derivations.topics import include
+
+            include(self.topics)
+
+
+def read(folder: Path) -> Course:
+    """The course in a folder that ``derivations init`` made."""
+    path = folder / SETTINGS
+    if not path.is_file():
+        raise UserError(f"{folder} is not a course: it has no {SETTINGS}. `derivations init` starts one")
+    try:
+        data = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+    except UnicodeDecodeError:
+        raise UserError(f"{path} is not in UTF-8; save it in that encoding") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UserError(f"{path} is not TOML: {error}") from None
+    version = data.pop("version", None)
+    if type(version) is not int or version != VERSION:
+        raise UserError(f"{path} needs the line 'version = {VERSION}', the only version that is read")
+    for key, value in data.items():
+        if key not in _KINDS:
+            nearest = get_close_matches(key, _KINDS, n=1)
+            advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(_KINDS)}"
+            raise UserError(f"{path}: {key!r} is not a setting; {advice}")
+        if not isinstance(value, _KINDS[key]):
+            wanted = "true or false, without quotes" if _KINDS[key] is bool else "text in quotes"
+            raise UserError(f"{path}: {key} takes {wanted}")
+    if data.get("notation", "").strip().lower().endswith(".toml"):
+        data["notation"] = str(folder.resolve() / data["notation"].strip())
+    return Course(folder.resolve(), **data, borrows=True)
