@@ -14,7 +14,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.errors import UserError
-from derivations.judge.terms import subterms
+from derivations.judge.terms import Call, subterms
 from derivations.render import formulas
 
 MOST_DIGITS_GIVEN = 1000
@@ -101,6 +101,8 @@ def _read_formula(text: str, name: str) -> Expr:
     def evaluated(node: Basic) -> Expr:
         if node.is_Atom and isinstance(node, Expr):
             return node
+        if isinstance(node, Call) and node.name.endswith("_#") and node.arguments[0].is_Integer:
+            return sp.Symbol(node.name.replace("#", str(node.arguments[0])))
         if not isinstance(node, _ARITHMETIC):
             raise UserError(refusal)
         parts = [evaluated(part) for part in node.args]

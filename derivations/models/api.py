@@ -36,6 +36,14 @@ def queue(
     population: object = None,
     birth_rate: object = None,
     death_rate: object = None,
+    interarrival: object = None,
+    costs: object = None,
+    order: object = None,
+    vacation: object = None,
+    queues: object = None,
+    switchover: object = None,
+    polling: object = None,
+    routing: object = None,
 ) -> Queue:
     """The queue that a name in Kendall's notation describes.
 
@@ -68,6 +76,14 @@ def queue(
         population=population,
         birth_rate=birth_rate,
         death_rate=death_rate,
+        interarrival=interarrival,
+        costs=costs,
+        order=order,
+        vacation=vacation,
+        queues=queues,
+        switchover=switchover,
+        polling=polling,
+        routing=routing,
     )
     return Queue(model)
 

@@ -2,47 +2,114 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
-from sympy import Expr
 
 from derivations.errors import UserError
+from derivations.models import _several
+from derivations.models._lists import entries, is_list
+from derivations.models._shapes import Away
 from derivations.models.amounts import amount, positive
-from derivations.models.kendall import Kendall, read_kendall
-from derivations.models.services import service_of
-from derivations.models.solution import Model, lam
+from derivations.models.distributions import Service, by_moments
+from derivations.models.kendall import PRIORITIES, Kendall, Times, read_kendall
+from derivations.models.services import Role, service_of, variation
+from derivations.models.solution import M, Model, lam
+
+_GAPS = Role("inter-arrival", lam, sp.Symbol("C_a"), "g")
+_V = sp.symbols("v_1 v_2")
+_POLICIES = {"exhaustive": "exhaustive", "gated": "gated", "1limited": "1-limited", "limited": "1-limited"}
+_KINDS = {
+    "rates of your own": ("birth_rate", "death_rate"),
+    "priorities": ("costs", "order"),
+    "vacations": ("vacation",),
+    "polling": ("queues", "switchover", "polling"),
+    "a network": ("routing",),
+}
+"""The options that mark each kind of model. A queue is of one kind at most."""
 
 
-def describe(
-    name: str,
-    *,
-    arrival_rate: object = None,
-    service_rate: object = None,
-    scv: object = None,
-    service: object = None,
-    birth_rate: object = None,
-    death_rate: object = None,
-    **sizes: object,
-) -> Model:
+def describe(name: str, **options: Any) -> Model:
     """The options are those of `derivations.queue`."""
-    kendall = _sized(read_kendall(name), {key: size for key, size in sizes.items() if size is not None})
-    arrivals = None if arrival_rate is None else positive(arrival_rate, "arrival rate")
-    rate = None if service_rate is None else positive(service_rate, "service rate")
-    times = service_of(kendall.service, rate, None if scv is None else _spread(scv), service)
-    model = Model(kendall, lam if arrivals is None else arrivals, times)
-    if birth_rate is None and death_rate is None:
+    given = {key: value for key, value in options.items() if value is not None}
+    given |= {key: list(value) for key, value in given.items() if isinstance(value, Iterator)}
+    kendall = read_kendall(name)
+    kinds = [kind for kind, keys in _KINDS.items() if given.keys() & set(keys)]
+    if kendall.discipline in PRIORITIES and "priorities" not in kinds:
+        kinds.append("priorities")
+    if len(kinds) > 1:
+        raise UserError(f"a queue cannot have both {kinds[0]} and {kinds[1]}: give the options of one")
+    kind = kinds[0] if kinds else None
+    sizes = ("capacity", "population") if kind == "a network" else ("servers", "capacity", "population")
+    kendall = _sized(kendall, {key: given[key] for key in sizes if key in given})
+    if kind == "a network":
+        return _several.network(kendall, given)
+    listed = [key for key in ("arrival_rate", "service_rate", "scv", "service") if key in given]
+    if kind == "priorities" and (given.keys() & {"costs", "order"} or any(entries(given[k]) for k in listed)):
+        return _several.classes(kendall, given)
+    for key in listed:
+        if is_list(given[key]) or (isinstance(given[key], str) and entries(given[key])):
+            raise UserError(
+                f"cannot read {str(given[key])[:80]!r} as the {key.replace('_', ' ')}. Write one value, and "
+                "a decimal with a point. A list is for classes, as in M/G/1-priority, or for a network with "
+                "its routing"
+            )
+    model = _single(kendall, given)
+    if kind in ("vacations", "polling"):
+        return replace(model, away=_away(model, given))
+    if kind != "rates of your own":
         return model
-    if not times.is_exponential:
+    if not model.service.is_exponential or "interarrival" in given:
         raise UserError(f"birth and death rates describe exponential times, so write M/M and not {kendall}")
     from derivations.models.own_rates import read_rates
 
-    return replace(model, own_rates=read_rates(birth_rate, death_rate, kendall, arrivals, model.service_rate))
+    rates = (given.get("birth_rate"), given.get("death_rate"))
+    arrivals = model.arrival_rate if "arrival_rate" in given else None
+    return replace(model, own_rates=read_rates(*rates, kendall, arrivals, model.service_rate))
 
 
-def _spread(scv: object) -> Expr:
-    name = "squared coefficient of variation"
-    return sp.oo if amount(scv, name) == sp.oo else positive(scv, name, or_zero=True)
+def _single(kendall: Kendall, given: dict[str, Any]) -> Model:
+    arrivals, rate = (
+        positive(given[key], key.replace("_", " ")) if key in given else None
+        for key in ("arrival_rate", "service_rate")
+    )
+    service = service_of(kendall.service, rate, variation(given.get("scv")), given.get("service"))
+    if kendall.arrivals.letter == "M" and "interarrival" not in given:
+        return Model(kendall, lam if arrivals is None else arrivals, service)
+    gaps = service_of(kendall.arrivals, arrivals, None, given.get("interarrival"), _GAPS)
+    if gaps.mean == sp.oo:
+        raise UserError("the mean inter-arrival time is infinite, so the arrival rate is 0")
+    return Model(kendall, 1 / gaps.mean, service, gaps=None if gaps.is_exponential else gaps)
+
+
+def _away(model: Model, given: dict[str, Any]) -> Away:
+    kendall = model.kendall
+    if (kendall.servers, kendall.capacity, kendall.population) != (1, sp.oo, sp.oo) or model.gaps:
+        raise UserError(f"vacations and polling are for M/G/1 and its special cases, not for {kendall}")
+    if kendall.discipline not in ("FIFO", "GD"):
+        raise UserError(f"with vacations or polling, each queue is served in FIFO, not {kendall.discipline}")
+    if "vacation" in given:
+        return Away(_time(given["vacation"], "vacation"), sp.S.One, None)
+    policy = _POLICIES.get(re.sub(r"[\s_-]", "", str(given.get("polling", "exhaustive")).lower()))
+    if policy is None:
+        raise UserError(f"polling is exhaustive, gated or 1-limited, not {str(given['polling'])[:40]!r}")
+    queues = amount(given.get("queues", M), "number of queues")
+    if not (queues.is_Symbol or (queues.is_Integer and queues >= 1)):
+        raise UserError(f"the number of queues is a whole number from 1 up, or a letter, not {queues}")
+    return Away(_time(given.get("switchover"), "switch-over"), queues, policy)
+
+
+def _time(given: object, noun: str) -> Service:
+    """A vacation or a switch-over. What is left out of it is in the letters of its first two moments."""
+    if given is None:
+        return by_moments(list(_V), Times("G"), "v")
+    time = service_of(Times("G"), None, None, given, Role(noun, 1 / _V[0], moments="v"))
+    if time.mean == sp.oo:
+        raise UserError(f"the mean {noun} time is infinite, so the queue has no steady state")
+    return time
 
 
 def _sized(kendall: Kendall, sizes: dict[str, object]) -> Kendall:

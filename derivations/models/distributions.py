@@ -39,6 +39,21 @@ class Service:
     """The values of that derivation's names."""
     needs: tuple[Basic, ...] = ()
     """Conditions on its letters without which the moments are infinite."""
+    higher: Callable[[int], Expr] | None = None
+    """The moments beyond the second, where they do not come from differentiating the transform."""
+
+    def moment(self, order: int) -> Expr:
+        """The mean of this power of the time. One that is not fixed is a letter."""
+        if order <= 2 or self.second_moment == sp.oo:
+            return (sp.S.One, self.mean, self.second_moment)[min(order, 2)]
+        if self.higher:
+            return self.higher(order)
+        assert self.transform is not None
+        s = sp.Dummy("s")
+        slope = self.transform(s)
+        for _ in range(order):
+            slope = -slope.diff(s)
+        return sp.factor(slope.subs(s, 0))
 
     @property
     def scv(self) -> Expr:
@@ -109,17 +124,25 @@ def uniform(low: Expr, high: Expr) -> Service:
         Times("U"),
         transform=lambda s: (sp.exp(-low * s) - sp.exp(-high * s)) / ((high - low) * s),
         draw=lambda random: random.uniform(float(low), float(high)),
+        higher=lambda k: sp.factor((high ** (k + 1) - low ** (k + 1)) / ((k + 1) * (high - low))),
     )
 
 
 def power_law(name: str, shape: Expr, scale: Expr) -> Service:
     shift = scale if name == "lomax" else 0
+
+    def moment(k: int) -> Expr:
+        if (shape <= k) is sp.true:
+            return sp.oo
+        return scale**k * (sp.factorial(k) / sp.ff(shape - 1, k) if name == "lomax" else shape / (shape - k))
+
     return _derived(
         name,
         {"alpha": shape, "b": scale},
         Times("Pareto"),
         transform=lambda s: shape * sp.exp(shift * s) * sp.expint(shape + 1, scale * s),
         draw=lambda random: float(scale) * random.paretovariate(float(shape)) - float(shift),
+        higher=moment,
     )
 
 
@@ -163,7 +186,57 @@ def phase_type(start: list[Expr], rows: list[list[Expr]]) -> Service:
     def transform(s: Expr) -> Expr:
         return sp.cancel((sp.Matrix([start]) * (s * sp.eye(size) - rates).inv() * exits)[0])
 
-    return _derived("phase-type", parameters, Times("PH"), transform=transform, draw=draw)
+    def moment(k: int) -> Expr:
+        return sp.factorial(k) * (sp.Matrix([start]) * (-rates).inv() ** k * ones)[0]
+
+    return _derived("phase-type", parameters, Times("PH"), transform=transform, draw=draw, higher=moment)
+
+
+def by_moments(moments: list[Expr], times: Times, letter: str) -> Service:
+    """A time of which only the first moments are known. The later ones are this letter with a subscript."""
+    known = [sp.S.One, *moments]
+    finite = known[: known.index(sp.oo)] if sp.oo in known else known
+    if any(moment != sp.oo for moment in known[len(finite) :]):
+        raise UserError("the moments after an infinite one are infinite too")
+    if all(moment.is_number for moment in finite) and not _are_moments(finite):
+        raise UserError(
+            f"no time has the moments {', '.join(map(str, moments))}. They are E[X], E[X²] and so on, so the "
+            "second is at least the square of the first, and the third at least E[X²]²/E[X]"
+        )
+
+    def moment(k: int) -> Expr:
+        if k < len(known):
+            return known[k]
+        if known[-1] == sp.oo:
+            return sp.oo
+        return known[1] ** k if sp.expand(known[2] - known[1] ** 2) == 0 else sp.Symbol(f"{letter}_{k}")
+
+    return Service("general", known[1], known[2], times, higher=moment)
+
+
+def _are_moments(moments: list[Expr]) -> bool:
+    """Stieltjes's conditions: both Hankel matrices are semidefinite, and one that is singular ends them."""
+    ended = False
+    for k in range(1, len(moments)):
+        size = k // 2 + 1
+        hankel = sp.Matrix(size, size, [moments[k % 2 + i + j] for i in range(size) for j in range(size)])
+        if (determinant := sp.expand(hankel.det())).is_negative or (ended and determinant != 0):
+            return False
+        if ended and not hankel.is_positive_semidefinite:
+            return False
+        ended = ended or determinant == 0
+    return True
+
+
+def mixture(shares: list[Expr], parts: list[Service]) -> Service:
+    """The service time of a customer who is of each kind with these chances."""
+
+    def moment(k: int) -> Expr:
+        own = [part.moment(k) for part in parts]
+        return sp.oo if sp.oo in own else sp.factor(sum(p * it for p, it in zip(shares, own, strict=True)))
+
+    needs = tuple(dict.fromkeys(need for part in parts for need in part.needs))
+    return Service("mixed", moment(1), moment(2), needs=needs, higher=moment)
 
 
 def _phase_moments(start: list[Expr], rates: sp.Matrix) -> dict[Basic, Expr]:

@@ -29,7 +29,9 @@ _SIMULATE = "In Python, the queue's simulate() estimates its measures."
 def solve(model: Model, *, any_state: bool = False) -> Solution:
     """Raises `NoSolution` with the reason if there is none. ``any_state`` prefers closed forms to tables."""
     kendall = model.kendall
-    if kendall.arrivals.letter != "M" and kendall.arrivals.phases != 1:
+    if model.away or model.stations:
+        raise NoSolution(f"{kendall} has no exact solution here. {_SIMULATE}")
+    if model.gaps:
         raise NoSolution(
             f"The exact formulas here need Poisson arrivals, written M, and {kendall} has {kendall.arrivals}."
         )

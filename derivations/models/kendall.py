@@ -12,6 +12,7 @@ from sympy import Expr
 from derivations.errors import UserError
 
 FIELDS = "arrivals/service/servers/capacity/population/discipline"
+PRIORITIES = ("priority", "priority-PR")
 _LONGEST = 200
 _DISCIPLINES = {
     "FIFO": "FIFO FCFS",
@@ -20,7 +21,8 @@ _DISCIPLINES = {
     "SIRO": "SIRO R RS ROS RSS RANDOM",
     "PS": "PS EPS",
     "GD": "GD",
-    "priority": "PNP PQ PRI PRIO PRIORITY NPRP PRP HOL",
+    "priority": "PNP PQ PRI PRIO PRIORITY PRIORITIES NPRP HOL NP PRIORITYNP NONPREEMPTIVEPRIORITY",
+    "priority-PR": "PRP PRIORITYPR PRIOPR PREEMPTIVEPRIORITY",
     "RR": "RR",
     "SJF": "SJF SPT",
     "SRPT": "SRPT",

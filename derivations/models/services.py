@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy import Expr
@@ -13,6 +13,7 @@ from derivations.errors import UserError
 from derivations.models.amounts import amount, positive
 from derivations.models.distributions import (
     Service,
+    by_moments,
     deterministic,
     erlang,
     exponential,
@@ -23,28 +24,56 @@ from derivations.models.distributions import (
 )
 from derivations.models.kendall import Times
 
-_MU, _C = sp.symbols("mu C")
+_MOST_MOMENTS = 12
 
 
-def service_of(times: Times, rate: Expr | None, scv: Expr | None, given: object) -> Service:
-    """The service time that a Kendall letter and the options describe together. They must agree."""
-    speed = _MU if rate is None else rate
+class Role(NamedTuple):
+    """What a time is the time of, and the letters for what is left out of its description."""
+
+    noun: str = "service"
+    rate: Expr = sp.Symbol("mu")
+    variation: Expr = sp.Symbol("C")
+    moments: str = "s"
+    """The letter which, with the subscript k, is the k-th moment."""
+
+    def numbered(self, k: int) -> Role:
+        """The same for one class or station."""
+        rate, variation = (sp.Symbol(f"{letter}_{k}") for letter in (self.rate, self.variation))
+        return Role(self.noun, rate, variation, self.moments)
+
+
+SERVICE = Role()
+
+
+def service_of(
+    times: Times, rate: Expr | None, scv: Expr | None, given: object, role: Role = SERVICE
+) -> Service:
+    """The time that a Kendall letter and the options describe together. They must agree."""
+    speed, noun = role.rate if rate is None else rate, role.noun
     if given is None:
-        service = _by_letter(times, speed, scv)
+        service = _by_letter(times, speed, scv, role)
     else:
-        service = _named(given, speed) if isinstance(given, str) else _random_variable(given)
+        service = _named(given, speed, role) if isinstance(given, str) else _random_variable(given, noun)
         if not _fits(service, times):
             raise UserError(
-                f"the service is {service.words}, which is not {times}: write G in the queue's name"
+                f"the {noun} time is {service.words}, which is not {times}: write G in the queue's name"
             )
     if rate is not None and service.mean * rate != 1 and sp.simplify(service.mean * rate - 1) != 0:
-        raise UserError(f"the service time has mean {service.mean}, so its rate is not {rate}: give only one")
+        raise UserError(f"the {noun} time has mean {service.mean}, so its rate is not {rate}: give only one")
     if scv is not None and scv != service.scv and sp.simplify(service.scv - scv) != 0:
         raise UserError(
             f"{service.words} service has the squared coefficient of variation {service.scv}, not {scv}: "
             "for any other, write G in the queue's name and give no distribution"
         )
     return service
+
+
+def variation(scv: object) -> Expr | None:
+    """A squared coefficient of variation as it was given."""
+    name = "squared coefficient of variation"
+    if scv is None:
+        return None
+    return sp.oo if amount(scv, name) == sp.oo else positive(scv, name, or_zero=True)
 
 
 def _fits(service: Service, times: Times) -> bool:
@@ -56,7 +85,7 @@ def _fits(service: Service, times: Times) -> bool:
     return own.letter == times.letter and (own.phases == times.phases or isinstance(times.phases, sp.Symbol))
 
 
-def _by_letter(times: Times, rate: Expr, scv: Expr | None) -> Service:
+def _by_letter(times: Times, rate: Expr, scv: Expr | None, role: Role) -> Service:
     if times.letter == "M" or times.phases == 1:
         return exponential(rate)
     if times.letter == "D":
@@ -64,26 +93,28 @@ def _by_letter(times: Times, rate: Expr, scv: Expr | None) -> Service:
     if times.letter == "E" and times.phases is not None:
         fixed = times.phases.is_Symbol and scv is not None and (1 / scv).is_Integer
         return erlang(1 / scv if fixed and scv is not None else times.phases, rate)
-    spread = _C**2 if scv is None else scv
+    spread = role.variation**2 if scv is None else scv
     if spread.is_number:
         third = sp.Rational(1, 3)
         rule = {"H": (spread >= 1, "at least 1"), "U": (spread <= third, "at most 1/3")}
         holds, words = rule.get(times.letter, (times.letter == "G" or spread > 0, "above 0"))
         if not holds or (spread == sp.oo and times.letter in ("H", "PH")):
             raise UserError(f"the squared coefficient of variation of {times} service is finite and {words}")
-    return Service("general", 1 / rate, sp.oo if spread == sp.oo else (1 + spread) / rate**2, times)
+    return by_moments([1 / rate, sp.oo if spread == sp.oo else (1 + spread) / rate**2], times, role.moments)
 
 
 FORMS = (
-    "exponential(rate), deterministic(time), uniform(low, high), erlang(phases), pareto(shape, scale), "
-    "lomax(shape, scale), hyperexponential([probabilities], [rates]) or phase-type([probabilities], "
-    "[[rates]])"
+    "exponential(rate), deterministic(time), uniform(low, high), erlang(phases, rate of each), "
+    "pareto(shape, scale), lomax(shape, scale), hyperexponential([probabilities], [rates]), "
+    "phase-type([probabilities], [[rates]]) or moments(first, second, ...)"
 )
 
 
-def _named(text: str, rate: Expr) -> Service:
+def _named(text: str, rate: Expr, role: Role) -> Service:
     """A distribution by name. Where its scale is left out, the service rate sets it."""
-    refusal = UserError(f"cannot read {text[:80]!r} as a service distribution. Write {FORMS}")
+    refusal = UserError(
+        f"cannot read {text[:80]!r} as the distribution of the {role.noun} time. Write {FORMS}"
+    )
     if len(text) > 20_000 or not (match := re.fullmatch(r"\s*([A-Za-z_ -]+?)\s*(?:\((.*)\))?\s*", text)):
         raise refusal
     name = re.sub(r"[_ -]", "", match[1].lower())
@@ -105,6 +136,10 @@ def _named(text: str, rate: Expr) -> Service:
     if name in ("hyperexponential", "phasetype") and len(arguments) == 2:
         build = phase_type if name == "phasetype" else hyperexponential
         return build(listed(arguments[0]), listed(arguments[1], 1 + (name == "phasetype")))
+    if name == "moments" and 2 <= len(arguments) <= _MOST_MOMENTS:
+        first, *later = listed(arguments)
+        moments = [positive(first, "mean"), *(it if it == sp.oo else positive(it, "moment") for it in later)]
+        return by_moments(moments, Times("G"), role.moments)
     numbers = [
         positive(value, f"parameter of {name}", or_zero=name == "uniform") for value in listed(arguments)
     ]
@@ -117,16 +152,18 @@ def _named(text: str, rate: Expr) -> Service:
             return uniform(low, high)
         case "erlang", [phases]:
             return erlang(phases, rate)
+        case "erlang", [phases, each]:
+            return erlang(phases, each / phases)
         case "pareto" | "lomax", [shape, scale]:
             return power_law(name, shape, scale)
         case "pareto" | "lomax", [shape]:
             if (unit := power_law(name, shape, sp.S.One).mean) == sp.oo:
-                raise UserError(f"{name} service of shape {shape} has an infinite mean, so it has no rate")
+                raise UserError(f"a {name} time of shape {shape} has an infinite mean, so it has no rate")
             return power_law(name, shape, 1 / (rate * unit))
     raise refusal
 
 
-def _random_variable(variable: Any) -> Service:
+def _random_variable(variable: Any, noun: str) -> Service:
     from derivations.models.variables import service_from
 
-    return service_from(variable)
+    return service_from(variable, noun)

@@ -18,6 +18,7 @@ from derivations.render.formulas import tidy
 from derivations.topics._catalogue import Topic
 
 if TYPE_CHECKING:
+    from derivations.models._shapes import Away, Classes, Station
     from derivations.models.distributions import Service
     from derivations.models.own_rates import OwnRates
     from derivations.proof import Derivation
@@ -59,6 +60,15 @@ class Model:
     arrival_rate: Expr
     service: Service
     own_rates: OwnRates | None = None
+    gaps: Service | None = None
+    """The time between arrivals, unless they are Poisson."""
+    away: Away | None = None
+    classes: Classes | None = None
+    """With these, the arrival rate is their total and the service is their mixture."""
+    stations: dict[int, Station] | None = None
+    """With these, the arrival rate is the total from outside and the service is the first station's."""
+    part: int | None = None
+    """The one class or station that is asked about, if it is not the whole."""
 
     @property
     def service_rate(self) -> Expr:

@@ -23,12 +23,12 @@ _MANY = 20
 _X = sp.Dummy("x", positive=True)
 
 
-def service_from(given: object) -> Service:
+def service_from(given: object, noun: str = "service") -> Service:
     """Those that the course derives take their moments from it, and the rest from SymPy."""
     if not isinstance(given, Expr) or not random_symbols(given):
         raise UserError(
-            "a service distribution is a sympy.stats variable or a name such as 'uniform(1, 3)', not "
-            f"{given!r}"
+            f"the distribution of the {noun} time is a sympy.stats variable or a name such as "
+            f"'uniform(1, 3)' or 'deterministic(2)', not {given!r}"
         )
     variable = _exact(given)
     if isinstance(variable, RandomSymbol) and (known := _known(variable.pspace.distribution)):
@@ -36,21 +36,30 @@ def service_from(given: object) -> Service:
     try:
         with time_limit(_SECONDS):
             if not _never_negative(variable) and stats.P(variable < 0) != 0:
-                raise UserError(f"a service time is never negative, but {variable} may be")
+                raise UserError(f"the {noun} time is never negative, but {variable} may be")
             mean, square = _moment(variable, 1), _moment(variable, 2)
     except (OutOfTime, NotImplementedError, sp.PoleError):
         raise _no_moments(variable) from None
     if (square < mean**2) is sp.true:
         raise _no_moments(variable)
     if mean == 0:
-        raise UserError("the mean service time must be positive, not 0")
+        raise UserError(f"the mean {noun} time must be positive, not 0")
     return Service(
         f"distributed as {variable}",
         mean,
         square,
         transform=lambda s: _transform(variable, s),
         draw=_sampler(variable),
+        higher=lambda order: _higher_moment(variable, order),
     )
+
+
+def _higher_moment(variable: Expr, order: int) -> Expr:
+    try:
+        with time_limit(_SECONDS):
+            return _moment(variable, order)
+    except (OutOfTime, NotImplementedError, sp.PoleError, UserError):
+        raise NoSolution(f"SymPy cannot find moment {order} of {variable}, which may be infinite.") from None
 
 
 def _exact(variable: Expr) -> Expr:
