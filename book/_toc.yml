@@ -41,3 +41,9 @@ parts:
       - file: checking
       - file: common-slips
       - file: checker
+  - caption: Reference
+    chapters:
+      - file: formulas
+      - file: laws
+      - file: notations
+      - file: downloads

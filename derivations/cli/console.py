@@ -7,6 +7,7 @@ import codecs
 import io
 import json
 import os
+import shlex
 import shutil
 import sys
 import time
@@ -106,6 +107,15 @@ def chosen_exercises(options: argparse.Namespace) -> Catalogue:
 def add_format(parser: argparse._ActionsContainer, *more: str) -> None:
     """Add ``--format``, which takes ``text``, ``json`` and ``more``."""
     parser.add_argument("--format", choices=["text", "json", *more], default="text", help="default: text")
+
+
+def as_command(words: list[str]) -> str:
+    """A command as this system's shell would need it typed."""
+    if os.name == "nt":
+        from subprocess import list2cmdline
+
+        return list2cmdline(words)
+    return shlex.join(words)
 
 
 def as_json(value: object) -> str:

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import argparse
 import os
-import shlex
-import subprocess
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.cli.console import add_exercises, add_format, chosen_exercises, print_json, write_atomically
+from derivations.cli.console import (
+    add_exercises,
+    add_format,
+    as_command,
+    chosen_exercises,
+    print_json,
+    write_atomically,
+)
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
@@ -84,8 +89,7 @@ def run(options: argparse.Namespace) -> int:
         print_json({"exercises": [*assignment.ids], "files": [*map(str, files)], "grade": command})
     else:
         print(f"Wrote {f'{len(files)} sheets to {output}' if roster else next(iter(files))}.")
-        joined = subprocess.list2cmdline if os.name == "nt" else shlex.join
-        print(f"To mark what comes back:\n  {joined(command)}")
+        print(f"To mark what comes back:\n  {as_command(command)}")
     return 0
 
 

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import hashlib
+import html
 import os
 import re
 import shutil
 import time
 from collections.abc import Callable, Mapping, Sequence
-from importlib.util import find_spec
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from derivations.errors import UserError
+from derivations.errors import UserError, need_extra
+from derivations.publishing import _course
+
+if TYPE_CHECKING:
+    from derivations.publishing._contents import Contents
+    from derivations.publishing._notebooks import Chapter
 
 _NEEDED = ("jupyter_book", "nbclient", "ipykernel", "sphinx-mathjax-offline")
 _FOLDERS = ("html", "pages", "doctrees", "cache", "jupyter_execute")
@@ -28,48 +35,64 @@ def build_book(
     exercises: Sequence[Path] = (),
     solutions: bool = True,
     interactive: bool = False,
+    title: str = "",
+    author: str = "",
+    notation: str | os.PathLike[str] | None = None,
     report: Callable[[str], object] = print,
 ) -> Path:
     """Build ``source/book`` and ``source/notebooks`` into ``out/html``, and return the front page.
 
     ``out`` also keeps what makes the next build quick. Nothing else is written, so ``source`` may be
-    read-only. ``only`` names the chapters of a preview, which need not be in the table of contents yet.
+    read-only. ``only`` picks chapters, which need not be in the table of contents yet.
     ``exercises`` names more files of exercises, and without ``solutions`` none is written to ``out``.
     An ``interactive`` book checks working in the reader's browser.
+    ``title``, ``author`` and ``notation`` come before those of ``source/course.toml``, if there is one.
     ``report`` is given each line of progress.
     """
-    if not all(map(find_spec, _NEEDED)):
-        raise UserError("building the book needs the extra 'book': install derivations[book]")
+    need_extra("book", "building the book", *_NEEDED)
+    source, out = source.resolve(), out.resolve()
+    course = _course.read(source) if (source / _course.SETTINGS).exists() else _course.Course(source)
+    course = replace(
+        course,
+        title=title or course.title,
+        author=author or course.author,
+        notation=course.notation if notation is None else _course.located(os.fspath(notation), Path.cwd()),
+        solutions=solutions and course.solutions,
+    )
     if jobs is not None and jobs < 1:
         raise UserError(f"jobs must be at least 1, not {jobs}")
-    if interactive and not solutions:
+    if interactive and not course.solutions:
         raise UserError(
             "an interactive book marks answers in the reader's browser, so it has to carry the solutions, "
             "where any reader could find them. Leave out either --interactive or --no-solutions"
         )
     from derivations.exercises import catalogue
     from derivations.publishing import _contents, _exercises, _interactive, _notebooks, _sphinx
+    from derivations.render.notations import load
 
-    source, out = source.resolve(), out.resolve()
-    if interactive and only and (source / "book" / f"{_interactive.CHECKING_PAGE}.md").exists():
-        only = [*only, _interactive.CHECKING_PAGE]
-    contents = _contents.read(source, only)
-    questions = list(catalogue(exercises))
+    course.include_topics()
+    contents = _contents.read(source, only, borrows=course.borrows)
+    if interactive and only and _interactive.CHECKING_PAGE in contents.left_out:
+        contents = _contents.read(source, [*only, _interactive.CHECKING_PAGE], borrows=course.borrows)
+    every = catalogue(exercises, notation=course.notation, edited=course.exercises)
+    questions = [question for question in every if question.topic in contents.pages]
     record = _claim(out)
-    files = _book_files(source / "book", out, contents.pages) | {"_toc.yml": contents.yaml.encode()}
+    files = _furniture(course, out) | {"_toc.yml": contents.yaml.encode()}
     judge = {}
     if interactive:
         files |= _interactive.page_files()
-        posed = (question for question in questions if question.topic in contents.pages)
-        judge = _interactive.judge_files(posed, out / "cache" / _interactive.FOLDER, report)
+        judge = _interactive.judge_files(questions, out / "cache" / _interactive.FOLDER, report)
     notebooks = [path for path in contents.pages.values() if path.suffix == ".ipynb"]
-    files |= _notebooks.executed(notebooks, out / "cache", jobs or os.cpu_count() or 1, report)
-    files |= _exercises.appended(files, questions, solutions=solutions)
+    chapters = _notebooks.executed(notebooks, course, out / "cache", jobs or os.cpu_count() or 1, report)
+    files |= _pages_of(course, contents, chapters)
+    letters = load(course.notation)
+    options = ["--notation", letters.declared_as] if letters.names else []
+    files |= _exercises.appended(files, questions, solutions=course.solutions, options=options)
 
     report("Typesetting")
-    started, outline = time.monotonic(), _outline(files, preview=bool(only))
+    started, outline = time.monotonic(), _outline(files, preview=bool(only), solutions=course.solutions)
     if record.read_text() != outline:
-        for folder in ("html", "doctrees"):
+        for folder in ("html", "doctrees", "jupyter_execute"):
             shutil.rmtree(out / folder, ignore_errors=True)
     # Sphinx does not repeat its warnings about an unchanged page, so after a failure it starts afresh.
     record.write_text("")
@@ -93,8 +116,45 @@ def _claim(out: Path) -> Path:
     return record
 
 
-def _book_files(book: Path, out: Path, pages: Mapping[str, Path]) -> dict[str, bytes]:
-    """The settings, styles, pictures and chosen Markdown pages."""
+def _pages_of(course: _course.Course, contents: Contents, chapters: Sequence[Chapter]) -> dict[str, bytes]:
+    """Every page as this course has it."""
+    from derivations.publishing import _notebooks, _pages, _reference
+    from derivations.render.notations import load
+
+    for chapter in chapters:
+        _pages.adapt(chapter.notebook, chapter.notation, contents.left_out)
+    notebooks = {chapter.path.stem: chapter.notebook for chapter in chapters}
+    titles = {name: _pages.title_of(_pages.prose_of(notebook), name) for name, notebook in notebooks.items()}
+    derivations, notation = _reference.placed(notebooks, titles), load(course.notation)
+    files = {chapter.path.name: _notebooks.written(chapter) for chapter in chapters}
+    for number, path in enumerate(contents.pages.values()):
+        if path.suffix == ".md":
+            page = _pages.text_of(path)
+            page = _pages.adapted(page, notation.about_text(page), contents.left_out)
+            page = _pages.titled(page, course.title) if course.title and not number else page
+            files[path.name] = _reference.filled(page, derivations, notation, titles).encode()
+    return files
+
+
+def _furniture(course: _course.Course, out: Path) -> dict[str, bytes]:
+    """All but the pages: the settings, the styles and the pictures."""
+    import yaml
+
+    from derivations.publishing._contents import settings
+
+    books = [_course.STOCK / "book"] * course.borrows + [course.folder / "book"]
+    files = {name: content for book in books for name, content in _book_files(book, out).items()}
+    path = books[-1] / "_config.yml"
+    own = {"title": course.title, "author": course.author}
+    config = settings(path if path.exists() else books[0] / "_config.yml")
+    # The theme takes these as HTML.
+    config |= {key: html.escape(text, quote=False) for key, text in own.items() if text}
+    if course.notation.lower().endswith(".toml"):
+        files[f"_static/{Path(course.notation).name}"] = Path(course.notation).read_bytes()
+    return files | {"_config.yml": yaml.safe_dump(config).encode()}
+
+
+def _book_files(book: Path, out: Path) -> dict[str, bytes]:
     files = {}
     for folder, subfolders, names in os.walk(book):
         here = Path(folder)
@@ -107,14 +167,14 @@ def _book_files(book: Path, out: Path, pages: Mapping[str, Path]) -> dict[str, b
             and not (here / name / _RECORD).exists()
         ]
         for path in (here / name for name in names):
-            if path.suffix not in (".md", ".ipynb") or path in pages.values():
+            if path.suffix not in (".md", ".ipynb"):
                 files[path.relative_to(book).as_posix()] = path.read_bytes()
     return files
 
 
-def _outline(files: Mapping[str, bytes], *, preview: bool) -> str:
+def _outline(files: Mapping[str, bytes], *, preview: bool, solutions: bool) -> str:
     """A digest of what every page shows: the settings, the styles, and the titles in the sidebar."""
-    digest = hashlib.sha256(bytes([preview]))
+    digest = hashlib.sha256(bytes([preview, solutions]))
     for name, content in sorted(files.items()):
         title = _TITLE.search(content) if name.endswith((".md", ".ipynb")) else None
         digest.update(name.encode() + (title[0] if title else content))

@@ -10,29 +10,37 @@ from typing import Any, NamedTuple
 import yaml
 
 from derivations.errors import UserError
+from derivations.publishing._course import STOCK
 
 
 class Contents(NamedTuple):
     pages: dict[str, Path]
     """The source of each page, by name, in reading order."""
     yaml: str
+    left_out: frozenset[str]
+    """The names of the pages that exist, and are not in this book."""
 
 
-def read(source: Path, only: Sequence[str] = ()) -> Contents:
-    """The contents of ``source/book/_toc.yml``, or just its front page and the chapters named."""
+def read(source: Path, only: Sequence[str] = (), *, borrows: bool = False) -> Contents:
+    """The contents of ``source/book/_toc.yml``, or just its front page, these chapters and those generated.
+
+    A course that ``borrows`` takes from the stock course whatever it lacks.
+    """
+    homes = [STOCK, source] if borrows else [source]
     path = source / "book" / "_toc.yml"
-    table = settings(path)
+    table = settings(path if path.exists() else homes[0] / "book" / "_toc.yml")
     if not isinstance(table.get("root"), str):
         raise UserError(f"{path} must name the front page, as in 'root: index'")
-    if only:
-        names = dict.fromkeys(Path(name).name.removesuffix(".ipynb").removesuffix(".md") for name in only)
-        chapters = [{"file": name} for name in names if name != table["root"]]
-        table = {"format": "jb-book", "root": table["root"]} | ({"chapters": chapters} if chapters else {})
     available = {
-        page.relative_to(folder).with_suffix("").as_posix(): page
-        for folder, pattern in ((source / "book", "*.md"), (source / "notebooks", "*.ipynb"))
-        for page in sorted(folder.glob(pattern))
+        page.stem: page
+        for home in homes
+        for page in sorted([*(home / "book").glob("*.md"), *(home / "notebooks").glob("*.ipynb")])
     }
+    if only:
+        named = [Path(name).name.removesuffix(".ipynb").removesuffix(".md") for name in only]
+        named += [name for name in _files(table) if name in available and _is_generated(available[name])]
+        chapters = [{"file": name} for name in dict.fromkeys(named) if name != table["root"]]
+        table = {"format": "jb-book", "root": table["root"]} | ({"chapters": chapters} if chapters else {})
     pages = {}
     for name in (table["root"], *_files(table)):
         if name not in available:
@@ -40,7 +48,11 @@ def read(source: Path, only: Sequence[str] = ()) -> Contents:
             advice = f"; did you mean {nearest[0]!r}?" if nearest else ""
             raise UserError(f"there is no notebooks/{name}.ipynb and no book/{name}.md{advice}")
         pages[name] = available[name]
-    return Contents(pages, yaml.safe_dump(table, sort_keys=False))
+    return Contents(pages, yaml.safe_dump(table, sort_keys=False), frozenset(available.keys() - pages))
+
+
+def _is_generated(page: Path) -> bool:
+    return page.suffix == ".md" and b"<!-- generated:" in page.read_bytes()
 
 
 def settings(path: Path) -> dict[str, Any]:

@@ -49,6 +49,12 @@ class Course:
             include(self.topics)
 
 
+def located(notation: str, folder: Path) -> str:
+    """A notation's name, or the whole path of its file."""
+    name = notation.strip()
+    return str(folder.resolve() / name) if name.lower().endswith(".toml") else name
+
+
 def read(folder: Path) -> Course:
     """The course in a folder that ``derivations init`` made."""
     path = folder / SETTINGS
@@ -71,6 +77,5 @@ def read(folder: Path) -> Course:
         if not isinstance(value, _KINDS[key]):
             wanted = "true or false, without quotes" if _KINDS[key] is bool else "text in quotes"
             raise UserError(f"{path}: {key} takes {wanted}")
-    if data.get("notation", "").strip().lower().endswith(".toml"):
-        data["notation"] = str(folder.resolve() / data["notation"].strip())
+    data["notation"] = located(data.get("notation", "default"), folder)
     return Course(folder.resolve(), **data, borrows=True)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Mapping
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from derivations.exercises import Exercise, as_markdown
@@ -13,9 +14,12 @@ _KINDS = {"derive": "derivation", "gap": "missing step", "slip": "find the slip"
 
 
 def appended(
-    files: Mapping[str, bytes], exercises: Iterable[Exercise], *, solutions: bool
+    files: Mapping[str, bytes], exercises: Iterable[Exercise], *, solutions: bool, options: Sequence[str] = ()
 ) -> dict[str, bytes]:
-    """The pages that have exercises, with them. Unless ``solutions``, no solution is written anywhere."""
+    """The pages that have exercises, with them. Unless ``solutions``, no solution is written anywhere.
+
+    ``options`` go into the command that marks an answer.
+    """
     by_topic: dict[str, list[Exercise]] = {}
     for exercise in exercises:
         by_topic.setdefault(exercise.topic, []).append(exercise)
@@ -23,7 +27,9 @@ def appended(
     for name, content in files.items():
         path = PurePosixPath(name)
         if path.suffix in (".md", ".ipynb") and path.stem in by_topic:
-            parts = (_exercise(it, number, solutions) for number, it in enumerate(by_topic[path.stem], 1))
+            parts = (
+                _exercise(it, number, solutions, options) for number, it in enumerate(by_topic[path.stem], 1)
+            )
             section = "\n\n".join(["## Exercises", *parts]) + "\n"
             pages[name] = (
                 content + f"\n\n{section}".encode() if path.suffix == ".md" else _with_cell(content, section)
@@ -37,17 +43,18 @@ def _with_cell(page: bytes, markdown: str) -> bytes:
     return json.dumps(notebook, indent=1, ensure_ascii=False).encode()
 
 
-def _exercise(exercise: Exercise, number: int, solutions: bool) -> str:
+def _exercise(exercise: Exercise, number: int, solutions: bool, options: Sequence[str]) -> str:
     about = f"{_KINDS[exercise.kind]}, {exercise.marks} mark{'s' * (exercise.marks != 1)}"
     folds = [_folded(f"Hint {at}", hint) for at, hint in enumerate(exercise.hints, 1)]
     if solutions:
         folds.append(_folded("Solution", exercise.solution._repr_markdown_()))
+    command = shlex.join(["derivations", "exercise", "check", exercise.id, "answer.tex", *options])
     blocks = [
         f"(exercise-{exercise.id})=\n### {number}. {prose.markdown(exercise.title)}",
         f'<div class="exercise" data-exercise="{exercise.id}">\n<p class="exercise-about">{about}</p>',
         as_markdown(exercise),
         *folds,
-        f"```text\nderivations exercise check {exercise.id} answer.tex\n```",
+        f"```text\n{command}\n```",
         "</div>",
     ]
     return "\n\n".join(blocks)

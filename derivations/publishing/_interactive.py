@@ -13,7 +13,7 @@ FOLDER = "_judge"
 CHECKING_PAGE = "checker"
 _ASSETS = Path(__file__).parent / "browser"
 _PACKAGE = Path(__file__).parent.parent
-_NOT_SHIPPED = ("cli/", "publishing/", "exercises/bank/")
+_NOT_SHIPPED = ("cli/", "publishing/", "exercises/bank/", "_course/")
 
 
 def page_files() -> dict[str, bytes]:

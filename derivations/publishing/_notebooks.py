@@ -9,7 +9,7 @@ import re
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from importlib.metadata import distributions
@@ -19,29 +19,38 @@ from typing import Any
 import nbformat
 
 from derivations.errors import UserError
+from derivations.publishing import _pages
+from derivations.publishing._course import STOCK, Course
+from derivations.render.notations import Notation, load
 
 PACKAGE = Path(__file__).parent.parent
 CELL_SECONDS = 600
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_KERNEL_MODULE = f"{__package__}._kernel"
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _LANGUAGE = {"name": "python", "pygments_lexer": "ipython3", "file_extension": ".py"}
 
 
 @dataclass(frozen=True)
-class _Chapter:
+class Chapter:
     path: Path
     notebook: Any
+    notation: Notation
+    """The course's, as settled for this chapter."""
+    preamble: str
+    """The code that runs unseen before the first cell."""
     memory: Path
     """Where the outputs of this very code, run on this very package, are kept."""
 
 
 def executed(
-    paths: Sequence[Path], cache: Path, jobs: int, report: Callable[[str], object]
-) -> dict[str, bytes]:
-    """Each notebook by its file name, with its outputs filled in and its code folded."""
+    paths: Sequence[Path], course: Course, cache: Path, jobs: int, report: Callable[[str], object]
+) -> list[Chapter]:
+    """Each notebook, with its outputs filled in and its code folded."""
     cache.mkdir(exist_ok=True)
-    surroundings = _surroundings({path.parent for path in paths})
-    chapters = [_open(path, cache, surroundings) for path in paths]
+    libraries = sorted({f"{it.name} {it.version}" for it in distributions()})
+    surroundings = json.dumps([sys.version, libraries, _digest(PACKAGE)])
+    chapters = [_open(path, course, cache, surroundings) for path in paths]
     stale = [chapter for chapter in chapters if not chapter.memory.exists()]
     report(f"Notebooks: {len(stale)} to run, {len(chapters) - len(stale)} unchanged")
     failures = []
@@ -59,40 +68,55 @@ def executed(
         pool.shutdown(cancel_futures=True)
     if failures:
         raise UserError("\n\n".join(sorted(failures)))
-    return {chapter.path.name: _page(chapter) for chapter in chapters}
+    for chapter in chapters:
+        _fill(chapter)
+    return chapters
 
 
-def _surroundings(folders: Iterable[Path]) -> bytes:
-    """A digest of all that a notebook can import or read: our package, its neighbours, and the libraries."""
-    libraries = sorted({f"{it.name} {it.version}" for it in distributions()})
-    digest = hashlib.sha256(json.dumps([sys.version, libraries]).encode())
-    for folder in (PACKAGE, *sorted(folders)):
-        for path in sorted(folder.rglob("*")):
-            name = path.relative_to(folder)
-            hidden = any(part.startswith((".", "__pycache__")) for part in name.parts)
-            if path.is_file() and not hidden and path.suffix != ".ipynb":
-                digest.update(os.fsencode(name) + hashlib.sha256(path.read_bytes()).digest())
-    return digest.digest()
+def _digest(folder: Path) -> str:
+    """Of all in a folder that a notebook can import or read."""
+    digest = hashlib.sha256()
+    for path in sorted(folder.rglob("*")):
+        name = path.relative_to(folder)
+        hidden = any(part.startswith((".", "__pycache__")) for part in name.parts)
+        if path.is_file() and not hidden and path.suffix != ".ipynb":
+            digest.update(os.fsencode(name) + hashlib.sha256(path.read_bytes()).digest())
+    return digest.hexdigest()
 
 
-def _open(path: Path, cache: Path, surroundings: bytes) -> _Chapter:
+def _open(path: Path, course: Course, cache: Path, surroundings: str) -> Chapter:
+    notebook, code = _read(path)
+    notation = _pages.notation_for(notebook, load(course.notation))
+    # A stock chapter cannot draw on the course's own derivations, so editing those need not run it again.
+    stock = STOCK / "notebooks" / path.name
+    topics = course.topics if course.topics and not (stock.exists() and _read(stock)[1] == code) else None
+    facts = [surroundings, code, repr(notation), _digest(path.parent), topics and _digest(topics)]
+    key = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+    arguments = (str(course.notation), notation.several_servers, notation.offers, str(topics or ""))
+    preamble = f"__import__({_KERNEL_MODULE!r}, fromlist=['prepare']).prepare(get_ipython(), *{arguments!a})"
+    return Chapter(path, notebook, notation, preamble, cache / path.stem / f"{key[:32]}.json")
+
+
+def _read(path: Path) -> tuple[Any, list[Any]]:
+    """The notebook, and all in it that bears on its outputs."""
     try:
-        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-        code = [[cell.source, cell.metadata.get("tags", [])] for cell in _code_cells(notebook)]
+        notebook = nbformat.reads(_pages.text_of(path), as_version=4)
+        _pages.prose_of(notebook)
+        return notebook, [[cell.source, cell.metadata.get("tags", [])] for cell in _code_cells(notebook)]
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
         raise UserError(f"{path.name} is not a notebook: {error}") from error
-    key = hashlib.sha256(surroundings + json.dumps(code).encode()).hexdigest()
-    return _Chapter(path, notebook, cache / path.stem / f"{key[:32]}.json")
 
 
 def _code_cells(notebook: Any) -> list[Any]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def _run(chapter: _Chapter) -> str:
+def _run(chapter: Chapter) -> str:
     """Run one notebook, keep its outputs, and say how it went."""
     started = time.monotonic()
+    chapter.notebook.cells.insert(0, nbformat.v4.new_code_cell(chapter.preamble))
     _execute(chapter)
+    del chapter.notebook.cells[0]
     outputs, warnings = [], ""
     for cell in _code_cells(chapter.notebook):
         # A warning is for the author, and names folders of the author's machine.
@@ -108,7 +132,7 @@ def _run(chapter: _Chapter) -> str:
     return f"{time.monotonic() - started:.1f} s{warnings}"
 
 
-def _execute(chapter: _Chapter) -> None:
+def _execute(chapter: Chapter) -> None:
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
     from nbclient import NotebookClient
@@ -123,7 +147,7 @@ def _execute(chapter: _Chapter) -> None:
         client = NotebookClient(
             chapter.notebook,
             manager,
-            timeout=CELL_SECONDS,
+            timeout_func=lambda cell: None if cell is chapter.notebook.cells[0] else CELL_SECONDS,
             record_timing=False,
             resources={"metadata": {"path": str(chapter.path.parent)}},
             on_cell_execute=lambda cell, cell_index: reached.append(cell_index),
@@ -138,17 +162,17 @@ def _execute(chapter: _Chapter) -> None:
             raise _failure(chapter, reached, f"Python stopped ({error})") from error
 
 
-def _failure(chapter: _Chapter, reached: Sequence[int], cause: str) -> UserError:
-    if not reached:
+def _failure(chapter: Chapter, reached: Sequence[int], cause: str) -> UserError:
+    if not any(reached):
         return UserError(f"{chapter.path.name}, before its first cell: {cause}")
     cell = chapter.notebook.cells[reached[-1]]
     trace = "\n".join(line for output in cell.outputs for line in output.get("traceback", [])[1:])
-    place = f"{chapter.path.name}, cell {reached[-1] + 1}"
+    place = f"{chapter.path.name}, cell {reached[-1]}"
     return UserError(_COLOUR.sub("", f"{place}: {cause}\n{trace or cell.source}"))
 
 
-def _page(chapter: _Chapter) -> bytes:
-    """The notebook as Sphinx is to see it. A cell tagged ``show-input`` keeps its code in view."""
+def _fill(chapter: Chapter) -> None:
+    """Make the notebook as Sphinx is to see it. A cell tagged ``show-input`` keeps its code in view."""
     notebook = chapter.notebook
     notebook.metadata.update(kernelspec=_KERNEL, language_info=_LANGUAGE)
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)
@@ -160,4 +184,14 @@ def _page(chapter: _Chapter) -> bytes:
         tags = cell.metadata.setdefault("tags", [])
         if not any(re.fullmatch("(show|hide|remove)-(input|cell)", tag) for tag in tags):
             tags.append("hide-input")
-    return str(nbformat.writes(notebook)).encode()
+
+
+def written(chapter: Chapter) -> bytes:
+    """The chapter's file, which readers may also download. Run there, it keeps to the course's notation."""
+    if chapter.notation.names:
+        code = f"from derivations import set_notation\n\nset_notation({chapter.notation.declared_as!r})"
+        setting = nbformat.v4.new_code_cell(code, id="notation", metadata={"tags": ["remove-cell"]})
+        first = next((at for at, cell in enumerate(chapter.notebook.cells) if cell.cell_type == "code"), None)
+        if first is not None:
+            chapter.notebook.cells.insert(first, setting)
+    return str(nbformat.writes(chapter.notebook)).encode()

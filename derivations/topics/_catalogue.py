@@ -78,6 +78,8 @@ class Topic:
     name: str
     title: str
     work: Callable[[], Derivation]
+    headlines: tuple[str, ...] | None = None
+    """The labels of the steps that belong on the formula sheet. Left out, it is the last step."""
 
     @cached_property
     def _worked(self) -> Derivation:
@@ -107,9 +109,11 @@ class Topic:
         return {s.label: (d.statement(s.label).tree, s.where) for s in d.steps if s.label}
 
 
-def derivation(name: str, title: str) -> Callable[[Callable[[], Derivation]], Topic]:
+def derivation(
+    name: str, title: str, *, headlines: Iterable[str] | None = None
+) -> Callable[[Callable[[], Derivation]], Topic]:
     """Mark a function that builds a derivation. The catalogue finds it in any module of the course."""
-    return lambda work: Topic(name, title, work)
+    return lambda work: Topic(name, title, work, None if headlines is None else tuple(headlines))
 
 
 _included: dict[Path, list[Topic]] = {}

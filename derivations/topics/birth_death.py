@@ -14,7 +14,9 @@ def weight(n: Term) -> Term:
 TOTAL_WEIGHT = 1 + Sum(weight(k), (k, 1, oo))
 
 
-@derivation("birth-death", "The birth-death product form")
+@derivation(
+    "birth-death", "The birth-death product form", headlines=["detailed-balance", "product-form", "empty"]
+)
 def birth_death() -> Derivation:
     """The long-run probability of each state, and when there is one."""
     d = Derivation.under()

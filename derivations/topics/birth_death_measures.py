@@ -72,7 +72,9 @@ def little_for_queue(d: Derivation, rate: Term, by: Sequence[str] = ()) -> Deriv
     return d.cite(laws.LITTLE, "for the waiting room alone", {lam: rate, L: L_q, W: W_q}, by=by)
 
 
-@derivation("birth-death-measures", "The measures of a birth-death queue")
+@derivation(
+    "birth-death-measures", "The measures of a birth-death queue", headlines=["split", "sojourn", "wait"]
+)
 def birth_death_measures() -> Derivation:
     """For any rates and m servers, with no bound on the number present."""
     d = Derivation.under(*(finite(Sum(term, (n, 0, oo))) for term in (pi(n), n * pi(n))))
@@ -80,7 +82,7 @@ def birth_death_measures() -> Derivation:
     return _rates_and_times(d, oo, oo)
 
 
-@derivation("finite-birth-death-measures", "The measures of a finite birth-death queue")
+@derivation("finite-birth-death-measures", "The measures of a finite birth-death queue", headlines=[])
 def finite_birth_death_measures() -> Derivation:
     """For any rates and m servers, with K places. Nobody enters in state K."""
     return _rates_and_times(_numbers(Derivation.under(m <= K), K), K, K - 1)

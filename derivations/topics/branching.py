@@ -16,7 +16,9 @@ family = function("F_#", j, domain=nonnegative, is_random=True)
 service = function("S_#", j, domain=nonnegative, is_random=True)
 
 
-@derivation("busy-period-customers", "The number served in a busy period")
+@derivation(
+    "busy-period-customers", "The number served in a busy period", headlines=["mean", "mean-duration"]
+)
 def busy_period_customers() -> Derivation:
     """The mean size of the tree, first by its branching equation and then generation by generation."""
     d = Derivation.under(finite(E(S)), Eq(E(children(k, j)), E(A)), Eq(E(service(j)), E(S)))

@@ -17,7 +17,9 @@ from derivations.topics.many_servers import poisson_equilibrium
 from derivations.topics.symbols import W, W_q, birth, death, lam, mu, n, pi
 
 
-@derivation("discouraged-arrivals", "Discouraged arrivals")
+@derivation(
+    "discouraged-arrivals", "Discouraged arrivals", headlines=["state", "number", "throughput", "sojourn"]
+)
 def discouraged_arrivals() -> Derivation:
     """One server; whoever finds n present joins with probability 1/(n + 1)."""
     busy = 1 - exp(-a)

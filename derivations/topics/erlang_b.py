@@ -27,7 +27,9 @@ def _total(n: Term) -> Term:
     return Sum(poisson_weight(k), (k, 0, n))
 
 
-@derivation("erlang-b", "The M/M/m/m loss system and Erlang's B formula")
+@derivation(
+    "erlang-b", "The M/M/m/m loss system and Erlang's B formula", headlines=["state", "number", "loss"]
+)
 def erlang_b() -> Derivation:
     """As many places as servers: a Poisson distribution cut off at m."""
     d = many_servers(Derivation.under(Eq(pi(m + 1 + n), 0)), m)
@@ -77,7 +79,11 @@ def _means(d: Derivation) -> Derivation:
     )
 
 
-@derivation("erlang-b-recursion", "Computing Erlang's B and C formulas by recursion")
+@derivation(
+    "erlang-b-recursion",
+    "Computing Erlang's B and C formulas by recursion",
+    headlines=["start", "recursion", "delay"],
+)
 def erlang_b_recursion() -> Derivation:
     """One server at a time, with no large powers or factorials."""
     d = define_offered_load(Derivation.under())

@@ -39,7 +39,9 @@ bound = parameter("y", _chance)
 dies = P(event("the tree dies out"))
 
 
-@derivation("extinction-probability", "Extinction as the least fixed point")
+@derivation(
+    "extinction-probability", "Extinction as the least fixed point", headlines=["fixed-point", "least"]
+)
 def extinction_probability() -> Derivation:
     """For any branching process."""
     generation = laws.generation
@@ -96,7 +98,9 @@ def extinction_probability() -> Derivation:
     )
 
 
-@derivation("offspring-generating-function", "The generating function of the arrivals in a service")
+@derivation(
+    "offspring-generating-function", "The generating function of the arrivals in a service", headlines=["phi"]
+)
 def offspring_generating_function() -> Derivation:
     """It lies above its tangent at 1, whose slope is the load, and below a parabola."""
     d = Derivation.under(S > 0, finite(E(S)))
@@ -140,7 +144,11 @@ def offspring_generating_function() -> Derivation:
     )
 
 
-@derivation("mg1-recurrence", "Recurrence and transience of the M/G/1 queue")
+@derivation(
+    "mg1-recurrence",
+    "Recurrence and transience of the M/G/1 queue",
+    headlines=["null", "positive", "transient"],
+)
 def mg1_recurrence() -> Derivation:
     """The queue comes back to empty if the tree dies, after as many departures as the tree has members."""
     d = Derivation.under(S > 0, finite(E(S)))

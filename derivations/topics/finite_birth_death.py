@@ -10,7 +10,9 @@ NO_MORE_THAN_K = Eq(pi(K + 1 + n), 0)
 FINITE_WEIGHT = 1 + Sum(weight(k), (k, 1, K))
 
 
-@derivation("finite-birth-death", "The product form with finitely many states")
+@derivation(
+    "finite-birth-death", "The product form with finitely many states", headlines=["product-form", "empty"]
+)
 def finite_birth_death() -> Derivation:
     """States 0 to K, with any positive rates between them.
 

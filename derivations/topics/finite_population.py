@@ -44,7 +44,11 @@ def _sources(d: Derivation, top: Term) -> Derivation:
     return define_offered_load(define_deaths(d), "the work that one idle source brings in unit time")
 
 
-@derivation("finite-population", "The M/M/m/K/M queue: a finite population")
+@derivation(
+    "finite-population",
+    "The M/M/m/K/M queue: a finite population",
+    headlines=["state-below", "state-above", "empty", "throughput", "loss", "sojourn"],
+)
 def finite_population() -> Derivation:
     """Any number of servers, places and sources. With K = M nobody is lost: the machine-repair model."""
     d = _sources(Derivation.under(m <= K, K <= M, NO_MORE_THAN_K), K)

@@ -76,7 +76,11 @@ def _times(d: Derivation) -> Derivation:
     )
 
 
-@derivation("mm1k", "The M/M/1/K queue")
+@derivation(
+    "mm1k",
+    "The M/M/1/K queue",
+    headlines=["state", "state-critical", "loss", "number", "number-critical", "sojourn"],
+)
 def mm1k() -> Derivation:
     """One server and K places, at any load."""
     d = one_server(Derivation.under(NO_MORE_THAN_K), K)
@@ -192,7 +196,11 @@ def _single_numbers(d: Derivation) -> Derivation:
     return d.equals(L - (1 - pi(0)), "take away the customer in service", by="total", label="queue-length")
 
 
-@derivation("mmmk", "The M/M/m/K queue")
+@derivation(
+    "mmmk",
+    "The M/M/m/K queue",
+    headlines=["state-below", "state-above", "empty", "loss", "queue-length", "number", "wait"],
+)
 def mmmk() -> Derivation:
     """Any number of servers and K places, at any load."""
     d = weights(many_servers(Derivation.under(m <= K, NO_MORE_THAN_K), K), K)

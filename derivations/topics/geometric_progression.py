@@ -5,7 +5,7 @@ from derivations.topics._catalogue import derivation
 from derivations.topics.symbols import k, n, rho
 
 
-@derivation("geometric-progression", "Finite geometric sums")
+@derivation("geometric-progression", "Finite geometric sums", headlines=[])
 def geometric_progression() -> Derivation:
     """The two sums that every finite waiting room needs."""
     powers = Sum(rho**k, (k, 0, n))

@@ -87,7 +87,7 @@ def littles_law() -> Derivation:
     return d.equals(lam * W, "the limit of a product is the product of the limits", label="result")
 
 
-@derivation("admitted-rate", "Little's law with losses")
+@derivation("admitted-rate", "Little's law with losses", headlines=["rate", "sojourn"])
 def admitted_rate() -> Derivation:
     """With room for K, the rate in Little's law is that of the arrivals who find a place."""
     tau, offered = horizon(k), customers(k)

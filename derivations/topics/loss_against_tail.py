@@ -25,7 +25,7 @@ unlimited = function("q_#", n, domain=nonnegative)
 """The probability of state n in the same queue with unlimited room."""
 
 
-@derivation("loss-against-tail", "Loss in M/M/1/K against the tail of M/M/1")
+@derivation("loss-against-tail", "Loss in M/M/1/K against the tail of M/M/1", headlines=["ratio"])
 def loss_against_tail() -> Derivation:
     """Sizing a buffer by the tail of the unlimited queue overstates the loss."""
     d = Derivation.under(rho < 1).define(Eq(rho, lam / mu), "the load", label="load")

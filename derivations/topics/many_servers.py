@@ -92,7 +92,11 @@ WEIGHTS = ["weight-below", "weight-above"]
 STATES = ["state-below", "state-above"]
 
 
-@derivation("mmm", "The M/M/m queue and Erlang's C formula")
+@derivation(
+    "mmm",
+    "The M/M/m queue and Erlang's C formula",
+    headlines=["state-below", "state-above", "empty", "delay", "queue-length", "number", "wait", "sojourn"],
+)
 def mmm() -> Derivation:
     """For any number of servers: the distribution, the chance of waiting, and the means."""
     d = weights(many_servers(Derivation.under()))
@@ -206,7 +210,7 @@ def poisson_equilibrium(d: Derivation) -> Derivation:
     return d.equals(a, "the mean of a Poisson distribution", by="state", label="number")
 
 
-@derivation("mm-infinity", "The M/M/∞ queue")
+@derivation("mm-infinity", "The M/M/∞ queue", headlines=["state", "number", "sojourn"])
 def mm_infinity() -> Derivation:
     """A server for every customer, so that nobody waits."""
     d = define_state(Derivation.under())

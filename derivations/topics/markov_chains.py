@@ -19,7 +19,9 @@ def others(index: Term, body: Term) -> tuple[Term, Term]:
     return Sum(body, (index, 0, n - 1)), Sum(body, (index, n + 1, K))
 
 
-@derivation("forward-equations", "The forward equations of a Markov chain")
+@derivation(
+    "forward-equations", "The forward equations of a Markov chain", headlines=["forward", "global-balance"]
+)
 def forward_equations() -> Derivation:
     """Probability flows along each arrow at its rate, and in equilibrium the flows at each state cancel."""
     state = n <= K

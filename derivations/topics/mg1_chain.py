@@ -32,7 +32,11 @@ a = function("a_#", j, domain=nonnegative)
 transition = function("P_#,#", i, j)
 
 
-@derivation("mg1-embedded-chain", "The embedded chain of the M/G/1 queue")
+@derivation(
+    "mg1-embedded-chain",
+    "The embedded chain of the M/G/1 queue",
+    headlines=["arrivals", "empty", "recursion"],
+)
 def mg1_embedded_chain() -> Derivation:
     """The transition matrix at departures, and a recursion for the state probabilities."""
     d = Derivation.under()

@@ -8,7 +8,9 @@ from derivations.topics.service_times import C, deterministic_service, erlang_se
 from derivations.topics.symbols import L, L_q, S, W, X, lam, mu, n, pi, rho, sigma, t
 
 
-@derivation("mg1-means", "The table of M/G/1 means")
+@derivation(
+    "mg1-means", "The table of M/G/1 means", headlines=["empty", "wait", "sojourn", "queue-length", "number"]
+)
 def mg1_means() -> Derivation:
     """L, L_q, W and W_q, each with the second moment, the variance and the coefficient of variation."""
     d = Derivation.under(Eq(E(S), 1 / mu), finite(E(S)))
@@ -67,7 +69,7 @@ def _with_moments(service: Derivation, model: Statement) -> Derivation:
     return d.use(pollaczek_khinchine(), "wait", "the Pollaczek-Khinchine formula", by=["mean", "square"])
 
 
-@derivation("mek1", "The M/Eₖ/1 queue")
+@derivation("mek1", "The M/Eₖ/1 queue", headlines=["wait", "number"])
 def mek1() -> Derivation:
     """Service in k exponential phases."""
     d = _with_moments(erlang_service(), Eq(tail, P(finished(t) < k)))
@@ -77,7 +79,7 @@ def mek1() -> Derivation:
     return _from_the_wait(d, (k + 1) / (2 * k))
 
 
-@derivation("md1", "The M/D/1 queue")
+@derivation("md1", "The M/D/1 queue", headlines=["wait", "number"])
 def md1() -> Derivation:
     """Constant service, directly and as the limit of many phases."""
     d = _with_moments(deterministic_service(), Eq(S, 1 / mu))

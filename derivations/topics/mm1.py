@@ -42,7 +42,11 @@ def moment(d: Derivation, order: int) -> Derivation:
     )
 
 
-@derivation("mm1", "The M/M/1 queue")
+@derivation(
+    "mm1",
+    "The M/M/1 queue",
+    headlines=["state", "tail", "number", "queue-length", "variance", "wait", "sojourn"],
+)
 def mm1() -> Derivation:
     """The geometric distribution of the number present, its mean and variance, and the mean times."""
     d = one_server(define_state(Derivation.under()))

@@ -29,7 +29,7 @@ found = parameter("L_a")
 """The number that an arrival finds."""
 
 
-@derivation("pasta", "Poisson arrivals see time averages")
+@derivation("pasta", "Poisson arrivals see time averages", headlines=["distribution"])
 def pasta() -> Derivation:
     """To be told that an arrival is about to come is to learn nothing of the queue."""
     state, soon = Eq(X, n), count(h) >= 1
@@ -64,7 +64,7 @@ def pasta() -> Derivation:
     return d.equals(E(g(X)), "so it is the time average", label="result")
 
 
-@derivation("regular-arrivals", "Regular arrivals do not see time averages")
+@derivation("regular-arrivals", "Regular arrivals do not see time averages", headlines=[])
 def regular_arrivals() -> Derivation:
     """In the D/D/1 queue the server is often busy, but never when a customer comes."""
     d = Derivation.under(lam < mu)

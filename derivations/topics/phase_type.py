@@ -31,7 +31,11 @@ first, second = function("u_#", j), function("v_#", j)
 """The mean and the second moment of a service that starts in phase j."""
 
 
-@derivation("phase-type-service", "Phase-type service times")
+@derivation(
+    "phase-type-service",
+    "Phase-type service times",
+    headlines=["first-equations", "second-equations", "mean", "second-moment"],
+)
 def phase_type_service() -> Derivation:
     """Service starts in phase j with chance q_j. Its moments solve linear equations, one for each phase."""
     d = Derivation.under(

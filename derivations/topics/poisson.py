@@ -25,7 +25,9 @@ def poisson(n: Term) -> Term:
     return (lam * t) ** n / factorial(n) * exp(-lam * t)
 
 
-@derivation("poisson-distribution", "The Poisson distribution")
+@derivation(
+    "poisson-distribution", "The Poisson distribution", headlines=["mean", "variance", "gap", "result"]
+)
 def poisson_distribution() -> Derivation:
     """The chance of n arrivals in time t, with its mean, its variance and the gaps between arrivals."""
     d = Derivation.under(Eq(count(0), 0))

@@ -9,7 +9,11 @@ from derivations.topics.symbols import A, L, L_q, N, N_next, S, W, W_q, X, lam, 
 busy = indicator(N >= 1)
 
 
-@derivation("pollaczek-khinchine", "The Pollaczek-Khinchine formula")
+@derivation(
+    "pollaczek-khinchine",
+    "The Pollaczek-Khinchine formula",
+    headlines=["sojourn", "wait", "queue-length", "number"],
+)
 def pollaczek_khinchine() -> Derivation:
     """Mean number left behind by a departure, from the squared recursion; then the other means."""
     d = Derivation.under(finite(E(S)))

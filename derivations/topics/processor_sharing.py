@@ -31,7 +31,7 @@ def mm1_ps() -> Derivation:
     return d.equals((1 - rho) * rho**n, "just as when they take turns", label="state")
 
 
-@derivation("mg1-ps", "The M/G/1 queue under processor sharing")
+@derivation("mg1-ps", "The M/G/1 queue under processor sharing", headlines=["state", "number", "sojourn"])
 def mg1_ps() -> Derivation:
     """Insensitivity: the service time matters only through its mean."""
     d = Derivation.under(Eq(E(S), 1 / mu), finite(E(S)))
@@ -65,7 +65,7 @@ def mg1_ps() -> Derivation:
     )
 
 
-@derivation("fifo-versus-ps", "Taking turns against sharing")
+@derivation("fifo-versus-ps", "Taking turns against sharing", headlines=["difference", "result"])
 def fifo_versus_ps() -> Derivation:
     """First come, first served is better exactly when service varies less than an exponential time."""
     d = Derivation.under(Eq(E(S), 1 / mu), Eq(E(S**2), (1 + C**2) / mu**2))

@@ -32,7 +32,7 @@ D = random("D", nonnegative)
 """One customer's wait before service."""
 
 
-@derivation("residual-service", "The residual service time")
+@derivation("residual-service", "The residual service time", headlines=["mean", "given-busy", "twice"])
 def residual_service() -> Derivation:
     """The mean of what is left of a service in progress, and the inspection paradox."""
     d = Derivation.under(finite(E(S)), finite(E(S**2)))
@@ -73,7 +73,11 @@ def residual_service() -> Derivation:
     )
 
 
-@derivation("pollaczek-khinchine-by-arrivals", "The Pollaczek-Khinchine formula, from an arrival's view")
+@derivation(
+    "pollaczek-khinchine-by-arrivals",
+    "The Pollaczek-Khinchine formula, from an arrival's view",
+    headlines=["parts"],
+)
 def pollaczek_khinchine_by_arrivals() -> Derivation:
     """Add up the work ahead of an arrival, and compare with the result at departures."""
     d = Derivation.under(finite(E(S)), finite(E(S**2)), Eq(E(service(j)), E(S)))

@@ -80,7 +80,7 @@ def spread(d: Derivation, variance: Term | int, scv: Term | int, remark: str) ->
     return d.claim(Eq(C**2, scv), remark, by=["mean", "variance"], where=guard, label="scv")
 
 
-@derivation("exponential-service", "Exponential service times")
+@derivation("exponential-service", "Exponential service times", headlines=["mean", "variance", "scv"])
 def exponential_service() -> Derivation:
     """Service ends at the rate mu, however long it has lasted."""
     d = mean_from_tail(Derivation.under(Eq(tail, exp(-mu * t))))
@@ -93,7 +93,7 @@ def exponential_service() -> Derivation:
     return spread(d, 1 / mu**2, 1, "the standard deviation equals the mean")
 
 
-@derivation("deterministic-service", "Constant service times")
+@derivation("deterministic-service", "Constant service times", headlines=["mean", "scv"])
 def deterministic_service() -> Derivation:
     """Every service takes 1/mu."""
     d = Derivation.under(Eq(S, 1 / mu))
@@ -102,7 +102,7 @@ def deterministic_service() -> Derivation:
     return spread(d, 0, 0, "no service time varies less")
 
 
-@derivation("uniform-service", "Uniform service times")
+@derivation("uniform-service", "Uniform service times", headlines=["mean", "variance", "scv"])
 def uniform_service() -> Derivation:
     """Every time between a and b is equally likely."""
     slope = (b - t) / (b - a)
@@ -118,7 +118,7 @@ def uniform_service() -> Derivation:
     return d.at_most(number(1) / 3, "the ratio is greatest when $a = 0$", label="bound")
 
 
-@derivation("erlang-service", "Erlang service times")
+@derivation("erlang-service", "Erlang service times", headlines=["mean", "variance", "scv"])
 def erlang_service() -> Derivation:
     """A service is k exponential phases in turn, each of rate k mu, so that its mean is 1/mu."""
     speed = k * mu
@@ -150,7 +150,9 @@ def erlang_service() -> Derivation:
     return spread(d, 1 / (k * mu**2), 1 / k, "the more phases, the steadier the service")
 
 
-@derivation("hyperexponential-service", "Hyperexponential service times")
+@derivation(
+    "hyperexponential-service", "Hyperexponential service times", headlines=["mean", "second-moment", "bound"]
+)
 def hyperexponential_service() -> Derivation:
     """With chance q_j the service is exponential with rate mu_j, for j from 1 to m."""
 
@@ -192,7 +194,7 @@ def hyperexponential_service() -> Derivation:
     )
 
 
-@derivation("pareto-service", "Pareto service times")
+@derivation("pareto-service", "Pareto service times", headlines=["mean", "variance", "scv"])
 def pareto_service() -> Derivation:
     """Pareto's first type: no service is shorter than b, and the tail falls as a power."""
     power = (b / t) ** alpha
@@ -241,7 +243,7 @@ def pareto_service() -> Derivation:
     )
 
 
-@derivation("lomax-service", "Lomax service times")
+@derivation("lomax-service", "Lomax service times", headlines=["mean", "variance", "scv"])
 def lomax_service() -> Derivation:
     """Pareto's second type: the first, moved to start at zero."""
     power = (b / (b + t)) ** alpha

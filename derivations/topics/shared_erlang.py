@@ -32,14 +32,14 @@ class Branch(NamedTuple):
     load: Term
 
 
-@derivation("erlang-ps", "Processor sharing with three Erlang phases")
+@derivation("erlang-ps", "Processor sharing with three Erlang phases", headlines=[])
 def erlang_ps() -> Derivation:
     """The product form satisfies the balance equation of every state."""
     d = Derivation.under().define(Eq(rho, lam / mu), "the load")
     return _balanced(d, 3, [Branch(lam, mu, rho)])
 
 
-@derivation("mixed-erlang-ps", "Processor sharing with a mixture of two Erlang times")
+@derivation("mixed-erlang-ps", "Processor sharing with a mixture of two Erlang times", headlines=[])
 def mixed_erlang_ps() -> Derivation:
     """A service is phases 1 and 2 with chance alpha, and phases 3 and 4 otherwise."""
     alpha, mu_1, mu_2, rho_1, rho_2 = (

@@ -46,7 +46,7 @@ def _weight(total: Term, each: Term) -> Term:
     return factorial(total) * Product(load(i) ** each / factorial(each), (i, 1, m))
 
 
-@derivation("phase-type-ps", "Processor sharing with any phases")
+@derivation("phase-type-ps", "Processor sharing with any phases", headlines=[])
 def phase_type_ps() -> Derivation:
     """The product form balances each phase separately, for any number of phases and any routes among them."""
     phase = (k >= 1) & (k <= m)
@@ -101,7 +101,7 @@ def phase_type_ps() -> Derivation:
     return d.equals(lam * weight, "so it balances the flow out by an arrival", label="outside-balance")
 
 
-@derivation("erlang-phase-loads", "The phases of an Erlang time, for any number of them")
+@derivation("erlang-phase-loads", "The phases of an Erlang time, for any number of them", headlines=[])
 def erlang_phase_loads() -> Derivation:
     """The general product form, specialised to m phases in a row."""
     d = Derivation.under()
@@ -129,7 +129,7 @@ def erlang_phase_loads() -> Derivation:
     )
 
 
-@derivation("ps-total", "The number present under processor sharing with phases")
+@derivation("ps-total", "The number present under processor sharing with phases", headlines=[])
 def ps_total() -> Derivation:
     """Adding the product form over the ways of placing n customers leaves a geometric distribution."""
     b = variable("j", counting)

@@ -74,7 +74,7 @@ def single_server_throughput() -> Derivation:
     )
 
 
-@derivation("busy-cycle", "Idle periods, busy periods and cycles")
+@derivation("busy-cycle", "Idle periods, busy periods and cycles", headlines=["idle", "busy", "cycle"])
 def busy_cycle() -> Derivation:
     """A cycle is an idle period and the busy period that follows it."""
     d = Derivation.under(finite(E(S)))

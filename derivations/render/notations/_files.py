@@ -24,9 +24,9 @@ _MOST_BYTES = 20_000
 _chosen = [Notation()]
 
 
-def set_notation(name: str | os.PathLike[str] = "default") -> None:
+def set_notation(name: str | os.PathLike[str] | Notation = "default") -> None:
     """Display derivations and queues in this notation from now on: a shipped one, or a TOML file."""
-    _chosen[0] = load(name)
+    _chosen[0] = name if isinstance(name, Notation) else load(name)
 
 
 def chosen() -> Notation:

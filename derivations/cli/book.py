@@ -1,0 +1,100 @@
+"""``derivations book``: build the stock course, or a lecturer's own, as a web site."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from derivations.cli.console import add_course, add_format, add_notation, chosen_course, print_json
+
+
+class _Names(argparse.Action):
+    """Names parted by spaces or commas, in one option or several."""
+
+    def __call__(self, _: Any, options: Any, words: str | Sequence[Any] | None, __: Any = None) -> None:
+        names = [name.strip() for word in words or () for name in word.split(",") if name.strip()]
+        if not names:
+            raise argparse.ArgumentError(self, "name at least one chapter")
+        setattr(options, self.dest, [*getattr(options, self.dest), *names])
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    """Add the options that shape a course, which ``init`` shares."""
+    parser.add_argument("--title", default="", help="the title of the book")
+    parser.add_argument("--author", default="", help="who is named at the foot of each page")
+    add_notation(parser)
+    parser.add_argument(
+        "--chapters",
+        "--only",
+        nargs="+",
+        action=_Names,
+        default=[],
+        metavar="NAME",
+        help="just these chapters",
+    )
+    parser.add_argument("--no-solutions", action="store_true", help="leave out the exercises' solutions")
+
+
+def add_building(parser: argparse.ArgumentParser) -> None:
+    """Add every option but the folder to write, which ``build_book.py`` names in its own way."""
+    add_course(parser)
+    add_settings(parser)
+    parser.add_argument(
+        "--exercises", type=Path, action="append", default=[], metavar="PATH", help="add your own exercises"
+    )
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="notebooks to run at once (default: one a core)"
+    )
+    parser.add_argument(
+        "--interactive", action="store_true", help="add answer boxes that check in the browser (needs npm)"
+    )
+    parser.add_argument(
+        "--serve",
+        nargs="?",
+        type=int,
+        default=False,
+        metavar="PORT",
+        help="then open the book, served to this machine only (default: the first free port from 8000)",
+    )
+    add_format(parser)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "out", type=Path, metavar="OUT", help="gets the site as OUT/html, and what makes the next build quick"
+    )
+    add_building(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from derivations.publishing import build_book, serve
+
+    as_json = options.format == "json"
+    report = partial(print, flush=True, file=sys.stderr if as_json else sys.stdout)
+    course = chosen_course(options)
+    front_page = build_book(
+        course.folder,
+        options.out,
+        only=options.chapters,
+        jobs=options.jobs,
+        exercises=options.exercises,
+        solutions=not options.no_solutions,
+        interactive=options.interactive,
+        title=options.title,
+        author=options.author,
+        notation=options.notation,
+        report=report,
+    )
+    if as_json:
+        print_json({"front_page": str(front_page)})
+    if options.serve is not False:
+        serve(front_page.parent, options.serve, report)
+    elif options.interactive:
+        report(f"The answer boxes need a web server: add --serve, or publish the folder {front_page.parent}")
+    else:
+        report(f"Open {front_page}")
+    return 0

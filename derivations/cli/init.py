@@ -1,0 +1,49 @@
+"""``derivations init``: start an editable copy of the course."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+
+from derivations.cli.book import add_settings
+from derivations.cli.console import add_format, as_command, print_json, write_atomically
+from derivations.errors import UserError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="where to put it")
+    add_settings(parser)
+    parser.add_argument("--force", action="store_true", help="replace files that exist and differ")
+    add_format(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from derivations.publishing._starting import copy
+
+    copied = copy(
+        title=options.title,
+        author=options.author,
+        notation=options.notation,
+        solutions=not options.no_solutions,
+        chapters=options.chapters,
+    )
+    files = {options.folder / name: content for name, content in copied.items()}
+    for folder in sorted({folder for path in files for folder in path.parents}):
+        if os.path.lexists(folder) and not folder.is_dir():
+            raise UserError(f"{folder} is not a folder, so nothing was written")
+    files = {path: new for path, new in files.items() if not (path.is_file() and path.read_bytes() == new)}
+    if not options.force and (taken := [path for path in files if os.path.lexists(path)]):
+        others = f", as do {len(taken) - 1} more" * (len(taken) > 1)
+        raise UserError(f"{taken[0]} exists{others}, so nothing was written; add --force to replace")
+    for path, content in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content)
+    command = ["derivations", "book", str(options.folder / "_build"), f"--course={options.folder}"]
+    if options.format == "json":
+        print_json({"files": [*map(str, files)], "build": command})
+    else:
+        print(f"Wrote {len(files)} file{'s' * (len(files) != 1)} to {options.folder}.")
+        print("The settings are in course.toml, and the list of chapters is in book/_toc.yml.")
+        print(f"To build it:\n  {as_command(command)}")
+    return 0
