@@ -31,7 +31,7 @@ def in_notation(exercise: Exercise, notation: Notation) -> Exercise:
 def mark(original: Exercise, items: Sequence[Item], seconds: float) -> Result:
     """Mark an answer that is written in the exercise's notation, and quote it in that notation."""
     notation = original._notation
-    names = [name for latex in lettering.formulas_in(_whole(original)) for name in lettering.names_in(latex)]
+    names = [name for latex in lettering.formulas_in(_whole(original)) for name in lettering.mentioned(latex)]
     undo, spellings = notation.undoing(names), list(map(formulas.latex, notation.spellings))
 
     def ours(source: Source) -> Source:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import html
 import os
 import re
 import shutil
@@ -141,14 +140,14 @@ def _furniture(course: _course.Course, out: Path) -> dict[str, bytes]:
     import yaml
 
     from derivations.publishing._contents import settings
+    from derivations.publishing._pages import inert
 
     books = [_course.STOCK / "book"] * course.borrows + [course.folder / "book"]
     files = {name: content for book in books for name, content in _book_files(book, out).items()}
     path = books[-1] / "_config.yml"
     own = {"title": course.title, "author": course.author}
     config = settings(path if path.exists() else books[0] / "_config.yml")
-    # The theme takes these as HTML.
-    config |= {key: html.escape(text, quote=False) for key, text in own.items() if text}
+    config |= {key: inert(text) for key, text in own.items() if text}
     if course.notation.lower().endswith(".toml"):
         files[f"_static/{Path(course.notation).name}"] = Path(course.notation).read_bytes()
     return files | {"_config.yml": yaml.safe_dump(config).encode()}

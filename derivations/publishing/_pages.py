@@ -31,9 +31,14 @@ def title_of(markdown: str, otherwise: str) -> str:
     return found[1] if found else otherwise
 
 
+def inert(text: str) -> str:
+    """Text that opens no tag or entity. The theme escapes a title in some places and not in others."""
+    return re.sub(r"<|&(?=[\w#]+;)", "\\g<0>\N{WORD JOINER}", " ".join(text.split()))
+
+
 def titled(markdown: str, title: str) -> str:
     """The page under another title, which stays text."""
-    return _TITLE.sub(lambda _: "# " + prose.markdown(title.replace("$", r"\$")), markdown, count=1)
+    return _TITLE.sub(lambda _: "# " + prose.markdown(inert(title).replace("$", r"\$")), markdown, count=1)
 
 
 def prose_of(notebook: Any) -> str:

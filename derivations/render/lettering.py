@@ -61,7 +61,7 @@ def _found(formula: str, plain: bool, also: Sequence[str]) -> Iterator[tuple[re.
             yield match, tree
 
 
-def names_in(formula: str) -> list[Basic]:
+def mentioned(formula: str) -> list[Basic]:
     """The names in some LaTeX, which need not be readable as a whole."""
     return [tree for _, tree in _found(formula, False, ())]
 

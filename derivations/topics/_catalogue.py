@@ -83,7 +83,13 @@ class Topic:
 
     @cached_property
     def _worked(self) -> Derivation:
-        return replace(self.work(), name=self.name, title=self.title)
+        worked = self.work()
+        if not isinstance(worked, Derivation):
+            raise UserError(f"the function for {self.name!r} must return its Derivation")
+        labels = {step.label for step in worked.steps}
+        for label in (label for label in self.headlines or () if label not in labels):
+            raise UserError(f"no step is labelled {label!r}, which is among the headlines of {self.name!r}")
+        return replace(worked, name=self.name, title=self.title)
 
     @cached_property
     def _rehearsed(self) -> Derivation:

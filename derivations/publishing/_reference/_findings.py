@@ -57,18 +57,17 @@ def described(shown: Record | Excerpt | Foundations) -> Description | None:
         return None
     labels = [None] if topic.headlines is None else topic.headlines
     results = {at: record._entries[at] for at in sorted(map(record._index, labels))}
-    common = [fact for fact in record._assumed if all(fact in entry.assumed for entry in results.values())]
+    assumed = [fact for fact in record._assumed if any(fact in entry.assumed for entry in results.values())]
     cited = {step.law.name for step in record.steps if step.law}
 
     def condition(entry: Entry) -> str:
-        own = [*entry.step.supposing, entry.guard, *(it for it in entry.assumed if it not in common)]
-        return series(outline.inline(dict.fromkeys(own)))
+        return series(outline.inline(dict.fromkeys([*entry.step.supposing, entry.guard])))
 
     def displayed(statement: sp.Basic) -> str:
         return formulas.latex(statement, outline.notation, width=_WIDTH)
 
-    meanings = _meanings(record, [*(entry.conclusion for entry in results.values()), *common])
-    setting = {"With": outline.inline(meanings), "Assuming": outline.inline(common)}
+    meanings = _meanings(record, [*(entry.conclusion for entry in results.values()), *assumed])
+    setting = {"With": outline.inline(meanings), "Assuming": outline.inline(assumed)}
     return Description(
         name=record.name,
         title=outline.title,
@@ -98,7 +97,7 @@ def _meanings(record: Record, statements: list[sp.Basic]) -> list[sp.Basic]:
     wanted, found = names_in(*statements) - given, []
     for step in reversed(record.steps):
         if step.status is Status.DEFINED and step.where is sp.true and not step.supposing:
-            if step.statement.lhs.name in wanted:
+            if names_in(step.statement.lhs) & wanted and step.statement.lhs.is_Symbol:
                 found.append(step.statement)
                 wanted |= names_in(step.statement.rhs) - given
     return found[::-1]

@@ -81,7 +81,7 @@ class Notation:
         """The same for a page of prose, and the statements that are shown in it."""
         trees, rate = list(statements), QUANTITIES["arrival_rate"]
         for formula in lettering.formulas_in(markdown):
-            trees += lettering.names_in(formula)
+            trees += lettering.mentioned(formula)
             meanings = (lettering.read(f"{name} = {value}") for name, value in _MEANING.findall(formula))
             trees += [tree for tree in meanings if tree is not None and tree.has(rate)]
         if _SEVERAL_SERVERS.search(markdown):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from derivations.errors import UserError
+from derivations.errors import need_extra
 from derivations.render import prose
 from derivations.render.notations import Notation, chosen
 
@@ -49,12 +49,11 @@ _STYLE: dict[Any, Any] = {
 @contextmanager
 def styled(*, width: float = _WIDTH, height: float = 3.2) -> Iterator[Figure]:
     """A new figure, sized in inches. Our style holds within the block and leaves the user's own alone."""
-    try:
-        import matplotlib
-        from matplotlib.figure import Figure
-        from matplotlib.rcsetup import cycler
-    except ImportError as error:
-        raise UserError("plots need matplotlib: install derivations[plots]") from error
+    need_extra("plots", "a plot", "matplotlib")
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.rcsetup import cycler
+
     colours = cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY])
     with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": colours}):
         yield Figure(figsize=(width, height))
