@@ -2,8 +2,6 @@
 
 import json
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 
 import pytest
@@ -107,13 +105,3 @@ def test_show_gives_the_documented_json(capsys):
 def test_show_offers_the_nearest_name(capsys):
     assert main(["show", "birth-deth"]) == 2
     assert "birth-death" in capsys.readouterr().err
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_every_export_compiles_in_ordinary_notes(sample, tmp_path):
-    body = "".join(render.latex(derivation) for derivation in (sample, *(topic() for topic in catalogue())))
-    preamble = r"\documentclass{article}\usepackage{amsmath,amssymb}\begin{document}"
-    (tmp_path / "notes.tex").write_text(f"{preamble}\n{body}\\end{{document}}\n", encoding="utf-8")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "notes.tex"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300)
-    assert run.returncode == 0, run.stdout.decode(errors="replace")[-1500:]

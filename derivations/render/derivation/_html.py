@@ -60,7 +60,7 @@ def _display(source: str) -> str:
 
 def _step(row: Row, notation: Notation | None) -> str:
     number = _div(f"({row.number})", f"flex:0 0 2.5em;font-size:0.85em;{_QUIET}")
-    formula = _div(_display(_formula(row, notation)), f"flex:999 1 auto;{_SCROLL}")
+    formula = _div(_display(row.formula(notation, _WIDTH)), f"flex:999 1 auto;{_SCROLL}")
     mark = (
         f'<span style="color:{_COLOURS[row.status]};font-weight:600">{MARKS[row.status]} {row.status}</span>'
     )
@@ -73,19 +73,6 @@ def _step(row: Row, notation: Notation | None) -> str:
     lead_in = row.lead_in and _div(prose.html(row.lead_in), f"font-style:italic;{_SCROLL}")
     style = f"display:flex;align-items:center;padding:0.4em 0.5em 0.4em 0.6em;{_EDGES[row.status]}"
     return f'{lead_in}<div class="step step-{row.status}" style="{style}">{number}{body}</div>'
-
-
-def _formula(row: Row, notation: Notation | None) -> str:
-    step, indent = row.step, ""
-    guard = "" if row.guard is None else r"\qquad \text{if } " + formulas.latex(row.guard, notation)
-    if row.opening is not None:
-        left = formulas.latex(row.opening.args[0], notation)
-        aligns = formulas.estimated_width(left) <= _WIDTH / 4
-        indent = rf"\hphantom{{{left}}} " if aligns else r"\qquad "
-    room = _WIDTH - formulas.estimated_width(indent.removeprefix(r"\hphantom") + guard)
-    source = formulas.latex(step.statement, notation, width=room, continues=bool(indent))
-    rows = source.removesuffix(r" \end{aligned}")
-    return indent + rows + guard + source[len(rows) :]
 
 
 def _foundations(outline: Outline) -> Iterator[str]:

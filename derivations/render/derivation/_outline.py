@@ -48,6 +48,21 @@ class Row(NamedTuple):
         """The reason and the proviso, as sentences."""
         return " ".join(sentence(part) for part in (self.reason, self.proviso) if part)
 
+    def formula(
+        self, notation: Notation | None, width: float, *, tight: bool = False, instead: Basic | None = None
+    ) -> str:
+        """The statement and its guard in LaTeX, set flush left. A link stands under its chain's sign."""
+        indent = ""
+        guard = "" if self.guard is None else r"\qquad \text{if } " + formulas.latex(self.guard, notation)
+        if self.opening is not None:
+            left = formulas.latex(self.opening.args[0], notation)
+            indent = rf"\hphantom{{{left}}} " if formulas.estimated_width(left) <= width / 4 else r"\qquad "
+        room = width - formulas.estimated_width(indent.removeprefix(r"\hphantom"))
+        statement = self.step.statement if instead is None else instead
+        return indent + formulas.latex(
+            statement, notation, width=room, continues=bool(indent), tight=tight, after=guard
+        )
+
 
 class Statute(NamedTuple):
     """A law as it is quoted in full."""

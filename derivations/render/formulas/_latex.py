@@ -17,7 +17,8 @@ _TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|begin|left|lim)(?![a-z])")
 _FENCES = {"{": r"\{", "}": r"\}", "⌊": r"\lfloor ", "⌋": r"\rfloor", "⌈": r"\lceil ", "⌉": r"\rceil"}
 _BUILT_IN = re.compile(r"ln|log|exp|min|max|sec|csc|(?:sin|cos|tan|cot)h?|arc(?:sin|cos|tan)")
 _ESCAPES = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
-_SPECIAL = re.compile(r"[\\^~{}$&#%_]")
+_ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}  # Else ¡, ¿ and a dash.
+_SPECIAL = re.compile(r"[\\^~{}$&#%_<>|]")
 _PLAIN_ENDING = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z0-9])$")
 
 

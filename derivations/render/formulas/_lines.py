@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 import sympy as sp
 from sympy import Basic
 
 from derivations.judge import terms
+from derivations.render.formulas._breaks import broken, hanging
 from derivations.render.formulas._latex import LatexPrinter
 from derivations.render.formulas._names import Renaming
 from derivations.render.formulas._statements import Printer
@@ -15,15 +17,24 @@ from derivations.render.formulas._text import TextPrinter
 from derivations.render.formulas._width import estimated_width
 
 _Measure = Callable[[str], float]
+_Rows = list[tuple[bool, str]]
+"""Lines, each with whether it is indented."""
 
 
 def latex(
-    tree: Basic, notation: Renaming | None = None, *, width: float | None = None, continues: bool = False
+    tree: Basic,
+    notation: Renaming | None = None,
+    *,
+    width: float | None = None,
+    continues: bool = False,
+    tight: bool = False,
+    after: str = "",
 ) -> str:
     r"""A term or a statement in LaTeX, just as it was written.
 
     A formula wider than ``width`` ems is broken into an ``aligned`` block, at its relation sign and between
-    its terms. With ``continues``, a relation is the next link of a chain, and its left side is left out.
+    its terms, and if ``tight`` also within a term. With ``continues``, a relation is the next link of a
+    chain, and its left side is left out. ``after`` is LaTeX that ends the last line, or gets its own.
 
     >>> rho = sp.Symbol("rho")
     >>> print(latex(sp.And(rho > 0, rho < 1)))
@@ -31,13 +42,18 @@ def latex(
     """
     tree = _written(tree, notation)
     head, rows = _broken(LatexPrinter(tree), tree, width, continues, estimated_width)
+    rows = _finished(rows, math.inf if width is None else width - estimated_width(head), after, tight=tight)
     if len(rows) == 1:
         return f"{head} {rows[0][1]}".strip()
     return rf"\begin{{aligned}} {_aligned(head, rows)} \end{{aligned}}"
 
 
-def latex_chain(links: Sequence[Basic], notation: Renaming | None = None, *, width: float) -> list[str]:
+def latex_chain(
+    links: Sequence[Basic], notation: Renaming | None = None, *, width: float, after: Sequence[str] = ()
+) -> list[str]:
     r"""The rows of each link of a chain, for one ``align`` environment that is ``width`` ems wide.
+
+    ``after`` has the LaTeX that follows each link.
 
     >>> a, b, c = sp.symbols("a b c")
     >>> latex_chain([sp.Eq(a, b), sp.Lt(b, c)], width=30)
@@ -48,15 +64,34 @@ def latex_chain(links: Sequence[Basic], notation: Renaming | None = None, *, wid
     head, rows = _arranged(left, right, width, estimated_width, leads=bool(rest))
     room = width - estimated_width(head)
     later = (_broken(LatexPrinter(link), link, room, True, estimated_width) for link in rest)
-    return [_aligned(head, rows), *(_aligned(*link) for link in later)]
+    return [
+        _aligned(head, _finished(rows, room, ending, tight=True))
+        for (head, rows), ending in zip([(head, rows), *later], after or [""] * len(links), strict=True)
+    ]
 
 
 def _written(tree: Basic, notation: Renaming | None) -> Basic:
     return tree if notation is None else notation.written(tree)
 
 
-def _aligned(head: str, rows: Sequence[tuple[bool, str]]) -> str:
-    lines = (r"\quad " * indented + "{}" * (indented and row[0] in "+-") + row for indented, row in rows)
+def _finished(rows: _Rows, room: float, after: str, *, tight: bool) -> _Rows:
+    """The rows with their ending, and if ``tight`` with each that is still too wide broken again."""
+    *rows, (indented, last) = rows
+    if not after or estimated_width(last + after) + indented <= room:
+        rows.append((indented, last + after))
+    else:
+        rows += [(indented, last + "," * after.startswith(",")), (False, after.lstrip(", "))]
+    if not tight:
+        return rows
+    return [
+        (indented or place > 0, line)
+        for indented, row in rows
+        for place, line in enumerate(broken(row, room - indented))
+    ]
+
+
+def _aligned(head: str, rows: _Rows) -> str:
+    lines = (rf"\quad {hanging(row)}" if indented else row for indented, row in rows)
     return f"{head} &".lstrip() + r" \\ &".join(lines)
 
 
@@ -76,7 +111,7 @@ def text(
 
 def _broken(
     printer: Printer, tree: Basic, width: float | None, continues: bool, measure: _Measure
-) -> tuple[str, list[tuple[bool, str]]]:
+) -> tuple[str, _Rows]:
     """What stands left of the alignment, and each row right of it with whether it is indented."""
     left, right = _pieces(printer, tree)
     return _arranged([] if continues and isinstance(tree, sp.Rel) else left, right, width, measure)
@@ -84,7 +119,7 @@ def _broken(
 
 def _arranged(
     left: Sequence[str], right: Sequence[str], width: float | None, measure: _Measure, *, leads: bool = False
-) -> tuple[str, list[tuple[bool, str]]]:
+) -> tuple[str, _Rows]:
     """A long left side gets rows of its own if the formula is too wide, or ``leads`` further links."""
     head = " ".join(left)
     if width is None or (not leads and measure(" ".join([head, *right])) <= width):
@@ -116,7 +151,7 @@ def _terms(printer: Printer, tree: Basic) -> list[str]:
     return printer.summands(tree) if tree.is_Add else [printer.show(tree)]
 
 
-def _filled(pieces: Sequence[str], width: float, measure: _Measure) -> list[tuple[bool, str]]:
+def _filled(pieces: Sequence[str], width: float, measure: _Measure) -> _Rows:
     rows: list[str] = []
     for piece in pieces:
         if rows and measure(f"{rows[-1]} {piece}") + 2 * (len(rows) > 1) <= width:

@@ -11,13 +11,13 @@ _WIDTHS = {
     token: width
     for width, tokens in {
         0.0: "&",
-        0.2: r"\, \; \left \right",
+        0.2: r"\, \; \left \right \biggl \biggr",
         0.33: r"( ) [ ] | ! ' \lvert \rvert t i j",
         0.45: r",",
         0.75: r"\cdot \mid m E P L \sqrt",
         0.9: r"N M \int \ln",
         1.05: r"W \quad \infty",
-        1.2: r"+ - \in",
+        1.2: r"+ - \in \times",
         1.35: r"= < > \le \ge \ne \to",
         1.6: r"\sum \prod \lim \min \max \exp \log \sin \cos",
         2.0: r"\qquad",
