@@ -6,6 +6,7 @@ import argparse
 import os
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,7 @@ from derivations.reading.files import KEYWORDS, MAX_FILE_BYTES, Reader, Unreadab
 
 if TYPE_CHECKING:
     from derivations.checking.api import Report, Settings
+    from derivations.checking.report import CheckedStep
     from derivations.reading.document import Item
 
 _EXAMPLES = {
@@ -34,6 +36,12 @@ _EXAMPLES = {
 }
 _SEVERITY = (0, 3, 1, 2)
 """Exit statuses from best to worst. Several files exit with the worst of theirs."""
+_FAULTS = {
+    "wrong": ("wrong",),
+    "unsettled": ("wrong", "undecided", "unread"),
+    "empty": ("wrong", "undecided", "unread"),
+}
+"""For each level of ``--fail-on``, the steps that keep a file from passing."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,9 +56,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="LaTeX, Markdown, a notebook or plain text; - is standard input",
     )
     add_settings(parser)
+    parser.add_argument(
+        "--fail-on",
+        choices=_FAULTS,
+        default="empty",
+        metavar="LEVEL",
+        help="what fails, besides an unreadable file: `wrong` steps; `unsettled` (undecided or unread) ones "
+        "too; or also `empty` files, with no step (the default)",
+    )
     output = parser.add_argument_group("the report")
     add_format(output, "html")
     output.add_argument("--all", action="store_true", help="show every step, not only the problems")
+    output.add_argument(
+        "-q", "--quiet", action="store_true", help="show only what fails, and nothing if all is well"
+    )
     output.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the report to this file")
 
 
@@ -86,11 +105,13 @@ def settings_from(options: argparse.Namespace) -> Settings:
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.quiet and (options.all or options.format != "text" or options.output):
+        raise UserError("--quiet shortens the text on the terminal; leave out --all, --format and --output")
     if options.output:
         _vet_output(options.output, [*options.files, *options.macros])
     settings = settings_from(options)
     reports = [_report(name, settings) for name in dict.fromkeys(options.files)]
-    rendered = _rendered(reports, options)
+    rendered = _failures(reports, options) if options.quiet else _rendered(reports, options)
     if options.output:
         write_atomically(options.output, rendered)
         from derivations.render.reports import summary
@@ -98,7 +119,29 @@ def run(options: argparse.Namespace) -> int:
         print(f"{summary(reports)} The report is in {options.output}.", file=sys.stderr)
     else:
         sys.stdout.write(rendered)
-    return max((report.exit_status for report in reports), key=_SEVERITY.index)
+    return max((_status(report, options.fail_on) for report in reports), key=_SEVERITY.index)
+
+
+def _faults(report: Report, level: str) -> tuple[CheckedStep, ...]:
+    failing = (*_FAULTS[level], *["assumed"] * report.strict)
+    return tuple(step for step in report.steps if step.status in failing)
+
+
+def _status(report: Report, level: str) -> int:
+    excused = report.exit_status == 3 and level != "empty" and not _faults(report, level)
+    return 0 if excused else report.exit_status
+
+
+def _failures(reports: list[Report], options: argparse.Namespace) -> str:
+    """The steps and files that fail, under the tally of everything."""
+    from derivations.render.reports import summary
+
+    level = options.fail_on
+    failed = [replace(it, steps=_faults(it, level)) for it in reports if _status(it, level)]
+    if not failed:
+        return ""
+    findings, _, _ = _rendered(failed, options).rpartition("\n\n")
+    return f"{findings}\n\n{summary(reports)}\n"
 
 
 def _vet_output(output: Path, inputs: list[str]) -> None:
