@@ -1,8 +1,9 @@
 """The equilibrium of a birth-death process, for any rates."""
 
-from derivations.proof import Derivation, Eq, Limit, Product, Sum, Term, finite, o, oo, smooth
+from derivations.proof import Derivation, Eq, Limit, Product, Sum, Term, finite, o, oo
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
+from derivations.topics._short_interval import to_the_limit
 from derivations.topics.symbols import birth, death, h, i, k, lam, move, mu, n, p, pi, rho, t
 
 
@@ -68,16 +69,7 @@ def _forward_equations(d: Derivation) -> Derivation:
         by=["rates", "stay"],
     )
     flow = birth(n - 1) * p(n - 1, t) - (birth(n) + death(n)) * p(n, t) + death(n + 1) * p(n + 1, t)
-    d = d.claim(
-        Eq((p(n, t + h) - p(n, t)) / h, flow + o(h) / h), "subtract $p_n(t)$ and divide by $h$", where=n >= 1
-    )
-    d = d.both_sides(
-        lambda side: Limit(side, h, 0),
-        r"let $h \to 0$: the forward equation",
-        giving=Eq(p.prime(n, t), flow),
-        provided=smooth(p(n, t)),
-        label="forward",
-    )
+    d = to_the_limit(d, flow, "forward", where=n >= 1, remark=": the forward equation")
     d = d.claim(
         Eq(move(0, 0, h), 1 - birth(0) * h + o(h)),
         "in state 0 there is nobody to die",
@@ -89,10 +81,7 @@ def _forward_equations(d: Derivation) -> Derivation:
         by=["markov", "rates"],
     )
     flow = -birth(0) * p(0, t) + death(1) * p(1, t)
-    d = d.claim(Eq((p(0, t + h) - p(0, t)) / h, flow + o(h) / h), "subtract $p_0(t)$ and divide by $h$")
-    return d.both_sides(
-        lambda side: Limit(side, h, 0), r"let $h \to 0$", giving=Eq(p.prime(0, t), flow), label="forward0"
-    )
+    return to_the_limit(d, flow, "forward0")
 
 
 def global_balance(d: Derivation) -> Derivation:

@@ -1,8 +1,9 @@
 """The forward equations and global balance of any continuous-time Markov chain on finitely many states."""
 
-from derivations.proof import Derivation, Eq, Limit, Sum, Term, function, o, smooth
+from derivations.proof import Derivation, Eq, Sum, Term, function, o
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
+from derivations.topics._short_interval import to_the_limit
 from derivations.topics.symbols import K, h, i, j, move, n, p, pi, t
 
 q = laws.jump_rate
@@ -47,16 +48,7 @@ def forward_equations() -> Derivation:
     inflow = states(i, p(i, t) * q(i, n))
     d = d.equals(p(n, t) - h * leaving(n) * p(n, t) + h * inflow + o(h), "join the sums, since $q_{n,n} = 0$")
     flow = inflow - leaving(n) * p(n, t)
-    d = d.claim(
-        Eq((p(n, t + h) - p(n, t)) / h, flow + o(h) / h), "subtract $p_n(t)$ and divide by $h$", where=state
-    )
-    d = d.both_sides(
-        lambda side: Limit(side, h, 0),
-        r"let $h \to 0$: the forward equation",
-        giving=Eq(p.prime(n, t), flow),
-        provided=smooth(p(n, t)),
-        label="forward",
-    )
+    d = to_the_limit(d, flow, "forward", where=state, remark=": the forward equation")
     d = d.claim(
         Eq(p.prime(n, t), 0),
         "in equilibrium the probabilities do not change",

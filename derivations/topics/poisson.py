@@ -5,7 +5,6 @@ from derivations.proof import (
     Derivative,
     E,
     Eq,
-    Limit,
     P,
     Sum,
     Term,
@@ -14,10 +13,10 @@ from derivations.proof import (
     factorial,
     o,
     oo,
-    smooth,
 )
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
+from derivations.topics._short_interval import to_the_limit
 from derivations.topics.symbols import T, count, h, i, lam, n, p, s, t
 
 
@@ -84,27 +83,10 @@ def _differential_equations(d: Derivation) -> Derivation:
     )
     d = d.equals(p(n, t) - lam * h * p(n, t) + lam * h * p(n - 1, t) + o(h), "gather the negligible terms")
     slope = -lam * p(n, t) + lam * p(n - 1, t)
-    d = d.claim(
-        Eq((p(n, t + h) - p(n, t)) / h, slope + o(h) / h), "subtract $p_n(t)$ and divide by $h$", where=n >= 1
-    )
-    d = d.both_sides(
-        lambda side: Limit(side, h, 0),
-        r"let $h \to 0$",
-        giving=Eq(p.prime(n, t), slope),
-        provided=smooth(p(n, t)),
-        label="ode",
-    )
+    d = to_the_limit(d, slope, "ode", where=n >= 1)
     d = d.claim(Eq(p(0, t + h), p(0, t) * p(0, h)), "for $n = 0$ the sum has one term", by="convolution")
     d = d.equals(p(0, t) - lam * h * p(0, t) + o(h), "put in the chance of no arrival", by="p0(h)")
-    d = d.claim(
-        Eq((p(0, t + h) - p(0, t)) / h, -lam * p(0, t) + o(h) / h), "subtract $p_0(t)$ and divide by $h$"
-    )
-    return d.both_sides(
-        lambda side: Limit(side, h, 0),
-        r"let $h \to 0$",
-        giving=Eq(p.prime(0, t), -lam * p(0, t)),
-        label="ode0",
-    )
+    return to_the_limit(d, -lam * p(0, t), "ode0")
 
 
 def _scaled(n: Term | int) -> Term:
