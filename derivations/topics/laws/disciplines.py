@@ -1,10 +1,14 @@
 """The laws of the chapters on orders of service and on priorities."""
 
-from derivations.proof import E, Eq, law, nonnegative, parameter
-from derivations.topics.laws.foundations import Y, Z
-from derivations.topics.symbols import A, T
+from derivations.proof import E, Eq, Sum, finite, function, implies, law, nonnegative, oo, parameter
+from derivations.topics.laws.foundations import Y, Z, c, f, g, part
+from derivations.topics.symbols import A, N, T, j, n, x
 
 counted = parameter("nu", nonnegative)
+share, mean_share = function("Z_#", n, x, domain=nonnegative, is_random=True), function("g_#", n, x)
+from_state = function("Y_#", n, domain=nonnegative, is_random=True)
+up, down = function("b_#", n, domain=nonnegative), function("d_#", n, domain=nonnegative)
+_total = Sum(part(j), (j, 1, A))
 
 SAME_WORKLOAD = law(
     "Work conservation",
@@ -20,8 +24,48 @@ STOPPED_ARRIVALS = law(
     "the mean number of arrivals in a time that cannot foresee them is their rate times its mean length",
     Eq(E(A), counted * E(T)),
     needs=[
-        "$A$ counts Poisson arrivals during $T$: all, or each with one fixed chance whatever went before",
+        "$A$ counts Poisson arrivals during $T$: all, or each with a fixed chance given the past at its arrival",
         r"$\nu$ is the rate of those counted",
         "whether $T$ is over at a given moment does not depend on later arrivals",
+    ],
+)
+COPIES = law(
+    "Moments of a sum of copies",
+    "given how many independent terms there are, their means add up, and so do their variances",
+    Eq(E(_total, given=(T, A)), A * E(Y))
+    & Eq(E(_total**2, given=(T, A)), A * E(Y**2) + A * (A - 1) * E(Y) ** 2),
+    given=[finite(E(Y**2))],
+    needs=["the $Y_j$ have the distribution of $Y$, and are independent of one another and of $T$ and $A$"],
+)
+SHARES = law(
+    "Conditioning on the state",
+    "a total is, on average, the number who share it times the mean share of one picked at random",
+    Eq(E(Y), E(N * mean_share(N, T))),
+    given=[implies(n >= 1, Eq(E(share(n, x)), mean_share(n, x)))],
+    needs=[
+        "$Y$ is the total of $N$ shares",
+        "given $N = n$ and $T = x$, one picked at random has the distribution of $Z_n(x)$",
+    ],
+)
+COUNTABLE_MIXTURE = law(
+    "Conditioning on a count",
+    "the moments of a time are the averages of those that it has in each case",
+    Eq(E(Y), Sum(f(n) * E(from_state(n)), (n, 0, oo)))
+    & Eq(E(Y**2), Sum(f(n) * E(from_state(n) ** 2), (n, 0, oo))),
+    needs=["with chance $f(n)$, $Y$ has the distribution of $Y_n$, and otherwise it is zero"],
+)
+FIRST_STEP = law(
+    "First-step analysis",
+    "the moments of the time to absorption are the only polynomials that solve the first-step equations",
+    Eq(E(from_state(n)), f(n)) & Eq(E(from_state(n) ** 2), g(n)),
+    given=[
+        Eq(c * f(n), 1 + up(n) * f(n + 1) + down(n) * f(n - 1)),
+        Eq(c * g(n), 2 * f(n) + up(n) * g(n + 1) + down(n) * g(n - 1)),
+    ],
+    needs=[
+        "a Markov chain leaves state $n$ at rate $c$: upwards at rate $b_n$, downwards at rate $d_n$ (with "
+        "$d_0 = 0$), and otherwise by absorption",
+        "$Y_n$ is the time from state $n$ to absorption, and all its moments are finite",
+        "$f$ and $g$ are polynomials",
     ],
 )
