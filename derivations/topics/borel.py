@@ -37,7 +37,7 @@ def _inverted(
     )
 
 
-@derivation("borel-distribution", "The Borel distribution")
+@derivation("borel-distribution", "The Borel distribution", headlines=["distribution", "variance"])
 def borel_distribution() -> Derivation:
     """The number served in a busy period of the M/D/1 queue."""
     d = Derivation.under(Eq(S, 1 / mu))

@@ -37,7 +37,9 @@ theta = function("theta", h)
 """The point at which a transform equation takes the service's transform."""
 
 
-@derivation("busy-period-transform", "The transform equations of the busy period")
+@derivation(
+    "busy-period-transform", "The transform equations of the busy period", headlines=["duration", "number"]
+)
 def busy_period_transform() -> Derivation:
     """Condition on the first service and on the arrivals during it."""
     d = define_transform(stable_model(), B_star, B, "the busy period")
@@ -161,7 +163,11 @@ def _read_off(d: Derivation, star: Family, total: Term, square: Term, variance: 
     return d.claim(Eq(Var(total), variance), "subtract the square of the mean", by="mean", label="variance")
 
 
-@derivation("busy-period-moments", "The mean and the variance of a busy period")
+@derivation(
+    "busy-period-moments",
+    "The mean and the variance of a busy period",
+    headlines=["second-moment", "with-variance"],
+)
 def busy_period_moments() -> Derivation:
     """Expand the transform equation at zero. The second moment is found to be finite, not assumed so."""
     slope, square = 1 / (1 - rho), E(S**2) / (1 - rho) ** 3
@@ -224,7 +230,11 @@ def busy_customers_moments() -> Derivation:
     )
 
 
-@derivation("mm1-busy-period", "The busy period of the M/M/1 queue")
+@derivation(
+    "mm1-busy-period",
+    "The busy period of the M/M/1 queue",
+    headlines=["transform", "variance", "customers-variance"],
+)
 def mm1_busy_period() -> Derivation:
     """The transform equation is a quadratic, and only one root can be a transform."""
     total = lam + mu + s

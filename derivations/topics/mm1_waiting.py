@@ -38,7 +38,11 @@ def _decay(t: Term) -> Term:
     return exp(-(mu - lam) * t)
 
 
-@derivation("mm1-waiting-time", "The sojourn and the wait in the M/M/1 queue")
+@derivation(
+    "mm1-waiting-time",
+    "The sojourn and the wait in the M/M/1 queue",
+    headlines=["sojourn-tail", "wait-tail", "no-wait"],
+)
 def mm1_waiting_time() -> Derivation:
     """A customer is still there while the server has not got through those whom it found."""
     d = Derivation.under(
@@ -142,7 +146,11 @@ def exponential_model() -> Derivation:
     return d.claim(Eq(S_star(s), mu / (mu + s)), "integrate", by="S^*", label="service")
 
 
-@derivation("mm1-waiting-by-transform", "The M/M/1 sojourn and wait, from the transform equations")
+@derivation(
+    "mm1-waiting-by-transform",
+    "The M/M/1 sojourn and wait, from the transform equations",
+    headlines=["sojourn-transform", "wait-transform"],
+)
 def mm1_waiting_by_transform() -> Derivation:
     """Put exponential service into the Pollaczek-Khinchine equations, and recognise what comes out."""
     rate = mu - lam

@@ -123,7 +123,11 @@ def _solution(d: Derivation) -> Derivation:
     )
 
 
-@derivation("pk-transform-times", "The transform equations for the sojourn and the wait")
+@derivation(
+    "pk-transform-times",
+    "The transform equations for the sojourn and the wait",
+    headlines=["sojourn", "wait"],
+)
 def pk_transform_times() -> Derivation:
     """In order of arrival, a departure leaves behind just those who came during its sojourn."""
     d = stable_model()

@@ -54,7 +54,7 @@ def expand(d: Derivation, time: Term, order: int, reason: str, **options: Unpack
     return d.cite(transforms.TRANSFORM_FROM_MOMENTS, reason, putting, **options)
 
 
-@derivation("wait-moments", "The mean and the variance of the wait")
+@derivation("wait-moments", "The mean and the variance of the wait", headlines=["second-moment", "variance"])
 def wait_moments() -> Derivation:
     """Expand the transform at zero. No moment of the wait is assumed to be finite."""
     d = define_transform(stable_model(), D_star, D, "the wait")
@@ -152,7 +152,7 @@ def _sojourn(d: Derivation) -> Derivation:
     )
 
 
-@derivation("takacs-recursion", "Takács' recursion for the moments of the wait")
+@derivation("takacs-recursion", "Takács' recursion for the moments of the wait", headlines=["recursion"])
 def takacs_recursion() -> Derivation:
     """Differentiate the transform equation again and again, and then put s = 0."""
     d = define_transform(stable_model(), D_star, D, "the wait")
