@@ -20,7 +20,7 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -49,6 +49,8 @@ class Record(NamedTuple):
     service_start_date: float
     service_time: float
     exit_date: float
+    queue_size_at_arrival: int
+    """The number that it found, at all stations together."""
     record_type: str = "service"
 
 
@@ -64,8 +66,9 @@ class Visit(NamedTuple):
 
 @dataclass(frozen=True)
 class AwayRun(Run):
-    """One replication. ``rounds`` are the times at which the server reached the first station."""
+    """One replication. The server reached the first of its ``size`` stations at the times ``rounds``."""
 
+    size: int
     visits: Sequence[Visit] = field(repr=False)
     rounds: Sequence[float] = field(repr=False)
     moves: Sequence[tuple[float, int, int]] = field(repr=False)
@@ -75,6 +78,15 @@ class AwayRun(Run):
         if node is None:
             return super().path_at()
         return _path(move for move in self.moves if move[1] == node)
+
+    def by_station(self) -> AwayRun:
+        """This run with the number at each station in its history, which otherwise holds only the total."""
+        numbers = [0] * self.size
+        history = [(0.0, tuple(numbers))]
+        for time, node, change in self.moves:
+            numbers[node - 1] += change
+            history.append((time, tuple(numbers)))
+        return replace(self, history=history)
 
     @property
     def busy_share(self) -> float:
@@ -96,6 +108,11 @@ class AwayRuns(Runs):
     """Replications in which customers may be waiting while nobody is served. Numbers are for all stations."""
 
     runs: tuple[AwayRun, ...]
+
+    def probability(self, number: int | Sequence[int]) -> Estimate:
+        if isinstance(number, Sequence):
+            return Runs(tuple(run.by_station() for run in self.runs), 1).probability(number)
+        return super().probability(number)
 
     @property
     def utilisation(self) -> Estimate:
@@ -192,7 +209,7 @@ class _World:
 
     def __init__(self, generator: random.Random, rate: float, size: int, start: float, end: float) -> None:
         self.generator, self.rate, self.start, self.end = generator, rate, start, end
-        self.queues: list[deque[tuple[int, float]]] = [deque() for _ in range(size)]
+        self.queues: list[deque[tuple[int, float, int]]] = [deque() for _ in range(size)]
         self.now, self.coming = 0.0, generator.expovariate(rate)
         self.arrived = 0
         self.owed = 0
@@ -219,14 +236,16 @@ class _World:
                     f"{_VISITS_PER_ARRIVAL} for each arrival"
                 )
         history = [(time, (number,)) for time, number in _path(self.moves)]
-        return AwayRun(self.start, self.end, self.records, history, {}, self.visits, rounds, self.moves)
+        return AwayRun(
+            self.start, self.end, self.records, history, {}, len(self.queues), self.visits, rounds, self.moves
+        )
 
     def _visit(self, node: int, service: _Draw, quota: float) -> None:
         queue, began, served = self.queues[node - 1], self.now, 0
         while queue and served < quota:
-            (number, came), start, length = queue.popleft(), self.now, service(self.generator)
+            (number, came, found), start, length = queue.popleft(), self.now, service(self.generator)
             self._advance(start + length)
-            self.records.append(Record(number, node, came, start - came, start, length, self.now))
+            self.records.append(Record(number, node, came, start - came, start, length, self.now, found))
             self.moves.append((self.now, node, -1))
             self.owed -= came <= self.end
             served += 1
@@ -236,9 +255,10 @@ class _World:
         """Let in all who come by then. Arrivals stop at twice the end, so that an overload clears."""
         while self.coming <= min(until, 2 * self.end):
             place = self.generator.randrange(len(self.queues))
+            found = self.arrived - len(self.records)
             self.arrived += 1
             self.owed += self.coming <= self.end
-            self.queues[place].append((self.arrived, self.coming))
+            self.queues[place].append((self.arrived, self.coming, found))
             self.moves.append((self.coming, place + 1, 1))
             self.coming += self.generator.expovariate(self.rate)
         self.now = until

@@ -7,10 +7,12 @@ from derivations.proof import (
     Integral,
     P,
     Sum,
+    Term,
     Var,
     counting,
     exp,
     finite,
+    function,
     independent,
     indicator,
     nonnegative,
@@ -22,12 +24,23 @@ from derivations.proof import (
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.branching import service
+from derivations.topics.laws import transforms
 from derivations.topics.laws import vacations as away_laws
+from derivations.topics.laws.transforms import z
 from derivations.topics.mg1_chain import a, mg1_embedded_chain
+from derivations.topics.pk_transforms import (
+    D_star,
+    G,
+    S_star,
+    T_star,
+    define_transform,
+    pk_transform_number,
+    pk_transform_times,
+)
 from derivations.topics.poisson import poisson_distribution
 from derivations.topics.pollaczek_khinchine import pollaczek_khinchine
 from derivations.topics.residual import D, Q, Q_found, R, R_found, residual_service
-from derivations.topics.symbols import A, L, L_q, N, N_arrival, N_next, S, W, W_q, X, j, lam, pi, rho, t
+from derivations.topics.symbols import A, L, L_q, N, N_arrival, N_next, S, T, W, W_q, X, j, lam, pi, rho, s, t
 
 V = random("V", nonnegative)
 """The length of one vacation, or of one switch-over."""
@@ -37,6 +50,8 @@ nu = parameter("nu", positive)
 """The number of vacations in unit time."""
 A_away, N_back = random("A_v", whole), random("N_v", counting)
 """The number who arrive in one vacation, and the number waiting when a run of vacations ends."""
+V_star, Y_star = function("V^*", s), function("Y^*", s)
+"""The transforms of a vacation, and of what is left of a vacation in progress."""
 tau = parameter("tau", positive)
 """The length of a slot."""
 M = parameter("M", counting)
@@ -299,6 +314,134 @@ def _second_moments(d: Derivation) -> Derivation:
     )
     d = d.use(vacation_wait(), "number", "the first route found the mean at a random time")
     return d.claim(Eq(L, E(N)), "the two routes agree", by="at-departures", label="agreement")
+
+
+@derivation("vacation-decomposition", "The stochastic decomposition")
+def vacation_decomposition() -> Derivation:
+    """The transforms of the number and of the wait are those of M/G/1, times that of a residual vacation."""
+    d = serving_or_away()
+    for part in (_residual_transform, _number_transform, _wait_transform):
+        d = part(d)
+    return d
+
+
+def _residual_transform(d: Derivation) -> Derivation:
+    d = define_transform(d, V_star, V, "a vacation")
+    d = d.use(vacation_residual(), "rate", "the number of vacations in unit time", label="rate")
+    d = d.cite(
+        laws.LITTLE_FOR_COSTS,
+        "let a vacation pay at the rate $e^{-sY}$, where $Y$ is what is left of it",
+        {laws.Y: exp(-s * Y) * indicator(Y > 0), lam: nu, laws.Z: Integral(exp(-s * (V - t)), (t, 0, V))},
+        where=s > 0,
+    )
+    d = d.equals(nu * (1 - V_star(s)) / s, "integrate", by="V^*", label="paid")
+    d = d.define(
+        Eq(Y_star(s), E(exp(-s * Y) * indicator(Y > 0)) / (1 - rho)),
+        r"the transform of $Y$, given that the server is away, as it is for a share $1 - \rho$ of the time",
+        where=s > 0,
+    )
+    return d.equals((1 - V_star(s)) / (s * E(V)), "put in the rate", by=["paid", "rate"], label="residual")
+
+
+def _number_transform(d: Derivation) -> Derivation:
+    point = lam * (1 - z)
+    d = define_transform(d, S_star, S, "a service")
+    d = d.define(Eq(G(z), E(z**N)), "the generating function of the number left by a departure", label="G")
+    d = d.use(pk_transform_number(), "arrivals", "the arrivals in a service", by="S^*", label="arrivals")
+    d = d.use(
+        pk_transform_number(),
+        "arrivals",
+        "and in a vacation",
+        {A: A_away, S: V, S_star: V_star},
+        by="V^*",
+        label="in-vacation",
+    )
+    d = d.cite(
+        away_laws.FIRST_SUCCESS,
+        "$N_v$ came in the last vacation of a run",
+        {N: N_back, A: A_away, laws.g: lambda n: 1 - z**n},
+        provided=somebody > 0,
+    )
+    d = d.equals(E(1 - z**A_away) / somebody, "empty vacations add nothing to the mean")
+    d = d.equals((1 - V_star(point)) / somebody, "put in the transform", by="in-vacation", label="back")
+    d = d.use(vacation_chain(), "left-empty", "the chance that a departure leaves nobody", label="left-empty")
+    d = d.claim(
+        Eq(z * z**N_next, (z**N - nobody * (1 - z**N_back)) * z**A),
+        r"put the recursion in the exponent; check the cases $N = 0$ and $N \ge 1$",
+        provided=Eq(N_next, N + nobody * N_back - 1 + A),
+    )
+    d = d.expectation(
+        "take means; the three counts are independent",
+        giving=Eq(z * E(z**N_next), (E(z**N) - empty * E(1 - z**N_back)) * E(z**A)),
+        provided=independent(N, N_back, A),
+        label="means",
+    )
+    d = d.cite(laws.STATIONARITY, "the queue is in equilibrium", {laws.g: lambda n: z**n})
+    d = d.claim(
+        Eq((S_star(point) - z) * G(z), (1 - rho) * S_star(point) * (1 - V_star(point)) / (lam * E(V))),
+        "collect terms; the chance of a last vacation cancels",
+        by=["means", "G", "arrivals", "back", "left-empty"],
+        label="collected",
+    )
+    d = d.use(
+        pk_transform_number(), "tangent", "a transform lies above its tangent", by="S^*", label="tangent"
+    )
+    d = d.claim(S_star(point) > z, "so we may divide", where=z < 1)
+    return d.claim(
+        Eq(G(z), pk_transform_number().right("number") * Y_star(point)),
+        "the generating function for M/G/1, times that of the arrivals in a residual vacation",
+        by=["collected", "residual", "tangent"],
+        where=z < 1,
+        label="number",
+    )
+
+
+def _wait_transform(d: Derivation) -> Derivation:
+    def left(s: Term) -> Term:
+        return (s - lam + lam * S_star(s)) * T_star(s)
+
+    def right(s: Term) -> Term:
+        return (1 - rho) * S_star(s) * (1 - V_star(s)) / E(V)
+
+    d = define_transform(d, T_star, T, "the sojourn")
+    d = d.use(pk_transform_number(), "fixed-time", "the arrivals in a fixed time")
+    d = d.cite(
+        laws.RANDOM_WINDOW,
+        "in order of arrival, the $N$ left behind came during the sojourn $T$, and did not affect it",
+        {laws.g: lambda a: z**a, laws.f: lambda t: exp(-lam * (1 - z) * t), A: N, S: T},
+    )
+    d = d.expectation("the tower rule", giving=Eq(G(z), T_star(lam * (1 - z))), by=["G", "T^*"])
+    d = d.claim(Eq(T_star(s), G(1 - s / lam)), r"write $s$ for $\lambda(1 - z)$", where=s < lam)
+    d = d.claim(
+        Eq((S_star(s) - 1 + s / lam) * T_star(s), (1 - rho) * S_star(s) * (1 - V_star(s)) / (lam * E(V))),
+        "put that into the equation for $G$",
+        by="collected",
+        where=s < lam,
+    )
+    d = d.cite(
+        transforms.IDENTITY_THEOREM,
+        r"multiply by $\lambda$; both sides are built from transforms, so this holds beyond $\lambda$ too",
+        {laws.f: left, laws.g: right, transforms.reach: lam},
+        label="everywhere",
+    )
+    d = define_transform(d, D_star, D, "the wait")
+    d = d.claim(
+        Eq(T_star(s), D_star(s) * S_star(s)),
+        "the sojourn is the wait and then the service, which is independent of it",
+        by=["T^*", "S^*"],
+        provided=[Eq(T, D + S), independent(D, S)],
+        label="product",
+    )
+    d = d.claim(S_star(s) > 0, "so the service may be cancelled", by="S^*", label="positive")
+    d = d.claim(s - lam + lam * S_star(s) >= (1 - rho) * s, "the tangent again", by="tangent")
+    d = d.at_least(0, "so we may divide", strictly=True, where=s > 0)
+    return d.claim(
+        Eq(D_star(s), pk_transform_times().right("wait") * Y_star(s)),
+        "the transform of the M/G/1 wait, times that of a residual vacation",
+        by=["everywhere", "product", "positive", "residual"],
+        where=s > 0,
+        label="wait",
+    )
 
 
 @derivation("slotted-time", "Service in slots")
