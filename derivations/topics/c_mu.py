@@ -23,7 +23,7 @@ n = parameter("n", counting)
 price, speed = function("c_#", i, domain=nonnegative), function("mu_#", i)
 """What a customer of class i costs in unit time, and its service rate."""
 cost, new_cost, new_wait = parameter("H"), parameter("H'"), function("w_#", i)
-"""The cost of waiting in unit time, before and after the change, and the mean waits after it."""
+"""The holding cost in unit time, before and after the change, and the mean waits after it."""
 moved = function("delta_#", i)(n)
 """The mean waiting work that passes from one of the two classes to the other."""
 _free = parameter("y")
@@ -111,11 +111,12 @@ def _costs(d: Derivation) -> Derivation:
 
     d = d.define(Eq(speed(i), 1 / E(service(i))), "the service rate of class $i$", label="speed")
     d = d.define(
-        Eq(cost, first(classes, price(i) * rate(i) * E(wait(i)))),
-        "by Little's law, the cost of those who wait",
+        Eq(cost, first(classes, price(i) * rate(i) * (E(wait(i)) + E(service(i))))),
+        "by Little's law, the cost of those present",
     )
     d = d.define(
-        Eq(new_cost, first(classes, price(i) * rate(i) * new_wait(i))), "and the same in the new order"
+        Eq(new_cost, first(classes, price(i) * rate(i) * (new_wait(i) + E(service(i))))),
+        "and the same in the new order",
     )
     d = d.claim(Eq(new_cost - cost, first(classes, change(i))), "subtract")
     d = d.equals(

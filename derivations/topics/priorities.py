@@ -13,7 +13,6 @@ from derivations.proof import (
     finite,
     function,
     implies,
-    independent,
     nonnegative,
     parameter,
     positive,
@@ -52,6 +51,10 @@ _part, _fair_wait = _times("V_#,#", i, k), _times("G_#,#", i, k)
 
 def is_class(index: Term) -> Statement:
     return (index >= 1) & (index <= classes)
+
+
+def _uncorrelated(one: Term, other: Term) -> Statement:
+    return Eq(E(one * other), E(one) * E(other))
 
 
 def first(count: Term, body: Term) -> Term:
@@ -113,7 +116,7 @@ def class_workload() -> Derivation:
         load(i) * E(_workload(k)) + rate(i) * E(own**2) / 2,
         "one's wait does not depend on one's own service",
         by=["load", "found"],
-        provided=independent(own, delay),
+        provided=_uncorrelated(own, delay),
         label="part",
     )
     d = d.expectation(
@@ -144,8 +147,8 @@ def _use_workload(d: Derivation, reason: str, count: Term) -> Derivation:
 @derivation("conservation-law", "The conservation law for mean waits")
 def conservation_law() -> Derivation:
     """Split the workload by class, under any rule that never idles, interrupts or looks at service times."""
-    d = _work_present(define_classes(Derivation.under()))
-    d = d.define(Eq(rho, upto(classes)), "the whole load", provided=rho < 1)
+    d = _work_present(define_classes(Derivation.under(upto(classes) < 1)))
+    d = d.define(Eq(rho, upto(classes)), "the whole load")
     d = d.define(Eq(V, R + first(classes, _queued(i))), "all work is in service or waiting")
     d = d.claim(Eq(E(V), E(R) + first(classes, E(_queued(i)))), "take means")
     d = d.equals(
@@ -189,7 +192,7 @@ def _work_present(d: Derivation) -> Derivation:
     d = d.equals(
         rate(i) * E(service(i)) * E(wait(i)),
         "one's wait does not depend on one's own service",
-        provided=independent(service(i), wait(i)),
+        provided=_uncorrelated(service(i), wait(i)),
     )
     return d.equals(load(i) * E(wait(i)), "put in the load", by="load", label="queued")
 
@@ -282,7 +285,7 @@ def _equations(d: Derivation) -> Derivation:
         "queued",
         "and the waiting work of each class",
         by=DEFINITIONS,
-        provided=independent(service(i), wait(i)),
+        provided=_uncorrelated(service(i), wait(i)),
         label="queued",
     )
     d = d.cite(
@@ -322,7 +325,7 @@ def _equations(d: Derivation) -> Derivation:
 def _class_by_class(d: Derivation) -> Derivation:
     b = residual(classes)
     d = d.claim(Eq(upto(0), 0), "an empty sum", by="upto", label="none")
-    d = d.claim(Eq((1 - upto(0)) * (b + owed(0)), b), "and so is this", label="base")
+    d = d.claim(Eq((1 - upto(0)) * (b + owed(0)), b), "so the formula holds at the start", label="base")
     d = d.suppose(implies(k <= classes, Eq((1 - upto(k)) * (b + owed(k)), b)), k)
     more = k + 1 <= classes
     spare, ahead, following = 1 - upto(k + 1), b + owed(k), load(k + 1)

@@ -44,15 +44,15 @@ _overtakers = function("A_#", n, x, domain=whole, is_random=True)
 """How many of those n, and how many newcomers, are served before it."""
 _owed = random("Y", nonnegative)
 """All the waiting that those in the queue at a random time have still to do."""
-_orderly = E(Q * R) + E(Q * (Q - 1)) * E(S) / 2
-"""The mean of that total, if nobody overtakes."""
+_orderly = 2 * E(Q * R) + E(Q * (Q - 1)) * E(S)
+"""Twice the mean of that total, if nobody overtakes."""
 _remaining = function("G_#", n, domain=nonnegative, is_random=True)
 """In M/M/1, the remaining wait of a customer who has n others waiting beside it."""
 _y = variable("y")
 _mean, _square = function("f", _y), function("g", _y)
 
 
-@derivation("overtaking", "The second moment of the wait, from the chance of being overtaken")
+@derivation("overtaking", "The chance of being overtaken")
 def overtaking() -> Derivation:
     """Overtaking stretches every remaining wait by one factor, whatever the state of the queue."""
     picked, rest = n >= 1, _rest(n, x)
@@ -122,19 +122,19 @@ def overtaking() -> Derivation:
         },
     )
     d = d.equals(
-        _orderly / (1 - theta * rho),
+        _orderly / (2 * (1 - theta * rho)),
         "take out the constants",
         provided=[finite(E(Q * R)), finite(E(Q**2))],
         label="total",
     )
     d = d.cite(
         laws.LITTLE_FOR_COSTS,
-        "let each who waits pay at a rate equal to its remaining wait",
+        "throughout its wait $D'$, let each pay at a rate equal to what remains of it",
         {laws.Y: _owed, laws.Z: Integral(D_any - t, (t, 0, D_any))},
     )
     d = d.equals(lam * E(D_any**2) / 2, "one more triangle")
     return d.claim(
-        Eq(E(D_any**2), 2 * _orderly / (lam * (1 - theta * rho))),
+        Eq(E(D_any**2), _orderly / (lam * (1 - theta * rho))),
         "compare the two",
         by="total",
         label="second-moment",
@@ -151,7 +151,7 @@ def random_order_wait() -> Derivation:
         ("half", D_random, number(1) / 2, lam * (1 - rho / 2), "in random order, half of the newcomers do"),
         ("always", D_last, 1, lam * (1 - rho), "under last come, first served, all do"),
     ):
-        square = Eq(E(wait**2), 2 * _orderly / divisor)
+        square = Eq(E(wait**2), _orderly / divisor)
         d = d.use(
             overtaking(), "second-moment", reason, {D_any: wait, theta: chance}, giving=square, label=label
         )

@@ -5,8 +5,10 @@ from derivations.proof import (
     E,
     Eq,
     Integral,
+    Law,
     P,
     Sum,
+    Term,
     Var,
     finite,
     independent,
@@ -117,35 +119,28 @@ def _ingredients(d: Derivation) -> Derivation:
 
 
 def _given_the_residual(d: Derivation) -> Derivation:
+    started = lam * R_found
     d = d.define(Eq(D_last, R_found + _total), "all those busy periods go first")
+    d = _moment(d, disciplines.MEAN_OF_COPIES, _total, started * E(B), "given-residual")
+    square = started * E(B**2) + (started * E(B)) ** 2
+    return _moment(d, disciplines.SQUARE_OF_COPIES, _total**2, square, "square-given-residual")
+
+
+def _moment(d: Derivation, copies: Law, power: Term, value: Term, label: str) -> Derivation:
+    """A moment of the busy periods in the way: given their number, and then given the residual alone."""
+    counted = f"{label}-and-count"
     d = d.cite(
-        disciplines.COPIES,
+        copies,
         "they are independent of one another, and of the time in which they were started",
         {laws.Y: B, laws.part: stretch, T: R_found},
         by="busy-square",
-        label="copies",
+        label=counted,
     )
-    started = lam * R_found
-    for power, given_count, value, label in (
-        (_total, A * E(B), started * E(B), "given-residual"),
-        (
-            _total**2,
-            A * E(B**2) + A * (A - 1) * E(B) ** 2,
-            started * E(B**2) + (started * E(B)) ** 2,
-            "square-given-residual",
-        ),
-    ):
-        d = d.claim(
-            Eq(E(power, given=R_found), E(E(power, given=(R_found, A)), given=R_found)), "the tower rule"
-        )
-        d = d.equals(E(given_count, given=R_found), "put in the moment given $A$", by=["copies", *_KNOWN])
-        d = d.equals(
-            value,
-            "and average over the Poisson count",
-            by=["arrivals", "arrivals-square", *_KNOWN],
-            label=label,
-        )
-    return d
+    d = d.claim(Eq(E(power, given=R_found), E(E(power, given=(R_found, A)), given=R_found)), "the tower rule")
+    d = d.equals(E(d.right(counted), given=R_found), "put in the moment given $A$", by=[counted, *_KNOWN])
+    return d.equals(
+        value, "and average over the Poisson count", by=["arrivals", "arrivals-square", *_KNOWN], label=label
+    )
 
 
 def _two_moments(d: Derivation) -> Derivation:

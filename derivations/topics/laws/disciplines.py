@@ -24,18 +24,24 @@ STOPPED_ARRIVALS = law(
     "the mean number of arrivals in a time that cannot foresee them is their rate times its mean length",
     Eq(E(A), counted * E(T)),
     needs=[
-        "$A$ counts Poisson arrivals during $T$: all, or each with a fixed chance given the past at its arrival",
+        "$A$ counts Poisson arrivals during $T$: all, or each with a fixed chance given all before it came",
         r"$\nu$ is the rate of those counted",
         "whether $T$ is over at a given moment does not depend on later arrivals",
     ],
 )
-COPIES = law(
-    "Moments of a sum of copies",
-    "given how many independent terms there are, their means add up, and so do their variances",
-    Eq(E(_total, given=(T, A)), A * E(Y))
-    & Eq(E(_total**2, given=(T, A)), A * E(Y**2) + A * (A - 1) * E(Y) ** 2),
+_COPIES = "the $Y_j$ have the distribution of $Y$, and are independent of one another and of $T$ and $A$"
+MEAN_OF_COPIES = law(
+    "Mean of a sum of copies",
+    "given how many terms there are, their means add up",
+    Eq(E(_total, given=(T, A)), A * E(Y)),
+    needs=[_COPIES],
+)
+SQUARE_OF_COPIES = law(
+    "Square of a sum of copies",
+    "given how many terms there are, the square is made of squares and of products of independent pairs",
+    Eq(E(_total**2, given=(T, A)), A * E(Y**2) + A * (A - 1) * E(Y) ** 2),
     given=[finite(E(Y**2))],
-    needs=["the $Y_j$ have the distribution of $Y$, and are independent of one another and of $T$ and $A$"],
+    needs=[_COPIES],
 )
 SHARES = law(
     "Conditioning on the state",
