@@ -23,6 +23,7 @@ from derivations.proof.theorem import Substitution
 from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.branching import service
+from derivations.topics.laws import disciplines
 from derivations.topics.laws import vacations as away_laws
 from derivations.topics.laws.foundations import Z
 from derivations.topics.laws.vacations import Z_found
@@ -59,7 +60,7 @@ absence, leg = (function(name, k, domain=nonnegative, is_random=True) for name i
 mean_visit = rho * E(V) / (1 - rho)
 
 
-@derivation("polling-cycle", "The mean cycle of a polling system")
+@derivation("polling-cycle", "The mean cycle of a polling system", headlines=["visit", "cycle", "served"])
 def polling_cycle() -> Derivation:
     """The mean visit, the mean cycle and the mean number served in a visit, whatever the policy."""
     d = serving_or_away()
@@ -100,7 +101,7 @@ def polling_cycle() -> Derivation:
     )
 
 
-@derivation("work-decomposition", "The workload of a server that is sometimes away")
+@derivation("work-decomposition", "The workload of a server that is sometimes away", headlines=["work"])
 def work_decomposition() -> Derivation:
     """The mean workload is that of M/G/1, plus what is there while the server is away. So is the wait."""
     serving, away = indicator(R > 0), indicator(Y > 0)
@@ -149,7 +150,7 @@ def work_decomposition() -> Derivation:
         provided=independent(S, D),
         label="area",
     )
-    d = d.claim(Eq(W_q, (E(Z) - lam * E(S**2) / 2) / rho), "solve for the wait")
+    d = d.claim(Eq(W_q, E(Z) / rho - lam * E(S**2) / (2 * rho)), "solve for the wait")
     return d.equals(
         ordinary_wait + E(Z * away) / (rho * (1 - rho)), "put in the workload", by="collected", label="wait"
     )
@@ -225,9 +226,9 @@ def _work_at_the_start(d: Derivation) -> Derivation:
     d = d.expectation("take means", giving=Eq(E(absence(k)), k * (E(V) + E(visit))))
     d = d.equals(k * E(V) / (1 - rho), "put in the mean visit", by="visit", label="absence")
     d = d.cite(
-        away_laws.STOPPED_ARRIVALS,
+        disciplines.STOPPED_ARRIVALS,
         "$A_k$ have come to that station since; the server's moves depend only on the past",
-        {A: since(k), lam: lam / M, T: absence(k)},
+        {A: since(k), disciplines.counted: lam / M, T: absence(k)},
     )
     d = d.equals(lam * k * E(V) / (M * (1 - rho)), "put in the mean time", by="absence", label="since")
     present = Sum(left(k) + since(k), (k, 0, M - 1))
@@ -256,7 +257,7 @@ def _wait(switch_overs: Term, second_moment: Term) -> Term:
     return (lam * E(S**2) + switch_overs * E(V)) / (2 * (1 - rho)) + second_moment / (2 * E(V))
 
 
-@derivation("polling-exhaustive", "Polling with exhaustive service")
+@derivation("polling-exhaustive", "Polling with exhaustive service", headlines=["with-variance"])
 def polling_exhaustive() -> Derivation:
     """The server stays until the station is empty."""
     d = serving_or_away().use(polling_conservation(), "wait", "the wait under any policy")
@@ -265,14 +266,14 @@ def polling_exhaustive() -> Derivation:
     return other_means(d)
 
 
-@derivation("polling-gated", "Polling with gated service")
+@derivation("polling-gated", "Polling with gated service", headlines=["with-variance"])
 def polling_gated() -> Derivation:
     """The server serves only those whom it finds at the station."""
     d = serving_or_away().use(polling_cycle(), "visit", "the mean visit", label="visit")
     d = d.cite(
-        away_laws.STOPPED_ARRIVALS,
+        disciplines.STOPPED_ARRIVALS,
         "a visit leaves behind exactly those who come to its station while it lasts",
-        {A: F, lam: lam / M, T: visit},
+        {A: F, disciplines.counted: lam / M, T: visit},
     )
     d = d.equals(lam / M * mean_visit, "put in its mean", by="visit", label="left")
     d = d.use(polling_conservation(), "wait", "the wait under any policy")
@@ -281,10 +282,11 @@ def polling_gated() -> Derivation:
     return other_means(d)
 
 
-@derivation("polling-limited", "Polling with 1-limited service")
+@derivation("polling-limited", "Polling with 1-limited service", headlines=["wait"])
 def polling_limited() -> Derivation:
     """The server serves at most one customer at each visit."""
     served, spare = lam * E(V) / (1 - rho), 1 - rho - lam * E(V)
+    gated = _wait(M - 1 + 2 * rho, E(V**2))
     d = serving_or_away().use(
         polling_cycle(), "served", "the mean number served in a visit", label="mean-served"
     )
@@ -297,9 +299,9 @@ def polling_limited() -> Derivation:
     )
     d = d.define(Eq(W_q, E(D)), "the mean wait", provided=finite(E(D)))
     d = d.cite(
-        away_laws.STOPPED_ARRIVALS,
+        disciplines.STOPPED_ARRIVALS,
         "a departure leaves at its station the $N$ who came there during its sojourn",
-        {A: N, lam: lam / M, T: D + S},
+        {A: N, disciplines.counted: lam / M, T: D + S},
     )
     d = d.equals(lam / M * (W_q + E(S)), "take the two parts separately", label="behind")
     d = d.claim(
@@ -317,21 +319,21 @@ def polling_limited() -> Derivation:
     )
     d = d.use(polling_conservation(), "wait", "the wait under any policy")
     d = d.equals(
-        _wait(M - 1 + 2 * rho, E(V**2)) + served * W_q,
+        gated + served * W_q,
         "put in the number left behind; the first two terms are the gated wait",
         by="left",
         label="parts",
     )
     d = d.claim(
-        Eq(W_q, (lam * E(S**2) + (M - 1 + 2 * rho) * E(V) + (1 - rho) * E(V**2) / E(V)) / (2 * spare)),
-        "collect terms and divide",
+        Eq(W_q, (1 - rho) / spare * gated),
+        "collect terms: the gated wait, magnified",
         provided=rho + lam * E(V) < 1,
         label="wait",
     )
     return other_means(d)
 
 
-@derivation("polling-compared", "Polling policies compared")
+@derivation("polling-compared", "Polling policies compared", headlines=["difference", "limited-difference"])
 def polling_compared() -> Derivation:
     """The three waits in order; one station; and switch-overs that take no time."""
     exhaustive, gated, limited = map(parameter, ("W_e", "W_g", "W_l"))

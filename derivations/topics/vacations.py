@@ -79,7 +79,7 @@ def other_means(d: Derivation) -> Derivation:
     return d.equals(lam * wait, "put in $L$", by="number", label="queue-length")
 
 
-@derivation("vacation-residual", "The residual vacation")
+@derivation("vacation-residual", "The residual vacation", headlines=["given-away"])
 def vacation_residual() -> Derivation:
     """How often a server that is never idle goes away, and how long it still has to be away."""
     d = serving_or_away()
@@ -112,7 +112,7 @@ def vacation_residual() -> Derivation:
     )
 
 
-@derivation("vacation-wait", "The mean wait with multiple vacations")
+@derivation("vacation-wait", "The mean wait with multiple vacations", headlines=["wait", "number"])
 def vacation_wait() -> Derivation:
     """Add up what is ahead of an arrival: the ordinary wait, plus a residual vacation."""
     ahead = Sum(service(j), (j, 1, Q_found))
@@ -161,7 +161,7 @@ def vacation_wait() -> Derivation:
     return other_means(d)
 
 
-@derivation("vacation-chain", "The vacation queue at departures")
+@derivation("vacation-chain", "The vacation queue at departures", headlines=["empty"])
 def vacation_chain() -> Derivation:
     """The chance of an empty system, and the mean number again, from the embedded recursion."""
     d = serving_or_away()
@@ -316,7 +316,9 @@ def _second_moments(d: Derivation) -> Derivation:
     return d.claim(Eq(L, E(N)), "the two routes agree", by="at-departures", label="agreement")
 
 
-@derivation("vacation-decomposition", "The stochastic decomposition")
+@derivation(
+    "vacation-decomposition", "The stochastic decomposition", headlines=["residual", "number", "wait"]
+)
 def vacation_decomposition() -> Derivation:
     """The transforms of the number and of the wait are those of M/G/1, times that of a residual vacation."""
     d = serving_or_away()
@@ -444,7 +446,7 @@ def _wait_transform(d: Derivation) -> Derivation:
     )
 
 
-@derivation("slotted-time", "Service in slots")
+@derivation("slotted-time", "Service in slots", headlines=["wait"])
 def slotted_time() -> Derivation:
     """A server that starts work only on the tick of a clock, and three ways to share a channel."""
     d = Derivation.under(Eq(S, tau), Eq(V, tau))

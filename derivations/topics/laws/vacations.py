@@ -2,7 +2,7 @@
 
 from derivations.proof import Derivative, E, Eq, P, indicator, law, nonnegative, random
 from derivations.topics.laws.foundations import Z, f, g
-from derivations.topics.symbols import A, N, S, T, lam, x
+from derivations.topics.symbols import A, N, S, lam, x
 
 Z_found = random("Z_a", nonnegative)
 R = random("R", nonnegative)
@@ -13,15 +13,6 @@ FIRST_SUCCESS = law(
     Eq(E(g(N)), E(g(A), given=A >= 1)),
     given=[P(A >= 1) > 0, g(x) >= 0],
     needs=["$N$ is the first count that is not zero, in a sequence of independent copies of $A$"],
-)
-STOPPED_ARRIVALS = law(
-    "Wald's identity for arrivals",
-    "on average, an interval holds the arrival rate times its length, even if the arrivals affect its length",
-    Eq(E(A), lam * E(T)),
-    needs=[
-        r"$A$ counts Poisson arrivals of rate $\lambda$ in an interval of length $T$",
-        "one can tell when the interval begins and when it ends without knowing of arrivals still to come",
-    ],
 )
 RATE_CONSERVATION = law(
     "Rate conservation",
