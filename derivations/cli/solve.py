@@ -13,12 +13,17 @@ from derivations.errors import UserError
 
 if TYPE_CHECKING:
     from derivations.models.api import Queue
+    from derivations.proof import Derivation
     from derivations.render.notations import Notation
 
 _MOST_STATES = 2000
 _PICTURES = (".png", ".svg", ".pdf")
 _OPTIONS = {
-    "arrival_rate": ("RATE", "such as 0.5, 1/3 or lambda; per idle source in a finite population"),
+    "arrival_rate": (
+        "RATE",
+        "such as 0.5, 1/3 or lambda; per idle source in a finite population; "
+        "a list such as 1,2 for classes or stations",
+    ),
     "service_rate": ("RATE", "of one server; a rate that is left out stays a letter"),
     "scv": ("C2", "the squared coefficient of variation of the service time"),
     "service": ("NAME", "its distribution, such as 'uniform(1, 3)', 'pareto(2.5, 1)' or 'erlang(3)'"),
@@ -27,6 +32,14 @@ _OPTIONS = {
     "population": ("N", "likewise"),
     "birth_rate": ("FORMULA", "your own rate of entering in state n, such as 'lambda/(n+1)'"),
     "death_rate": ("FORMULA", "your own rate of leaving in state n, such as 'mu + (n-1)/4'"),
+    "interarrival": ("NAME", "the distribution of the time between arrivals, as in G/M/1"),
+    "costs": ("LIST", "with priorities: each class's cost, per customer and unit of time"),
+    "order": ("LIST", "with priorities: the classes from the highest down, such as 2,1, or best"),
+    "vacation": ("NAME", "the distribution of a vacation, such as 'deterministic(2)'"),
+    "queues": ("M", "with polling: the number of queues, which share the arrivals evenly"),
+    "switchover": ("NAME", "with polling: the distribution of the time from one queue to the next"),
+    "polling": ("RULE", "exhaustive (the default), gated or 1-limited"),
+    "routing": ("MATRIX", "of an open network: rows such as '0 1; 1/4 0', or a CSV file"),
 }
 
 
@@ -38,6 +51,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=words)
     parser.add_argument(
         "--states", type=int, metavar="N", help="also give the probabilities of states 0 to N"
+    )
+    parser.add_argument(
+        "--state",
+        action="append",
+        default=[],
+        metavar="LIST",
+        help="in a network, the chance of a state such as 2,0,1",
+    )
+    parser.add_argument("--more", action="store_true", help="also give the variances and the busy period")
+    parser.add_argument(
+        "--moments", type=int, metavar="K", help="also give moments 1 to K of the wait and the sojourn"
+    )
+    parser.add_argument(
+        "--tail",
+        action="append",
+        default=[],
+        metavar="T",
+        help="also give the chances of waiting and of staying beyond T",
+    )
+    parser.add_argument(
+        "--served", type=int, metavar="N", help="also give the chances that a busy period serves 1 to N"
+    )
+    parser.add_argument(
+        "--steps-for",
+        metavar="MEASURE",
+        help="give the derivation of one measure, such as wait_variance or wait_tail=2",
     )
     parser.add_argument(
         "--steps", action="store_true", help="also give the checked derivation for this queue"
@@ -54,9 +93,11 @@ def run(options: argparse.Namespace) -> int:
         raise UserError(f"--states takes a number from 0 to {_MOST_STATES}")
     if options.plot and options.plot.suffix.lower() not in _PICTURES:
         raise UserError(f"the name of the plot must end in one of {', '.join(_PICTURES)}")
-    if options.format in ("latex", "markdown") and not options.steps:
+    steps = options.steps or options.steps_for is not None
+    if options.format in ("latex", "markdown") and not steps:
         raise UserError(f"--format {options.format} is for the derivation: add --steps")
 
+    from derivations.models._further import Extras
     from derivations.models.api import queue
     from derivations.models.display import Summary, as_json
     from derivations.render.notations import load
@@ -67,38 +108,44 @@ def run(options: argparse.Namespace) -> int:
     last = -1 if options.states is None else options.states
     states = range(min(last, solution.top) + 1 if solution.top.is_number else last + 1)
     width = min(shutil.get_terminal_size((100, 24)).columns, 110)
+    asked = {key: getattr(options, key) for key in ("more", "moments", "tail", "served", "state")}
+    extras = Extras(solved, states, **asked)
     if options.format == "json":
-        report = as_json(model, solution, states) | (
-            _steps_as_json(solved, notation) if options.steps else {}
-        )
+        report = as_json(model, solution, states) | extras.as_json()
+        report |= _steps_as_json(_derivation(solved, options), notation) if steps else {}
     elif options.format == "text":
-        print(Summary.of(model, solution, states).written(notation, model).text(width), flush=True)
+        print(
+            extras.added_to(Summary.of(model, solution, states)).written(notation, model).text(width),
+            flush=True,
+        )
     if options.plot:
         image = io.BytesIO()
         solved.plot().savefig(image, format=options.plot.suffix[1:].lower(), dpi=200)
         write_atomically(options.plot, image.getvalue())
     if options.format == "json":
         print_json(report)
-    elif options.steps:
+    elif steps:
         from derivations.render import derivation as render
 
+        worked = _derivation(solved, options)
         if options.format == "text":
-            print(
-                "\n" + render.terminal(solved.derivation, notation, width=width, colour=wants_colour()),
-                end="",
-            )
+            print("\n" + render.terminal(worked, notation, width=width, colour=wants_colour()), end="")
         else:
             print(
-                {"latex": render.latex, "markdown": render.markdown}[options.format](
-                    solved.derivation, notation
-                ),
-                end="",
+                {"latex": render.latex, "markdown": render.markdown}[options.format](worked, notation), end=""
             )
     return 0
 
 
-def _steps_as_json(solved: Queue, notation: Notation) -> dict[str, Any]:
+def _derivation(solved: Queue, options: argparse.Namespace) -> Derivation:
+    if options.steps_for is None:
+        return solved.derivation
+    measure, _, at = options.steps_for.partition("=")
+    return solved.derive(measure.strip(), at or None)
+
+
+def _steps_as_json(derivation: Derivation, notation: Notation) -> dict[str, Any]:
     from derivations.render.derivation import as_json
 
-    worked = as_json(solved.derivation, notation)
+    worked = as_json(derivation, notation)
     return {key: worked[key] for key in ("hypotheses", "steps", "result", "laws", "uses")}

@@ -16,7 +16,7 @@ from derivations.errors import UserError
 from derivations.models._lists import entries, is_list, naming
 from derivations.models.amounts import amount, as_positive, decimal
 
-MOST_STATIONS = 100
+MOST_STATIONS = 50
 Rows = list[list[Expr]]
 _FILE = re.compile(r".*\.[A-Za-z]{2,5}", re.DOTALL)
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,eE+\-/ ]*%?|")

@@ -21,6 +21,8 @@ MOST_DIGITS_GIVEN = 1000
 """Of a number that is given, counting the zeros that its exponent stands for."""
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+ROOTS = (sp.Lambda, sp.CRootOf, sp.LambertW)
+"""The marks of a value that solves an equation and has no elementary form."""
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.Min, sp.Max, sp.Abs, sp.floor, sp.ceiling)
 
 
@@ -154,7 +156,7 @@ def _padded(number: Decimal, digits: int) -> Decimal:
 def readable(value: Basic, longest: int, digits: int = 14) -> Basic | None:
     """The value as a textbook would set it, if it fits in so many characters, with no longer numbers."""
     if (
-        value.has(sp.hyper, sp.expint, sp.Sum)
+        value.has(sp.hyper, sp.expint, sp.Sum, sp.Integral, *ROOTS)
         or len(list(islice(subterms(value), 4 * longest))) == 4 * longest
     ):
         return None

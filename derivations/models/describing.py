@@ -48,7 +48,9 @@ def describe(name: str, **options: Any) -> Model:
     if kind == "a network":
         return _several.network(kendall, given)
     listed = [key for key in ("arrival_rate", "service_rate", "scv", "service") if key in given]
-    if kind == "priorities" and (given.keys() & {"costs", "order"} or any(entries(given[k]) for k in listed)):
+    if kind == "priorities" and (
+        given.keys() & {"costs", "order"} or any(entries(given[k]) is not None for k in listed)
+    ):
         return _several.classes(kendall, given)
     for key in listed:
         if is_list(given[key]) or (isinstance(given[key], str) and entries(given[key])):
@@ -87,7 +89,7 @@ def _single(kendall: Kendall, given: dict[str, Any]) -> Model:
 
 def _away(model: Model, given: dict[str, Any]) -> Away:
     kendall = model.kendall
-    if (kendall.servers, kendall.capacity, kendall.population) != (1, sp.oo, sp.oo) or model.gaps:
+    if not model.is_single or model.gaps:
         raise UserError(f"vacations and polling are for M/G/1 and its special cases, not for {kendall}")
     if kendall.discipline not in ("FIFO", "GD"):
         raise UserError(f"with vacations or polling, each queue is served in FIFO, not {kendall.discipline}")

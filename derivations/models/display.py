@@ -4,47 +4,40 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge.terms import Call, substitute, subterms
+from derivations.judge.terms import Call, Expectation, substitute, subterms
+from derivations.models import _tables, families
+from derivations.models._root import FixedPoint
+from derivations.models._tables import Row
 from derivations.models.amounts import decimal, readable
 from derivations.models.evaluation import Values, with_arithmetic_done
-from derivations.models.solution import MEASURES, K, Model, NoSolution, Solution, lam, m, mu, n, pi, rho
+from derivations.models.solution import (
+    MEASURES,
+    K,
+    M,
+    Model,
+    NoSolution,
+    Solution,
+    lam,
+    loss,
+    m,
+    mu,
+    n,
+    pi,
+    rho,
+)
 from derivations.render import formulas, prose
 from derivations.render.notations import Notation
+from derivations.topics._catalogue import Topic
 
 _LONGEST = 64
 """The characters of an exact value that a table shows."""
-_RULE = "1px solid rgba(128,128,128,0.35)"
-
-
-class Row(NamedTuple):
-    words: str
-    name: Basic
-    exact: Basic | None
-    """The value if it is short, and otherwise a formula in the other rows' names, or nothing."""
-    value: Expr | None = None
-
-    @property
-    def rounded(self) -> str:
-        """Six digits after ``=`` or ``≈``, unless they would only repeat the exact value."""
-        if self.value is None or (self.exact is not None and (self.value.is_Integer or self.value == sp.oo)):
-            return ""
-        if (digits := decimal(self.value, 6)) is None:
-            return ""
-        mantissa, mark, power = digits.partition("e")
-        digits = (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + mark + power
-        whole = (
-            self.value.is_Rational
-            and len(power) < 4
-            and sp.Rational(*Decimal(digits).as_integer_ratio()) == self.value
-        )
-        return f"{'=' if whole else '≈'} {digits}"
 
 
 @dataclass(frozen=True)
@@ -54,25 +47,44 @@ class Summary:
     title: str
     rows: tuple[Row, ...]
     sentences: tuple[str, ...]
+    parts: tuple[tuple[str, tuple[Row, ...]], ...] = ()
+    """The name and the rows of each class or station."""
+    sources: tuple[Topic, ...] = ()
 
     @staticmethod
     def of(model: Model, outcome: Solution | NoSolution, states: Iterable[int] = ()) -> Summary:
+        parts = _parts(model, outcome)
         if isinstance(outcome, NoSolution):
-            return Summary(_title(model), (), (str(outcome),))
-        named = [
-            (measure.replace("_", " "), name)
-            for measure, name in MEASURES.items()
-            if name in outcome.values.rules
+            return Summary(_title(model), (), (str(outcome),), parts)
+        rows = [
+            row_of(measure.replace("_", " "), name, outcome.value(name), outcome)
+            for measure, name in outcome.names.items()
         ]
-        rows = [_row(words, name, outcome.value(name), outcome) for words, name in named]
         rows += [
-            _row(f"{state} present", pi(state), outcome.probability(sp.Integer(state)), outcome)
+            row_of(f"{state} present", pi(state), outcome.probability(sp.Integer(state)), outcome)
             for state in states
             if state
         ]
         rows += _glossary(rows, outcome)
-        source = f"The formulas are derived in “{outcome.source.title}” ({outcome.source.name})."
-        return Summary(_title(model), tuple(rows), (stability(outcome), *outcome.notes, source))
+        return Summary(
+            _title(model), tuple(rows), (stability(outcome), *outcome.notes), parts, (outcome.source,)
+        )
+
+    @staticmethod
+    def bare(model: Model, *sentences: str) -> Summary:
+        return Summary(_title(model), (), sentences)
+
+    @property
+    def _said(self) -> tuple[str, ...]:
+        """The sentences, and last where the formulas come from."""
+        names = list(dict.fromkeys(source.name for source in self.sources))
+        if len(names) > 1:
+            return (
+                *self.sentences,
+                f"The formulas are from the derivations {', '.join(names[:-1])} and {names[-1]}.",
+            )
+        origin = (f"The formulas are derived in “{it.title}” ({it.name})." for it in self.sources[:1])
+        return *self.sentences, *origin
 
     def written(self, notation: Notation, model: Model) -> Summary:
         """The same in a course's letters."""
@@ -82,72 +94,80 @@ class Summary:
             sp.Eq(sp.Symbol("a"), lam / mu),
         ]
         own = notation.about(meanings if servers not in (1, sp.oo) else meanings[:1])
-        rows = (
-            row._replace(
-                name=own.written(row.name), exact=None if row.exact is None else own.written(row.exact)
+
+        def renamed(rows: Iterable[Row]) -> tuple[Row, ...]:
+            return tuple(
+                row._replace(
+                    name=own.written(row.name), exact=None if row.exact is None else own.written(row.exact)
+                )
+                for row in rows
             )
-            for row in self.rows
-        )
-        title, *sentences = (prose.written(words, own) for words in (self.title, *self.sentences))
-        return Summary(title, tuple(rows), tuple(sentences))
+
+        title, *sentences = (prose.written(words, own) for words in (self.title, *self._said))
+        parts = tuple((name, renamed(rows)) for name, rows in self.parts)
+        return Summary(title, renamed(self.rows), tuple(sentences), parts)
 
     def text(self, width: int = 100) -> str:
-        blocks = [textwrap.fill(prose.text(self.title), width), "\n".join(self._lines(width))]
-        blocks.append("\n".join(textwrap.fill(prose.text(sentence), width) for sentence in self.sentences))
+        blocks = [textwrap.fill(prose.text(self.title), width), _tables.text(self.rows, width)]
+        blocks.append(_tables.parts_as_text(self.parts, width))
+        blocks.append(
+            "\n".join(textwrap.fill(prose.text(it), width, break_on_hyphens=False) for it in self._said)
+        )
         return "\n\n".join(filter(None, blocks))
 
-    def _lines(self, width: int) -> Iterator[str]:
-        names = [formulas.text(row.name) for row in self.rows]
-        widths = [len(name) - name.count("\u0304") for name in names]
-        for row, name, shown in zip(self.rows, names, widths, strict=True):
-            margin = 2 + max(len(row.words) for row in self.rows) + 2 + max(widths)
-            head = f"  {row.words}".ljust(margin - shown) + name
-            exact = (
-                ""
-                if row.exact is None
-                else "= " + formulas.text(row.exact, width=max(width - margin - 3, 40))
-            )
-            yield " ".join(filter(None, [head, exact.replace("\n", "\n" + " " * (margin + 3)), row.rounded]))
-
     def html(self) -> str:
-        cell = f"padding:0.3em 0.35em;border:0;border-bottom:{_RULE};vertical-align:middle;text-align:"
-        rows = []
-        for row in self.rows:
-            sign, _, digits = row.rounded.partition(" ")
-            mantissa, _, power = digits.partition("e")
-            parts = [] if row.exact is None else ["=", formulas.latex(row.exact, width=30)]
-            parts += [
-                sign.replace("≈", r"\approx"),
-                mantissa,
-                rf"\times 10^{{{int(power)}}}" if power else "",
-            ]
-            value = prose.typeset(r"\displaystyle {} " + " ".join(parts))
-            rows.append(
-                '<tr style="background:none">'
-                f'<td style="{cell}left;padding-right:1.5em">{prose.html(row.words)}</td>'
-                f'<td style="{cell}right">{prose.typeset(formulas.latex(row.name))}</td>'
-                f'<td style="{cell}left">{value}</td></tr>'
-            )
-        frame = "border-collapse:collapse;margin:0.4em 0;font-size:inherit;table-layout:auto;width:auto"
-        table = f'<table style="{frame}">{"".join(rows)}</table>'
-        sentences = "".join(f'<div style="margin:0.2em 0">{prose.html(it)}</div>' for it in self.sentences)
+        tables = _tables.html(self.rows) + _tables.parts_as_html(self.parts)
+        sentences = "".join(f'<div style="margin:0.2em 0">{prose.html(it)}</div>' for it in self._said)
         return (
             '<div class="queue" style="max-width:58em;text-align:left">'
             f'<div style="font-weight:600">{prose.html(self.title)}</div>'
-            f'<div style="overflow-x:auto">{table if rows else ""}</div>'
+            f'<div style="overflow-x:auto">{tables}</div>'
             f'<div style="font-size:0.88em;opacity:0.85">{sentences}</div></div>'
         )
+
+
+def _solved_parts(model: Model) -> dict[int, Solution]:
+    """The classes or stations that have measures. Some classes may, though the whole queue has none."""
+    solved = {}
+    for k, part in model.parts.items():
+        with suppress(NoSolution):
+            solved[k] = families.solve(part)
+    return solved
+
+
+def _parts(model: Model, outcome: Solution | NoSolution) -> tuple[tuple[str, tuple[Row, ...]], ...]:
+    if isinstance(outcome, NoSolution) and model.stations:
+        return ()
+    return tuple(
+        (
+            f"{'class' if model.classes else 'station'} {k}",
+            tuple(
+                row_of(measure.replace("_", " "), name, solution.value(name))
+                for measure, name in MEASURES.items()
+                if name not in (loss, pi(0)) and measure in solution.names
+            ),
+        )
+        for k, solution in _solved_parts(model).items()
+    )
 
 
 def _short(value: Basic) -> Basic | None:
     return readable(value, _LONGEST)
 
 
-def _row(words: str, name: Basic, value: Expr, solution: Solution) -> Row:
-    exact = _short(value)
+def row_of(words: str, name: Basic, value: Expr, solution: Solution | None = None) -> Row:
+    """A long value with letters in it is shown by the solution's formula, if it has one."""
+    exact, rules = _short(value), solution.values.rules if solution else {}
     if exact is None and value.free_symbols:
-        exact = _formula(name, solution) if name in solution.values.rules else formulas.tidy(value)
+        exact = _formula(name, solution) if solution and name in rules else _lettered(value)
     return Row(words, name, exact, value)
+
+
+def _lettered(value: Expr) -> Basic:
+    """The value with the letter r for a root that has no formula."""
+    roots = (it for it in value.atoms(Expr) if isinstance(it, FixedPoint | sp.CRootOf))
+    r = sp.Symbol("r")
+    return formulas.tidy(value.xreplace(dict.fromkeys(roots, r)), positive=lambda factor: factor == 1 - r)
 
 
 def _formula(name: Basic, solution: Solution) -> Basic:
@@ -179,7 +199,8 @@ def _glossary(rows: list[Row], solution: Solution) -> Iterator[Row]:
             if name in values.rules:
                 waiting.append(exact := _formula(name, solution))
             elif name in values.given and values.given[name] != name and name not in (lam, mu):
-                exact = formulas.tidy(values.given[name])
+                if (exact := _lettered(values.given[name])) == name:
+                    continue
             else:
                 continue
             seen.add(name)
@@ -199,6 +220,8 @@ def _inline(name: Basic, value: Expr) -> str:
 
 def _title(model: Model) -> str:
     own, service = model.own_rates, model.service
+    if model.classes or model.stations:
+        return _title_of_several(model)
     if own:
         rates = {Call("lambda_#", n): own.birth, Call("mu_#", n): own.death}
         parts = [
@@ -208,39 +231,57 @@ def _title(model: Model) -> str:
     else:
         given = {lam: model.arrival_rate, mu: model.service_rate}
         given |= {} if service.is_exponential else {sp.Symbol("C") ** 2: service.scv}
+        if away := model.away:
+            time = sp.Symbol("V")
+            given |= {M: away.queues} if away.policy else {}
+            given |= {Expectation(time): away.time.mean, Expectation(time**2): away.time.second_moment}
         parts = [
             _inline(name, value)
             for name, value in given.items()
             if value not in (name, 0) or name.is_Pow and value == 0
         ]
-    return f"{model.kendall} with {', '.join(parts)}" if parts else str(model.kendall)
+    return f"{model.name}{',' if model.away else ' with'} {', '.join(parts)}" if parts else model.name
+
+
+def _title_of_several(model: Model) -> str:
+    if model.part is not None:
+        return model.name[0].upper() + model.name[1:]
+    count, things = len(model.parts), ("class", "classes") if model.classes else ("station", "stations")
+    return f"{model.name} with {count} {things[count != 1]}"
 
 
 def stability(solution: Solution) -> str:
     """When the queue is stable, in a sentence."""
     if solution.stability is not sp.true:
         return f"Stable when ${formulas.latex(formulas.tidy(solution.stability))}$."
+    if solution.stable_since:
+        return f"Stable, since {solution.stable_since}."
     if solution.top != sp.oo:
         return "Stable at any load, since it has finitely many states."
-    if rho not in solution.values.rules:
+    if rho not in {**solution.values.rules, **solution.values.given}:
         return "Stable, since the weights of the states in the product form have a finite sum."
     return f"Stable, since the load {_inline(rho, solution.values.of(rho))} is below 1."
 
 
-def as_json(model: Model, solution: Solution, states: Iterable[int] = ()) -> dict[str, Any]:
+def entry(value: Expr) -> dict[str, str | None]:
     """``exact`` is in SymPy's spelling and never shortened. ``value`` is null while it holds a symbol."""
+    return {"exact": str(value), "value": decimal(value)}
 
-    def entry(value: Expr) -> dict[str, str | None]:
-        return {"exact": str(value), "value": decimal(value)}
 
-    rules = solution.values.rules
-    return {
+def as_json(model: Model, solution: Solution, states: Iterable[int] = ()) -> dict[str, Any]:
+    def measures(solved: Solution) -> dict[str, Any]:
+        return {measure: entry(solved.value(name)) for measure, name in solved.names.items()}
+
+    report = {
         "queue": str(model.kendall),
-        "measures": {
-            measure: entry(solution.value(name)) for measure, name in MEASURES.items() if name in rules
-        },
+        "measures": measures(solution),
         "probabilities": [entry(solution.probability(sp.Integer(state))) for state in states],
         "stability": {"condition": str(solution.stability), "words": prose.text(stability(solution))},
-        "notes": list(solution.notes),
+        "notes": list(map(prose.text, solution.notes)),
         "derivation": solution.source.name,
     }
+    report |= {key: entry(it) if isinstance(it, Expr) else it for key, it in solution.findings.items()}
+    if parts := _solved_parts(model):
+        key, listed = ("class", "classes") if model.classes else ("station", "stations")
+        report[listed] = [{key: k, "measures": measures(part)} for k, part in parts.items()]
+    return report

@@ -8,8 +8,8 @@ from importlib import import_module
 import sympy as sp
 
 from derivations.models.distributions import exponential
-from derivations.models.kendall import Times
-from derivations.models.solution import Model, NoSolution, Solution, Unstable
+from derivations.models.kendall import PRIORITIES, Times
+from derivations.models.solution import SIMULATE, Model, NoSolution, Solution, Unstable
 from derivations.render.formulas import text
 
 FAMILIES = (
@@ -19,38 +19,43 @@ FAMILIES = (
     ("chains", "applies", "solve"),
     ("markovian", "applies", "solve"),
     ("markovian", "has_sources", "solve_sources"),
+    ("general_service", "is_preempting", "solve_preempting"),
     ("general_service", "is_queued", "solve_queued"),
 )
+_BEYOND = (("stations", "_jackson"), ("away", "_vacations"), ("gaps", "_renewal"))
+"""The field of `Model` that takes a queue beyond those families, and the module that then solves it."""
 _BLIND = ("FIFO", "LIFO", "SIRO", "GD", "PS", "LIFO-PR")
 """The disciplines that take no notice of a customer's class or service time."""
-_SIMULATE = "In Python, the queue's simulate() estimates its measures."
 
 
 def solve(model: Model, *, any_state: bool = False) -> Solution:
     """Raises `NoSolution` with the reason if there is none. ``any_state`` prefers closed forms to tables."""
     kendall = model.kendall
-    if model.away or model.stations:
-        raise NoSolution(f"{kendall} has no exact solution here. {_SIMULATE}")
-    if model.gaps:
+    if model.service.mean == sp.oo and not model.stations:
+        raise Unstable(
+            "The mean service time is infinite, so the queue has no steady state at any arrival rate."
+        )
+    if model.classes:
+        return _with_notes(model, import_module("derivations.models._priorities").solve(model))
+    if kendall.discipline in PRIORITIES:
         raise NoSolution(
-            f"The exact formulas here need Poisson arrivals, written M, and {kendall} has {kendall.arrivals}."
+            f"Under {kendall.discipline} the measures depend on the classes: give a list of arrival rates, "
+            "one for each class, from the highest priority down."
         )
     if kendall.discipline not in _BLIND:
         raise NoSolution(
             f"Under {kendall.discipline} the measures depend on more than Kendall's notation says (the "
-            "classes, the quantum or the whole service distribution). The disciplines solved here are "
-            f"{', '.join(_BLIND)}."
+            "quantum or the whole service distribution). The disciplines solved here are "
+            f"{', '.join([*_BLIND, *PRIORITIES])}."
         )
-    if model.service.mean == sp.oo:
-        raise Unstable(
-            "The mean service time is infinite, so the queue has no steady state at any arrival rate."
-        )
+    for mark, name in _BEYOND:
+        if getattr(model, mark):
+            return _with_notes(model, import_module(f"derivations.models.{name}").solve(model))
     rows = sorted(FAMILIES, key=lambda row: any_state and row[0] == "chains")
     for name, applies, solver in rows:
         module = import_module(f"derivations.models.{name}")
         if getattr(module, applies)(model):
-            solution: Solution = getattr(module, solver)(model)
-            return replace(solution, notes=(*solution.notes, *_on_moments(model), *_on_discipline(model)))
+            return _with_notes(model, getattr(module, solver)(model))
     if model.service.is_exponential:
         raise NoSolution(f"{kendall} has more servers than sources: give a number for its capacity, or none.")
     if _is_insensitive(model):
@@ -59,12 +64,17 @@ def solve(model: Model, *, any_state: bool = False) -> Solution:
         raise NoSolution(
             f"{kendall} has no exact solution here. With several servers, a waiting room and service that "
             "is not exponential, the measures depend on the whole distribution, and no general formula is "
-            f"known. {_SIMULATE}"
+            f"known. {SIMULATE}"
         )
     raise NoSolution(
         f"{kendall} has no exact solution here: with service that is not exponential, the course derives a "
-        f"single server only for an unlimited capacity and population. {_SIMULATE}"
+        f"single server only for an unlimited capacity and population. {SIMULATE}"
     )
+
+
+def _with_notes(model: Model, solution: Solution) -> Solution:
+    notes = (*solution.notes, *_on_moments(model), *_on_discipline(model))
+    return replace(solution, notes=tuple(dict.fromkeys(notes)))
 
 
 def _is_insensitive(model: Model) -> bool:
@@ -87,8 +97,8 @@ def _by_insensitivity(model: Model, any_state: bool) -> Solution:
     note = (
         f"These are the measures of {twin}. They hold for any service time with the same mean, because "
         "everybody starts service on arrival (the insensitivity of symmetric queues). That theorem is "
-        "quoted, not checked: the course derives it only for M/G/1-PS, and the steps are those of the "
-        "exponential case."
+        "quoted, not checked: the course derives it only for one server with unlimited room, and the steps "
+        "are those of the exponential case."
     )
     return replace(solution, notes=(note, *solution.notes))
 
@@ -105,7 +115,7 @@ def _on_discipline(model: Model) -> list[str]:
             "Service starts on arrival, so the wait is the sojourn less the service time, and the queue "
             "length is the number present beyond the number of servers."
         ]
-    if discipline != "FIFO":
+    if discipline not in ("FIFO", *PRIORITIES):
         return [
             "The order of service changes the spread of the waits, but neither their mean nor the states."
         ]

@@ -9,6 +9,7 @@ from sympy import Expr
 
 from derivations.judge.terms import Expectation
 from derivations.models import working
+from derivations.models._instances import instance, load_of, rules_of, worked
 from derivations.models.evaluation import Values
 from derivations.models.markovian import closed_form
 from derivations.models.solution import (
@@ -22,6 +23,7 @@ from derivations.models.solution import (
     lam,
     lossless,
     mu,
+    n,
     pi,
     require_stable,
     rules_from,
@@ -35,17 +37,33 @@ SHARING = ("PS", "LIFO-PR")
 _MEANS = ("wait", "queue-length", "sojourn", "number")
 
 
-def _is_single(model: Model) -> bool:
-    kendall = model.kendall
-    return (kendall.servers, kendall.capacity, kendall.population) == (1, sp.oo, sp.oo)
-
-
 def is_shared(model: Model) -> bool:
-    return _is_single(model) and model.kendall.discipline == "PS"
+    return model.is_single and model.kendall.discipline == "PS"
 
 
 def is_queued(model: Model) -> bool:
-    return _is_single(model) and model.kendall.discipline not in SHARING
+    return model.is_single and model.kendall.discipline not in SHARING
+
+
+def is_preempting(model: Model) -> bool:
+    return model.is_single and model.kendall.discipline == "LIFO-PR" and model.service.second_moment != sp.oo
+
+
+def solve_preempting(model: Model) -> Solution:
+    from derivations.topics.service_orders import lcfs_preemptive
+
+    stability = require_stable(model, model.arrival_rate * model.service.mean)
+    given = {lam: model.arrival_rate, mu: model.service_rate, Expectation(S): model.service.mean}
+    means = {"number": "the mean number present", "wait": "the mean wait", "sojourn": "the mean sojourn"}
+    steps = [load_of(lcfs_preemptive), *(instance(lcfs_preemptive, *it) for it in means.items())]
+    states = [instance(lcfs_preemptive, "state", at={n: state}) for state in (sp.S.Zero, n)]
+    return Solution(
+        Values(given, {**lossless(sp.S.One), **rules_of([*steps, *states])}),
+        lcfs_preemptive,
+        lambda: worked(lcfs_preemptive(), steps, given),
+        stability,
+        notes=("Under preemptive LIFO these measures depend only on the mean of the service time.",),
+    )
 
 
 def solve_shared(model: Model) -> Solution:

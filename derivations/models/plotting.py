@@ -9,14 +9,16 @@ import sympy as sp
 
 from derivations.errors import UserError
 from derivations.models import families
-from derivations.models.solution import L, Model, NoSolution, Solution, W, loss, rho
-from derivations.render.plots import queue_figure
+from derivations.models.solution import L, Model, NoSolution, Solution, W, W_q, loss, rho
+from derivations.render.plots import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, queue_figure, styled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_STATES = 60
 _POINTS = 30
+_SOJOURN = "mean sojourn $W$"
+_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GREY)
 
 
 def figure(model: Model, solution: Solution) -> Figure:
@@ -24,24 +26,78 @@ def figure(model: Model, solution: Solution) -> Figure:
     mean = solution.value(L)
     if letters := mean.free_symbols | solution.value(W).free_symbols:
         raise UserError(f"to plot, give a number for {', '.join(sorted(map(str, letters)))}")
+    if model.parts:
+        return _of_parts(model, solution)
     states = _states(solution, mean)
-    if not states and mean == sp.oo:
+    if not states and (mean == sp.oo or model.part is not None):
         raise UserError(
             "there is nothing to plot: the means are infinite, and the states need a distribution"
+            if model.part is None
+            else "the states of one class are not derived: plot the whole queue"
         )
     curves: dict[str, dict[float, float]] = {}
-    if model.own_rates is None and mean != sp.oo:
-        bounded = solution.top == sp.oo and rho in solution.values.rules
-        load = solution.values.of(rho) if bounded else None
-        far = 2 if load is None else max(sp.Rational(19, 20) / load, 1)
-        rough = sp.Rational(str(sp.N(model.arrival_rate * far, 3))) * sp.Rational(999, 1000)
-        rates = sorted({model.arrival_rate, *(rough * i / _POINTS for i in range(1, _POINTS + 1))})
-        near = [rate for rate in rates if load is None or rate * load < model.arrival_rate]
-        solved = {float(rate): families.solve(replace(model, arrival_rate=rate)) for rate in near}
-        curves["mean sojourn $W$"] = {rate: float(it.value(W)) for rate, it in solved.items()}
+    slow = mean.has(sp.Integral)  # Each point of a curve would take seconds.
+    if model.own_rates is None and model.part is None and mean != sp.oo and not slow:
+        solved = {rate: families.solve(it) for rate, it in _sweep(model, solution).items()}
+        curves[_SOJOURN] = {rate: _float(it.value(W)) for rate, it in solved.items()}
         if solution.value(loss) != 0:
-            curves["loss probability"] = {rate: float(it.value(loss)) for rate, it in solved.items()}
-    return queue_figure(str(model.kendall), states, curves, float(model.arrival_rate) if curves else None)
+            curves["loss probability"] = {rate: _float(it.value(loss)) for rate, it in solved.items()}
+    return queue_figure(model.name, states, curves, float(model.arrival_rate) if curves else None)
+
+
+def _float(value: sp.Expr) -> float:
+    return float(value.evalf(maxn=2000))
+
+
+def _sweep(model: Model, solution: Solution) -> dict[float, Model]:
+    """The model at other arrival rates, up to a load of 0.95 if a load of 1 is too much."""
+    bounded = solution.top == sp.oo and rho in {**solution.values.rules, **solution.values.given}
+    load = solution.load or (solution.values.of(rho) if bounded else None)
+    far = 2 if load is None else max(sp.Rational(19, 20) / load, 1)
+    rough = sp.Rational(str(sp.N(model.arrival_rate * far, 3))) * sp.Rational(999, 1000)
+    rates = sorted({model.arrival_rate, *(rough * i / _POINTS for i in range(1, _POINTS + 1))})
+    near = [rate for rate in rates if load is None or rate * load < model.arrival_rate]
+    return {float(rate): _scaled(model, rate / model.arrival_rate) for rate in near}
+
+
+def _scaled(model: Model, factor: sp.Expr) -> Model:
+    """The model with all its arrivals faster by this factor."""
+    model = replace(model, arrival_rate=model.arrival_rate * factor)
+    if model.gaps and (transform := model.gaps.transform):
+        gaps = replace(model.gaps, mean=model.gaps.mean / factor, transform=lambda s: transform(s / factor))
+        return replace(model, gaps=gaps)
+    if model.classes:
+        streams = {
+            k: replace(it, rate=it.rate * factor, cost=None) for k, it in model.classes.streams.items()
+        }
+        return replace(model, classes=replace(model.classes, streams=streams))
+    if model.stations:
+        stations = {k: replace(it, outside=it.outside * factor) for k, it in model.stations.items()}
+        return replace(model, stations=stations)
+    return model
+
+
+def _of_parts(model: Model, solution: Solution) -> Figure:
+    """A bar for each class's wait or each station's number, and how the sojourns grow with the arrivals."""
+    if solution.value(L) == sp.oo:
+        raise UserError("there is nothing to plot: the means are infinite")
+    thing, name, words = ("class", W_q, "mean wait") if model.classes else ("station", L, "mean number")
+    bars = {k: _float(families.solve(part).value(name)) for k, part in model.parts.items()}
+    sweep = _sweep(model, solution)
+    curve = {rate: _float(families.solve(it).value(W)) for rate, it in sweep.items()}
+    drawn = queue_figure(model.name, bars, {_SOJOURN: curve}, float(model.arrival_rate))
+    left, right = drawn.axes
+    with styled():
+        left.set(xlabel=thing, ylabel=words)
+        if model.classes and len(bars) <= len(_COLOURS):
+            right.lines[0].set(label="all", color=INK, linestyle="--")
+            for (k, bar), colour in zip(zip(bars, left.patches, strict=True), _COLOURS, strict=False):
+                sojourns = [_float(families.solve(it.parts[k]).value(W)) for it in sweep.values()]
+                right.plot(list(sweep), sojourns, color=colour, label=f"class {k}", zorder=1)
+                bar.set_facecolor(colour)
+            right.legend()
+        drawn.draw_without_rendering()
+    return drawn
 
 
 def _states(solution: Solution, mean: sp.Expr) -> dict[int, float]:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.errors import UserError
 from derivations.judge.terms import Call
-from derivations.models.amounts import as_positive, decimal
+from derivations.models.amounts import ROOTS, as_positive, decimal
 from derivations.models.evaluation import Values
 from derivations.models.kendall import Kendall
 from derivations.render.formulas import tidy
@@ -44,6 +44,9 @@ MEASURES = {
 """The name of each measure, and its letter in the derivations."""
 
 
+SIMULATE = "In Python, the queue's simulate() estimates its measures."
+
+
 class NoSolution(UserError):
     """The queue makes sense, but has no measures to give. The message says why, in sentences."""
 
@@ -71,6 +74,33 @@ class Model:
     """The one class or station that is asked about, if it is not the whole."""
 
     @property
+    def parts(self) -> dict[int, Model]:
+        """Each class or station, as a queue of its own to ask about."""
+        if self.part is None and self.classes:
+            return {
+                k: replace(self, arrival_rate=it.rate, service=it.service, part=k)
+                for k, it in self.classes.streams.items()
+            }
+        if self.part is None and self.stations:
+            return {k: replace(self, service=it.service, part=k) for k, it in self.stations.items()}
+        return {}
+
+    @property
+    def name(self) -> str:
+        whole = str(self.kendall)
+        if self.stations:
+            whole = f"{whole} network"
+        elif self.away:
+            whole += " with vacations" if self.away.policy is None else f" with {self.away.policy} polling"
+        thing = "class" if self.classes else "station"
+        return whole if self.part is None else f"{thing} {self.part} of {whole}"
+
+    @property
+    def is_single(self) -> bool:
+        """Whether it has one server, unlimited room and an unlimited population."""
+        return (self.kendall.servers, self.kendall.capacity, self.kendall.population) == (1, sp.oo, sp.oo)
+
+    @property
     def service_rate(self) -> Expr:
         return 1 / self.service.mean
 
@@ -96,9 +126,25 @@ class Solution:
     """Where the formulas hold, if some values of their symbols need others."""
     elsewhere: Solution | None = None
     """Those others."""
+    extra: Mapping[str, Basic] = field(default_factory=dict)
+    """The measures beyond `MEASURES` that this family has."""
+    load: Expr | None = None
+    """What must stay below 1, if it is not ρ."""
+    stable_since: str | None = None
+    """Why it is stable, if ρ does not say."""
+    findings: Mapping[str, Any] = field(default_factory=dict)
+    """Results that are not amounts, such as the bottleneck, as JSON has them."""
+    finish: Callable[[Expr], Expr] | None = None
+    """How a value is tidied, if not by `neat`."""
+
+    @property
+    def names(self) -> dict[str, Basic]:
+        """The measures that it has, and their letters."""
+        known = self.values.rules.keys() | self.values.given.keys()
+        return {measure: name for measure, name in {**MEASURES, **self.extra}.items() if name in known}
 
     def value(self, name: Basic) -> Expr:
-        return neat(self.values.of(name))
+        return (self.finish or neat)(self.values.of(name))
 
     def probability(self, state: Expr) -> Expr:
         if state.is_Integer and self.top.is_Integer and state > self.top:
@@ -123,9 +169,20 @@ def neat(value: Expr) -> Expr:
     """A small quotient of polynomials in lowest terms, with its signs as a textbook has them."""
     if value.is_Atom or value.has(sp.Sum, sp.Product, sp.Piecewise, sp.hyper) or sp.count_ops(value) > 600:
         return value
+    if value.has(sp.Integral, *ROOTS):
+        return value
     if any(not power.exp.is_Integer or abs(power.exp) > 30 for power in value.atoms(sp.Pow)):
         return value
     return Values({}).of(tidy(in_lowest_terms(value)))
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    """The sum of amounts that are not negative: as one fraction if that is shorter, or else term by term."""
+    parts = list(terms)
+    if any(part.has(sp.oo) for part in parts):
+        return sp.oo
+    plain = sp.Add(*parts)
+    return min(neat(plain), plain, key=sp.count_ops) if sp.count_ops(plain) < 60 else plain
 
 
 def in_lowest_terms(value: Expr) -> Expr:
@@ -146,20 +203,45 @@ def rules_from(topic: Topic, labels: Iterable[str]) -> dict[Basic, Expr]:
     return {results[label][0].lhs: results[label][0].rhs for label in labels if label in results}
 
 
+def below_one(load: Expr) -> Basic:
+    """The condition that a load is below 1, or true or false if positive letters settle it."""
+    top, bottom = sp.fraction(sp.factor(load)) if load.free_symbols else (load, sp.S.One)
+    condition = top < bottom if as_positive(bottom).is_positive else load < 1
+    return settled if (settled := as_positive(condition)) in (sp.true, sp.false) else condition
+
+
+def brief(value: Expr) -> str:
+    """A value for a sentence."""
+    return str(value) if len(str(value)) < 12 else decimal(value, 6) or str(value)
+
+
+def only_state_zero(reason: str, empty: Expr | None = None) -> Callable[[Expr], Expr]:
+    """A `Solution.state` for a queue whose distribution is not derived."""
+
+    def state(number: Expr) -> Expr:
+        if number != 0 or empty is None:
+            raise NoSolution(f"{reason} {SIMULATE}")
+        return empty
+
+    return state
+
+
 def require_stable(model: Model, load: Expr) -> Basic:
     """The condition that the load is below 1. Raises if it is known to fail."""
-    condition = sp.Lt(*sp.fraction(sp.factor(load))) if load.free_symbols else load < 1
-    if as_positive(condition) is not sp.false:
-        return sp.true if as_positive(condition) is sp.true else condition
-    shown = str(load) if len(str(load)) < 12 else decimal(load, 6) or str(load)
+    if (condition := below_one(load)) is not sp.false:
+        return condition
+    shown = brief(load)
     fate = (
         "work arrives exactly as fast as it can be done, so the queue wanders ever further from empty"
         if load == 1
         else "work arrives faster than it can be done, so the queue grows without bound"
     )
+    advice = "Lower the arrival rate, serve faster, or give it a capacity."
+    if model.gaps or model.away or model.classes:
+        advice = "Lower the arrival rate, or serve faster."
     raise Unstable(
-        f"{model.kendall} is overloaded: its load ρ is {shown}, and it is stable only when ρ < 1. Here "
-        f"{fate}, and it has no steady state. Lower the arrival rate, serve faster, or give it a capacity."
+        f"{model.name} is overloaded: its load ρ is {shown}, and it is stable only when ρ < 1. Here "
+        f"{fate}, and it has no steady state. {advice}"
     )
 
 

@@ -12,7 +12,7 @@ from derivations.judge.terms import Expectation, Finite, ForAll, IsInteger, Rand
 from derivations.models import families
 from derivations.models.describing import describe
 from derivations.models.evaluation import Values
-from derivations.models.kendall import read_kendall
+from derivations.models.kendall import PRIORITIES, read_kendall
 from derivations.models.solution import (
     MEASURES,
     K,
@@ -44,7 +44,18 @@ def truth(name: str) -> Context:
     >>> sp.Eq(sp.Symbol("W"), 1 / (sp.Symbol("mu") - sp.Symbol("lambda"))) in truth("M/M/1").facts
     True
     """
-    general = read_kendall(name).service.letter not in "MDE"
+    kendall = read_kendall(name)
+    if kendall.arrivals.letter != "M" and kendall.arrivals.phases != 1:
+        raise NoSolution(
+            f"Claims are held only against queues with Poisson arrivals, written M, and {kendall} has "
+            f"{kendall.arrivals}. Leave the model out, and state the root's equation with `given:`."
+        )
+    if kendall.discipline in PRIORITIES:
+        raise NoSolution(
+            f"Under {kendall.discipline} the measures depend on the classes, which a model's name does not "
+            "give. Leave the model out, and state the formulas that you start from with `given:`."
+        )
+    general = kendall.service.letter not in "MDE"
     model = describe(name, scv=(mu**2 * Expectation(S**2) - 1) if general else None)
     solution = families.solve(model, any_state=True)
     facts = [lam > 0, mu > 0, *_sizes(model), solution.stability]

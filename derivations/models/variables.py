@@ -13,6 +13,7 @@ from sympy.stats.rv import RandomSymbol, random_symbols
 from derivations.errors import UserError
 from derivations.judge import OutOfTime, time_limit
 from derivations.models import distributions
+from derivations.models._quadrature import Integral
 from derivations.models.amounts import amount, as_positive
 from derivations.models.distributions import Service
 from derivations.models.solution import NoSolution
@@ -126,13 +127,23 @@ def _diverges(law: Any, order: int) -> bool:
 
 
 def _transform(variable: Expr, s: Expr) -> Expr:
+    """The lognormal and Weibull transforms have no closed form, and stay integrals."""
+    law = variable.pspace.distribution if isinstance(variable, RandomSymbol) else None
+    if isinstance(law, kinds.GammaDistribution):
+        return (1 + law.theta * s) ** -law.k
+    x = sp.Dummy("x", real=True)
+    if isinstance(law, kinds.LogNormalDistribution):
+        weighted = sp.exp(-(x**2) / 2 - s * sp.exp(law.mean + law.std * x)) / sp.sqrt(2 * sp.pi)
+        return Integral(weighted, (x, -sp.oo, sp.oo))
+    if isinstance(law, kinds.WeibullDistribution):
+        y = x - sp.exp(-x)  # The logarithm of a standard exponential time, with its long tail drawn in.
+        weighted = sp.exp(y - sp.exp(y) - s * law.alpha * sp.exp(y / law.beta)) * y.diff(x)
+        return Integral(weighted, (x, -sp.oo, sp.oo))
     try:
         with time_limit(_SECONDS):
             return stats.E(sp.exp(-s * variable))
     except (OutOfTime, NotImplementedError):
-        raise NoSolution(
-            f"SymPy finds no transform of {variable}, which the state probabilities need."
-        ) from None
+        raise NoSolution(f"SymPy finds no transform of {variable}, which is needed here.") from None
 
 
 def _no_moments(variable: Expr) -> UserError:

@@ -40,7 +40,7 @@ from derivations.topics.birth_death_measures import ALWAYS, offered
 if TYPE_CHECKING:
     from derivations.models.distributions import Service
 
-_LONGEST = 84
+LONGEST = 84
 """The characters of a value that is worth a step."""
 LISTED = 12
 """The most states whose probabilities are written out one by one."""
@@ -51,7 +51,7 @@ _WORDS |= {rho: "the load", sp.Symbol("a"): "the offered load", _C: "the chance 
 _WORDS |= {pi(0): "the chance of an empty system", L: "the mean number present"}
 
 
-class _Board:
+class Board:
     """A derivation in progress, and the values that it has reached."""
 
     def __init__(self, d: Derivation, values: Values, known: dict[Basic, Expr]) -> None:
@@ -79,7 +79,7 @@ class _Board:
     def finish(self, name: Basic, by: Iterable[str] = (), reason: str = "work it out") -> None:
         """End the chain for a name with its value."""
         value, label = neat(self.values.of(name)), f"value of {name}"
-        if (shown := readable(value, _LONGEST, digits=40)) is None or value == sp.oo:
+        if (shown := readable(value, LONGEST, digits=40)) is None or value == sp.oo:
             return
         if text(shown) == text(self.d.result.rhs):
             label = self.d.steps[-1].label or ""
@@ -136,7 +136,7 @@ def _numbers(values: Values) -> dict[Basic, Expr]:
 def with_numbers(general: Derivation, labels: Sequence[str], values: Values) -> Derivation:
     """A general derivation, and then its results with the values that are numbers. Letters stay its own."""
     known = _numbers(values)
-    board = _Board(general, Values(known, values.rules), dict(known))
+    board = Board(general, Values(known, values.rules), dict(known))
     provided = [Eq(Term(name), Term(value)) for name, value in known.items()]
     return board.work_out_all(labels, provided)
 
@@ -157,7 +157,7 @@ def with_service(general: Derivation, service: Service, labels: Sequence[str], v
     }
     if second.tree not in moments and not service.mean.is_number:
         moments = {}
-    board = _Board(
+    board = Board(
         general, Values(known | moments, values.rules), known | {k: tidy(v) for k, v in moments.items()}
     )
     provided = [Eq(Term(name), Term(value)) for name, value in known.items()]
@@ -167,7 +167,7 @@ def with_service(general: Derivation, service: Service, labels: Sequence[str], v
     return board.work_out_all(labels, provided)
 
 
-def _moments(d: Derivation, service: Service, board: _Board) -> Derivation:
+def _moments(d: Derivation, service: Service, board: Board) -> Derivation:
     assert service.topic is not None
     numbers = {name: value for name, value in service.parameters.items() if value != name}
     provided = [Eq(Term(name), Term(value)) for name, value in numbers.items()]
@@ -194,7 +194,7 @@ def from_rates(states: Topic, measures: Topic, values: Values, servers: Expr) ->
     d = Derivation.under(*([Eq(symbols.pi(Term(top + 1) + symbols.n), 0)] if top != sp.oo else []))
     d, rates = _rates(d, values, top)
     putting = {} if top == sp.oo else {symbols.K: last}
-    board = _Board(d, values, {K: top, m: values.given[m]})
+    board = Board(d, values, {K: top, m: values.given[m]})
     board.d = d.use(
         states(), "product-form", "the product form of a birth-death process", putting, label="form"
     )
