@@ -150,7 +150,7 @@ def _gap(d: Derivation, collected: Term, slope: Term) -> Derivation:
 def _read_off(d: Derivation, star: Family, total: Term, square: Term, variance: Term) -> Derivation:
     d = d.claim(
         Eq(star(h), 1 - d.right("mean") * h + square * (h**2 / 2) + o(h**2)),
-        "solve for the transform",
+        "solve for the transform, in powers of $h$",
         label="second-order",
     )
     d = d.cite(

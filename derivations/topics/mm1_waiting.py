@@ -12,7 +12,6 @@ from derivations.proof import (
     exp,
     factorial,
     function,
-    independent,
     indicator,
     log,
     oo,
@@ -30,8 +29,8 @@ from derivations.topics.symbols import N_arrival, S, T, X, count, k, lam, mu, n,
 
 p = variable("p", lambda p: (p > 0) & (p < 1))
 """The level of a percentile."""
-sojourn_percentile, wait_percentile = function("t_#", p), function("d_#", p)
-scaled = function("y_#", p)
+sojourn_percentile, wait_percentile = function("q_T", p), function("q_D", p)
+scaled = function("y", p)
 
 
 def _decay(t: Term) -> Term:
@@ -91,11 +90,12 @@ def _tails(d: Derivation) -> Derivation:
     d = d.equals(
         factored(n),
         "services are memoryless, so what happens next does not depend on what was found",
-        provided=independent(finished(t), N_arrival),
+        provided=Eq(P(Eq(finished(t), n) & (N_arrival >= k)), P(Eq(finished(t), n)) * P(N_arrival >= k)),
     )
     d = d.equals(weighed(n), "put in both chances", by=chances)
     d = d.equals(_decay(t), r"an exponential series in $\rho\mu t = \lambda t$", label="sojourn-tail")
-    d = d.claim(Eq(P(t < D), factored(n + 1)), "the same for the wait", by="wait-split")
+    d = d.claim(Eq(P(t < D), split(n + 1)), "return to the wait", by="wait-split")
+    d = d.equals(factored(n + 1), "the same independence")
     d = d.equals(weighed(n + 1), "put in both chances", by=chances)
     d = d.equals(rho * _decay(t), r"each term has one more factor $\rho$", label="wait-tail")
     d = d.claim(Eq(P(Eq(D, 0)), 1 - P(D > 0)), "a wait is zero or positive")
@@ -125,7 +125,8 @@ def _percentiles(d: Derivation) -> Derivation:
     )
     d = d.define(Eq(scaled(p), log(rho / (1 - p))), "at higher levels we need this logarithm", label="y")
     d = d.claim(Eq(rho * exp(-scaled(p)), 1 - p), "undo it", label="level")
-    d = d.claim(scaled(p) > 0, "the exponential is below 1", where=beyond, label="positive")
+    d = d.claim(exp(-scaled(p)) < 1, r"the right side is less than $\rho$", where=beyond)
+    d = d.claim(scaled(p) > 0, "so the exponent is negative", where=beyond, label="positive")
     d = d.define(Eq(delay, scaled(p) / (mu - lam)), "so this is a time", label="d")
     d = d.equals(log(rho / (1 - p)) / (mu - lam), "in full", by="y", label="wait-percentile")
     d = d.claim(Eq(P(delay >= D), 1 - P(delay < D)), "the share who have started by then", where=beyond)

@@ -39,7 +39,7 @@ from derivations.topics.pollaczek_khinchine import pollaczek_khinchine
 from derivations.topics.residual import D
 from derivations.topics.symbols import S, T, W_q, h, k, lam, n, rho, s
 
-u = function("u", h)
+v = function("v", h)
 """The reciprocal of the wait's transform, less 1."""
 r = parameter("r", counting)
 """The order up to which moments are finite."""
@@ -70,34 +70,34 @@ _third = lam * E(S**3) / (3 * (1 - rho))
 
 def _mean(d: Derivation) -> Derivation:
     d = d.define(
-        Eq(u(h), lam * (S_star(h) - 1 + h * E(S)) / ((1 - rho) * h)),
+        Eq(v(h), lam * (S_star(h) - 1 + h * E(S)) / ((1 - rho) * h)),
         "a multiple of the gap between the service's transform and its tangent",
-        label="u",
+        label="v",
     )
     d = d.use(pk_transform_times(), "tangent", "the transform is above it", {s: h}, by="S^*", label="tangent")
-    d = d.claim(u(h) >= 0, "so the gap is not negative", by="u", label="sign")
+    d = d.claim(v(h) >= 0, "so the gap is not negative", by="v", label="sign")
     d = d.use(pk_transform_times(), "wait", "the transform of the wait", {s: h}, by=["S^*", "D^*", "tangent"])
     d = d.equals(
-        1 / (1 + u(h)), r"divide above and below by $(1 - \rho)h$", by=["u", "tangent"], label="transform"
+        1 / (1 + v(h)), r"divide above and below by $(1 - \rho)h$", by=["v", "tangent"], label="transform"
     )
-    d = d.equals(1 - u(h) + u(h) ** 2 / (1 + u(h)), "begin the geometric series", by="sign", label="series")
+    d = d.equals(1 - v(h) + v(h) ** 2 / (1 + v(h)), "begin the geometric series", by="sign", label="series")
     d = expand(d, S, 2, "expand the service's transform", provided=finite(E(S**2)))
     d = d.claim(Eq(S_star(h), 1 - h * E(S) + h**2 * E(S**2) / 2 + o(h**2)), "written out", by="S^*")
-    d = d.claim(Eq(u(h), _first * h + o(h)), "the tangent cancels", by="u", label="u-first")
+    d = d.claim(Eq(v(h), _first * h + o(h)), "the tangent cancels", by="v", label="v-first")
     d = d.cite(
         laws.SQUEEZE,
-        "the remainder lies between 0 and $u(h)^2$",
-        {laws.f: lambda h: D_star(h) - 1 + u(h), laws.g: lambda h: u(h) ** 2},
+        "the remainder lies between 0 and $v(h)^2$",
+        {laws.f: lambda h: D_star(h) - 1 + v(h), laws.g: lambda h: v(h) ** 2},
         by=["sign", "series"],
     )
-    d = d.claim(Eq(D_star(h), 1 - _first * h + o(h)), "put in $u$", by="u-first", label="first-order")
+    d = d.claim(Eq(D_star(h), 1 - _first * h + o(h)), "put in $v$", by="v-first", label="first-order")
     d = d.cite(
         transforms.MOMENT_FROM_TRANSFORM,
         "read off the slope",
         {laws.Y: D, transforms.order: 1, laws.c: _first},
         by="D^*",
     )
-    return d.claim(Eq(E(D), _first), "the mean wait", label="mean")
+    return d.claim(Eq(E(D), _first), "that first moment is the mean wait", label="mean")
 
 
 def _second_moment(d: Derivation) -> Derivation:
@@ -108,13 +108,13 @@ def _second_moment(d: Derivation) -> Derivation:
         by="S^*",
     )
     d = d.claim(
-        Eq(u(h), _first * h - _next * h**2 + o(h**2)), "the tangent cancels", by="u", label="u-second"
+        Eq(v(h), _first * h - _next * h**2 + o(h**2)), "the tangent cancels", by="v", label="v-second"
     )
-    d = d.claim(Eq(D_star(h), 1 - u(h) * D_star(h)), "rearrange the transform", by=["transform", "sign"])
+    d = d.claim(Eq(D_star(h), 1 - v(h) * D_star(h)), "rearrange the transform", by=["transform", "sign"])
     d = d.equals(
         1 - E(D) * h + (E(D) ** 2 + _next) * h**2 + o(h**2),
-        "put in both expansions; $u$ is small, so first order is enough for the other factor",
-        by=["u-second", "first-order", "mean"],
+        "put in both expansions; $v$ is small, so first order is enough for the other factor",
+        by=["v-second", "first-order", "mean"],
         label="second-order",
     )
     d = d.cite(

@@ -78,7 +78,7 @@ RANDOM_SUM = law(
 LAGRANGE_INVERSION = law(
     "Lagrange inversion",
     "if $G(z) = z f(G(z))$, the coefficient of $z^n$ in $G$ is that of $z^{n-1}$ in $f(z)^n$, divided by $n$",
-    Eq(P(Eq(Y, n)), coefficient(n, n - 1) / n),
+    Eq(P(Eq(Y, n)), 1 / n * coefficient(n, n - 1)),
     given=[
         Eq(E(z**Y), z * f(E(z**Y))),
         implies(n >= 1, Eq(f(z) ** n, Sum(coefficient(n, k) * z**k, (k, 0, oo)))),
