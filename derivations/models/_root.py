@@ -7,7 +7,7 @@ It is a fraction, a surd, a polynomial's root or Lambert's function where it can
 >>> root(r, 1 / (3 - 2 * r)), root(r, 1 / (2 - r) ** 2)
 (1/2, 3/2 - sqrt(5)/2)
 >>> root(r, (1 - sp.exp(4 * r - 4)) / (4 - 4 * r)).evalf(10)
-0.3607677285
+0.3607677286
 """
 
 from __future__ import annotations

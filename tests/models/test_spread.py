@@ -54,6 +54,12 @@ def test_each_order_against_simulation(order):
     assert not runs.sojourn_variance.covers(1.5 * q.sojourn_variance, 0.999)
 
 
+def test_with_constant_service_the_wait_spreads_as_the_sojourn_does():
+    for order in ("FIFO", "LIFO", "SIRO", "LIFO-PR"):
+        q = queue(f"M/D/1-{order}")
+        assert sp.simplify(q.wait_variance - q.sojourn_variance) == 0
+
+
 def test_orders_in_mm1():
     first, last, drawn = (queue(f"M/M/1-{order}").wait_moment(2) for order in ("FIFO", "LIFO", "SIRO"))
     assert sp.simplify(first - 2 * lam / (mu * (mu - lam) ** 2)) == 0
@@ -148,6 +154,7 @@ def test_moments_that_no_time_has(moments):
     [
         ("M/D/1", "wait_moment", 4),
         ("M/D/1-LIFO", "wait_variance", None),
+        ("M/D/1-LIFO-PR", "wait_variance", None),
         ("M/D/1", "busy_customers_probability", 3),
         ("M/M/1", "wait_tail", 2),
     ],

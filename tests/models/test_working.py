@@ -134,8 +134,8 @@ def test_notebook_display():
     ],
 )
 def test_the_checker_refuses_a_model_whose_name_does_not_fix_its_facts(name, cause):
-    with pytest.raises(UserError, match=f"model on line 1 cannot be used.*{cause}"):
-        check(f"% model: {name}\n\\[ W = \\frac{{1}}{{\\mu - \\lambda}} \\]")
+    report = check(f"% model: {name}\n\\[ W = \\frac{{1}}{{\\mu - \\lambda}} \\]")
+    assert "line 1 cannot be used" in report.error and cause in report.error and not report.steps
 
 
 def test_a_divisor_of_unknown_sign_stays_in_the_condition():
