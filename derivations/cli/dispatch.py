@@ -6,7 +6,6 @@ import argparse
 import os
 import sys
 from collections.abc import Mapping
-from difflib import get_close_matches
 from importlib import import_module
 from itertools import pairwise
 
@@ -73,6 +72,8 @@ def _run_bare(commands: Commands, arguments: list[str]) -> int:
     )
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     if arguments and not arguments[0].startswith("-"):
+        from difflib import get_close_matches
+
         nearest = get_close_matches(arguments[0], commands, n=1)
         advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(commands)}"
         parser.error(f"unknown command {arguments[0]!r}; {advice}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -21,7 +21,7 @@ class Source:
     """Mathematics with its macros expanded and its comments removed, and the origin of each character."""
 
     text: str
-    places: tuple[Place, ...]
+    places: tuple[Place, ...] = field(hash=False)
     """One for each character of ``text``. The characters of an expansion stand where the macro does."""
     syntax: Literal["latex", "plain"] = "latex"
 

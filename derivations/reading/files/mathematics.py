@@ -19,6 +19,11 @@ DISPLAYS = (
 _OPENING = re.compile(rf"\\begin\{{{DISPLAYS}\}}|\\\[")
 _CLOSING = re.compile(rf"\\end\{{{DISPLAYS}\}}|\\\]")
 _OUTSIDE = re.compile(r"\\(?:(?:sub)*section|chapter|item|end\{(?:document|frame|proof|solution)\})")
+_ORDINARY = re.compile(
+    r"(?:[^\\$%\n]+|\n(?![ \t]*\n)|\\(?!begin|end|if|else|verb|url|href|lst|path)[^][()\n])*"
+)
+"""Text with no delimiter, comment, blank line, environment, conditional or verbatim in it."""
+_COMMAND = re.compile(r"\\(?:[A-Za-z@]+|.)")
 _TAKES_A_LAYOUT = re.compile(r"\\begin\{(?:x*alignat|IEEEeqnarray|empheq)")
 _TEXT = re.compile(r"\\(?:text[a-z]*|[mhf]box|(?:short)?intertext|tag|footnote|emph)")
 _ARITY = dict.fromkeys(
@@ -30,10 +35,11 @@ def source_of(tokens: Iterable[Token], syntax: Literal["latex", "plain"] = "late
     """Join tokens, keeping a command apart from a letter that an expansion has put after it."""
     parts: list[str] = []
     places: list[Place] = []
-    for token in tokens:
-        apart = token.text[0].isalpha() and parts and parts[-1][0] == "\\" and parts[-1][-1].isalpha()
-        parts.append(f" {token.text}" if apart else token.text)
-        places += [token.place] * len(parts[-1])
+    for text, place, _, _ in tokens:
+        if text[0].isalpha() and parts and parts[-1][0] == "\\" and parts[-1][-1].isalpha():
+            text = f" {text}"
+        parts.append(text)
+        places += [place] * len(text)
     text = "".join(parts)
     start, end = len(text) - len(text.lstrip()), len(text.rstrip())
     if (end - len(text[:end].rstrip("\\"))) % 2 and end < len(text):  # The space of a final `\ `.
@@ -74,10 +80,12 @@ class Mathematics:
         self._macros.start_counting()
         if opener:
             self._skip_layout(opener)
+            if end := self._ordinary_end(opener):
+                self._tokens = self._stream.up_to(end)
         while token := self._stream.next():
-            if self._closes(token):
+            if token.text in ("$", self._closer) and self._closes(token):
                 return self._damage or self._tokens
-            if opener and self._cannot_hold(token):
+            if opener and len(token.text) > 1 and self._cannot_hold(token):
                 if not _CLOSING.fullmatch(token.text):
                     self._stream.push([token])
                 break
@@ -90,6 +98,20 @@ class Mathematics:
         if opener and self._closer:
             return Damage(f"this {opener.text} has no closing {self._closer}", opener.place)
         return self._damage or self._tokens
+
+    def _ordinary_end(self, opener: Token) -> int | None:
+        """Where the closer stands, if nothing before it is to be expanded, skipped or refused."""
+        stream = self._stream
+        if opener.depth or stream.pending or not self._closer:
+            return None
+        found = _ORDINARY.match(stream.text, stream.offset, min(stream.end, stream.offset + MAX_FORMULA))
+        if not found or not stream.text.startswith(self._closer, found.end(), stream.end):
+            return None
+        commands = (opener._replace(text=text) for text in set(_COMMAND.findall(found[0])))
+        special = any(
+            is_definition(c) or self._macros.expands(c) or _OUTSIDE.fullmatch(c.text) for c in commands
+        )
+        return None if special or (self._closer[0] == "$" and _TEXT.search(found[0])) else found.end()
 
     def _closes(self, token: Token) -> bool:
         if token.text == "$" and self._closer == "$$":
@@ -118,13 +140,13 @@ class Mathematics:
                 self._damage = Damage(f"after {opener.text}, {error}", opener.place)
 
     def _take(self, token: Token) -> None:
-        if token.is_comment and not self._is_percent_sign():
+        if token.text[0] not in "%\\":
+            self._keep(token)
+        elif token.is_comment and not self._is_percent_sign():
             self._on_comment(token)
         elif token.is_comment:
             self._keep(token._replace(text=r"\%"))
             self._stream.offset -= len(token.text) - 1
-        elif token.text[0] != "\\":
-            self._keep(token)
         elif is_definition(token):
             define(token, self._stream, self._macros)
         elif self._macros.expands(token):
@@ -170,13 +192,14 @@ class Mathematics:
         if len(self._tokens) >= MAX_FORMULA:
             raise Malformed(f"this formula is longer than the limit of {MAX_FORMULA:,} characters")
         self._tokens.append(token)
-        if token.text.isspace():
+        text = token.text
+        if text.isspace():
             return
-        if token.text == "{":
+        if text == "{":
             self._groups.append((max(self._owed - 1, 0), self._in_text))
             self._owed, self._in_text = 0, self._in_text or self._text_follows
-        elif token.text == "}":
+        elif text == "}":
             self._owed, self._in_text = self._groups.pop() if self._groups else (0, False)
         else:
-            self._owed = _ARITY.get(token.text, max(self._owed - 1, 0))
-        self._text_follows = bool(_TEXT.fullmatch(token.text))
+            self._owed = _ARITY.get(text, self._owed and self._owed - 1)
+        self._text_follows = len(text) > 1 and bool(_TEXT.fullmatch(text))

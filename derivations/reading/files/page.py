@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 
 from derivations.reading.document import Place
 
@@ -38,6 +39,14 @@ class Page:
     def place(self, offset: int) -> Place:
         line = bisect_right(self._starts, offset)
         return Place(self.path, self.cell, line, offset - self._starts[line - 1] + 1)
+
+    def places(self, offset: int, pieces: Iterable[str]) -> Iterator[Place]:
+        """The place of each of the pieces that follow an offset. A line end is a piece of its own."""
+        first = self.place(offset)
+        line, column = first.line, first.column
+        for piece in pieces:
+            yield Place(self.path, self.cell, line, column)
+            line, column = (line + 1, 1) if piece == "\n" else (line, column + len(piece))
 
     def offset(self, place: Place) -> int:
         return self._starts[place.line - 1] + place.column - 1

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Literal
 
@@ -13,13 +14,8 @@ from derivations.reading.document import Damage, Formula, Item, Place
 from derivations.reading.files.context import Context, Scan
 from derivations.reading.files.declarations import Declared
 from derivations.reading.files.decoding import decode, load
-from derivations.reading.files.latex import scan_latex
 from derivations.reading.files.limits import UnreadableFile
-from derivations.reading.files.markdown import scan_markdown
-from derivations.reading.files.notebook import markdown_cells
-from derivations.reading.files.plain import scan_plain
 from derivations.reading.files.project import SETTINGS
-from derivations.reading.files.settings import scan_settings
 
 Syntax = Literal["latex", "markdown", "plain"]
 MacroSources = Iterable[str | os.PathLike[str]]
@@ -45,7 +41,6 @@ SUFFIXES = (
 )
 """The suffixes of documents, in lower case. A file with any other is read by its looks."""
 
-_SCANS: dict[Syntax, Scan] = {"latex": scan_latex, "markdown": scan_markdown, "plain": scan_plain}
 _LATEX_DOCUMENT = re.compile(
     r"^[ \t]*\\(?:documentclass|begin\{document\}|(?:sub)*section\*?\{)", re.MULTILINE
 )
@@ -92,16 +87,18 @@ class Reader:
         suffix = Path(name).suffix.lower()
         cells: Sequence[tuple[int | None, str]] = [(None, text)]
         if syntax is None and (suffix == ".ipynb" or _NOTEBOOK.match(text)):
+            from derivations.reading.files.notebook import markdown_cells
+
             cells, syntax = markdown_cells(text), "markdown"
         syntax = syntax or _SYNTAXES.get(suffix) or ("latex" if _LATEX_DOCUMENT.search(text) else "plain")
         self.syntax = syntax
-        items = self._scan(cells, name, path, _SCANS[syntax], settings=syntax == "markdown")
+        items = self._scan(cells, name, path, _scanner(syntax), settings=syntax == "markdown")
         if syntax == "plain" or any(isinstance(item, Formula | Damage) for item in items):
             return items
         if syntax == "latex" and re.search(r"\\(?:begin|documentclass|iffalse)|^%.*\$", text, re.MULTILINE):
             return items
         # No mathematics is marked as such, so the working may stand bare.
-        scan = partial(scan_plain, indented_code=syntax == "markdown")
+        scan = partial(_scanner("plain"), indented_code=syntax == "markdown")
         return self._scan(cells, name, path, scan, settings=syntax == "markdown")
 
     def _scan(
@@ -116,7 +113,7 @@ class Reader:
         context = self._context = Context(path)
         if settings and context.project:
             for file in SETTINGS:
-                context.include_macros(file, ("",), Place(name, None, 1, 1), scan_settings)
+                context.include_macros(file, ("",), Place(name, None, 1, 1), _scanner("settings"))
         for origin, text in self._macros:
             context.for_macros(partial(_macro_scan(origin), context, context.page(text, origin)))
         for number, text in cells:
@@ -142,8 +139,14 @@ def _macro_text(source: str | os.PathLike[str]) -> tuple[str, str]:
 def _macro_scan(name: str) -> Scan:
     suffix = Path(name).suffix.lower()
     if suffix in (".yml", ".yaml", ".json", ".js", ".html"):
-        return scan_settings
-    return _SCANS[_SYNTAXES.get(suffix, "latex")]
+        return _scanner("settings")
+    return _scanner(_SYNTAXES.get(suffix, "latex"))
+
+
+def _scanner(kind: Syntax | Literal["settings"]) -> Scan:
+    """Each is loaded when first wanted, since compiling their patterns takes longer than reading a page."""
+    scan: Scan = getattr(import_module(f"derivations.reading.files.{kind}"), f"scan_{kind}")
+    return scan
 
 
 def read_file(path: str | os.PathLike[str], macros: MacroSources = ()) -> list[Item]:

@@ -24,6 +24,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_SIMPLE_TOKEN = re.compile(r"\\(?:[A-Za-z@]+|[^\n])|.", re.DOTALL)
 
 
 class Token(NamedTuple):
@@ -59,6 +60,8 @@ def spell(tokens: Iterable[Token]) -> str:
 
 
 def _spelling(match: re.Match[str]) -> str:
+    if match.lastindex is None:
+        return match[0]
     if match["edge"]:
         return f"\\{match['edge']}{{{match['name']}}}"
     return PARAGRAPH if match["paragraph"] else match[0]
@@ -89,6 +92,13 @@ class Stream:
             return None
         self.offset = match.end()
         return Token(_spelling(match), self.page.place(match.start()))
+
+    def up_to(self, end: int) -> list[Token]:
+        """The tokens before an offset, when none is pending and each is spelt as it stands."""
+        texts = _SIMPLE_TOKEN.findall(self.text, self.offset, end)
+        places = self.page.places(self.offset, texts)
+        self.offset = end
+        return list(map(Token, texts, places))
 
     def push(self, tokens: Sequence[Token]) -> None:
         """Make these the next tokens."""
