@@ -9,7 +9,7 @@ from functools import partial
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking import definitions, model, pairs, standing
+from derivations.checking import definitions, pairs, standing
 from derivations.checking.facts import Fact
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import (
@@ -174,9 +174,12 @@ def _take(thread: Thread, link: Link, knowledge: Knowledge) -> CheckedStep:
     setting = Setting.firm(knowledge, [link.claim], link.conditions)
     if not setting.is_consistent():
         return link.step(Status.UNDECIDED, "The side conditions contradict each other or the declarations.")
-    if held := model.weigh(link, setting):
-        thread.subject = None
-        return held
+    if knowledge.queue is not None:
+        from derivations.checking import model
+
+        if held := model.weigh(link, setting):
+            thread.subject = None
+            return held
     if link.sign.name == "=:" and definitions.can_define(link.right, link.left, setting):
         knowledge.redefine(knowledge.definition(link.right, link.left, link.sign.place, link.conditions))
         return link.step(Status.DEFINED, f"Defines {text(link.right)}.")

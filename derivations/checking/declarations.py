@@ -9,7 +9,6 @@ from pathlib import Path
 import sympy as sp
 from sympy import Basic
 
-from derivations.checking import model
 from derivations.checking.facts import Fact, general
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import listed
@@ -123,6 +122,12 @@ def _independent(knowledge: Knowledge, source: Source) -> None:
     declare(knowledge, Fact(Independent(*variables), knowledge.time, source.places[0]))
 
 
+def _model(knowledge: Knowledge, source: Source) -> None:
+    from derivations.checking import model
+
+    model.declare(knowledge, source)
+
+
 def _notation(knowledge: Knowledge, source: Source) -> None:
     path = source.places[0].path
     knowledge.notation = notations.load(
@@ -135,7 +140,7 @@ HANDLERS: dict[str, Callable[[Knowledge, Source], object]] = {
     "given": _given,
     "random": _random,
     "independent": _independent,
-    "model": model.declare,
+    "model": _model,
     "notation": _notation,
 }
 """By keyword. A handler raises ``Unreadable`` for its own line, and ``UserError`` to stop the whole check."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Basic
@@ -14,31 +15,35 @@ from derivations.judge.verdict import conjuncts
 from derivations.render.formulas import text
 
 POSITIVE, WHOLE, RANDOM = "positive", "a whole number", "a random variable"
+Default = tuple[str, Basic, Basic]
 
 
-def domains(
-    statements: Sequence[Basic], stated: Sequence[Basic], random: set[str]
-) -> Iterator[tuple[str, Basic, Basic]]:
+def domains(statements: Sequence[Basic], stated: Sequence[Basic], random: set[str]) -> Iterator[Default]:
     """The kind, name and fact of each default for these statements that ``stated`` does not override."""
-    said = [part for statement in stated for part in conjuncts(statement)]
+    said = tuple(part for statement in stated for part in conjuncts(statement))
     counts = set().union(*map(counted, statements))
     for name in dict.fromkeys(name for statement in statements for name in named(statement)):
-        bounds = list(_bounds(name, said))
-        real = (">", -sp.oo) in bounds
-        if (
-            base(name) in RATES
-            or (name.is_Symbol and name.name in TIMES)
-            or (base(name) == "t" and name.is_Symbol)
-        ):
-            if not real and not any(_allows_zero(*bound) for bound in bounds) and "'" not in name.name:
-                yield POSITIVE, name, _positive(name, said)
-        elif name.is_Symbol and (name in counts or (name.name in COUNTS and family(name) not in random)):
-            fractional = any(not value.is_Integer or (sign, value) == ("<", 1) for sign, value in bounds)
-            if real or fractional or IsInteger(name) in said or _is_derived(name, said, counts):
-                continue
-            yield WHOLE, name, IsInteger(name)
-            if not any(value < 0 or (sign, value) == ("<", 0) for sign, value in bounds):
-                yield WHOLE, name, sp.Ge(name, 0, evaluate=False)
+        yield from _domain(name, said, name in counts, family(name) in random)
+
+
+@lru_cache(maxsize=1024)
+def _domain(name: Basic, said: tuple[Basic, ...], counts: bool, random: bool) -> tuple[Default, ...]:
+    bounds = list(_bounds(name, said))
+    if (">", -sp.oo) in bounds:
+        return ()
+    if base(name) in RATES or (name.is_Symbol and (name.name in TIMES or base(name) == "t")):
+        overridden = any(_allows_zero(*bound) for bound in bounds) or "'" in name.name
+        return () if overridden else ((POSITIVE, name, _positive(name, said)),)
+    if not name.is_Symbol or not (counts or (name.name in COUNTS and not random)):
+        return ()
+    fractional = any(not value.is_Integer or (sign, value) == ("<", 1) for sign, value in bounds)
+    derived = not counts and any(isinstance(part, sp.Eq) and part.lhs == name for part in said)
+    if fractional or derived or IsInteger(name) in said:
+        return ()
+    signed = any(value < 0 or (sign, value) == ("<", 0) for sign, value in bounds)
+    return ((WHOLE, name, IsInteger(name)), (WHOLE, name, sp.Ge(name, 0, evaluate=False)))[
+        : 1 if signed else 2
+    ]
 
 
 def _bounds(name: Basic, said: Sequence[Basic]) -> Iterator[tuple[str, Basic]]:
@@ -55,10 +60,6 @@ def _bounds(name: Basic, said: Sequence[Basic]) -> Iterator[tuple[str, Basic]]:
 
 def _allows_zero(sign: str, value: Basic) -> bool:
     return sign != "!=" and bool(value <= 0)
-
-
-def _is_derived(name: Basic, said: Sequence[Basic], counts: set[Basic]) -> bool:
-    return name not in counts and any(isinstance(part, sp.Eq) and part.lhs == name for part in said)
 
 
 def _positive(name: Basic, said: Sequence[Basic]) -> Basic:

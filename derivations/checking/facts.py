@@ -47,7 +47,7 @@ class Fact:
         return ForAll(self.variables, self.guard, self.relation) if self.variables else self.relation
 
     @cached_property
-    def families(self) -> set[str]:
+    def families(self) -> frozenset[str]:
         return families(self.statement)
 
     @property

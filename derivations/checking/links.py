@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.checking.knowledge import Knowledge
-from derivations.checking.quantities import family, is_name, is_variable
+from derivations.checking.quantities import CALCULUS, family, is_name, is_variable
 from derivations.checking.report import CheckedStep
 from derivations.judge.terms import (
     Call,
-    Evaluated,
     ForAll,
     Independent,
     Moment,
     Proviso,
     bound_by,
+    is_algebra,
     rebuilt,
     rebuilt_derivative,
     substitute,
@@ -51,7 +52,7 @@ class Link:
     inline: bool = False
     vague: str = ""
 
-    @property
+    @cached_property
     def claim(self) -> Basic:
         return relation(self.sign.name, self.left, self.right)
 
@@ -104,7 +105,8 @@ def listed(trees: Iterable[Basic]) -> str:
 
 def note_varying(trees: Sequence[Basic], knowledge: Knowledge) -> None:
     """A symbol that is differentiated by itself, as in dN/dt, is a function of the variable."""
-    for node in (node for tree in trees for node in subterms(tree) if isinstance(node, sp.Derivative)):
+    nodes = (node for tree in trees if not is_algebra(tree) for node in subterms(tree))
+    for node in (node for node in nodes if isinstance(node, sp.Derivative)):
         body, variable = node.args[0], node.args[1][0]
         alone = body.is_Symbol and body != variable and body.name not in knowledge.free
         loose = variable not in body.free_symbols and len(body.free_symbols) == 1 and not body.has(Call)
@@ -133,7 +135,7 @@ def _written_out(tree: Basic, knowledge: Knowledge, moving: frozenset[Basic], de
             )
             if same and hidden and knowledge.is_firm(fact):
                 return _written_out(substitute(fact.value, binding), knowledge, moving, depth + 1)
-    if not tree.args:
+    if not tree.args or (not moving and is_algebra(tree)):
         return tree
     if isinstance(tree, sp.Derivative):
         inner = moving | {order[0] for order in tree.args[1:]}
@@ -155,9 +157,8 @@ def _depends(statement: Basic, knowledge: Knowledge, moving: frozenset[Basic], d
 
 def differentiated(link: Link) -> Link:
     """A link between antiderivatives says that their derivatives agree."""
-    indefinite = [
-        node for node in subterms(link.claim) if isinstance(node, sp.Integral) and len(node.args[1]) == 1
-    ]
+    nodes = (node for side in (link.left, link.right) if not is_algebra(side) for node in subterms(side))
+    indefinite = [node for node in nodes if isinstance(node, sp.Integral) and len(node.args[1]) == 1]
     if not indefinite:
         return link
     variable = indefinite[0].args[1][0]
@@ -177,14 +178,13 @@ def differentiated(link: Link) -> Link:
 
 def is_calculation(link: Link) -> bool:
     """Whether the link works out a sum, integral, limit or derivative of a formula."""
-    kinds = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, Evaluated)
-    worked = [node for node in subterms(link.claim) if isinstance(node, kinds)]
+    worked = [] if is_algebra(link.claim) else [n for n in subterms(link.claim) if isinstance(n, CALCULUS)]
     return bool(worked) and not any(node.has(Call, Moment) for node in worked)
 
 
 def foreign_name(link: Link, knowledge: Knowledge) -> str:
     """Why the link is not about real quantities, if one of its names stands for something else."""
-    for symbol in sorted(link.claim.free_symbols, key=str):
+    for symbol in sorted(link.claim.free_symbols, key=str) if knowledge.foreign else ():
         what = knowledge.foreign.get(family(symbol))
         scalar = is_variable(symbol) or any(node.has(symbol) for node in link.claim.atoms(Moment))
         if what and not scalar and not (link.opens and link.left == symbol):

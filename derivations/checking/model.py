@@ -19,7 +19,7 @@ from derivations.checking.queues import NORMALISER, PARAMETERS, RATES, Queue
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import GLANCE, Setting, bounded
 from derivations.checking.standing import HOLDS
-from derivations.judge import Context, Status, Verdict, prove, refute, value_of
+from derivations.judge import Context, Counterexample, Status, Verdict, prove, refute, value_of
 from derivations.judge.terms import Call, substitute
 from derivations.reading.document import Source
 from derivations.render.formulas import text, tidy
@@ -80,13 +80,12 @@ class _Truth(Setting):
         verdict = bounded(10 * GLANCE, attempt, None)
         return verdict if verdict and verdict.status is Status.PROVED and not verdict.conditions else None
 
-    def _is_refuted(self, claim: Basic) -> bool:
-        """A counterexample is far cheaper than a failed proof, and most would-be repairs have one."""
+    def counterexample(self, claim: Basic) -> Counterexample | None:
         quick = partial(refute, self.ours(claim), self.context, thorough=False)
-        return bounded(5 * GLANCE, quick, None) is not None
+        return bounded(5 * GLANCE, quick, None)
 
     def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
-        hopeful = self.queue.normaliser is not None and not self._is_refuted(claim)
+        hopeful = self.queue.normaliser is not None and not self.counterexample(claim)
         return (self._unnormalised(claim) if hopeful else None) or super().judge(self.ours(claim), share)
 
     def glance(self, claim: Basic) -> Verdict:
@@ -94,7 +93,8 @@ class _Truth(Setting):
         return self._unnormalised(claim) or bounded(5 * GLANCE, attempt, Verdict(Status.UNDECIDED))
 
     def proof(self, claim: Basic) -> Verdict | None:
-        return None if self._is_refuted(claim) else super().proof(claim)
+        """A counterexample is far cheaper than a failed proof, and most would-be repairs have one."""
+        return None if self.counterexample(claim) else super().proof(claim)
 
     def instead(self, claim: Basic) -> _Truth:
         """The facts for another claim in this link's place."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
@@ -17,6 +18,7 @@ from derivations.judge.terms import (
     Probability,
     Variance,
     bound_by,
+    is_algebra,
     substitute,
     subterms,
 )
@@ -29,6 +31,7 @@ TIMES = frozenset({"t", "h", "Delta t", "delta t"})
 COUNTS = INDICES | {"K"}
 PARAMETERS = RATES | TIMES | COUNTS | {"c"}
 CALCULUS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, Evaluated)
+_SCRIPTS = re.compile(r"[_^']")
 _COEFFICIENTS = frozenset("abcstzkij") | RATES | TIMES | {"alpha", "beta", "theta", "gamma"}
 
 
@@ -39,7 +42,7 @@ def family(name: Basic) -> str:
 
 def base(name: Basic) -> str:
     """The letter of a name, without scripts."""
-    return re.split(r"[_^']", name.name)[0] if not name.name.startswith('"') else str(name.name)
+    return _SCRIPTS.split(name.name)[0] if not name.name.startswith('"') else str(name.name)
 
 
 def parts(tree: Basic) -> tuple[Basic, ...]:
@@ -47,14 +50,21 @@ def parts(tree: Basic) -> tuple[Basic, ...]:
     return tuple(tree.args[:3] if isinstance(tree, sp.Limit) else tree.args)
 
 
-def named(tree: Basic) -> list[Basic]:
+@lru_cache(maxsize=1024)
+def named(tree: Basic) -> tuple[Basic, ...]:
     """The free symbols and the calls of a tree, in a fixed order."""
-    free = tree.free_symbols
-    return list(dict.fromkeys(node for node in subterms(tree) if isinstance(node, Call) or node in free))
+    found = dict.fromkeys([node for node in subterms(tree) if node.is_Symbol or isinstance(node, Call)])
+    free = found if is_algebra(tree) else tree.free_symbols
+    return tuple(node for node in found if isinstance(node, Call) or node in free)
 
 
-def families(tree: Basic) -> set[str]:
-    return {family(name) for name in named(tree)}
+@lru_cache(maxsize=1024)
+def families(tree: Basic) -> frozenset[str]:
+    return frozenset(map(family, named(tree)))
+
+
+def moments(tree: Basic) -> list[Moment]:
+    return [] if is_algebra(tree) else [node for node in subterms(tree) if isinstance(node, Moment)]
 
 
 def is_variable(tree: Basic) -> bool:
@@ -124,10 +134,10 @@ def _random_in_event(event: Basic, known: Collection[str], constants: Collection
 
 def random_names(trees: Iterable[Basic], known: Collection[str], constants: Collection[str]) -> list[Basic]:
     """What the moments in these trees show to be random."""
-    moments = [node for tree in trees for node in subterms(tree) if isinstance(node, Moment)]
-    alone = [m.args[0] for m in moments if isinstance(m.args[0], Symbol | Call) and is_name(m)]
+    present = [moment for tree in trees for moment in moments(tree)]
+    alone = [m.args[0] for m in present if isinstance(m.args[0], Symbol | Call) and is_name(m)]
     found = [name for operand in alone for name in random_within(operand, (), ())]
-    for moment in moments:
+    for moment in present:
         seen = {*known, *map(family, found)}
         for operand in moment.args[: moment.operands]:
             infer = _random_in_event if isinstance(moment, Probability) else random_within
@@ -157,6 +167,8 @@ def quantities(tree: Basic, random: Collection[str], bound: frozenset[Basic] = f
     """The symbols, calls and simplest moments whose values fix the value of the tree."""
     if tree.is_Symbol:
         return set() if tree in bound else {tree}
+    if is_algebra(tree):
+        return set(named(tree)) - bound
     if isinstance(tree, Call):
         return {keyed(tree, bound)}.union(
             *(quantities(argument, random, bound) for argument in tree.arguments)
@@ -196,6 +208,8 @@ def _is_small_polynomial(operands: Iterable[Expr]) -> bool:
 
 def counted(tree: Basic) -> set[Basic]:
     """The symbols that stand where only a whole number can, such as in an index or under a factorial."""
+    if is_algebra(tree):
+        return set()
     places: list[Basic] = []
     for node in subterms(tree):
         if isinstance(node, sp.Sum | sp.Product):

@@ -25,6 +25,7 @@ from derivations.checking.quantities import (
     family,
     is_differential,
     is_variable,
+    moments,
     named,
     quantities,
     random_names,
@@ -40,10 +41,10 @@ from derivations.judge.terms import (
     Probability,
     Random,
     Variance,
+    is_algebra,
     substitute,
-    subterms,
 )
-from derivations.judge.verdict import Context, Status, Verdict
+from derivations.judge.verdict import Context, Counterexample, Status, Verdict
 
 T = TypeVar("T")
 GLANCE = 1_200
@@ -54,13 +55,12 @@ _WORK_PER_SECOND = 5_000
 
 def guarded(seconds: float, work: Callable[[], CheckedStep | None], step: CheckedStep) -> CheckedStep:
     """The step that the work finds; or the given one, undecided, if the work overruns or SymPy gives up."""
-    late = replace(step, status=Status.UNDECIDED, message="The time limit was reached.")
     try:
-        return within(seconds, lambda: work() or step, late)
+        found = within(seconds, lambda: work() or step, None)
+        message = "The time limit was reached."
     except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
-        return replace(
-            late, message=f"The judge could not handle this step ({type(error).__name__}: {error})."
-        )
+        found, message = None, f"The judge could not handle this step ({type(error).__name__}: {error})."
+    return found or replace(step, status=Status.UNDECIDED, message=message)
 
 
 def within(seconds: float, work: Callable[[], T], otherwise: T) -> T:
@@ -89,7 +89,7 @@ class Setting:
         self, knowledge: Knowledge, trees: Sequence[Basic], conditions: Sequence[Basic], pool: Iterable[Fact]
     ) -> None:
         self.knowledge, self.trees, self.conditions = knowledge, list(trees), list(conditions)
-        asymptotic = any(tree.has(LittleO, sp.Limit) for tree in trees)
+        asymptotic = any(not is_algebra(tree) and tree.has(LittleO, sp.Limit) for tree in trees)
         self.pool = [fact for fact in pool if asymptotic or fact.declared or not fact.relation.has(LittleO)]
         self.excluded: set[Fact] = set()
         """Facts and hints that may not be called on: those of the argument that is being judged."""
@@ -139,9 +139,7 @@ class Setting:
         while reached:
             for tree in reached:
                 names |= families(tree)
-                keys |= quantities(tree, known) | {
-                    node for node in subterms(tree) if isinstance(node, Moment)
-                }
+                keys.update(quantities(tree, known), moments(tree))
             found = [
                 fact
                 for fact in self.pool
@@ -154,7 +152,7 @@ class Setting:
     def _random(self) -> dict[str, Basic]:
         knowledge = self.knowledge
         statements = [*self.trees, *(fact.statement for fact in self.facts)]
-        outside = set().union(*(_outside_moments(tree) for tree in self.trees if tree.has(Moment)))
+        outside = set().union(*(_outside_moments(tree) for tree in self.trees if moments(tree)))
         constants = (knowledge.free if knowledge.random else set()) | (outside - set("ABNRSUVWXYZ"))
         found = {family(name): name for name in random_names(statements, knowledge.random, constants)}
         present = set().union(*map(families, statements))
@@ -204,6 +202,10 @@ class Setting:
         spent = Verdict(Status.UNDECIDED, reason="not settled with the work that the time limit allows")
         work = partial(judge.judge, claim, self.context, seconds=seconds)
         return bounded(_WORK_PER_SECOND * seconds * share, work, spent)
+
+    def counterexample(self, claim: Basic) -> Counterexample | None:
+        """What a quick search finds against the claim."""
+        return bounded(GLANCE, lambda: judge.refute(claim, self.context, thorough=False), None)
 
     def proof(self, claim: Basic) -> Verdict | None:
         """The verdict, if a short attempt proves the claim in a context that is not contradictory."""
@@ -273,8 +275,9 @@ class Setting:
 
     @cached_property
     def _counts(self) -> set[Basic]:
-        varied = {node.args[1][0] for tree in self.trees for node in tree.atoms(sp.Derivative)}
-        averaged = [node.args[0] for tree in self.trees for node in tree.atoms(Expectation, Variance)]
+        trees = [tree for tree in self.trees if not is_algebra(tree)]
+        varied = {node.args[1][0] for tree in trees for node in tree.atoms(sp.Derivative)}
+        averaged = [node.args[0] for tree in trees for node in tree.atoms(Expectation, Variance)]
         constants = {
             s for node in averaged for s in node.free_symbols if is_variable(s) and s.name not in self.random
         }
@@ -354,7 +357,7 @@ def _beyond(keys: set[Basic], others: set[Basic]) -> set[Basic]:
 
 def _outside_moments(tree: Basic) -> set[str]:
     if isinstance(tree, Moment):
-        return families(tree.condition) if isinstance(tree.condition, sp.Tuple) else set()
+        return set(families(tree.condition)) if isinstance(tree.condition, sp.Tuple) else set()
     own = {family(tree)} if tree.is_Symbol or isinstance(tree, Call) else set()
     return own.union(*map(_outside_moments, tree.args))
 

@@ -14,8 +14,9 @@ from derivations.checking.quantities import RATES, computed, family, named
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import GLANCE, Setting, bounded
 from derivations.judge import OutOfTime
+from derivations.judge.refuting.search import fails_at, is_elementary
 from derivations.judge.terms import Expectation, Finite, Independent, rebuilt, substitute, subterms
-from derivations.judge.verdict import Verdict
+from derivations.judge.verdict import Counterexample, Verdict
 from derivations.reading.formulas import connected
 from derivations.render.formulas import text
 
@@ -48,19 +49,28 @@ def _diagnosed(step: CheckedStep, verdict: Verdict, setting: Setting) -> Checked
             claim
         ):
             return replace(step, slip="independence is not given", declarations=declarations([independence]))
-    found = repair(claim, setting) or _one_way(claim, setting)
+    found = repair(claim, setting, example=verdict.counterexample) or _one_way(claim, setting)
     return step if found is None else replace(step, slip=found[0], repair=found[1])
 
 
-def repair(claim: Basic, setting: Setting, *, small: bool = False) -> Repair | None:
-    """The first small change that makes the claim provable. With ``small``, no factor is added or dropped."""
+def repair(
+    claim: Basic, setting: Setting, *, small: bool = False, example: Counterexample | None = None
+) -> Repair | None:
+    """The first small change that makes the claim provable. With ``small``, no factor is added or dropped.
+
+    Most changes still fail at the claim's own counterexample, which is far cheaper than a failed proof.
+    """
 
     def search() -> Repair | None:
         for slip, candidate in itertools.islice(_candidates(claim, small), _MOST_TRIES):
-            if setting.proof(candidate):
+            if not (example and fails_at(candidate, example)) and setting.proof(candidate):
                 return slip, candidate
         return None
 
+    if example is None and is_elementary(claim):
+        example = setting.counterexample(claim)
+    if example is not None and example.relation != claim:
+        example = None  # it is about a premise, or in other letters
     return bounded(10 * GLANCE, search, None)
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -15,7 +16,6 @@ from derivations.checking.chains import Thread
 from derivations.checking.declarations import HANDLERS
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import Link, as_meant
-from derivations.checking.proofs import Proof
 from derivations.checking.quantities import COUNTS, TIMES, is_name
 from derivations.checking.report import Checked, CheckedStep
 from derivations.checking.setting import guarded
@@ -24,6 +24,9 @@ from derivations.judge import OutOfTime
 from derivations.judge.verdict import Status
 from derivations.reading.document import Damage, Declaration, Formula, Heading, Item, Source
 from derivations.reading.formulas import Chain, Sign, Unreadable, read_chains
+
+if TYPE_CHECKING:
+    from derivations.checking.proofs import Proof
 
 _VARIABLES = COUNTS - {"K", "m"} | TIMES | {"x", "y", "z", "s"}
 _SYSTEM = re.compile(r"\s*(?:\\begin\s*\{cases\}|\\left\s*\\\{)")
@@ -115,6 +118,8 @@ class _Walk:
         source = declaration.source
         try:
             if declaration.keyword in ("proof-begin", "proof-end"):
+                from derivations.checking.proofs import Proof
+
                 yield from self.proof.unfinished() if self.proof else ()
                 begins = declaration.keyword == "proof-begin"
                 self.proof = Proof(self.knowledge.seconds, self.knowledge.notation) if begins else None

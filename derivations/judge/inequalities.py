@@ -8,7 +8,6 @@ power of u is. The coefficients are free of the atom, and are treated in the sam
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cache
 from itertools import product as pairs
 from typing import NamedTuple
 
@@ -45,7 +44,8 @@ class Search:
         self, atoms: Atoms, bounds_on: Callable[[int], list[Bound]], samples: Callable[[], list[Witness]]
     ) -> None:
         self.atoms, self.bounds_on, self.effort = atoms, bounds_on, _EFFORT
-        self._samples = cache(samples)
+        self._draw = samples
+        self._samples: list[Witness] | None = None
         self._signs: dict[int, int] = {}
         self._found: dict[tuple[Poly, int], int] = {}
 
@@ -88,7 +88,9 @@ class Search:
         if (poly, wanted) in self._found:
             return self._found[poly, wanted]
         self._found[poly, wanted] = best
-        signs = {sign_at(poly, witness) for witness in self._samples()}
+        if self._samples is None:
+            self._samples = self._draw()
+        signs = {sign_at(poly, witness) for witness in self._samples}
         goal = UNKNOWN if -1 in signs else WEAK if 0 in signs else wanted
         if best >= goal:
             return best

@@ -31,6 +31,7 @@ from derivations.judge.terms import (
     Moment,
     bound_by,
     error_terms,
+    is_algebra,
     rebuilt,
     substitute,
     subterms,
@@ -65,7 +66,7 @@ def judge(claim: Basic, context: Context = _NOTHING, *, seconds: float = 10, con
 
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     scope = Scope(Work(), context.facts)
-    if isinstance(claim, sp.Eq) and all(map(_is_small_algebra, claim.args)):
+    if _is_small_algebra(claim):
         verdict = _verdict(lambda: prover.identity(scope, claim), scope)
         if verdict.status is Status.PROVED:
             return verdict
@@ -95,15 +96,11 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     return verdict
 
 
-def _is_small_algebra(tree: Basic) -> bool:
+def _is_small_algebra(claim: Basic) -> bool:
     """Whether multiplying out is sure to be cheaper than looking for a counterexample."""
-    if tree.is_Pow:
-        return bool(tree.exp.is_Integer and abs(tree.exp.p) <= 6 and _is_small_algebra(tree.base))
-    return (
-        all(map(_is_small_algebra, tree.args))
-        if tree.is_Add or tree.is_Mul
-        else bool(tree.is_Symbol or tree.is_Rational)
-    )
+    if not (claim.is_Equality and is_algebra(claim)):
+        return False
+    return all(node.exp.is_Integer and abs(node.exp.p) <= 6 for node in subterms(claim) if node.is_Pow)
 
 
 def _confirmed(verdict: Verdict, claim: Basic, context: Context) -> Verdict:

@@ -50,7 +50,7 @@ def bits(number: Number) -> int:
     return max(abs(number.numerator).bit_length(), number.denominator.bit_length()) - 1
 
 
-def _quotient(top: Number, bottom: Number) -> Number:
+def quotient(top: Number, bottom: Number) -> Number:
     if type(top) is int and type(bottom) is int and not top % bottom:
         return top // bottom
     value = Fraction(top, bottom)
@@ -72,6 +72,7 @@ class Poly:
         return Poly({0: value} if value else {})
 
     @staticmethod
+    @lru_cache(maxsize=1024)
     def atom(atom: int) -> Poly:
         return Poly({monomial(atom): 1})
 
@@ -160,7 +161,7 @@ class Poly:
             ((term, coefficient),) = self.terms.items()
             return coefficient, term, ONE.top
         values = self.terms.values()
-        content = _quotient(gcd(*(c.numerator for c in values)), lcm(*(c.denominator for c in values)))
+        content = quotient(gcd(*[c.numerator for c in values]), lcm(*[c.denominator for c in values]))
         content = content if self.terms[max(self.terms)] > 0 else -content
         common = sum(
             monomial(atom, min((term >> (_BITS * atom)) & _MASK for term in self.terms))
@@ -168,21 +169,21 @@ class Poly:
         )
         if content == 1 and not common:
             return 1, 0, self
-        return content, common, Poly({t - common: _quotient(c, content) for t, c in self.terms.items()})
+        return content, common, Poly({t - common: quotient(c, content) for t, c in self.terms.items()})
 
     def over(self, divisor: Poly) -> Poly | None:
         """The exact quotient, if there is one."""
         lead = max(divisor.terms)
         needed = list(exponents(lead))
-        rest, quotient = self, {}
+        rest, found = self, {}
         while rest:
             tick()
             top = max(rest.terms)
             if any((top >> (_BITS * atom)) & _MASK < power for atom, power in needed):
                 return None
-            quotient[top - lead] = factor = _quotient(rest.terms[top], divisor.terms[lead])
+            found[top - lead] = factor = quotient(rest.terms[top], divisor.terms[lead])
             rest = rest + divisor.scaled(-factor, top - lead)
-        return Poly(quotient)
+        return Poly(found)
 
     def factors(self, *, fully: bool = True) -> tuple[Number, dict[Poly, int]]:
         """A number and primitive factors with their powers. Very large factors are left whole."""
@@ -255,7 +256,7 @@ class Ratio:
             return self.top.value
         bottom = product(self.bottom)
         lead = max(bottom.terms)
-        factor = _quotient(self.top.terms.get(lead, 0), bottom.terms[lead])
+        factor = quotient(self.top.terms.get(lead, 0), bottom.terms[lead])
         return factor if bottom.scaled(factor) == self.top else None
 
     @property
@@ -268,7 +269,7 @@ class Ratio:
         return sorted({atom for poly in (self.top, *self.bottom) for atom in poly.atoms}, reverse=True)
 
     def __add__(self, other: Ratio | Number) -> Ratio:
-        other = Ratio.of(other)
+        other = other if isinstance(other, Ratio) else Ratio.of(other)
         if self.bottom == other.bottom:
             return Ratio(self.top + other.top, self.bottom)
         bottom = {
@@ -292,7 +293,7 @@ class Ratio:
         return -self + other
 
     def __mul__(self, other: Ratio | Number) -> Ratio:
-        other = Ratio.of(other)
+        other = other if isinstance(other, Ratio) else Ratio.of(other)
         if not (self.bottom and other.bottom):
             return Ratio(self.top * other.top, self.bottom or other.bottom)
         bottom = dict(self.bottom)
@@ -304,6 +305,8 @@ class Ratio:
         return self * Ratio.of(other) ** -1
 
     def __pow__(self, power: int) -> Ratio:
+        if power == 1:
+            return self
         if power >= 0:
             if any(p * power > MAX_DEGREE for p in self.bottom.values()):
                 raise Unsupported("a power is too large to work out")
@@ -311,18 +314,20 @@ class Ratio:
         if not self.top:
             raise Unsupported("a division by zero turned up")
         content, factors = self.top.factors(fully=False)
-        return Ratio(product(self.bottom).scaled(_quotient(1, content)), factors) ** -power
+        return Ratio(product(self.bottom).scaled(quotient(1, content)), factors) ** -power
 
     def cancelled(self) -> Ratio:
         """The same quotient in lowest terms, with irreducible factors below."""
+        if not self.bottom:
+            return self
         bottom: dict[Poly, int] = {}
         for whole, power in self.bottom.items():
             for factor, times in whole.factors()[1].items():
                 bottom[factor] = bottom.get(factor, 0) + power * times
         top = self.top
         for factor in bottom:
-            while bottom[factor] and (quotient := top.over(factor)) is not None:
-                top = quotient
+            while bottom[factor] and (divided := top.over(factor)) is not None:
+                top = divided
                 bottom[factor] -= 1
         return Ratio(top, {factor: power for factor, power in bottom.items() if power})
 

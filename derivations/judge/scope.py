@@ -349,17 +349,17 @@ class Scope:
 
     def quietly(self, compute: Callable[[], T]) -> T | None:
         """The result of a side calculation, unless it fails or needs a condition."""
-        undecided, infinities, seen = len(self.work.open), self.work.infinities, self.work.seen
-        self.work.infinities, self.work.seen = None, {}
+        work = self.work
+        before, undecided = (work.infinities, work.seen, work.conditions, work.checking), len(work.open)
+        work.infinities, work.seen, work.conditions, work.checking = None, {}, [], False
         try:
-            with self.aside() as conditions, self.formally():
-                result = compute()
+            result = compute()
+            return result if all(map(statements.is_finiteness, work.conditions)) else None
         except Unsupported:
             return None
         finally:
-            del self.work.open[undecided:]
-            self.work.infinities, self.work.seen = infinities, seen
-        return result if all(map(statements.is_finiteness, conditions)) else None
+            del work.open[undecided:]
+            work.infinities, work.seen, work.conditions, work.checking = before
 
     def holds(self, statement: Basic) -> bool:
         """Whether the facts plainly show the statement."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,7 +12,7 @@ from sympy import Basic, Expr
 from derivations.judge import binders, properties, statements
 from derivations.judge.atoms import Atoms
 from derivations.judge.inequalities import STRICT, UNKNOWN, WEAK, Bound, Search
-from derivations.judge.polynomials import Poly, Ratio, monomial, product
+from derivations.judge.polynomials import Number, Poly, Ratio, monomial, product, quotient
 from derivations.judge.properties import COMPOUND
 from derivations.judge.rules import Fact, match, unpacked
 from derivations.judge.terms import (
@@ -241,6 +240,8 @@ class Signs:
         return found
 
     def _nonzero(self, poly: Poly) -> bool:
+        if poly in self.nonzeros or (len(poly.terms) > 2 and self._search(poly).termwise(poly) == STRICT):
+            return True  # which spares factorising it
         return all(map(self._nonzero_factor, poly.factors()[1]))
 
     def _nonzero_factor(self, factor: Poly) -> bool:
@@ -248,10 +249,7 @@ class Signs:
             return True
         for atom in factor.atoms:
             self._bounds_on(atom)
-        if factor in self.nonzeros or STRICT in (
-            self._strength(factor, STRICT),
-            self._strength(-factor, STRICT),
-        ):
+        if factor in self.nonzeros or any(self._strength(s, STRICT) == STRICT for s in (factor, -factor)):
             return True
         if (sole := self.atoms.sole(factor)) is not None and sole in self.atoms.powers:
             base = self.atoms.powers[sole][0]
@@ -301,12 +299,13 @@ class Signs:
         if (poly, wanted) not in self._answers:
             found = self._numerically(poly)
             if found is None:
-                found = Search(self.atoms, self._bounds_on, partial(self._samples, poly)).strength(
-                    poly, wanted
-                )
+                found = self._search(poly).strength(poly, wanted)
             self._answers[poly, wanted] = found
             return found
         return self._answers[poly, wanted]
+
+    def _search(self, poly: Poly) -> Search:
+        return Search(self.atoms, self._bounds_on, partial(self._samples, poly))
 
     def _samples(self, poly: Poly) -> list[Witness]:
         """Rough points for the atoms of a polynomial, and for those that bounds tie to them."""
@@ -420,13 +419,13 @@ def _simplest_first(statement: Basic) -> tuple[int, int]:
 
 def _intervals_are_empty(bounds: list[Bound], atoms: Atoms) -> bool | None:
     """Whether the bounds clash, if each merely sets one symbol against a number."""
-    edges: dict[int, list[tuple[Fraction, bool, bool]]] = {}
+    edges: dict[int, list[tuple[Number, bool, bool]]] = {}
     for poly, strength in bounds:
         atom, slope = poly.atoms[0], poly.terms.get(monomial(poly.atoms[0]))
         if not slope or len(poly.terms) > 1 + (0 in poly.terms) or not atoms.expressions[atom].is_Symbol:
             return None
         edges.setdefault(atom, []).append(
-            (Fraction(-poly.terms.get(0, 0), slope), slope > 0, strength == STRICT)
+            (quotient(-poly.terms.get(0, 0), slope), slope > 0, strength == STRICT)
         )
     return any(
         low > high or (low == high and (strict or other))

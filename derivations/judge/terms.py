@@ -16,16 +16,30 @@ one, an increment such as ``Delta t``, or words in double quotes: ``rho``, ``L_q
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
+from sympy.core.numbers import Half, NegativeOne, One, Zero
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
 Name: TypeAlias = Symbol | str
+_ARITHMETIC = {
+    sp.Add,
+    sp.Mul,
+    sp.Pow,
+    Symbol,
+    sp.Dummy,
+    sp.Rational,
+    sp.Integer,
+    Zero,
+    One,
+    NegativeOne,
+    Half,
+}
 
 
 class _Term(Expr):
@@ -188,13 +202,24 @@ def whole(quantity: Expr) -> Boolean:
     return sp.And(IsInteger(quantity), sp.Ge(quantity, 0, evaluate=False))
 
 
-def subterms(tree: Basic, stopping: tuple[type, ...] = ()) -> Iterator[Basic]:
+@lru_cache(maxsize=1024)
+def subterms(tree: Basic, stopping: tuple[type, ...] = ()) -> tuple[Basic, ...]:
     """The tree and everything in it, parents first, without looking inside the kinds named."""
-    waiting = [tree]
+    found, waiting = [], [tree]
     while waiting:
-        yield (node := waiting.pop())
-        if node.args and not isinstance(node, stopping):
-            waiting += reversed(node.args)
+        found.append(node := waiting.pop())
+        if (args := node.args) and not isinstance(node, stopping):
+            waiting += args[::-1]
+    return tuple(found)
+
+
+@lru_cache(maxsize=1024)
+def is_algebra(tree: Basic) -> bool:
+    """Whether this is arithmetic on symbols and fractions alone, or a relation between two such terms.
+
+    Most steps are, and there is then no call, moment or bound variable to look for.
+    """
+    return set(map(type, subterms(tree)[isinstance(tree, sp.Rel) :])) <= _ARITHMETIC
 
 
 @lru_cache(maxsize=256)
@@ -214,27 +239,31 @@ def random_variables(tree: Basic, declared: Callable[[Basic], bool]) -> set[Basi
     return found | {tree} if isinstance(tree, Symbol | Call) and declared(tree) else found
 
 
+def as_given(kind: type, *args: Basic) -> Expr:
+    """A term just as given. SymPy's constructors inspect their arguments even when told not to evaluate."""
+    made = Expr.__new__(kind, *args)
+    made.is_commutative = True
+    return made
+
+
 def rebuilt(tree: Basic, args: list[Basic]) -> Basic:
     """A node like ``tree`` over other arguments, with nothing evaluated."""
     if all(new is old for new, old in zip(args, tree.args, strict=True)):
         return tree
     if isinstance(tree, sp.And | sp.Or):
         return tree.func(*args)
-    if isinstance(tree, sp.Sum | sp.Product | sp.Integral | sp.Derivative):
-        node = Expr.__new__(tree.func, *args)
-        if not isinstance(tree, sp.Derivative):
-            node.is_commutative = True
-        return node
+    if isinstance(tree, sp.Derivative):
+        return rebuilt_derivative(*args)
+    if isinstance(tree, sp.Sum | sp.Product | sp.Integral):
+        return as_given(tree.func, *args)
     if isinstance(tree, sp.Add | sp.Mul | sp.Pow | sp.Rel | sp.core.function.Application):
         return tree.func(*args, evaluate=False)
     return tree.func(*args)
 
 
-def binder(kind: type, body: Expr, variable: Symbol, start: Expr, end: Expr) -> Expr:
+def binder(kind: type, body: Expr, variable: Symbol, *ends: Expr) -> Expr:
     """A sum, product or integral with nothing evaluated."""
-    node = Expr.__new__(kind, body, Tuple(variable, start, end))
-    node.is_commutative = True
-    return node
+    return as_given(kind, body, Tuple(variable, *ends))
 
 
 def bound_by(tree: Basic) -> tuple[Symbol, ...]:

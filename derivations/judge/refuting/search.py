@@ -24,6 +24,7 @@ from derivations.judge.terms import (
     LittleO,
     Moment,
     error_terms,
+    is_algebra,
     rebuilt,
     substitute,
     subterms,
@@ -33,6 +34,7 @@ from derivations.judge.verdict import Counterexample, conjuncts
 _TINY = Fraction(1, 10**48)
 _MODERATE = 20
 _MAX_SHOWN = 12
+_NO_FACTS = Problem(sp.true, ())
 
 
 @dataclass(frozen=True)
@@ -322,6 +324,27 @@ def _shown(point: Point, key: Key) -> Expr:
         rate, bend = point.shape(key, place)
         value *= (1 + int(bend) * x**2) * sp.exp(-int(rate) * x)
     return value
+
+
+def fails_at(claim: Basic, example: Counterexample) -> bool:
+    """Whether the values that break one claim also break this one, if it is a finite formula in them."""
+    values = {name: Fraction(v.p, v.q) for name, v in example.values if name.is_Symbol and v.is_Rational}
+    if not is_elementary(claim):
+        return False
+    if not values.keys() >= {node for node in subterms(claim) if node.is_Symbol}:
+        return False
+    place = Place(Point(_NO_FACTS, 0, [GLANCE.evaluations]), {**values})
+    try:
+        sign, certain = place.compare(*claim.args)
+    except (Undefined, Exhausted):
+        return False
+    return certain and sign not in SIGNS[type(claim)]
+
+
+def is_elementary(claim: Basic) -> bool:
+    """Whether this is a relation that the values of its symbols settle, with no limit to be taken."""
+    beyond = (Call, Moment, Indicator, LittleO, sp.oo, sp.Integral, sp.Limit, sp.Derivative)
+    return isinstance(claim, sp.Rel) and (is_algebra(claim) or not claim.has(*beyond))
 
 
 def determined(expression: Expr, facts: tuple[Basic, ...]) -> Expr | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 from sympy import Expr, Symbol
 
-from derivations.judge.terms import Call, Evaluated, Indicator, rebuilt_derivative, subterms
+from derivations.judge.terms import Call, Evaluated, Indicator, binder, rebuilt_derivative, subterms
 from derivations.reading.formulas import trees
 from derivations.reading.formulas.names import quoted
 from derivations.reading.formulas.tokens import (
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
 
 _BINDERS = {"sum": sp.Sum, "prod": sp.Product, "int": sp.Integral}
+_OPENING_LETTERS = ("d", "F", "G", "H", "Pi", "Sigma")
+"""The letters with which a differential, a derivative, a sum or a product can start."""
 _STEPS = ("h", "t", "Delta t", "delta t", "delta", "Delta", "epsilon", "tau", "dt")
 
 
@@ -42,6 +44,9 @@ class Differential:
 
 def read(parser: Parser) -> Expr | None:
     """The construct that starts here, if it is one of calculus."""
+    first = parser.peek()
+    if first.kind == "number" or (first.kind == "letter" and first.text not in _OPENING_LETTERS):
+        return None
     if sees_differential(parser):
         return _differential(parser)
     measure = parser.peek(1).items
@@ -152,9 +157,7 @@ def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
             raise Unreadable("A product over a set is not read.", token.start)
     else:
         raise Unreadable("The range of this sum is not understood.", token.start)
-    return trees.binder(
-        _BINDERS[token.kind], trees.multiply([*weight, _body(parser, index)]), index, bottom, top
-    )
+    return binder(_BINDERS[token.kind], trees.multiply([*weight, _body(parser, index)]), index, bottom, top)
 
 
 def _shifted(end: Expr, by: int) -> Expr:
@@ -218,7 +221,7 @@ def _integral(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
     if waiting.variable is None:
         raise Unreadable("This integral has no differential, such as dx.", token.start)
     parser.reading.variable = waiting.variable
-    return trees.binder(sp.Integral, trees.add(terms), waiting.variable, *ends)
+    return binder(sp.Integral, trees.add(terms), waiting.variable, *ends)
 
 
 def approach(parser: Parser, tokens: Tokens, offset: int) -> tuple[Symbol, Expr, str]:
@@ -283,7 +286,7 @@ def _called(parser: Parser, token: Token, group: Token) -> Expr:
         return rebuilt_derivative(tree, sp.Tuple(variable, *(ends or [1])))
     if token.kind == "lim":
         return limit(tree, variable, ends[0], "+" if variable.name in _STEPS else "+-", group.start)
-    return trees.binder(_BINDERS[token.kind], tree, variable, *ends)
+    return binder(_BINDERS[token.kind], tree, variable, *ends)
 
 
 def _is_d(token: Token) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge.terms import Call, rebuilt, substitute, subterms
+from derivations.judge.terms import Call, binder, rebuilt, substitute, subterms
 from derivations.reading.formulas import trees
 from derivations.reading.formulas.tokens import Unreadable
 
@@ -34,14 +34,14 @@ def fill(kind: Any, parts: Sequence[Expr | None], offset: int) -> Expr:
             found = _endless(before, index)
         if found is not None:
             term, low, high, taken, ended = found
-            series = trees.binder(kind, term, index, low, high)
+            series = binder(kind, term, index, low, high)
             return fill(kind, [*before[: len(before) - taken], series, *rest[ended:]], offset)
     raise Unreadable("The pattern that the dots continue is not clear. Give the general term.", offset)
 
 
 def gathered(factors: list[Expr | None], breaks: Sequence[int]) -> list[Expr | None]:
     """In ``μ · 2μ ⋯ nμ`` each run between written multiplication signs is one factor of the pattern."""
-    if None not in factors or not breaks or breaks[0] >= factors.index(None):
+    if not breaks or None not in factors or breaks[0] >= factors.index(None):
         return factors
     runs: list[list[Expr] | None] = []
     for at, factor in enumerate(factors):

@@ -58,7 +58,7 @@ class Parser:
     """A cursor over the tokens of one bracket level."""
 
     def __init__(self, tokens: Tokens, reading: Reading, offset: int) -> None:
-        self.tokens = [token for token in tokens if not _is_layout(token)]
+        self.tokens = _without_layout(tokens)
         self.reading, self.names, self.plain = reading, reading.names, reading.plain
         self.at = 0
         self.end = Token("end", "", tokens[-1].end - 1 if tokens else offset, 0)
@@ -73,17 +73,19 @@ class Parser:
         return inner
 
     def peek(self, ahead: int = 0) -> Token:
-        return self.tokens[self.at + ahead] if 0 <= self.at + ahead < len(self.tokens) else self.end
+        at = self.at + ahead
+        return self.tokens[at] if 0 <= at < len(self.tokens) else self.end
 
     def take(self) -> Token:
+        token = self.peek()
         self.at += 1
-        return self.peek(-1)
+        return token
 
     def sees(self, *kinds: str) -> bool:
-        return self.peek().kind in kinds
+        return (self.tokens[self.at] if self.at < len(self.tokens) else self.end).kind in kinds
 
     def accept(self, kind: str) -> bool:
-        seen = self.sees(kind)
+        seen = self.peek().kind == kind
         self.at += seen
         return seen
 
@@ -105,7 +107,7 @@ class Parser:
 
     def whole(self) -> Expr:
         """All the tokens as one quantity."""
-        for kind in ("over", "choose"):
+        for kind in ("over", "choose") if has(self.tokens, "over", "choose") else ():
             parts = split(self.tokens, kind)
             if len(parts) == 2:
                 top, bottom = (Token("group", "{", self.end.start, 0, items=tuple(part)) for part in parts)
@@ -188,7 +190,7 @@ class Parser:
         first = self.peek()
         factors: list[Expr | None] = [self.factor()]
         breaks = []
-        while not self.differential_met():
+        while not self.sees("end", "+", "-") and not self.differential_met():
             if self.sees("*") or (self.sees(".") and self.peek(1).kind in _STARTS):
                 self.take()
                 breaks.append(len(factors))
@@ -327,10 +329,11 @@ class Parser:
         raise self.refusal(token)
 
     def number(self, token: Token) -> Expr:
+        if token.text.isdigit():
+            return sp.Integer(int(token.text))
         decimal = Decimal(token.text)
         value = sp.Rational(*decimal.as_integer_ratio())
-        if not token.text.isdigit():
-            self.reading.decimals.append((value, sp.Integer(10) ** int(decimal.as_tuple().exponent)))
+        self.reading.decimals.append((value, sp.Integer(10) ** int(decimal.as_tuple().exponent)))
         return value
 
     def letter(self, token: Token) -> Expr:
@@ -367,8 +370,13 @@ class Parser:
         return self.read(token)
 
 
-def _is_layout(token: Token) -> bool:
-    return token.kind in ("&", "row", "gap") or (token.is_group("{") and not token.items)
+def _without_layout(tokens: Tokens) -> list[Token]:
+    return [
+        token
+        for token in tokens
+        if token.kind not in ("&", "row", "gap")
+        and (token.items or token.text != "{" or token.kind != "group")
+    ]
 
 
 def _is_name(items: Tokens) -> bool:

@@ -10,6 +10,7 @@ from derivations.reading.formulas.tokens import Token, Tokens, everything, has, 
 
 _OPERATORS = ("+", "-", "*", "/")
 _SPACING = ("&", "gap")
+_CUTTING = frozenset([*_SPACING, "connective", "text", "forall", ",", ";", ":", "."])
 _ROLES = {
     "iff": r"if and only if",
     "condition": r"(?:valid |and )?(?:if|for|when|whenever|provided|given that|assuming|as long as)\b.*",
@@ -94,6 +95,9 @@ def _flat(tokens: Tokens) -> list[Token]:
     """The tokens with the environments and braces that only arrange whole statements taken away."""
     flat: list[Token] = []
     for token in tokens:
+        if token.kind != "group":
+            flat.append(token)
+            continue
         opens_row = not flat or flat[-1].kind in ("row", "connective", "gap", "&", ",")
         if token.is_group("{") and not token.items:
             continue
@@ -172,6 +176,9 @@ def _cut(row: Tokens) -> list[Clause]:
     found = [Clause("statement")]
     for at, token in enumerate(row):
         current = found[-1]
+        if token.kind not in _CUTTING and not (token.kind == "group" and token.spaced):
+            current.tokens.append(token)
+            continue
         following = next((t for t in row[at + 1 : at + 9] if t.kind not in _SPACING), None)
         previous = current.tokens[-1] if current.tokens else None
         wanted = previous is not None and previous.kind in (*_OPERATORS, "relation", "_", "^")

@@ -53,8 +53,13 @@ class _Lexer:
         if self.depth > MAX_NESTING:
             raise Unreadable(f"Commands are nested more than {MAX_NESTING} deep.", self.at)
         while self.at < end:
-            self.start = self.at
-            if not (self.number(end) or (self.plain or self.is_bare_operator(end)) and self.word()):
+            self.start, first = self.at, self.text[self.at]
+            if first == " ":
+                self.at, self.spaced = self.at + 1, self.spaced or self.plain
+                continue
+            if first in "0123456789." and self.number(end):
+                continue
+            if not (first.isalpha() and (self.plain or self.is_bare_operator(end)) and self.word()):
                 self.piece(self.take())
         self.depth -= 1
 
@@ -111,22 +116,23 @@ class _Lexer:
         digits = found.group()
         if len(digits) > MAX_DIGITS:
             raise Unreadable(f"A number has more than {MAX_DIGITS} digits.", self.at)
-        if re.fullmatch(_THOUSANDS, digits):
-            digits = re.sub(r"\{,\}|\\,", "", digits)
-        elif re.fullmatch(_ROUND_THOUSANDS, digits):
-            digits = digits.replace(",", "")
+        if "," in digits:
+            grouped = re.fullmatch(f"{_THOUSANDS}|{_ROUND_THOUSANDS}", digits)
+            digits = re.sub(r"\{,\}|\\,|,", "" if grouped else ".", digits)
         self.at = found.end()
         if self.plain and digits == "1" and _EVENT.match(self.text, self.at, end):
             self.emit("operator", "Ind")
             return True
-        self.emit("number", re.sub(r"\{[,.]\}|,", ".", digits))
+        self.emit("number", digits.replace("{.}", "."))
         return True
 
     def with_comma(self, end: int) -> re.Match[str] | None:
         """A number such as 0,8 or 1,000, where the comma cannot be one of a list, a pair or a subscript."""
         found = _COMMA_NUMBER.match(self.text, self.at, end)
+        if not found:
+            return None
         before = self.text[max(0, self.at - 12) : self.at].rstrip()
-        if not found or before.endswith((",", "_{", "\\{")):
+        if before.endswith((",", "_{", "\\{")):
             return None
         paired = before.endswith(("(", "[")) and self.text[found.end() : found.end() + 1] in ")]"
         return None if paired or (before.endswith("=") and found.group() == "0,1") else found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -52,7 +53,8 @@ class Names:
 def learn_functions(tokens: Tokens, names: Names) -> None:
     """Note each name that is applied to a single letter, so that ``p(n+1)`` may come before ``p(n)``."""
     for at, token in enumerate(tokens):
-        learn_functions(token.items, names)
+        if token.items:
+            learn_functions(token.items, names)
         if token.kind != "letter" or (at and tokens[at - 1].kind in ("_", "^")):
             continue
         rest, mark = list(tokens[at + 1 : at + 6]), ""
@@ -77,7 +79,7 @@ def read_name(parser: Parser, base: str, first: Token) -> Expr:
     subscript, label, primes = "", "", ""
     indices: list[Expr] = []
     exponent: Token | None = None
-    while True:
+    while parser.sees("'", "_", "^"):
         if parser.accept("'"):
             primes += "'"
         elif not subscript and parser.accept("_"):
@@ -128,7 +130,12 @@ def _symbol(parser: Parser, name: str) -> Expr:
     free = name not in parser.names.constants and name not in parser.bound
     if free and name == "e":
         return sp.E
-    return sp.pi if free and name == "pi" and parser.reading.circular else sp.Symbol(name)
+    return sp.pi if free and name == "pi" and parser.reading.circular else _plain_symbol(name)
+
+
+@lru_cache(maxsize=1024)
+def _plain_symbol(name: str) -> Expr:
+    return sp.Symbol(name)
 
 
 def _is_applied(

@@ -189,10 +189,12 @@ class Reader:
         marks = [token for token in tokens if token.kind == "relation"]
         parts = split(tokens, "relation")
         offsets = [mark.start for mark in marks[:1] + marks] or [tokens[0].start if tokens else 0]
-        members = [self.member(part, offset) for part, offset in zip(parts, offsets, strict=True)]
+        members = [
+            self.member(*written) for written in list(zip(parts, offsets, strict=True))[not parts[0] :]
+        ]
         connective = self.sign(clause.connective) if clause.connective else None
         joined = clause.role if clause.role in ("and", "or") else ""
-        return Chain(members[not parts[0] :], [self.sign(mark) for mark in marks], connective, joined)
+        return Chain(members, [self.sign(mark) for mark in marks], connective, joined)
 
     def sign(self, token: Token) -> Sign:
         written = self.text([token])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 MAX_NESTING = 40
@@ -24,7 +24,7 @@ class NotAQuantity(Unreadable):
         self.what = what
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)  # Never changed, but a frozen one takes four times as long to make.
 class Token:
     """One word of a formula. A ``group`` holds what stands between its brackets, and ``text`` names them."""
 
@@ -55,6 +55,11 @@ def nest(tokens: Tokens) -> list[Token]:
         opener, outer = stack.pop()
         return [*outer, replace(opener, kind="unpaired", text="This bracket is never closed."), *items]
 
+    def gathered(shape: str, end: int) -> list[Token]:
+        opener, outer = stack.pop()
+        outer.append(Token("group", shape, opener.start, end, opener.font, opener.spaced, tuple(items)))
+        return outer
+
     for token in tokens:
         if token.kind == "open":
             if len(stack) >= MAX_NESTING:
@@ -64,14 +69,11 @@ def nest(tokens: Tokens) -> list[Token]:
         elif token.kind != "close":
             items.append(token)
         elif stack and _is_interval(stack[-1][0], token, items):
-            opener, outer = stack.pop()
-            shape = "(]" if opener.text == "(" else "[)"
-            items = [*outer, replace(opener, kind="group", text=shape, end=token.end, items=tuple(items))]
-        elif any(opener.text == token.text for opener, _ in stack):
+            items = gathered("(]" if token.text == "[" else "[)", token.end)
+        elif token.text in [opener.text for opener, _ in stack]:
             while stack[-1][0].text != token.text:
                 items = abandon()
-            opener, outer = stack.pop()
-            items = [*outer, replace(opener, kind="group", end=token.end, items=tuple(items))]
+            items = gathered(token.text, token.end)
         else:
             items.append(replace(token, kind="unpaired", text="This bracket closes nothing."))
     while stack:
@@ -96,14 +98,17 @@ def split(tokens: Tokens, at: str | Callable[[Token], bool]) -> list[list[Token]
 
 def has(tokens: Tokens, *kinds: str) -> bool:
     """Whether a token of one of these kinds stands outside all brackets."""
-    return any(token.kind in kinds for token in tokens)
+    return not {token.kind for token in tokens}.isdisjoint(kinds)
 
 
-def everything(tokens: Tokens) -> Iterator[Token]:
+def everything(tokens: Tokens) -> list[Token]:
     """The tokens and all that is nested in them."""
+    found = []
     for token in tokens:
-        yield token
-        yield from everything(token.items)
+        found.append(token)
+        if token.items:
+            found += everything(token.items)
+    return found
 
 
 def unbraced(tokens: Tokens) -> Tokens:

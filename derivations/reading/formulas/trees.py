@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge.terms import Iff
+from derivations.judge.terms import Iff, as_given
 from derivations.reading.formulas.tokens import Unreadable
 
 MAX_EXPONENT = 100_000
@@ -24,21 +23,21 @@ COMPARISONS = frozenset(_RELATIONS)
 
 
 def add(terms: Sequence[Expr]) -> Expr:
-    return terms[0] if len(terms) == 1 else sp.Add(*terms, evaluate=False)
+    return as_given(sp.Add, *terms) if len(terms) > 1 else terms[0] if terms else sp.S.Zero
 
 
 def multiply(factors: Sequence[Expr]) -> Expr:
-    return factors[0] if len(factors) == 1 else sp.Mul(*factors, evaluate=False)
+    return as_given(sp.Mul, *factors) if len(factors) > 1 else factors[0] if factors else sp.S.One
 
 
 def negative(term: Expr) -> Expr:
-    if (term.is_Rational and term > 0) or term is sp.oo:
+    if (term.is_Rational and term.p > 0) or term is sp.oo:
         return -term
     return multiply([sp.S.NegativeOne, *(term.args if term.is_Mul else [term])])
 
 
 def reciprocal(divisor: Expr) -> Expr:
-    return sp.Pow(divisor, -1, evaluate=False)
+    return as_given(sp.Pow, divisor, sp.S.NegativeOne)
 
 
 def divide(top: Expr, bottom: Expr) -> Expr:
@@ -47,7 +46,7 @@ def divide(top: Expr, bottom: Expr) -> Expr:
 
 def power(base: Expr, exponent: Expr, offset: int) -> Expr:
     _limit(exponent, "An exponent", offset)
-    tree = sp.exp(exponent, evaluate=False) if base is sp.E else sp.Pow(base, exponent, evaluate=False)
+    tree = sp.exp(exponent, evaluate=False) if base is sp.E else as_given(sp.Pow, base, exponent)
     if _digits(tree) > MAX_MAGNITUDE:
         raise Unreadable(f"This power has more than {MAX_MAGNITUDE:,} digits.", offset)
     return tree
@@ -91,13 +90,6 @@ def _digits(tree: Expr) -> float:
 def relation(sign: str, left: Expr, right: Expr) -> Basic:
     """The unevaluated relation that a sign such as ``<=`` stands for."""
     return _RELATIONS[sign](left, right, evaluate=False)
-
-
-def binder(kind: Any, body: Expr, *limit: Expr) -> Expr:
-    """A sum, product or integral over ``(variable, low, high)``, with its body left as written."""
-    node = Expr.__new__(kind, body, sp.Tuple(*limit))
-    node.is_commutative = True
-    return node
 
 
 def connected(sign: str, first: Basic, second: Basic) -> Basic:
