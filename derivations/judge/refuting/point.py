@@ -322,6 +322,8 @@ class Point:
                 options.sort(key=lambda value: value in values.values())
             wild = list(islice(self.candidates((key, part)), 30))
             options = wild + options if self.seed >= _READABLE_ROUNDS and self.seed % 2 else options + wild
+            if self.seed >= _READABLE_ROUNDS and self.seed % 5 == 0:  # small at every outcome
+                options = [value / 8 for value in options[:4]] + options
             options = [F(0), *options] if key[0] in self.problem.summable and far > 4 else options
             for value in [values[part]] if part in values else options:
                 values[part] = column[outcome] = value
