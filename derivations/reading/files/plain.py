@@ -14,6 +14,7 @@ from derivations.reading.files.markdown import BLOCKS, INLINES, MarkdownScanner
 from derivations.reading.files.mathematics import Mathematics
 from derivations.reading.files.page import Page, line_end
 from derivations.reading.files.tokens import Token
+from derivations.reading.files.words import looks_plain
 from derivations.reading.files.working import RELATION, Fragment, fragments
 
 _MARKUP = re.compile(
@@ -29,6 +30,10 @@ _NAMED = re.compile(rf"[^\s=]+[ \t]*(?:{RELATION})")
 _LINK = re.compile(rf"[&\s]*(?:{RELATION}|\\\\)")
 _CARRIED = re.compile(r"[&\s]*(?:[-+*/×·]|\\(?:times|cdot|q?quad)\b)")
 _UNFINISHED = re.compile(rf"(?:[-+*/×·&]|{RELATION}|\\\\|\\(?:times|cdot))$")
+_COMMAND = re.compile(r"\\[A-Za-z]")
+_LAID_OUT = re.compile(r"&|\\\\|\\begin")
+_PLAIN = re.compile(r"(?<![A-Za-z])(?:[LWTN][qsw]|[Pp][0-9])(?![A-Za-z])|\^[-(]|\^[0-9]{2}")
+"""Spellings that mean something else in LaTeX: ``Lq``, ``p0``, ``x^10``."""
 _INLINES = re.compile(INLINES, re.MULTILINE | re.VERBOSE)
 _RULE = re.compile(r"[ \t]*[-=_*~]{3,}[ \t]*")
 
@@ -170,17 +175,42 @@ class PlainScanner(MarkdownScanner):
                 message = f"the word '{muddled.muddled}' is part of this formula; write it in symbols"
                 self.context.damage(message, place(muddled.start))
             return
-        if any(re.search(r"\\[A-Za-z]", text[row.start : row.end]) for row in rows):
+        for stretch in self._by_spelling(rows):
+            self._spelt_alike(stretch, display=rows[0].leads)
+
+    def _by_spelling(self, rows: list[Fragment]) -> list[list[Fragment]]:
+        """The rows, cut before each link at which the writer turns from LaTeX to plain text or back."""
+        lines = [self.stream.text[row.start : row.end] for row in rows]
+        if any(_LAID_OUT.search(line) for line in lines):
+            return [rows]
+        stretches: list[list[Fragment]] = []
+        latex, depth, above = None, 0, ""
+        for row, line in zip(rows, lines, strict=True):
+            own = (
+                True if _COMMAND.search(line) else False if looks_plain(line) or _PLAIN.search(line) else None
+            )
+            turns = None not in (own, latex) and own != latex
+            if not stretches or (turns and not depth and _LINK.match(line) and not _UNFINISHED.search(above)):
+                stretches.append([])
+                latex = None
+            stretches[-1].append(row)
+            latex = latex if own is None else own or latex or False
+            depth, above = depth + sum(map(line.count, "([{")) - sum(map(line.count, ")]}")), line[-20:]
+        return stretches
+
+    def _spelt_alike(self, rows: list[Fragment], *, display: bool) -> None:
+        text, place = self.stream.text, self.page.place
+        if any(_COMMAND.search(text, row.start, row.end) for row in rows):
             part = self.stream.part(rows[-1].start, rows[-1].end)
             part.pending = [token for row in rows[:-1] for token in self._tokens(row)][::-1]
-            self._formula(Mathematics(part, self.context.macros).read(), display=rows[0].leads)
+            self._formula(Mathematics(part, self.context.macros).read(), display=display)
             return
         offsets = list(range(rows[0].start, rows[0].end))
         characters = text[rows[0].start : rows[0].end]
         for row in rows[1:]:
             characters += ("\n" if _LINK.match(text, row.start, row.end) else " ") + text[row.start : row.end]
             offsets += range(row.start - 1, row.end)
-        self.outline.formula(Source(characters, tuple(map(place, offsets)), "plain"), display=rows[0].leads)
+        self.outline.formula(Source(characters, tuple(map(place, offsets)), "plain"), display=display)
 
     def _tokens(self, row: Fragment) -> list[Token]:
         tokens = list(iter(self.stream.part(row.start, row.end).next, None))

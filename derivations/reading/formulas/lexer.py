@@ -20,8 +20,12 @@ _WORD = re.compile(r"[A-Za-z]+")
 _SCRIPT = re.compile(r"\s*(?:\\limits\s*)?[_^]")
 _LENGTH = re.compile(r"\*?(?:\s*\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?")
 _BRACKET_NEXT = re.compile(r"\s*(?:\^\s*\w|²)?(?:\\left\s*)?\\?[(\[{]")
-_BARE_OPERATOR = re.compile(
+_BARE_GREEK = re.compile(
+    r"(?<![\\A-Za-z])(?:alpha|beta|gamma|delta|theta|lambda|rho|sigma|tau|phi|psi)(?![A-Za-z])"
+)
+_BARE_WORD = re.compile(
     r"(?:Var|var|Cov|cov|Pr|exp|log|ln|min|max|sin|cos)\s*(?:\\left\s*)?(?:[(\[]|\\\{)"
+    rf"|{_BARE_GREEK.pattern}|(?<![A-Za-z])(?P<short>mu|pi)(?![A-Za-z])"
 )
 _MACROS = {
     "N": "N", "NN": "N", "Z": "Z", "ZZ": "Z", "R": "R", "RR": "R",
@@ -59,14 +63,18 @@ class _Lexer:
                 continue
             if first in "0123456789." and self.number(end):
                 continue
-            if not (first.isalpha() and (self.plain or self.is_bare_operator(end)) and self.word()):
+            if not (first.isalpha() and (self.plain or self.is_bare_word(end)) and self.word()):
                 self.piece(self.take())
         self.depth -= 1
 
-    def is_bare_operator(self, end: int) -> bool:
-        """Whether LaTeX has here an operator that lacks its backslash, as ``Var(N)`` or ``exp(-t)`` does."""
-        is_script = bool(self.tokens) and self.tokens[-1].kind in ("_", "^")
-        return not is_script and bool(_BARE_OPERATOR.match(self.text, self.at, end))
+    def is_bare_word(self, end: int) -> bool:
+        """Whether LaTeX has here a word that lacks its backslash, as ``Var(N)`` or ``rho`` does."""
+        found = _BARE_WORD.match(self.text, self.at, end)
+        if not found or self.after("_") or self.after("^"):
+            return False
+        if found["short"]:  # Two letters may well be a product.
+            return f"\\{found['short']}" in self.text or bool(_BARE_GREEK.search(self.text))
+        return True
 
     def take(self) -> str:
         found = _PIECE.match(self.text, self.at)

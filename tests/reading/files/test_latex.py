@@ -137,3 +137,17 @@ def test_limits_on_the_whole_document(monkeypatch):
         latex(r"\def\a{0123456789}" + r"$\a$ " * 200)
     with pytest.raises(UnreadableFile, match="limit of 5,000,000"):
         latex("a" * 5_000_001)
+
+
+@pytest.mark.parametrize(
+    "body", ["a + \\rho\n  = \\frac{1}{2}\\\\ &= \\% b\\ ", " x \\le \\text{if} \\{y\\}"]
+)
+@pytest.mark.parametrize(
+    ("opener", "closer"), [("$", "$"), ("\\[", "\\]"), ("\\begin{align}", "\\end{align}")]
+)
+def test_a_formula_is_lifted_alike_with_and_without_a_macro_in_it(body, opener, closer):
+    sources = [
+        read_text(f"x\n {opener}z{body}z{macro}{closer}", syntax="latex")[0].source
+        for macro in ("", "\\relax")
+    ]
+    assert sources[0] == sources[1]
