@@ -48,7 +48,7 @@ def weigh(said: Said, arrow: Sign, second: Basic, links: Sequence[Link], knowled
     verdict = setting.judge(claim)
     setting.note_defaults()
     if verdict.status in HOLDS:
-        return with_verdict(step, verdict)
+        return rounding.qualified(with_verdict(step, verdict), conditions, setting.pool, knowledge)
     supposed = Setting(knowledge, [second], [*conditions, first], setting.pool)
     if len(links) == 1 and (
         rounded := rounding.weigh(links[0], supposed) or _rounded_bound(links[0], first, setting)

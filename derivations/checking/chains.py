@@ -9,7 +9,7 @@ from functools import partial
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking import definitions, pairs, standing
+from derivations.checking import definitions, pairs, rounding, standing
 from derivations.checking.facts import Fact
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import (
@@ -165,6 +165,14 @@ def _is_bare(member: Member) -> bool:
 
 
 def _take(thread: Thread, link: Link, knowledge: Knowledge) -> CheckedStep:
+    earlier = list(knowledge.facts)
+    step = _weighed(thread, link, knowledge)
+    if thread.subject is not None:
+        rounding.note_figure(thread.subject, link, step, knowledge)
+    return rounding.qualified(step, link.conditions, earlier, knowledge)
+
+
+def _weighed(thread: Thread, link: Link, knowledge: Knowledge) -> CheckedStep:
     if reason := foreign_name(link, knowledge):
         thread.subject = None
         return link.step(Status.UNREAD, reason)

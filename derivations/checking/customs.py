@@ -10,6 +10,7 @@ from functools import cache
 import sympy as sp
 from sympy import Basic
 
+from derivations.checking import defaults
 from derivations.checking.facts import Fact
 from derivations.checking.links import declarations, listed, with_verdict
 from derivations.checking.quantities import COUNTS, base, computed, counted, families, family, is_name, named
@@ -165,7 +166,8 @@ def excuse(step: CheckedStep, claim: Basic, setting: Setting, verdict: Verdict) 
         ]
 
     relations, passing = list(map(as_facts, customary(setting))), hints(setting)
-    unsaid = [*_about_chance(claim, setting), *_about_domains(claim, setting)]
+    signs = defaults.unsigned(verdict.counterexample, setting.knowledge)
+    unsaid = [signs, *_about_chance(claim, setting), *_about_domains(claim, setting)]
     both = [custom + said for custom in relations[:1] for said in passing[-1:] + passing[:1]]
     tries = [*relations[:6], *passing, *map(as_facts, filter(None, unsaid)), *both]
     for facts in tries[: _MOST_TRIES if verdict.status is Status.WRONG else 2]:

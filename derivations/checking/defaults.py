@@ -11,10 +11,11 @@ from sympy import Basic
 from derivations.checking.knowledge import Knowledge
 from derivations.checking.quantities import COUNTS, RATES, TIMES, base, computed, counted, family, named
 from derivations.judge.terms import Call, ForAll, IsInteger
-from derivations.judge.verdict import conjuncts
+from derivations.judge.verdict import Counterexample, conjuncts
 from derivations.render.formulas import text
 
 POSITIVE, WHOLE, RANDOM = "positive", "a whole number", "a random variable"
+_TIMES_AND_COUNTS = frozenset("SBWTDRLNQ")
 Default = tuple[str, Basic, Basic]
 
 
@@ -73,6 +74,24 @@ def _positive(name: Basic, said: Sequence[Basic]) -> Basic:
         return sp.true
     variables = sp.symbols(f"i:{len(name.arguments)}")
     return ForAll(variables, sp.true, sp.Gt(Call(name.name, *variables), 0, evaluate=False))
+
+
+def unsigned(example: Counterexample | None, knowledge: Knowledge) -> list[Basic]:
+    """That each time and count is at least zero, if a counterexample makes one of them negative.
+
+    This is never a default, since the same letters do stand for signed quantities.
+    """
+    if example is None:
+        return []
+    drawn = (pair for row, _ in example.outcomes for pair in zip(example.variables, row, strict=True))
+    values = [
+        (name, value)
+        for name, value in (*example.values, *drawn)
+        if name.is_Symbol and base(name) in _TIMES_AND_COUNTS and family(name) not in knowledge.free
+    ]
+    if not any(value.is_negative for _, value in values):
+        return []
+    return [sp.Ge(name, 0, evaluate=False) for name in dict.fromkeys(name for name, _ in values)]
 
 
 def described(knowledge: Knowledge) -> tuple[str, ...]:

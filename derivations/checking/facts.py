@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -29,6 +30,16 @@ class Time:
     """Characters of prose so far."""
 
 
+class Figure(NamedTuple):
+    """The number that a definition was last written as."""
+
+    value: Expr
+    digits: tuple[tuple[Expr, Expr], ...]
+    """Each number in it that may have been rounded, with one unit of its last digit."""
+    rounded: bool
+    """Whether the document shows that it was."""
+
+
 @dataclass(frozen=True, eq=False)
 class Fact:
     """A declaration, a definition or a premise, perhaps for all values of some variables."""
@@ -41,6 +52,7 @@ class Fact:
     defines: bool = False
     """Whether the left side of the relation is a name that it gives a meaning."""
     declared: bool = False
+    figure: Figure | None = None
 
     @cached_property
     def statement(self) -> Basic:

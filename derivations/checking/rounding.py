@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import sympy as sp
-from sympy import Expr
+from sympy import Basic, Expr
 
 from derivations import judge
+from derivations.checking.facts import Fact, Figure
+from derivations.checking.knowledge import Knowledge
 from derivations.checking.links import Link
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import GLANCE, Setting, bounded
 from derivations.judge.terms import substitute
-from derivations.judge.verdict import Status
-from derivations.reading.formulas import Member
+from derivations.judge.verdict import Context, Status
+from derivations.reading.formulas import Member, relation
+from derivations.render.formulas import text
 
 Digits = dict[Expr, Expr]
+_MOST_FIGURES = 8
 _SECONDS = {"ms": sp.Rational(1, 1000), "s": 1, "min": 60, "h": 3600, "d": 86400, "w": 604800}
 _UNIT = re.compile(r"(per |/ ?)?\b(ms|min|s(?=ec|\b)|h(?=ou|r|\b)|d(?=ay)|w(?=eek))")
 
@@ -23,15 +30,10 @@ _UNIT = re.compile(r"(per |/ ?)?\b(ms|min|s(?=ec|\b)|h(?=ou|r|\b)|d(?=ay)|w(?=ee
 def weigh(link: Link, setting: Setting) -> CheckedStep | None:
     """The step, if the link is between definite numbers that differ by rounding or in their units."""
     roughly = link.sign.name == "≈"
-    if not link.is_equation or not (
-        roughly or link.before.decimals or link.after.decimals or link.after.unit
-    ):
+    written = roughly or link.before.decimals or link.after.decimals or link.after.unit
+    if not link.is_equation or not (written or any(fact.figure for fact in setting.facts)):
         return None
-
-    def value(tree: Expr) -> Expr | None:
-        found = bounded(5 * GLANCE, lambda: judge.value_of(tree, setting.context), None)
-        return found if found is not None and found.is_finite else None
-
+    value = partial(_value, context=setting.context)
     left, right = value(link.left), value(link.right)
     if left is None or right is None:
         return None
@@ -63,6 +65,9 @@ def weigh(link: Link, setting: Setting) -> CheckedStep | None:
                 Status.NUMERIC, "Holds to the digits shown." if scale == 1 else "Holds in these units."
             )
     gap = abs(left - right)
+    if step := _from_rounded_names(link, setting, left - right, allowed):
+        setting.knowledge.rounded |= shown
+        return step
     if _is_bare(link.right) and abs(right) < abs(left) and gap < 2 * allowed:
         setting.knowledge.rounded |= {number: 2 * unit for number, unit in shown.items()}
         if re.search(r"dots|\.\.\.|…", link.after.text):
@@ -71,6 +76,80 @@ def weigh(link: Link, setting: Setting) -> CheckedStep | None:
             Status.ASSUMED, f"The digits are cut off, not rounded: the value is {sp.N(left, 8)}."
         )
     return _from_rounded_inputs(link, gap, allowed, slack(link.left, left, _long(ours)), left, roughly)
+
+
+def _value(tree: Expr, context: Context) -> Expr | None:
+    found = bounded(5 * GLANCE, lambda: judge.value_of(tree, context), None)
+    return found if found is not None and found.is_finite else None
+
+
+def _from_rounded_names(link: Link, setting: Setting, excess: Expr, allowed: Expr) -> CheckedStep | None:
+    """The step, if it holds for some values of its names that the figures given for them allow."""
+
+    def shift(fact: Fact, value: Expr) -> Expr:
+        other = relation("=", fact.name, value)
+        context = Context(other if stated == fact.statement else stated for stated in setting.context.facts)
+        left, right = (_value(side, context) for side in (link.left, link.right))
+        return sp.S.Zero if left is None or right is None else left - right - excess
+
+    low, high, used = excess - allowed, excess + allowed, []
+    figures = [(fact, fact.figure) for fact in setting.facts if fact.figure]
+    for fact, figure in sorted(figures, key=lambda pair: not pair[1].rounded)[:_MOST_FIGURES]:
+        options = (
+            [[figure.value]]
+            if fact.value != figure.value
+            else [
+                [substitute(figure.value, {number: number + side * unit / 2}) for side in (1, -1)]
+                for number, unit in figure.digits
+            ]
+        )
+        for values in options:
+            shifts = [sp.S.Zero, *(shift(fact, value) for value in values)]
+            low, high = low + min(shifts), high + max(shifts)
+            used += [fact] * any(shifts)
+        if used and low <= 0 <= high:
+            if figure.rounded:
+                return link.step(Status.NUMERIC, f"Holds within the rounding of {_described(used)}.")
+            return link.step(Status.ASSUMED, f"Holds if the value of {_described(used)} is rounded.")
+    return None
+
+
+def _described(facts: Iterable[Fact]) -> str:
+    return " and ".join(dict.fromkeys(f"{text(fact.name)} on {fact.where}" for fact in facts))
+
+
+def note_figure(name: Expr, link: Link, step: CheckedStep, knowledge: Knowledge) -> None:
+    """Remember the number that a chain has come to for its name, if that number may be rounded."""
+    digits = dict(link.after.decimals)
+    if link.sign.name == "≈" and link.right.is_Integer:
+        digits = {link.right: _last_place(link.right)}
+    if not digits or link.right.free_symbols or step.status is Status.UNDECIDED:
+        return
+    fact = knowledge.meaning(name)
+    if fact is None or fact.declared or fact.variables:
+        return
+    rounded = link.sign.name == "≈" and step.status is not Status.PROVED or step.status is Status.NUMERIC
+    if link.right.is_Rational and link.right.is_negative:
+        digits = {-abs(number): unit for number, unit in digits.items()}
+    if not rounded:
+        digits = {} if step.status is Status.PROVED else _long(digits)
+    if digits and (fact.value == link.right or step.status is Status.NUMERIC):
+        noted = replace(fact, figure=Figure(link.right, tuple(digits.items()), rounded))
+        knowledge.facts = [noted if other is fact else other for other in knowledge.facts]
+
+
+def qualified(
+    step: CheckedStep, conditions: Sequence[Basic], earlier: Sequence[Fact], knowledge: Knowledge
+) -> CheckedStep:
+    """The step as numeric, if its proof takes the rounded value of a name for exact."""
+    rough = [f for f in earlier if f.figure and f.figure.rounded and f.figure.value == f.value]
+    if step.status is not Status.PROVED or step.claim is None or not rough:
+        return step
+    used = [fact for fact in Setting(knowledge, [step.claim], conditions, earlier).facts if fact in rough]
+    exact = (fact for fact in earlier if fact not in rough and knowledge.is_firm(fact))
+    if not used or Setting(knowledge, [step.claim], conditions, exact).proof(step.claim):
+        return step
+    return replace(step, status=Status.NUMERIC, message=f"Holds with the rounded {_described(used)}.")
 
 
 def _from_rounded_inputs(

@@ -200,8 +200,16 @@ class Setting:
     def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
         seconds = self.knowledge.seconds
         spent = Verdict(Status.UNDECIDED, reason="not settled with the work that the time limit allows")
-        work = partial(judge.judge, claim, self.context, seconds=seconds)
-        return bounded(_WORK_PER_SECOND * seconds * share, work, spent)
+
+        def within_limits(context: Context) -> Verdict:
+            work = partial(judge.judge, claim, context, seconds=seconds)
+            return bounded(_WORK_PER_SECOND * seconds * share, work, spent)
+
+        verdict = within_limits(self.context)
+        if signs := defaults.unsigned(verdict.counterexample, self.knowledge):
+            fairer = within_limits(self.context.given(*signs))
+            return fairer if fairer.counterexample else verdict
+        return verdict
 
     def counterexample(self, claim: Basic) -> Counterexample | None:
         """What a quick search finds against the claim."""

@@ -8,7 +8,7 @@ from functools import partial
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking import customs, rounding, slips
+from derivations.checking import customs, defaults, rounding, slips
 from derivations.checking.facts import is_limited
 from derivations.checking.links import Link, declarations, is_calculation, listed, with_verdict
 from derivations.checking.quantities import (
@@ -337,6 +337,7 @@ def uncovered(verdict: Verdict, setting: Setting) -> list[Basic]:
 def _convicted(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
     """The step as wrong, by a counterexample that also respects what the author probably left unsaid."""
     probable = [*customs.probable(setting), *customs.within_range(setting, verdict)]
+    probable += defaults.unsigned(verdict.counterexample, setting.knowledge)
     if probable and step.claim is not None and verdict.violated is None:
         usual = Setting(setting.knowledge, setting.trees, [*setting.conditions, *probable], setting.pool)
         other = usual.judge(step.claim, share=0.5)

@@ -107,3 +107,65 @@ def test_counted_work_stops_a_side_question_and_leaves_the_next_its_own():
     assert bounded(5, lambda: judge(claim, context).status, "spent") == "spent"
     assert bounded(10**6, lambda: judge(claim, context).status, "spent") == "proved"
     assert bounded(5, lambda: bounded(10**6, lambda: judge(claim, context), "inner"), "outer") == "outer"
+
+
+@pytest.mark.parametrize(
+    ("first", "value", "status"),
+    [
+        (r"\rho \approx 0.667", "2", "numeric"),
+        (r"\rho \approx 0.667", "2.1", "wrong"),
+        (r"\rho = 0.667", "2.000", "assumed"),
+        (r"\rho = 0.667", "2.1", "wrong"),
+        (r"\rho = 2/3 = 0.667", "2", "proved"),
+        (r"\rho = 2/3 = 0.667", "2.003", "numeric"),
+        (r"\rho = 2/3 = 0.667", "2.006", "wrong"),
+        (r"\rho = 0.5", "1", "proved"),
+        (r"\rho = 0.5", "1.1", "wrong"),
+        (r"\rho = 5/8 = 0.625", "1.670", "wrong"),
+        (r"\rho \approx 0.5", "1", "numeric"),
+    ],
+)
+def test_a_name_carries_the_rounding_of_its_value(first, value, status):
+    assert statuses(rf"$$ {first} $$ $$ L = \frac{{\rho}}{{1-\rho}} = {value} $$")[-1] == status
+
+
+def test_a_rounded_value_does_not_spoil_a_proof_that_can_do_without_it():
+    assert statuses(r"$$ x \approx -0.667 $$ $$ (1 + x)^2 = 1 + 2x + x^2 $$") == ["defined", "proved"]
+    assert statuses(r"$$ x \approx -0.667 $$ $$ y = 3x = -2 $$")[-1] == "numeric"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [r"E[S^3] = E[S] E[S^2] + E[|S|] - E[S]", r"E[(S - 1)^3] = E[S^3] - 1", r"(S + W)^2 = S^2 + W^2"],
+)
+def test_a_counterexample_keeps_times_and_counts_from_being_negative(formula):
+    (step,) = checked(f"% random: S, W\n$$ {formula} $$").steps
+    assert step.status == "wrong"
+    assert all(value >= 0 for row, _ in step.counterexample.outcomes for value in row)
+
+
+def test_a_step_that_fails_only_for_a_negative_time_is_assumed_unless_that_is_allowed():
+    formula = r"$$ E[\max(S, 0)] = E[S] $$"
+    (step,) = checked(f"% random: S\n{formula}").steps
+    assert (step.status, step.declarations[0]) == ("assumed", r"assume: S \ge 0")
+    assert statuses(f"% random: S\n% assume: S \\in \\mathbb{{R}}\n{formula}") == ["wrong"]
+    assert statuses(f"% random: X\n{formula.replace('S', 'X')}") == ["wrong"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ([r"L = \frac{\rho}{1-\rho}", "= rho/(1-rho)", r"= \frac{1}{1-\rho} - 1"], ["proved", "proved"]),
+        (["W = Lq/lambda + 1/mu", r"= \frac{L_q}{\lambda} + \frac1\mu"], ["proved"]),
+        ([r"x = \rho^{10} \sqrt{4}", "= rho^10 * sqrt(4)", "= 2*rho^11"], ["proved", "wrong"]),
+        ([r"x = \frac{1}{\mu}", "  + 1/mu", "= 2/mu"], ["proved"]),
+        ([r"x = \frac{2npq}{2}", "= npq"], ["proved"]),
+    ],
+)
+def test_a_chain_may_turn_between_latex_and_plain_text(lines, expected):
+    steps = check_items(read_text("\n".join(lines), syntax="plain")).steps
+    assert [str(step.status) for step in steps] == ["defined", *expected]
+
+
+def test_a_greek_letter_may_lack_its_backslash_but_two_letters_stay_a_product():
+    assert statuses(r"$$ \rho + rho = 2\rho $$ $$ \frac{mu}{m} = u $$") == ["proved", "proved"]
