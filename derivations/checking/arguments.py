@@ -58,12 +58,10 @@ def weigh(said: Said, arrow: Sign, second: Basic, links: Sequence[Link], knowled
         pool = knowledge.facts if said.sound else [fact for fact in knowledge.facts if fact not in said.facts]
         if proof := Setting(knowledge, [claim], conditions, pool).proof(claim):
             return with_verdict(step, proof)
-    for link in links[:1]:
-        for left in (link.left, *link.before.variants):
-            for right in (link.right, *link.after.variants):
-                other = connected(arrow.name, first, relation(link.sign.name, left, right))
-                if len(links) == 1 and other != claim and (proof := setting.about(other).proof(other)):
-                    return with_verdict(replace(step, claim=other), proof)
+    for link in links[0].otherwise_read() if len(links) == 1 else ():
+        other = connected(arrow.name, first, link.claim)
+        if proof := setting.about(other).proof(other):
+            return with_verdict(replace(step, claim=other), proof)
     if excused := customs.excuse(step, claim, setting, verdict):
         return excused
     if reason := _unsaid(arrow, first, second, links, setting):

@@ -36,11 +36,13 @@ def _relations() -> list[list[Basic]]:
     return [[read_formula(written) for written in group] for group in _RELATIONS]
 
 
+def _in_play(setting: Setting) -> set[str]:
+    return set().union(*map(families, setting.trees), *(fact.families for fact in setting.facts))
+
+
 def customary(setting: Setting) -> list[list[Basic]]:
     """Sets of customary relations among the names in play, the smallest first."""
-    present = set().union(
-        *(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts)))
-    )
+    present = _in_play(setting)
     settled = {
         fact.name
         for fact in setting.facts
@@ -108,9 +110,7 @@ def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
 def hints(setting: Setting) -> list[list[Fact]]:
     """What this passage said in passing: each alone, the latest first, then together."""
     knowledge = setting.knowledge
-    present = set().union(
-        *(families(tree) for tree in (*setting.trees, *(f.statement for f in setting.facts)))
-    )
+    present = _in_play(setting)
     near = [
         hint
         for hint in knowledge.hints

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -59,6 +60,12 @@ class Link:
     @property
     def is_equation(self) -> bool:
         return isinstance(self.claim, sp.Eq)
+
+    def otherwise_read(self) -> list[Link]:
+        """The link under each less usual reading of its members."""
+        pairs = product((self.left, *self.before.variants), (self.right, *self.after.variants))
+        others = (replace(self, left=left, right=right) for left, right in pairs)
+        return [other for other in others if other != self]
 
     def step(self, status: Status, message: str = "", **details: Any) -> CheckedStep:
         said = f"{self.before.text} {self.sign.text} {self.after.text}"

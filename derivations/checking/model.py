@@ -170,11 +170,9 @@ def _standing(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
 
 def _excused(link: Link, truth: _Truth, measured: bool) -> CheckedStep | None:
     """The step, if it is true when read the other way, for unstated values, or in a special case."""
-    for left in (link.left, *link.before.variants):
-        for right in (link.right, *link.after.variants):
-            other = replace(link, left=left, right=right)
-            if other != link and truth.proof(other.claim):
-                return other.step(Status.PROVED, f"Holds in {truth.queue.name}, read as {text(other.claim)}.")
+    for other in link.otherwise_read():
+        if truth.proof(other.claim):
+            return other.step(Status.PROVED, f"Holds in {truth.queue.name}, read as {text(other.claim)}.")
     numbers = [side for side in (link.left, link.right) if not side.free_symbols and not side.has(Call)]
     identity = numbers and (numbers[0] == 0 or (numbers[0] == 1 and not is_name(link.left)))
     if measured and numbers and not identity and not _has_values(truth):

@@ -109,16 +109,12 @@ def _loose(link: Link, setting: Setting) -> set[Basic]:
 
 
 def _otherwise_read(link: Link, setting: Setting) -> CheckedStep | None:
-    for left in (link.left, *link.before.variants):
-        for right in (link.right, *link.after.variants):
-            other = replace(link, left=left, right=right)
-            if other == link:
-                continue
-            wider = setting.about(other.claim)
-            if verdict := wider.proof(other.claim):
-                return with_verdict(other.step(Status.PROVED, f"Read as {listed([other.claim])}."), verdict)
-            if step := rounding.weigh(other, wider):
-                return step
+    for other in link.otherwise_read():
+        wider = setting.about(other.claim)
+        if verdict := wider.proof(other.claim):
+            return with_verdict(other.step(Status.PROVED, f"Read as {listed([other.claim])}."), verdict)
+        if step := rounding.weigh(other, wider):
+            return step
     return None
 
 

@@ -1,16 +1,9 @@
 """Is this claim true in this context? The judge knows no queues, files or output."""
 
 from derivations.judge.clock import OutOfTime, OutOfWork, time_limit, work_limit
-from derivations.judge.judging import (
-    contradictory,
-    judge,
-    prove,
-    prove_by_induction,
-    refute,
-    solved,
-    value_of,
-    worked_out,
-)
+from derivations.judge.judging import judge, refute
+from derivations.judge.proposals import solved, value_of, worked_out
+from derivations.judge.proving import contradictory, prove, prove_by_induction
 from derivations.judge.verdict import Context, Counterexample, Status, Verdict
 
 __all__ = [

@@ -13,7 +13,17 @@ from typing import NamedTuple
 
 from derivations.judge.atoms import Atoms
 from derivations.judge.clock import tick
-from derivations.judge.polynomials import ONE, ZERO, Poly, Ratio, exponents, magnitude
+from derivations.judge.polynomials import (
+    ONE,
+    ZERO,
+    Number,
+    Poly,
+    Ratio,
+    exponents,
+    magnitude,
+    monomial,
+    quotient,
+)
 from derivations.judge.witnesses import Witness, sign_at
 
 UNKNOWN, WEAK, STRICT = 0, 1, 2
@@ -204,3 +214,22 @@ class Search:
 def _times_line(coefficients: list[Poly], line: list[Poly]) -> list[Poly]:
     padded = [ZERO.top, *coefficients, ZERO.top]
     return [here * line[0] + below * line[1] for below, here in zip(padded, padded[1:], strict=False)]
+
+
+def intervals_are_empty(bounds: list[Bound], atoms: Atoms) -> bool | None:
+    """Whether the bounds clash, if each merely sets one symbol against a number."""
+    edges: dict[int, list[tuple[Number, bool, bool]]] = {}
+    for poly, strength in bounds:
+        atom, slope = poly.atoms[0], poly.terms.get(monomial(poly.atoms[0]))
+        if not slope or len(poly.terms) > 1 + (0 in poly.terms) or not atoms.expressions[atom].is_Symbol:
+            return None
+        edges.setdefault(atom, []).append(
+            (quotient(-poly.terms.get(0, 0), slope), slope > 0, strength == STRICT)
+        )
+    return any(
+        low > high or (low == high and (strict or other))
+        for found in edges.values()
+        for low, is_lower, strict in found
+        for high, also_lower, other in found
+        if is_lower and not also_lower
+    )

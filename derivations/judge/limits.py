@@ -10,6 +10,7 @@ from sympy import Basic, Expr, Symbol
 
 from derivations.judge import binders, elementary, growth, infinitesimals, slopes
 from derivations.judge.failures import Diverges, Unsupported
+from derivations.judge.moving import require_unfolded, varying
 from derivations.judge.polynomials import ZERO, Poly, Ratio, times, total
 from derivations.judge.terms import Call, Finite, Indicator, IsInteger, Proviso, substitute
 
@@ -103,7 +104,7 @@ def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> 
     known = (
         s
         for s, relation in ((1, sp.Ge), (-1, sp.Le))
-        if scope.varying(variable, nearby=True).holds(relation(variable, point, evaluate=False))
+        if varying(scope, variable, nearby=True).holds(relation(variable, point, evaluate=False))
     )
     return sides if len(sides) == 1 else list(known)[:1] or sides
 
@@ -150,7 +151,7 @@ def _eventually(scope: Scope, gap: Expr, variable: Symbol, point: Expr) -> Expr:
 
 
 def approaching(scope: Scope, variable: Symbol, point: Expr, side: int) -> Scope:
-    moving = scope.varying(variable, nearby=False)
+    moving = varying(scope, variable, nearby=False)
     if point in (sp.oo, -sp.oo):
         whole = [IsInteger(variable)] if scope.holds(IsInteger(variable)) else []
         return moving.assuming(sp.Gt(variable * sp.sign(point), 1 / _CLOSE, evaluate=False), *whole)
@@ -163,7 +164,7 @@ def approaching(scope: Scope, variable: Symbol, point: Expr, side: int) -> Scope
 def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
     try:
         with near.aside() as conditions:
-            form = near.require_unfolded(near.form(body), variable)
+            form = require_unfolded(near, near.form(body), variable)
             if point is -sp.oo:
                 raise Unsupported("the prover does not take limits at minus infinity")
             value = (
@@ -204,7 +205,7 @@ def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
             raise Diverges(1) if error.sign else Unsupported("an exponent has no limit") from error
     if not side and not body.has(Call, sp.factorial, sp.Sum):
         small = sp.Dummy("u")
-        inner = approaching(near.varying(variable, nearby=False), small, sp.S.Zero, 1)
+        inner = approaching(varying(near, variable, nearby=False), small, sp.S.Zero, 1)
         with near.aside() as conditions:
             try:
                 value = at_point(

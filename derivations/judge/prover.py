@@ -10,6 +10,7 @@ from sympy import Basic, Expr, Symbol
 from derivations.judge import asymptotics, binders, cases, limits, statements
 from derivations.judge.equations import System
 from derivations.judge.failures import Contradiction, Diverges, Unsupported, Violated
+from derivations.judge.moving import varying
 from derivations.judge.polynomials import Ratio
 from derivations.judge.scope import Rules, Scope
 from derivations.judge.terms import (
@@ -339,7 +340,7 @@ def _inner_claim(scope: Scope, relation: type, left: Expr, right: Expr) -> tuple
     if isinstance(left, Expectation) or (isinstance(left, Moment) and relation is sp.Eq):
         return scope.almost_surely(), inner
     if isinstance(left, sp.Derivative) and relation is sp.Eq and len(left.args) == 2:
-        return scope.varying(left.args[1][0], nearby=True), inner
+        return varying(scope, left.args[1][0], nearby=True), inner
     if isinstance(left, sp.Limit) and relation is sp.Eq:
         _, variable, point, direction = left.args
         scope.form(right)  # so that its error terms are known to vanish

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeVar
 
@@ -12,12 +11,12 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge import forms, statements
-from derivations.judge.atoms import Atoms
 from derivations.judge.clock import tick
 from derivations.judge.failures import Unsupported, Violated
+from derivations.judge.moving import defined_through, mentions
 from derivations.judge.polynomials import Ratio
 from derivations.judge.properties import COMPOUND
-from derivations.judge.rules import Fact, all_unpacked, head, match, unpacked
+from derivations.judge.rules import Fact, all_unpacked, head, match
 from derivations.judge.signs import Signs
 from derivations.judge.terms import (
     Call,
@@ -30,50 +29,13 @@ from derivations.judge.terms import (
     random_variables,
     substitute,
 )
+from derivations.judge.work import Work
 
 T = TypeVar("T")
 Rules = Literal["newest", "oldest", "symbols"]
 """Which equations rewrite: all, with the newest or the oldest tried first, or only those for symbols."""
 
 _MAX_REWRITES = 60
-
-
-@dataclass
-class Work:
-    """What the scopes of one judgement share."""
-
-    atoms: Atoms = field(default_factory=Atoms)
-    conditions: list[Basic] = field(default_factory=list)
-    """What the current attempt has had to assume."""
-    open: list[Basic] = field(default_factory=list)
-    """Relations that it could not decide, and on which a split into cases might help."""
-    seen: dict[Expr, None] = field(default_factory=dict)
-    """The calls, moments, sums and integrals that it has met, in order."""
-    compounds: dict[Expr, set[int]] = field(default_factory=dict)
-    """The atoms into which each sum, product, integral and moment was taken apart."""
-    checking: bool = True
-    """Whether expressions are an author's, so that their divisors and roots need conditions."""
-    rewriting: list[tuple[Fact, Expr]] = field(default_factory=list)
-    small: Symbol | None = None
-    """The variable that tends to zero, in a claim about ``o(h)``."""
-    infinitesimals: int = 0
-    studying: bool = False
-    learning: set[Basic] = field(default_factory=set)
-    """The facts that are being read, which the scopes opened to read them must do without."""
-    under_study: set[int] = field(default_factory=set)
-    """The atoms whose signs are being looked into."""
-    weighing: list[Expr] = field(default_factory=list)
-    """The quantities whose finiteness is being looked into."""
-    effort: int = 0
-    """How many normal forms have been worked out. The deeper strategies stop by this, not by the clock."""
-    essential: dict[Basic, str] = field(default_factory=dict)
-    """The conditions without which the claim has no value, each with the reason."""
-    necessary: set[Basic] = field(default_factory=set)
-    """Those of them that follow from a series' being finite."""
-    obstacle: str = ""
-    """The first reason why a route failed."""
-    infinities: list[Symbol] | None = None
-    """When infinite values are allowed, a symbol for each one met."""
 
 
 class Scope:
@@ -138,7 +100,11 @@ class Scope:
 
     def granted(self, *facts: Basic) -> Scope:
         """This scope with more facts, which hold at every outcome."""
-        return Scope(self.work, (*self.facts, *facts), self.cases, self.bound, self.rules)
+        return self.among((*self.facts, *facts), self.cases)
+
+    def among(self, facts: tuple[Basic, ...], cases: tuple[Basic, ...]) -> Scope:
+        """The scope at the same place, with other facts and cases."""
+        return Scope(self.work, facts, cases, self.bound, self.rules)
 
     def binding(self, variable: Symbol, *within: Basic) -> Scope:
         """The scope under a binder. The variable must be fresh."""
@@ -154,76 +120,14 @@ class Scope:
     def _almost_surely(self) -> Scope:
         if not self.cases:
             return self
-        random = self._defined_through(lambda tree: bool(self.random_variables(tree)))
+        random = defined_through(self, lambda tree: bool(self.random_variables(tree)))
         cases = tuple(c for c in self.cases if not (self.random_variables(c) or mentions(c, random)))
         cases = tuple(case for case in cases if not case.is_Symbol)
-        return self if cases == self.cases else Scope(self.work, self.facts, cases, self.bound, self.rules)
+        return self if cases == self.cases else self.among(self.facts, cases)
 
     def almost_surely(self) -> Scope:
         """The scope under an expectation, where nothing is known of the outcome at hand."""
         return self._almost_surely
-
-    def _defined_through(self, matters: Callable[[Basic], bool]) -> set[object]:
-        """The heads of the rules whose right sides matter, directly or through other rules."""
-        found: set[object] = set()
-        rules = [f for f in self.known if f.rewrites and isinstance(f.statement.lhs, Symbol | Call)]
-        while True:
-            new = {
-                head(rule.statement.lhs)
-                for rule in rules
-                if matters(ForAll(rule.variables, sp.true, rule.statement))
-                or mentions(rule.statement.rhs, found)
-            }
-            if new <= found:
-                return found
-            found |= new
-
-    def require_unfolded(self, value: Ratio, variable: Symbol) -> Ratio:
-        """A normal form in which nothing depends on the variable by a definition that was not applied."""
-        moving = self._defined_through(lambda tree: variable in tree.free_symbols) - {variable}
-        for atom in value.atoms if moving else ():
-            node = self.atoms.expressions[atom]
-            if mentions(node, moving):
-                raise Unsupported("it is not clear how a term depends on the moving variable")
-        return value
-
-    def varying(self, variable: Symbol, *, nearby: bool) -> Scope:
-        """The scope in which a symbol moves: under a derivative (``nearby``) or a limit.
-
-        Definitions in terms of the symbol move with it. Whatever else pins it down is dropped, though
-        an inequality still holds nearby.
-        """
-        moving = {variable} | self._defined_through(lambda tree: variable in tree.free_symbols)
-
-        def survives(statement: Basic, is_case: bool) -> bool:
-            if variable not in statement.free_symbols and not mentions(statement, moving - {variable}):
-                return True
-            return all(
-                (nearby and isinstance(fact.statement, sp.Gt | sp.Ge | sp.Lt | sp.Le | sp.Ne))
-                or isinstance(fact.statement, Random)
-                or (
-                    fact.rewrites
-                    and not is_case
-                    and isinstance(fact.statement.lhs, Symbol | Call | Moment)
-                    and variable not in fact.statement.lhs.free_symbols - set(fact.variables)
-                )
-                or (bool(fact.variables) and variable not in statement.free_symbols)
-                for fact in unpacked(statement)
-            )
-
-        facts = tuple(fact for fact in self.facts if survives(fact, False))
-        cases = tuple(case for case in self.cases if survives(case, True))
-        if any(fact.is_Equality and fact not in facts for fact in self.facts):
-            facts = _without_coincidences(facts, moving)
-        inside = Scope(self.work, facts, cases, self.bound, self.rules)
-        edges = [f for f in (*facts, *cases) if isinstance(f, sp.Ge | sp.Le) and mentions(f, moving)]
-        if (
-            edges
-            and inside.assuming(*(sp.Gt(f.gts, f.lts, evaluate=False) for f in edges)).signs.is_impossible()
-        ):
-            facts, cases = (tuple(f for f in group if f not in edges) for group in (facts, cases))
-            return Scope(self.work, facts, cases, self.bound, self.rules)  # they left it no room to move
-        return inside
 
     # Normal forms
 
@@ -391,22 +295,6 @@ class Scope:
         if certain and not self.cases:
             self.work.essential[condition] = otherwise
         self.require(condition)
-
-
-def _without_coincidences(facts: tuple[Basic, ...], moving: set[object]) -> tuple[Basic, ...]:
-    """Where the variable was pinned, an equation for a symbol already spoken of may hold only there."""
-    kept: list[Basic] = []
-    for fact in facts:
-        names = fact.is_Equality and fact.lhs.is_Symbol and fact.lhs in moving and mentions(fact.rhs, moving)
-        if not (names and any(other.is_Equality and other.has(fact.lhs) for other in kept)):
-            kept.append(fact)
-    return tuple(kept)
-
-
-def mentions(tree: Basic, heads: set[object]) -> bool:
-    return bool(heads) and (
-        bool(tree.free_symbols & heads) or any(head(call) in heads for call in tree.atoms(Call))
-    )
 
 
 def _counts_down(scope: Scope, binding: dict[Basic, Basic]) -> bool:

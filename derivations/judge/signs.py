@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
-from sympy import Basic, Expr
 
-from derivations.judge import binders, properties, statements
-from derivations.judge.atoms import Atoms
-from derivations.judge.inequalities import STRICT, UNKNOWN, WEAK, Bound, Search
-from derivations.judge.polynomials import Number, Poly, Ratio, monomial, product, quotient
+from derivations.judge import binders, learning
+from derivations.judge.inequalities import STRICT, UNKNOWN, WEAK, Bound, Search, intervals_are_empty
+from derivations.judge.polynomials import Poly, Ratio, monomial, product
 from derivations.judge.properties import COMPOUND
-from derivations.judge.rules import Fact, match, unpacked
 from derivations.judge.terms import (
     Call,
     Indicator,
     IsInteger,
-    substitute,
 )
 from derivations.judge.witnesses import Witness, witnesses
 
@@ -38,88 +33,30 @@ class Signs:
         self.impossible = False
         self._started = False
         self._waiting: list[tuple[Ratio, int]] = []
-        self._studied: set[object] = set()
+        self.studied: set[object] = set()
         self._answers: dict[tuple[Poly, int], int] = {}
 
     def start(self) -> None:
         if self._started:
             return
         self._started = True
-        scope, parent = self.scope, self.scope.parent
-        facts = scope.known
-        if parent is not None:
+        if (parent := self.scope.parent) is not None:
             known = parent.signs
             known.start()
             self.bounds = {atom: list(bounds) for atom, bounds in known.bounds.items()}
             self.nonzeros, self.integers = set(known.nonzeros), set(known.integers)
-            facts = tuple(f for case in scope.cases[len(parent.cases) :] for f in unpacked(case))
-        guarded = (
-            [f for f in parent.known if f.guard is not sp.true]
-            if parent and scope.bound == parent.bound
-            else []
-        )
-        plain = [f for f in (*facts, *guarded) if not f.variables and not isinstance(f.statement, sp.Eq)]
-        rewriting, scope.work.rewriting = scope.work.rewriting, []
+        work = self.scope.work
+        rewriting, work.rewriting = work.rewriting, []
         try:
-            for fact in sorted(plain, key=lambda f: (f.guard is not sp.true, _simplest_first(f.statement))):
-                if fact.guard is sp.true or scope.holds(fact.guard):
-                    self.learn(fact.statement)
-            self._learn_at_namesakes(facts if parent is None else scope.known, facts)
+            learning.from_facts(self)
             waiting, self._waiting = self._waiting, []
             for gap, strength in waiting:
                 self.add(gap, strength)
         finally:
-            scope.work.rewriting = rewriting
-            scope.forget()
+            work.rewriting = rewriting
+            self.scope.forget()
 
-    def _learn_at_namesakes(self, general: tuple[Fact, ...], new: tuple[Fact, ...]) -> None:
-        """Take each general inequality between several terms at the symbols named like its variables."""
-        general = tuple(
-            f
-            for f in general
-            if f.variables and isinstance(f.statement, sp.Rel) and not f.statement.is_Equality
-        )
-        if not general:
-            return
-        symbols = {
-            s.name: s
-            for f in new
-            if not f.variables
-            for s in sorted(f.statement.free_symbols, key=lambda s: s.name)
-        }
-        for fact in general:
-            if len(fact.triggers()) > 1:
-                binding = {variable: symbols.get(variable.name, variable) for variable in fact.variables}
-                if any(v.name in symbols for v in fact.variables) and self.scope.holds(
-                    substitute(fact.guard, binding)
-                ):
-                    self.learn(substitute(fact.statement, binding))
-
-    def learn(self, statement: Basic) -> None:
-        learning = self.scope.work.learning
-        if statement not in learning:
-            learning.add(statement)
-            try:
-                self._read(statement)
-            finally:
-                learning.remove(statement)
-
-    def _read(self, statement: Basic) -> None:
-        scope = self.scope
-        if isinstance(statement, IsInteger):
-            form = scope.quietly(lambda: self.atoms.lowest(scope.form(statement.args[0])))
-            if form is not None and not form.bottom:
-                self.integers.add(form.top)
-                self.impossible |= form.value is not None and form.integer is None
-        elif isinstance(statement, sp.Rel) and not isinstance(statement, sp.Eq):
-            gap = scope.quietly(lambda: statements.excess(scope, statement))
-            if gap is not None and isinstance(statement, sp.Ne):
-                self._learn_nonzero(gap)
-            elif gap is not None:
-                self.add(gap, STRICT if statements.is_strict(statement) else WEAK)
-        self.impossible |= statement is sp.false
-
-    def _learn_nonzero(self, gap: Ratio) -> None:
+    def add_nonzero(self, gap: Ratio) -> None:
         self.impossible |= not gap
         for factor in gap.cancelled().top.factors()[1] if gap else ():
             self.nonzeros.add(factor)
@@ -176,7 +113,7 @@ class Signs:
     def is_impossible(self) -> bool:
         """Whether the inequalities contradict one another."""
         bounds = self.all_bounds()
-        if not self.impossible and (apart := _intervals_are_empty(bounds, self.atoms)) is not None:
+        if not self.impossible and (apart := intervals_are_empty(bounds, self.atoms)) is not None:
             return apart
         return self.impossible or any(
             self._strength(-poly, WEAK if strength == STRICT else STRICT)
@@ -194,7 +131,7 @@ class Signs:
         ratio = ratio.cancelled()
         if self._positive(ratio, strictly):
             return True
-        return self._study_compounds(ratio) and self._positive(ratio, strictly)
+        return learning.from_compounds(self, ratio) and self._positive(ratio, strictly)
 
     def _positive(self, ratio: Ratio, strictly: bool) -> bool:
         top = ratio.top
@@ -214,6 +151,9 @@ class Signs:
             self.is_integer(Ratio(top)) and self._strength(top + Poly.constant(1), STRICT) == STRICT
         )
 
+    def level(self, ratio: Ratio) -> int:
+        return (STRICT if self.positive(ratio) else WEAK) if self.positive(ratio, False) else UNKNOWN
+
     def sign(self, ratio: Ratio) -> int:
         """1 or -1, or 0 if the ratio is not known to be either positive or negative."""
         return 1 if self.positive(ratio) else -1 if self.positive(-ratio) else 0
@@ -227,7 +167,7 @@ class Signs:
         if not all(self.positive(argument + 1) for argument in self.factorials_below(ratio)):
             return False
         top = ratio.top
-        return self._nonzero(top) or (self._study_compounds(ratio) and self._nonzero(top))
+        return self._nonzero(top) or (learning.from_compounds(self, ratio) and self._nonzero(top))
 
     def factorials_below(self, ratio: Ratio) -> list[Ratio]:
         """The arguments of the factorials that divide a ratio. It vanishes where one is negative."""
@@ -257,7 +197,7 @@ class Signs:
         if not any(atom in self.atoms.powers for atom in factor.atoms):
             return False
         for known in list(self.nonzeros):  # as 1 - x^n is, on either side of x = 1
-            if known not in self._studied and len(known.terms) > 1 and not self.sign(Ratio(known)):
+            if known not in self.studied and len(known.terms) > 1 and not self.sign(Ratio(known)):
                 gap = self.atoms.expression(Ratio(known))
                 sides = [self.scope.assuming(side(gap, 0, evaluate=False)).signs for side in (sp.Gt, sp.Lt)]
                 if all(side.sign(Ratio(factor)) for side in sides):
@@ -336,8 +276,8 @@ class Signs:
 
     def _bounds_on(self, atom: int) -> list[Bound]:
         work = self.scope.work
-        if atom not in self._studied and atom not in work.under_study:
-            self._studied.add(atom)
+        if atom not in self.studied and atom not in work.under_study:
+            self.studied.add(atom)
             if (outer := self.scope.outside(self.atoms.expressions[atom])) is not self.scope:
                 outer.signs.start()
                 for bound in outer.signs._bounds_on(atom):
@@ -348,89 +288,7 @@ class Signs:
                     return list(self.bounds.get(atom, ()))
             work.under_study.add(atom)
             try:
-                self.scope.quietly(lambda: self._study(atom))
+                self.scope.quietly(lambda: learning.from_atom(self, atom))
             finally:
                 work.under_study.remove(atom)
         return list(self.bounds.get(atom, ()))
-
-    def _study(self, atom: int) -> None:
-        expression = self.atoms.expressions[atom]
-        if expression.is_Symbol:
-            return
-        for fact in self.scope.known:
-            if fact.variables and not isinstance(fact.statement, sp.Eq):
-                self._instantiate(fact, expression)
-        for gap, strength in properties.of_atom(self, atom, expression):
-            if strength:
-                self.add(gap, strength)
-
-    def _instantiate(self, fact: Fact, term: Expr) -> None:
-        for trigger in fact.triggers():
-            binding = match(self.scope, fact, trigger, term)
-            if binding is not None and len(binding) == len(fact.variables):
-                if self.scope.holds(substitute(fact.guard, binding)):
-                    self.learn(substitute(fact.statement, binding))
-
-    def level(self, ratio: Ratio) -> int:
-        return (STRICT if self.positive(ratio) else WEAK) if self.positive(ratio, False) else UNKNOWN
-
-    def _compounds_among(self, atoms: Iterable[int]) -> set[int]:
-        return {atom for atom in atoms if isinstance(self.atoms.expressions[atom], COMPOUND)}
-
-    def _study_compounds(self, ratio: Ratio) -> bool:
-        """Learn the signs of sums and moments as they were written, which their normal forms can hide."""
-        wanted = self._compounds_among(ratio.atoms)
-        work = self.scope.work
-        if work.studying or not wanted:
-            return False
-        bound = {variable for variable, _ in self.scope.bound}.union(
-            *(c.free_symbols for c in self.scope.cases)
-        )
-        nodes = [
-            node
-            for node, atoms in work.compounds.items()
-            if atoms & wanted and node not in self._studied and self._compounds_among(atoms) <= wanted
-        ]
-        nodes = [n for n in nodes if not any(self.atoms.expressions[atom] == n for atom in work.compounds[n])]
-        nodes = [n for n in nodes if {s for s in n.free_symbols if s.is_Dummy} <= bound]
-        self._studied.update(nodes)
-
-        def study(node: Expr) -> None:
-            if len((value := self.scope.form(node)).atoms) > 1 or len(value.top.terms) > 1:
-                for gap, strength in properties.of_compound(self, node, value):
-                    if strength:
-                        self.add(gap, strength)
-
-        work.studying = True
-        try:
-            for node in nodes:
-                self.scope.quietly(partial(study, node))
-        finally:
-            work.studying = False
-        return bool(nodes)
-
-
-def _simplest_first(statement: Basic) -> tuple[int, int]:
-    if isinstance(statement, IsInteger):
-        return 0, 0
-    size = sum(len(side.args) + (not side.is_Number) for side in statement.args if isinstance(side, Expr))
-    return (2 if isinstance(statement, sp.Ne) else 1), size
-
-
-def _intervals_are_empty(bounds: list[Bound], atoms: Atoms) -> bool | None:
-    """Whether the bounds clash, if each merely sets one symbol against a number."""
-    edges: dict[int, list[tuple[Number, bool, bool]]] = {}
-    for poly, strength in bounds:
-        atom, slope = poly.atoms[0], poly.terms.get(monomial(poly.atoms[0]))
-        if not slope or len(poly.terms) > 1 + (0 in poly.terms) or not atoms.expressions[atom].is_Symbol:
-            return None
-        edges.setdefault(atom, []).append(
-            (quotient(-poly.terms.get(0, 0), slope), slope > 0, strength == STRICT)
-        )
-    return any(
-        low > high or (low == high and (strict or other))
-        for found in edges.values()
-        for low, is_lower, strict in found
-        for high, also_lower, other in found
-        if is_lower and not also_lower
-    )

@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from derivations.judge import binders, elementary, limits
 from derivations.judge.failures import Unsupported
+from derivations.judge.moving import require_unfolded, varying
 from derivations.judge.polynomials import ONE, ZERO, Poly, Ratio, total
 from derivations.judge.terms import Call, Expectation, Proviso, rebuilt_derivative, substitute
 
@@ -23,9 +24,9 @@ def differentiated(scope: Scope, node: Expr) -> Ratio:
     times = scope.form(order).integer
     if times is None or not 0 <= times <= _MAX_ORDER or not variable.is_Symbol:
         raise Unsupported("a derivative is of symbolic or very high order")
-    moving = scope.varying(variable, nearby=True)
+    moving = varying(scope, variable, nearby=True)
     result = moving.form(rebuilt_derivative(body, *inner) if inner else body)
-    moving.require_unfolded(result, variable)
+    require_unfolded(moving, result, variable)
     for _ in range(times):
         result = derivative(moving, result, variable)
     return scope.formal(scope.atoms.expression(result))

@@ -334,3 +334,10 @@ def rebuilt_derivative(body: Expr, *orders: Tuple) -> Expr:
 def name_of(term: Basic) -> Name:
     """The name of a symbol or of a family, whose derivatives go by the same name."""
     return term.name.rstrip("'") if isinstance(term, Call) else term
+
+
+@lru_cache(maxsize=8192)
+def names(tree: Basic) -> frozenset[Name]:
+    """The free symbols and the named families in a tree."""
+    calls = (node for node in subterms(tree) if isinstance(node, Call))
+    return frozenset(map(name_of, (*tree.free_symbols, *calls)))

@@ -50,6 +50,9 @@ def conjuncts(statement: Basic) -> list[Basic]:
     return [] if statement is sp.true else [statement]
 
 
+NOTHING = Context()
+
+
 @dataclass(frozen=True)
 class Counterexample:
     """A point that satisfies the context and at which the claim fails. Numbers are Rational or Float."""

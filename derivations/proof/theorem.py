@@ -17,6 +17,7 @@ from derivations.judge.terms import (
     Random,
     bound_by,
     name_of,
+    names,
     rebuilt,
     rebuilt_derivative,
     substitute,
@@ -30,8 +31,7 @@ Replacements: TypeAlias = Mapping[Any, object]
 
 
 def names_in(*trees: Basic) -> set[Name]:
-    """The free symbols and the named families."""
-    return {name_of(term) for tree in trees for term in (*tree.free_symbols, *tree.atoms(Call))}
+    return set().union(*map(names, trees))
 
 
 def random_names(declarations: Iterable[Declaration]) -> set[Name]:

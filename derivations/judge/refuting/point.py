@@ -20,9 +20,19 @@ from derivations.judge.refuting import numbers
 from derivations.judge.refuting.evaluation import Place
 from derivations.judge.refuting.matching import bound_to, constants_paired
 from derivations.judge.refuting.numbers import Undefined, Value, add, multiply, subtract
-from derivations.judge.refuting.problem import Problem, names
+from derivations.judge.refuting.problem import Problem
 from derivations.judge.rules import Fact, head
-from derivations.judge.terms import Call, Expectation, Finite, Moment, Name, Probability, Variance, name_of
+from derivations.judge.terms import (
+    Call,
+    Expectation,
+    Finite,
+    Moment,
+    Name,
+    Probability,
+    Variance,
+    name_of,
+    names,
+)
 
 Key = tuple[Name, tuple[Value, ...]]
 Knob = tuple[str, Key]

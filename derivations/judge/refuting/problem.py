@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
@@ -19,18 +18,11 @@ from derivations.judge.terms import (
     Proviso,
     Random,
     name_of,
+    names,
     random_variables,
     substitute,
     subterms,
 )
-
-
-@lru_cache(maxsize=8192)
-def names(tree: Basic) -> frozenset[Name]:
-    """The free symbols and the named families in a tree."""
-    return frozenset(
-        {*tree.free_symbols, *(name_of(call) for call in subterms(tree) if isinstance(call, Call))}
-    )
 
 
 def _names_in(fact: Fact) -> frozenset[Name]:

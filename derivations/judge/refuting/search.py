@@ -13,7 +13,7 @@ from derivations.judge.refuting import numbers, solving
 from derivations.judge.refuting.evaluation import SIGNS, Exhausted, Place
 from derivations.judge.refuting.numbers import Undefined, Value, precise, real, subtract, to_sympy
 from derivations.judge.refuting.point import Key, Knob, Point
-from derivations.judge.refuting.problem import Problem, names
+from derivations.judge.refuting.problem import Problem
 from derivations.judge.refuting.validation import satisfies_facts
 from derivations.judge.terms import (
     Call,
@@ -25,6 +25,7 @@ from derivations.judge.terms import (
     Moment,
     error_terms,
     is_algebra,
+    names,
     rebuilt,
     substitute,
     subterms,

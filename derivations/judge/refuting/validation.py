@@ -12,9 +12,8 @@ from sympy import Basic, Symbol, Tuple
 from derivations.judge.refuting.evaluation import Place
 from derivations.judge.refuting.numbers import Undefined
 from derivations.judge.refuting.point import Point
-from derivations.judge.refuting.problem import names
 from derivations.judge.rules import Fact
-from derivations.judge.terms import IsInteger
+from derivations.judge.terms import IsInteger, names
 
 
 def satisfies_facts(point: Point) -> bool:

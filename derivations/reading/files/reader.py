@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Literal
 
@@ -98,7 +97,9 @@ class Reader:
         if syntax == "latex" and re.search(r"\\(?:begin|documentclass|iffalse)|^%.*\$", text, re.MULTILINE):
             return items
         # No mathematics is marked as such, so the working may stand bare.
-        scan = partial(_scanner("plain"), indented_code=syntax == "markdown")
+        from derivations.reading.files.plain import scan_plain
+
+        scan = partial(scan_plain, indented_code=syntax == "markdown")
         return self._scan(cells, name, path, scan, settings=syntax == "markdown")
 
     def _scan(
@@ -145,8 +146,21 @@ def _macro_scan(name: str) -> Scan:
 
 def _scanner(kind: Syntax | Literal["settings"]) -> Scan:
     """Each is loaded when first wanted, since compiling their patterns takes longer than reading a page."""
-    scan: Scan = getattr(import_module(f"derivations.reading.files.{kind}"), f"scan_{kind}")
-    return scan
+    if kind == "latex":
+        from derivations.reading.files.latex import scan_latex
+
+        return scan_latex
+    if kind == "markdown":
+        from derivations.reading.files.markdown import scan_markdown
+
+        return scan_markdown
+    if kind == "plain":
+        from derivations.reading.files.plain import scan_plain
+
+        return scan_plain
+    from derivations.reading.files.settings import scan_settings
+
+    return scan_settings
 
 
 def read_file(path: str | os.PathLike[str], macros: MacroSources = ()) -> list[Item]:
