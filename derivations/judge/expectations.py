@@ -165,6 +165,16 @@ def _declared_apart(scope: Scope, variables: set[Basic]) -> Iterator[list[set[Ba
                     yield [set(map(canonical, g if isinstance(g, Tuple) else [g])) for g in groups]
 
 
+def are_declared_apart(scope: Scope, statement: Independent) -> bool:
+    """Whether one fact of independence has each of these groups within a different one of its own."""
+    wanted = [set(group) if isinstance(group, Tuple) else {group} for group in statement.args]
+    for groups in _declared_apart(scope, set().union(*wanted)):
+        homes = {next((at for at, home in enumerate(groups) if group <= home), None) for group in wanted}
+        if None not in homes and len(homes) == len(wanted):
+            return True
+    return False
+
+
 def independent(scope: Scope, first: set[Basic], second: set[Basic]) -> bool:
     if not first or not second:
         return True

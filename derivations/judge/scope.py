@@ -25,6 +25,7 @@ from derivations.judge.terms import (
     LittleO,
     Moment,
     Random,
+    bound_by,
     error_terms,
     random_variables,
     substitute,
@@ -36,6 +37,7 @@ Rules = Literal["newest", "oldest", "symbols"]
 """Which equations rewrite: all, with the newest or the oldest tried first, or only those for symbols."""
 
 _MAX_REWRITES = 60
+_MAX_NESTED_MATCHES = 2
 
 
 class Scope:
@@ -211,6 +213,8 @@ class Scope:
         for rule in self._rewrites.get(head(term), ()):
             if (rule, term) in work.rewriting or len(work.rewriting) > _MAX_REWRITES:
                 continue
+            if bound_by(term) and sum(used is rule for used, _ in work.rewriting) >= _MAX_NESTED_MATCHES:
+                continue  # each match names its bound variables afresh, so the same term never comes back
             with self.not_rewriting(rule, term):
                 binding = match(self, rule, rule.statement.lhs, term)
                 if binding is None or (rule.recursive and not _counts_down(self, binding)):

@@ -21,6 +21,9 @@ from derivations.judge.witnesses import Witness, witnesses
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
 
+_MAX_STUDIES = 10
+"""How deep one atom may lead to another, as a fact about u(k - 1) whose guard speaks of u(k) does."""
+
 
 class Signs:
     """What one scope knows of signs. Facts are read on first use, and may use those read before them."""
@@ -276,7 +279,7 @@ class Signs:
 
     def _bounds_on(self, atom: int) -> list[Bound]:
         work = self.scope.work
-        if atom not in self.studied and atom not in work.under_study:
+        if atom not in self.studied and atom not in work.under_study and len(work.under_study) < _MAX_STUDIES:
             self.studied.add(atom)
             if (outer := self.scope.outside(self.atoms.expressions[atom])) is not self.scope:
                 outer.signs.start()

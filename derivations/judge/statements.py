@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge import finiteness
+from derivations.judge import expectations, finiteness
 from derivations.judge.polynomials import Ratio
-from derivations.judge.terms import Call, Finite, ForAll, IsInteger, Proviso, substitute
+from derivations.judge.terms import Call, Finite, ForAll, Independent, IsInteger, Proviso, substitute
 
 if TYPE_CHECKING:
     from derivations.judge.scope import Scope
@@ -83,6 +83,8 @@ def holds(scope: Scope, statement: Basic) -> bool:
         return scope.signs.is_integer(scope.form(statement.args[0]))
     if isinstance(statement, Finite):
         return finiteness.is_finite(scope, statement.args[0])
+    if isinstance(statement, Independent):
+        return expectations.are_declared_apart(scope, statement)
     if isinstance(statement, Proviso):
         return any(_gist(fact.statement) == _gist(statement) for fact in scope.known)
     if not isinstance(statement, sp.Rel):
