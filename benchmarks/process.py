@@ -1,12 +1,16 @@
-"""Whole processes, start-up included: ``python benchmarks/process.py``. Figures are medians of three runs."""
+"""Whole processes, start-up included: ``python benchmarks/process.py``.
 
+Each figure is a median. The commands take turns, after one round that fills a fresh cache of bytecode.
+"""
+
+import argparse
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -15,21 +19,48 @@ sys.path.insert(0, str(ROOT / "tests"))
 
 from trust import steps, trees  # noqa: E402
 
-RUNS = 3
-CHECK = [sys.executable, "-m", "derivations", "check", "--format=json"]
+COMMAND = [sys.executable, "-m", "derivations"]
+CHECK = [*COMMAND, "check", "--format=json"]
+
+# A process starts with the peak memory of its parent, so each gets a parent that is smaller than itself.
+LAUNCHER = """
+import os, sys, time
+started = time.perf_counter()
+quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet), 0)
+megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+print(os.waitstatus_to_exitcode(status), time.perf_counter() - started, usage[0] + usage[1], megabytes)
+"""
 
 
-def measured(command):
-    """Seconds, and peak megabytes."""
-    runs = []
-    for _ in range(RUNS):
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        assert process.returncode in (0, 1), command
-        runs.append((time.perf_counter() - started, usage.ru_maxrss / 1024))
-    return [statistics.median(column) for column in zip(*runs, strict=True)]
+class Cost(NamedTuple):
+    seconds: float
+    processor: float
+    megabytes: float
+
+
+def measured(command, environment):
+    launch = [sys.executable, "-I", "-S", "-c", LAUNCHER, *command]
+    status, *figures = subprocess.check_output(launch, env=environment, text=True).split()
+    assert status in ("0", "1"), command
+    return Cost(*map(float, figures))
+
+
+def help_imports_sympy():
+    traced = [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"]
+    return "sympy" in subprocess.run(traced, capture_output=True, text=True, check=True).stderr
+
+
+def targets(bare, line, short, script, long):
+    """Each target: what is compared, the ratio in time, in processor time and in memory, and its bound."""
+
+    def ratios(top, bottom, start=(0, 0, 0)):
+        return [(a - both) / (b - both) for a, b, both in zip(top, bottom, start, strict=True)]
+
+    yield "300 steps / `simplify`", ratios(short, script), "1/5 in time"
+    yield "one line / `import sympy`", ratios(line, bare), "1.5 in time"
+    yield "3,000 steps / 300", ratios(long, short), "12"
+    yield "the same, each less the check of one line", ratios(long, short, line), "12"
 
 
 def simplify_script(chains):
@@ -43,6 +74,9 @@ def simplify_script(chains):
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=5, help="how many times to run each command")
+    runs = parser.parse_args().runs
     with tempfile.TemporaryDirectory() as folder:
 
         def written(name, text):
@@ -53,15 +87,23 @@ def main():
         line = r"$$\frac{\rho}{1-\rho} + 1 = \frac{1}{1-\rho}$$"
         commands = {
             "`import sympy`": [sys.executable, "-c", "import sympy"],
-            "`--help`": [sys.executable, "-m", "derivations", "--help"],
+            "`--help`": [*COMMAND, "--help"],
             "`check`, one line": [*CHECK, written("line.md", line)],
             "`check`, 300 steps": [*CHECK, written("short.tex", steps.document(short))],
             "`simplify`, 300 steps": [sys.executable, written("script.py", simplify_script(short))],
             "`check`, 3,000 steps": [*CHECK, written("long.tex", steps.document(long))],
         }
-        print("| process | seconds | peak MB |\n| --- | --- | --- |")
-        for name, command in commands.items():
-            print("| {} | {:.2f} | {:.0f} |".format(name, *measured(command)), flush=True)
+        environment = {**os.environ, "PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        rounds = [[measured(command, environment) for command in commands.values()] for _ in range(1 + runs)]
+    columns = zip(*rounds[1:], strict=True)
+    costs = [Cost(*map(statistics.median, zip(*column, strict=True))) for column in columns]
+    print("| process | seconds | processor seconds | peak MB |\n|" + " --- |" * 4)
+    for name, cost in zip(commands, costs, strict=True):
+        print("| {} | {:.2f} | {:.2f} | {:.0f} |".format(name, *cost))
+    print("\n| ratio | time | processor time | memory | target |\n|" + " --- |" * 5)
+    for name, ratios, bound in targets(costs[0], *costs[2:]):
+        print("| {} | {:.2f} | {:.2f} | {:.2f} | {} |".format(name, *ratios, bound))
+    print(f"\n`--help` {'imports' if help_imports_sympy() else 'does not import'} SymPy.")
 
 
 if __name__ == "__main__":
