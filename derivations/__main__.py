@@ -17,6 +17,8 @@ def run() -> NoReturn:
         if phase == "start" and len(sys.modules) > loaded:
             loaded = len(sys.modules)
             gc.freeze()
+        elif phase == "start":  # A callback that stayed could swallow Ctrl-C, or the end of a time limit.
+            gc.callbacks.remove(spare_modules)
 
     gc.callbacks.append(spare_modules)
     gc.set_threshold(20_000)
