@@ -124,9 +124,8 @@ def _percentiles(d: Derivation) -> Derivation:
         where=p <= 1 - rho,
     )
     d = d.define(Eq(scaled(p), log(rho / (1 - p))), "at higher levels we need this logarithm", label="y")
-    d = d.claim(Eq(rho * exp(-scaled(p)), 1 - p), "undo it", label="level")
-    d = d.claim(exp(-scaled(p)) < 1, r"the right side is less than $\rho$", where=beyond)
-    d = d.claim(scaled(p) > 0, "so the exponent is negative", where=beyond, label="positive")
+    d = d.claim(Eq(exp(scaled(p)), rho / (1 - p)), "undo it", label="level")
+    d = d.claim(scaled(p) > 0, "the right side is above 1", where=beyond, label="positive")
     d = d.define(Eq(delay, scaled(p) / (mu - lam)), "so this is a time", label="d")
     d = d.equals(log(rho / (1 - p)) / (mu - lam), "in full", by="y", label="wait-percentile")
     d = d.claim(Eq(P(delay >= D), 1 - P(delay < D)), "the share who have started by then", where=beyond)
