@@ -35,6 +35,21 @@ parts:
     chapters:
       - file: processor-sharing
       - file: insensitivity
+  - caption: Transforms
+    chapters:
+      - file: transforms
+      - file: waiting-time
+      - file: busy-period-transform
+  - caption: Who is served next
+    chapters:
+      - file: service-order
+      - file: priorities
+      - file: vacations
+      - file: polling
+  - caption: Other arrivals, and networks
+    chapters:
+      - file: gim1
+      - file: jackson-networks
   - caption: Your own derivations
     chapters:
       - file: any-queue

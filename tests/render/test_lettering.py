@@ -1,8 +1,10 @@
 """Prose and pictures follow the notation, and nothing but their mathematics changes."""
 
 import pytest
+from sympy import Symbol
 
-from derivations.render import prose
+from derivations.judge.terms import Call
+from derivations.render import formulas, prose
 from derivations.render.notations import load
 from derivations.render.plots import styled
 from derivations.render.plots._style import reletter
@@ -53,3 +55,11 @@ def test_every_label_of_a_picture_is_relettered_once():
     assert (axes.get_ylabel(), axes.get_title()) == ("wait $W$", "L and $N$")
     assert [label.get_text() for label in axes.get_xticklabels()] == ["$W$", r"$\tau$"]
     assert axes.get_legend().get_texts()[0].get_text() == "$W$"
+
+
+def test_a_transform_is_renamed_with_its_variable_in_formulas_as_in_prose():
+    notation, s = load("EN-ER").about([]), Symbol("s")
+    for letter in "SBN":
+        in_a_step = formulas.latex(Call(f"{letter}^*", s), notation)
+        assert f"${in_a_step}$" == prose.written(f"${formulas.latex(Call(f'{letter}^*', s))}$", notation)
+    assert formulas.text(Call("B^*", s), notation) == "B̃*(s)"

@@ -120,6 +120,10 @@ class Notation:
             if isinstance(node, Expectation) and len(node.args) == 1 and node.args[0] not in self._writing:
                 inner = _respelt(node.args[0], partial(_displaced, averaged))
                 return Expectation(inner) if inner is not None and inner.is_Symbol else None
+            if isinstance(node, Call) and _key(node)[0].endswith("^*"):  # A transform follows its variable.
+                letter = self.written(Symbol(_key(node)[0].removesuffix("^*")))
+                if letter.is_Symbol and "^" not in letter.name:
+                    return Call(f"{letter.name}^*", *node.arguments)
             return _respelt(node, partial(_displaced, self._taken))
 
         return _renamed(tree, self._writing, aside)
