@@ -195,7 +195,11 @@ def busy_period_moments() -> Derivation:
     )
 
 
-@derivation("busy-customers-moments", "The mean and the variance of the number served in a busy period")
+@derivation(
+    "busy-customers-moments",
+    "The mean and the variance of the number served in a busy period",
+    headlines=["variance", "with-variance"],
+)
 def busy_customers_moments() -> Derivation:
     """The same steps as for the duration."""
     slope, spread = lam / (1 - rho), lam**2 * E(S**2) / (1 - rho) ** 3

@@ -29,7 +29,7 @@ moved = function("delta_#", i)(n)
 _free = parameter("y")
 
 
-@derivation("c-mu-rule", "The cμ rule")
+@derivation("c-mu-rule", "The cμ rule", headlines=["difference"])
 def c_mu_rule() -> Derivation:
     """Let two neighbouring classes change places, among any number, and compare the costs."""
     d = define_classes(Derivation.under(n + 1 <= classes, upto(classes) < 1, E(service(i)) > 0))

@@ -156,7 +156,7 @@ def work_decomposition() -> Derivation:
     )
 
 
-@derivation("polling-conservation", "The mean wait under any symmetric polling policy")
+@derivation("polling-conservation", "The mean wait under any symmetric polling policy", headlines=[])
 def polling_conservation() -> Derivation:
     """The pseudo-conservation law: a policy matters only through the number that a visit leaves behind."""
     d = _work_at_the_start(_work_in_a_switch_over(serving_or_away()))

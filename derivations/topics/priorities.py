@@ -87,7 +87,7 @@ _FINITE_WORKLOAD = implies(_stable, finite(E(_workload(k))))
 DEFINITIONS = ("load", "upto", "residual")
 
 
-@derivation("class-workload", "The workload of the first classes")
+@derivation("class-workload", "The workload of the first classes", headlines=[])
 def class_workload() -> Derivation:
     """Found for service in order of arrival, as for one class, and so true of every order."""
     own, delay, mine = service(i), _fair_wait(i, k), _stable & (i >= 1) & (i <= k)
@@ -144,7 +144,7 @@ def _use_workload(d: Derivation, reason: str, count: Term) -> Derivation:
     )
 
 
-@derivation("conservation-law", "The conservation law for mean waits")
+@derivation("conservation-law", "The conservation law for mean waits", headlines=["conservation"])
 def conservation_law() -> Derivation:
     """Split the workload by class, under any rule that never idles, interrupts or looks at service times."""
     d = _work_present(define_classes(Derivation.under(upto(classes) < 1)))
@@ -197,7 +197,11 @@ def _work_present(d: Derivation) -> Derivation:
     return d.equals(load(i) * E(wait(i)), "put in the load", by="load", label="queued")
 
 
-@derivation("nonpreemptive-priorities", "Cobham's formula for non-preemptive priorities")
+@derivation(
+    "nonpreemptive-priorities",
+    "Cobham's formula for non-preemptive priorities",
+    headlines=["wait", "sojourn"],
+)
 def nonpreemptive_priorities() -> Derivation:
     """Add up the work that goes before an arrival, and solve for one class after another."""
     d = define_classes(Derivation.under())
@@ -372,7 +376,7 @@ def use_spare(d: Derivation) -> Derivation:
     )
 
 
-@derivation("preemptive-priorities", "Preemptive-resume priorities")
+@derivation("preemptive-priorities", "Preemptive-resume priorities", headlines=["sojourn", "wait"])
 def preemptive_priorities() -> Derivation:
     """Lower classes are invisible, and higher ones overtake until the very end of the stay."""
     stay, overtaking = sojourn(k), first(k - 1, _overtaking(i, k))

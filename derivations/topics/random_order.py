@@ -52,7 +52,7 @@ _y = variable("y")
 _mean, _square = function("f", _y), function("g", _y)
 
 
-@derivation("overtaking", "The chance of being overtaken")
+@derivation("overtaking", "The chance of being overtaken", headlines=[])
 def overtaking() -> Derivation:
     """Overtaking stretches every remaining wait by one factor, whatever the state of the queue."""
     picked, rest = n >= 1, _rest(n, x)
@@ -141,7 +141,9 @@ def overtaking() -> Derivation:
     )
 
 
-@derivation("random-order-wait", "The wait under service in random order")
+@derivation(
+    "random-order-wait", "The wait under service in random order", headlines=["mean", "factor", "variance"]
+)
 def random_order_wait() -> Derivation:
     """The three orders differ only in the chance of being overtaken."""
     d = stable()
@@ -192,7 +194,7 @@ def random_order_wait() -> Derivation:
     )
 
 
-@derivation("order-variances", "Equal means, unequal variances")
+@derivation("order-variances", "Equal means, unequal variances", headlines=["last-variance", "ranking"])
 def order_variances() -> Derivation:
     """Order of arrival spreads the waits least, and last come, first served most."""
     d = stable()
@@ -233,7 +235,9 @@ def order_variances() -> Derivation:
     )
 
 
-@derivation("mm1-random-order", "Random order in the M/M/1 queue, by first steps")
+@derivation(
+    "mm1-random-order", "Random order in the M/M/1 queue, by first steps", headlines=["second-moment"]
+)
 def mm1_random_order() -> Derivation:
     """Follow one waiting customer, with the number of others who are waiting as the state."""
     stay, f, g = _remaining, _mean, _square

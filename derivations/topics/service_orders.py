@@ -62,7 +62,9 @@ def equal_mean_waits() -> Derivation:
     return d.claim(Eq(E(D_any), lam * E(S**2) / (2 * (1 - rho))), "divide", label="wait")
 
 
-@derivation("lcfs-wait", "The wait under last come, first served")
+@derivation(
+    "lcfs-wait", "The wait under last come, first served", headlines=["mean", "second-moment", "factor"]
+)
 def lcfs_wait() -> Derivation:
     """An arrival waits for the residual, and for a busy period from each customer who comes meanwhile."""
     d = stable()
@@ -162,7 +164,9 @@ def _two_moments(d: Derivation) -> Derivation:
     )
 
 
-@derivation("lcfs-preemptive", "Last come, first served, with preemption")
+@derivation(
+    "lcfs-preemptive", "Last come, first served, with preemption", headlines=["state", "sojourn", "variance"]
+)
 def lcfs_preemptive() -> Derivation:
     """The number present is geometric whatever the service times, and a sojourn is a busy period."""
     d = Derivation.under(finite(E(S)))
