@@ -15,7 +15,6 @@ from derivations.proof import (
     factorial,
     function,
     iff,
-    independent,
     indicator,
     nonnegative,
     oo,
@@ -33,7 +32,6 @@ from derivations.topics.laws.renewal import transition
 from derivations.topics.mm1 import define_state
 from derivations.topics.poisson import poisson_distribution
 from derivations.topics.residual import D
-from derivations.topics.service_times import finished
 from derivations.topics.symbols import (
     A,
     N,
@@ -56,8 +54,10 @@ from derivations.topics.symbols import (
 
 G = random("G", positive)
 """The gap between two arrivals."""
-M = random("M", whole)
+Y = random("Y", whole)
 """The number of services that would end during one gap, if the server never ran out of customers."""
+finished = function("Y", t, domain=whole, is_random=True)
+"""The number that would end by time t."""
 r = parameter("r", _chance)
 """The least root of the fixed-point equation."""
 b = function("b_#", j, domain=nonnegative)
@@ -66,12 +66,12 @@ guess = function("alpha_#", n)
 following = function("beta_#", n)
 """The distribution that we propose for what an arrival finds, and what the next would then find."""
 
-_WINDOW = {A: M, S: G, count: finished}
+_WINDOW = {A: Y, S: G, count: finished}
 _REACHABLE = (j >= 1) & (j <= i + 1)
 
 
 def transform(point: Term) -> Term:
-    """The generating function of M, in terms of the gap."""
+    """The generating function of Y, in terms of the gap."""
     return E(exp(-mu * (1 - point) * G))
 
 
@@ -81,7 +81,7 @@ def _series(body: Term, index: Term = i, start: Term | int = 0) -> Term:
 
 def _slope(point: Term, start: int = 0) -> Term:
     """The slope of the chord from this point of the generating function to (1, 1)."""
-    return _series(point**i * P(i < M), i, start)
+    return _series(point**i * P(i < Y), i, start)
 
 
 def _poisson(time: Term) -> Term:
@@ -92,7 +92,7 @@ def _count_services(d: Derivation) -> Derivation:
     return d.use(
         poisson_distribution(),
         "result",
-        "a server that never rests ends $M(t)$ services in time $t$, a Poisson count",
+        "a server that never rests ends $Y(t)$ services in time $t$, a Poisson count",
         {lam: mu, count: finished, n: j},
         provided=Eq(finished(0), 0),
         label="poisson",
@@ -101,33 +101,33 @@ def _count_services(d: Derivation) -> Derivation:
 
 def _define_b(d: Derivation) -> Derivation:
     return d.define(
-        Eq(b(j), P(Eq(M, j))), "the chance that there is time for exactly $j$ services", label="b"
+        Eq(b(j), P(Eq(Y, j))), "the chance that there is time for exactly $j$ services", label="b"
     )
 
 
 def _define_phi(d: Derivation) -> Derivation:
-    return d.define(Eq(phi(z), E(z**M)), "the generating function of $M$", label="define-phi")
+    return d.define(Eq(phi(z), E(z**Y)), "the generating function of $Y$", label="define-phi")
 
 
 def _define_transition(d: Derivation) -> Derivation:
     return d.define(
-        Eq(transition(i, j), P(Eq(Max(i + 1 - M, 0), j))),
-        "an arrival finds $i$ and joins them; $M$ leave, unless that is more than there are",
+        Eq(transition(i, j), P(Eq(Max(i + 1 - Y, 0), j))),
+        "an arrival finds $i$ and joins them; $Y$ leave, unless that is more than there are",
         label="transition",
     )
 
 
-@derivation("gim1-services", "The services between two arrivals")
+@derivation("gim1-services", "The services between two arrivals", headlines=["phi"])
 def gim1_services() -> Derivation:
     """The count is Poisson given the gap, so its generating function is the gap's Laplace transform."""
     d = _count_services(Derivation.under(Eq(E(G), 1 / lam)))
     d = d.cite(
         laws.RANDOM_WINDOW,
-        "it would end $M$ in a gap $G$, whose length owes nothing to the server",
+        "it would end $Y$ in a gap $G$, whose length owes nothing to the server",
         {laws.g: lambda n: indicator(Eq(n, j)), laws.f: _poisson, **_WINDOW},
         label="chance-given-gap",
     )
-    d = _define_b(d).equals(E(E(indicator(Eq(M, j)), given=G)), "the tower rule")
+    d = _define_b(d).equals(E(E(indicator(Eq(Y, j)), given=G)), "the tower rule")
     d = d.equals(
         E(_poisson(G)),
         "average the Poisson probability over the gap",
@@ -135,7 +135,7 @@ def gim1_services() -> Derivation:
         label="services",
     )
     d = d.claim(
-        Eq(P(M > 1), 1 - b(0) - b(1)), "there is time for two or more, unless for none or one", by="b"
+        Eq(P(Y > 1), 1 - b(0) - b(1)), "there is time for two or more, unless for none or one", by="b"
     )
     d = d.equals(
         E(1 - (1 + mu * G) * exp(-mu * G)), "put in those two chances", by="services", label="several"
@@ -153,7 +153,7 @@ def gim1_services() -> Derivation:
     d = d.equals(exp(-mu * (1 - z) * t), "sum the exponential series")
     power = {laws.g: lambda n: z**n, laws.f: lambda t: exp(-mu * (1 - z) * t)}
     d = d.cite(laws.RANDOM_WINDOW, "and so for a gap", power | _WINDOW, label="power-given-gap")
-    d = _define_phi(d).equals(E(E(z**M, given=G)), "the tower rule")
+    d = _define_phi(d).equals(E(E(z**Y, given=G)), "the tower rule")
     d = d.equals(
         transform(z), r"the Laplace transform of the gap, at $\mu(1 - z)$", by="power-given-gap", label="phi"
     )
@@ -165,19 +165,19 @@ def gim1_services() -> Derivation:
         {laws.g: lambda n: n, laws.f: lambda t: mu * t, **_WINDOW},
         label="mean-given-gap",
     )
-    d = d.claim(Eq(E(M), E(E(M, given=G))), "the tower rule")
+    d = d.claim(Eq(E(Y), E(E(Y, given=G))), "the tower rule")
     return d.equals(1 / rho, r"the mean gap is $1/\lambda$", by="mean-given-gap", label="mean")
 
 
 @derivation("gim1-embedded-chain", "The embedded chain of the GI/M/1 queue")
 def gim1_embedded_chain() -> Derivation:
     """The transition matrix at arrivals."""
-    left = Max(i + 1 - M, 0)
+    left = Max(i + 1 - Y, 0)
     d = _define_transition(_define_b(Derivation.under()))
     d = d.claim(
-        iff(Eq(left, j), Eq(M, i + 1 - j)), "for some to be left, exactly the rest must go", where=j >= 1
+        iff(Eq(left, j), Eq(Y, i + 1 - j)), "for some to be left, exactly the rest must go", where=j >= 1
     )
-    d = d.claim(Eq(P(Eq(left, j)), P(Eq(M, i + 1 - j))), "so the chances agree", where=j >= 1, label="some")
+    d = d.claim(Eq(P(Eq(left, j)), P(Eq(Y, i + 1 - j))), "so the chances agree", where=j >= 1, label="some")
     d = d.claim(
         Eq(transition(i, j), b(i + 1 - j)),
         "that is one of the $b_j$",
@@ -192,22 +192,22 @@ def gim1_embedded_chain() -> Derivation:
         where=j > i + 1,
         label="zeros",
     )
-    d = d.claim(iff(Eq(left, 0), i < M), "for nobody to be left, there must be time for all")
-    d = d.claim(Eq(P(Eq(left, 0)), P(i < M)), "again the chances agree")
-    d = d.claim(Eq(transition(i, 0), P(i < M)), "the first column", by="transition", label="first-column")
+    d = d.claim(iff(Eq(left, 0), i < Y), "for nobody to be left, there must be time for all")
+    d = d.claim(Eq(P(Eq(left, 0)), P(i < Y)), "again the chances agree")
+    d = d.claim(Eq(transition(i, 0), P(i < Y)), "the first column", by="transition", label="first-column")
     return d.claim(
-        Eq(transition(i, j), cases((P(i < M), Eq(j, 0)), (b(i + 1 - j), _REACHABLE), (0, j > i + 1))),
+        Eq(transition(i, j), cases((P(i < Y), Eq(j, 0)), (b(i + 1 - j), _REACHABLE), (0, j > i + 1))),
         "the whole matrix",
         by=["zeros", "columns"],
         label="matrix",
     )
 
 
-@derivation("gim1-root", "The fixed point of the GI/M/1 queue")
+@derivation("gim1-root", "The fixed point of the GI/M/1 queue", headlines=["fixed-point", "stable"])
 def gim1_root() -> Derivation:
     """Exactly one root lies strictly between 0 and 1 if the load is below 1, and none otherwise."""
     d = _define_phi(Derivation.under(Eq(E(G), 1 / lam)))
-    for part in (_chords, _least_root, _existence, _uniqueness):
+    for part in (_chords, _least_root, _existence, _uniqueness, _converse):
         d = part(d)
     return d
 
@@ -215,25 +215,27 @@ def gim1_root() -> Derivation:
 def _chords(d: Derivation) -> Derivation:
     d = d.define(Eq(rho, lam / mu), "the load")
     d = d.cite(
-        renewal.TAIL_SUM, "weigh the tail of $M$ by the powers of $z$", {N: M, renewal.guess: lambda i: z**i}
+        renewal.TAIL_SUM,
+        "weigh the tail of $Y$ by the powers of $z$",
+        {N: Y, renewal.guess: lambda i: z**i},
     )
-    d = d.equals(E((1 - z**M) / (1 - z)), "a finite geometric sum", where=z < 1)
+    d = d.equals(E((1 - z**Y) / (1 - z)), "a finite geometric sum", where=z < 1)
     d = d.equals(
         (1 - phi(z)) / (1 - z), "the slope of the chord from $z$ to 1", by="define-phi", label="chord"
     )
     d = d.use(gim1_services(), "mean", "the mean number of services in a gap", label="mean")
-    d = d.cite(renewal.TAIL_SUM, "the same series at 1", {N: M, renewal.guess: lambda i: 1})
-    return d.equals(1 / rho, r"that is $\mathrm{E}[M]$", by="mean", label="at-one")
+    d = d.cite(renewal.TAIL_SUM, "the same series at $z = 1$", {N: Y, renewal.guess: lambda i: 1})
+    return d.equals(1 / rho, r"that is $\mathrm{E}[Y]$, the slope at 1", by="mean", label="at-one")
 
 
 def _least_root(d: Derivation) -> Derivation:
     extinction = extinction_probability()
-    d = d.define(Eq(r, dies), "the chance that a family dies out, if each member has $M$ children")
+    d = d.define(Eq(r, dies), "the chance that a family dies out, if each member has $Y$ children")
     d = d.use(
         extinction,
         "fixed-point",
         "it is a root",
-        {A: M, q: r},
+        {A: Y, q: r},
         giving=Eq(phi(r), r),
         by="define-phi",
         label="root",
@@ -242,7 +244,7 @@ def _least_root(d: Derivation) -> Derivation:
         extinction,
         "least",
         "and the curve cannot reach the diagonal sooner",
-        {A: M, q: r, bound: z},
+        {A: Y, q: r, bound: z},
         giving=phi(z) > z,
         by="define-phi",
         where=z < r,
@@ -263,7 +265,7 @@ def _existence(d: Derivation) -> Derivation:
     d = d.cite(
         renewal.BOUND_AT_ONE,
         "were $r$ equal to 1, that would hold for every $z < 1$",
-        {renewal.guess: lambda i: P(i < M), laws.c: 1},
+        {renewal.guess: lambda i: P(i < Y), laws.c: 1},
         where=r >= 1,
     )
     d = d.claim(rho >= 1, r"that sum is $1/\rho$", by="at-one", where=r >= 1)
@@ -286,15 +288,15 @@ def _uniqueness(d: Derivation) -> Derivation:
         label="diagonal",
     )
     d = d.use(gim1_services(), "two", "a gap may have time for two services", label="two")
-    rise = (z**i - r**i) * P(i < M)
+    rise = (z**i - r**i) * P(i < Y)
     d = d.claim(
-        Eq(_slope(z) - _slope(r), (z - r) * P(M > 1) + _series(rise, i, 2)),
+        Eq(_slope(z) - _slope(r), (z - r) * P(Y > 1) + _series(rise, i, 2)),
         "go beyond the root, and compare term by term",
         by="chord",
         where=beyond,
         label="compare",
     )
-    d = d.at_least((z - r) * P(M > 1), "no term is negative", by=["compare", "chord", "diagonal"])
+    d = d.at_least((z - r) * P(Y > 1), "no term is negative", by=["compare", "chord", "diagonal"])
     d = d.at_least(0, "and this one is positive", strictly=True, by=["two"])
     d = d.claim(
         phi(z) < z,
@@ -306,6 +308,22 @@ def _uniqueness(d: Derivation) -> Derivation:
     return d.claim(
         Ne(phi(z), z), "there is no other root below 1", by="above", where=(z < 1) & Ne(z, r), label="unique"
     )
+
+
+def _converse(d: Derivation) -> Derivation:
+    known = ["at-one", "diagonal"]
+    rest = _series((1 - r**i) * P(i < Y), i, 2)
+    d = d.claim(
+        Eq(1 / rho - 1, _series(P(i < Y)) - _slope(r)),
+        "compare the slopes at 1 and at the root",
+        by=known,
+        where=r < 1,
+    )
+    d = d.equals((1 - r) * P(Y > 1) + rest, "term by term", by=known)
+    d = d.at_least((1 - r) * P(Y > 1), "no term is negative", by=known)
+    d = d.at_least(0, "and this one is positive", strictly=True, by="two")
+    d = d.claim(rho < 1, "so a root below 1 needs a load below 1", where=r < 1)
+    return d.claim(iff(r < 1, rho < 1), "in short, the load decides", by="exists", label="stable")
 
 
 def at_the_root(*gaps: Statement) -> Derivation:
@@ -354,7 +372,7 @@ def gim1_geometric() -> Derivation:
         by=["define-phi", "root"],
         label="chord",
     )
-    d = d.use(chain, "first-column", "since it holds the tail of $M$", by="transition")
+    d = d.use(chain, "first-column", "since it holds the tail of $Y$", by="transition")
     d = d.claim(
         Eq(following(j), (1 - r) * _slope(r)),
         "read down column 0",
@@ -372,7 +390,9 @@ def gim1_geometric() -> Derivation:
     return d.equals((1 - r) * r**n, "an arrival finds a geometric number", by="guess", label="found")
 
 
-@derivation("gim1", "The GI/M/1 queue")
+@derivation(
+    "gim1", "The GI/M/1 queue", headlines=["state", "number", "sojourn", "wait", "wait-tail", "sojourn-tail"]
+)
 def gim1() -> Derivation:
     """From what arrivals find to the time averages, the means, and the distribution of the wait."""
     d = at_the_root().use(gim1_geometric(), "found", "what an arrival finds", label="found")
@@ -423,23 +443,23 @@ def _means(d: Derivation) -> Derivation:
 def _waits(d: Derivation) -> Derivation:
     done = P(Eq(finished(t), j))
     d = _count_services(d)
-    d = d.claim(
-        Eq(P(N_arrival > j), _series(P(Eq(N_arrival, n)), n, j + 1)), "the chance of finding more than $j$"
+    both = P(Eq(finished(t), j) & Eq(N_arrival, n))
+    more = P(Eq(finished(t), j) & (N_arrival > j))
+    d = d.claim(Eq(more, _series(both, n, j + 1)), "$j$ services end by time $t$, of a larger number found")
+    d = d.equals(
+        _series(done * P(Eq(N_arrival, n)), n, j + 1),
+        "the service under way has no memory, so the two counts are independent",
+        provided=Eq(both, done * P(Eq(N_arrival, n))),
     )
-    d = d.equals(r ** (j + 1), "a geometric series", by="found", label="more")
+    d = d.equals(done * r ** (j + 1), "a geometric series", by="found", label="more")
     d = d.claim(
-        Eq(P(t < D), _series(P(Eq(finished(t), j) & (N_arrival > j)), j)),
-        "a customer waits until as many services end as it found customers; split by the number ended",
+        Eq(P(t < D), _series(more, j)),
+        "the customer is still waiting just when that happens for some $j$",
         provided=Eq(P(t < D), P(finished(t) < N_arrival)),
     )
     d = d.equals(
-        _series(done * P(N_arrival > j), j),
-        "the service under way has no memory, so those to come owe nothing to the past",
-        provided=independent(finished(t), N_arrival),
-    )
-    d = d.equals(
         r * exp(-mu * t) * _series((r * mu * t) ** j / factorial(j), j),
-        "put in both chances",
+        "put in the Poisson probabilities",
         by=["poisson", "more"],
     )
     d = d.equals(r * exp(-mu * (1 - r) * t), "sum the exponential series", label="wait-tail")

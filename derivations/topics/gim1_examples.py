@@ -19,7 +19,7 @@ from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.extinction import _chance
 from derivations.topics.gim1 import G, at_the_root, gim1, r
-from derivations.topics.service_times import k
+from derivations.topics.service_times import area, k
 from derivations.topics.symbols import lam, mu, n, rho, t
 
 _TAIL = P(t < G)
@@ -35,7 +35,7 @@ def _averaged(d: Derivation, density: Callable[[Term], Term], reason: str) -> De
     return d.claim(Eq(r, d.right()), "that mean is the root")
 
 
-@derivation("gim1-exponential", "M/M/1 as a GI/M/1 queue")
+@derivation("gim1-exponential", "M/M/1 as a GI/M/1 queue", headlines=["root"])
 def gim1_exponential() -> Derivation:
     """With exponential gaps the root is the load, and arrivals see time averages."""
     d = _averaged(
@@ -53,7 +53,7 @@ def gim1_exponential() -> Derivation:
     )
 
 
-@derivation("gim1-erlang", "The Eₖ/M/1 queue")
+@derivation("gim1-erlang", "The Eₖ/M/1 queue", headlines=["fixed-point", "root"])
 def gim1_erlang() -> Derivation:
     """A gap is k exponential phases. With two, the fixed-point equation is a cubic with a known root."""
     speed = k * lam
@@ -103,4 +103,5 @@ def gim1_hyperexponential() -> Derivation:
 
     d = at_the_root(Eq(_TAIL, mixed(lambda rate: exp(-rate * t))))
     d = _averaged(d, lambda t: mixed(lambda rate: rate * exp(-rate * t)), "the density is a mixture too")
+    d = d.equals(mixed(lambda rate: rate * area(exp(-(rate + _DECAY) * t))), "join the exponentials")
     return d.equals(mixed(lambda rate: rate / (rate + _DECAY)), "integrate each branch", label="fixed-point")

@@ -93,7 +93,7 @@ def _define_leaving(d: Derivation) -> Derivation:
     )
 
 
-@derivation("traffic-equations", "The traffic equations")
+@derivation("traffic-equations", "The traffic equations", headlines=["conservation", "solution"])
 def traffic_equations() -> Derivation:
     """As many leave as enter; and in an open network the equations have only one solution."""
     d = _define_leaving(Derivation.under(TRAFFIC))
@@ -134,7 +134,7 @@ def traffic_equations() -> Derivation:
     return d.equals(rate(k), "so any solution is this one", label="solution")
 
 
-@derivation("jackson-balance", "The product form balances a Jackson network")
+@derivation("jackson-balance", "The product form balances a Jackson network", headlines=[])
 def jackson_balance() -> Derivation:
     """Global balance at any state, for any stations, routes and service rates. Station 0 is the outside."""
     d = Derivation.under(TRAFFIC, Eq(speed(k, 0), 0), _ALONE)
@@ -379,7 +379,7 @@ def jackson_independence() -> Derivation:
     )
 
 
-@derivation("jackson-theorem", "Jackson's theorem")
+@derivation("jackson-theorem", "Jackson's theorem", headlines=["joint", "marginal"])
 def jackson_theorem() -> Derivation:
     """The joint distribution, and that of one station, by two choices of what to average."""
     d = Derivation.under(TRAFFIC, Eq(speed(k, 0), 0), _ALONE, Eq(_numbers(alone(k, x)), 1))
@@ -406,7 +406,11 @@ def jackson_theorem() -> Derivation:
     )
 
 
-@derivation("jackson-network", "A Jackson network of single servers")
+@derivation(
+    "jackson-network",
+    "A Jackson network of single servers",
+    headlines=["joint", "station-number", "station-sojourn", "number", "sojourn"],
+)
 def jackson_network() -> Derivation:
     """Each station has the distribution and the means of an M/M/1 queue; Little's law does the rest."""
     here = is_station(k)

@@ -82,7 +82,7 @@ _ROUTES = ((0, _HALF, _HALF), (0, 0, 1), (_QUARTER, 0, 0))
 _ENTRIES, _SPEEDS = (lam, 0, 0), (12, 5, 16)
 
 
-@derivation("jackson-workshop", "A workshop of three stations")
+@derivation("jackson-workshop", "A workshop of three stations", headlines=[])
 def jackson_workshop() -> Derivation:
     """Parts are cut, perhaps polished, and inspected; a quarter fail and start again."""
     d = Derivation.under(

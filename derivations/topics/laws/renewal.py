@@ -14,7 +14,7 @@ TAIL_SUM = law(
 )
 BOUND_AT_ONE = law(
     "Abel's theorem for a bound",
-    "if a power series with non-negative coefficients keeps to a bound below 1, it does so at 1",
+    "a power series with no negative coefficient that keeps to a bound for $x < 1$ does so at 1 too",
     Sum(guess(i), (i, 0, oo)) <= c,
     given=[implies(x < 1, Sum(x**i * guess(i), (i, 0, oo)) <= c)],
 )
