@@ -36,7 +36,7 @@ from derivations.models.solution import (
 from derivations.topics import priorities, symbols
 from derivations.topics._catalogue import Topic
 
-COST = sp.Symbol("H")
+COST = sp.Symbol("H_all")
 _CLASSES, _I, _K = priorities.classes.tree, symbols.i.tree, symbols.k.tree
 _STATES = "With priorities the course derives the means, and of the states only that of an empty queue."
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ MOST_STATIONS = 50
 Rows = list[list[Expr]]
 _FILE = re.compile(r".*\.[A-Za-z]{2,5}", re.DOTALL)
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,eE+\-/ ]*%?|")
+_REMARK = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A).*|```.*|sep=.)")
+"""A line to skip. A spreadsheet's error, such as #DIV/0!, is not one."""
 _FORM = "a row for each station, with the chance of going from it to each station"
 
 
@@ -41,7 +44,7 @@ def read_routing(given: Any) -> Rows:
 
 
 def _is_file_name(text: str) -> bool:
-    return bool(_FILE.fullmatch(text)) or (not _NUMERIC.fullmatch(text) and os.path.isfile(text))
+    return bool(_FILE.fullmatch(text)) or (not _NUMERIC.fullmatch(text) and os.path.exists(text))
 
 
 def _from_text(text: str) -> list[list[str]]:
@@ -61,20 +64,30 @@ def _from_file(path: Path) -> list[list[str]]:
         text = decode(data, path.name)
     except UnreadableFile:
         raise UserError("this is not a table in plain text: save the matrix as CSV") from None
-    lines = [line for line in text.splitlines() if not re.fullmatch(r"[\s,;\"|]*(#.*)?|sep=.", line)]
+    written = [
+        line for line in unicodedata.normalize("NFKC", text).splitlines() if not _REMARK.fullmatch(line)
+    ]
+    lines = [line for line in written if line.strip(' \t,;|"')]
     if not lines or lines[0].lstrip().startswith("["):
         return _from_text("\n".join(lines))
-    mark = next((mark for mark in "\t;|," if mark in lines[-1].strip(" ;")), None)
+    mark = next((mark for mark in "\t;|," if mark in lines[-1]), None)
+    if mark == ";" and lines[-1].rstrip().index(";") == len(lines[-1].rstrip()) - 1 and len(lines) > 2:
+        return _from_text("\n".join(lines))  # Each row ends with a semicolon.
+    marked = [line for line in written if mark and mark in line]
+    if mark and len(marked) > len(lines) and {line.count(mark) + 1 for line in marked} == {len(marked)}:
+        lines = marked  # A row of empty cells is then a station from which everybody leaves.
     try:
         table = csv.reader(lines, delimiter=mark, skipinitialspace=True) if mark else map(str.split, lines)
         rows = [[cell.strip() for cell in row] for row in table]
     except csv.Error as error:
         raise UserError(f"cannot be read as CSV: {error}") from None
-    while len(rows) > 1 and _is_title(rows[0]) and (len(rows[0]) == 1 or _is_heading(rows[1], rows[2:])):
+    while len(rows) > 1 and _is_title(rows[0]):
+        if not (len(rows[0]) == 1 or len(rows) > len(rows[-1]) or _is_heading(rows[1], rows[2:])):
+            break
         rows.pop(0)
     while len({len(row) for row in rows}) == 1 and len(rows[0]) > len(rows) and not any(r[-1] for r in rows):
         rows = [row[:-1] for row in rows]
-    return [[_as_number(cell) for cell in row] for row in _unlabelled(rows)]
+    return [[_as_number(cell, i) for cell in row] for i, row in enumerate(_unlabelled(rows), 1)]
 
 
 def _is_title(row: Sequence[str]) -> bool:
@@ -103,9 +116,12 @@ def _unlabelled(rows: list[list[str]]) -> list[list[str]]:
     return [row[1:] for row in rows]
 
 
-def _as_number(cell: str) -> str:
+def _as_number(cell: str, row: int) -> str:
     if not _NUMERIC.fullmatch(cell):
-        raise UserError(f"cannot read {cell[:40]!r} as a chance. Write a number such as 0.25, 1/4 or 25%")
+        raise UserError(
+            f"cannot read {cell[:40]!r} in row {row} as a chance. Write a number such as 0.25, 1/4 or 25%. "
+            "Names of stations go in the first row and the first column"
+        )
     digits = cell.replace(",", ".").rstrip("% ")
     return f"{digits}/100" if cell.endswith("%") else digits or "0"
 

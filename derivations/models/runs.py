@@ -150,7 +150,7 @@ class Runs:
 
     def arrival_probability(self, number: int) -> Estimate:
         """The share of arrivals that find this many present."""
-        return self._mean(lambda run: run.records, lambda record: record.queue_size_at_arrival == number)
+        return self._mean(_found, lambda found: found == number)
 
     @property
     def empty_probability(self) -> Estimate:
@@ -295,6 +295,14 @@ class Runs:
         if self.servers is None:
             raise UserError("this measure is for one station with a fixed number of servers")
         return float(self.servers)
+
+
+def _found(run: Run) -> list[int]:
+    """How many each arrival found: by its record if that says, and otherwise by the sample path."""
+    if all(hasattr(record, "queue_size_at_arrival") for record in run.records):
+        return [record.queue_size_at_arrival for record in run.records]
+    times, numbers = zip(*run.path_at(), strict=True)
+    return [numbers[bisect_left(times, record.arrival_date) - 1] for record in run.records]
 
 
 def _some(records: list[Any], seen: str = "customer") -> list[Any]:

@@ -108,6 +108,7 @@ def test_spellings_of_a_matrix(routing):
         (",1,2\n1,0,1\n2,0.25,0\n", "ascii"),
         ("cut,sand\n0,1\n0.25,0\n", "ascii"),
         (",1,\n0.25,,\n", "ascii"),
+        ("Routes,\nby week,\n,\n0,1\n0.25,0\n", "ascii"),
         ("[[0, 1],\n [0.25, 0]]", "ascii"),
     ],
 )
@@ -116,12 +117,18 @@ def test_files(tmp_path, text, encoding):
     assert queue("M/M/1", "1,0", 4, routing=str(path)).measures == EXPECTED.measures
 
 
+def test_a_row_of_empty_cells_is_a_way_out(tmp_path):
+    (path := tmp_path / "tandem.csv").write_text(",1,\n,,1\n,,\n")
+    assert queue("M/M/1", "1,0,0", 2, routing=path).mean_sojourn == 3
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
         (b"", "from 1 to 50 rows"),
         (b",a,b\nb,0.25,0\na,0,1\n", "different orders"),
         (b"0,1\n0.25,x\n", "cannot read 'x'"),
+        (b"0,1\n#DIV/0!,0\n", "'#DIV/0!' in row 2"),
         (b"0,1\n0,25,0\n", "row 2 has 3"),
         (b"PK\x03\x04", "save the matrix as CSV"),
     ],

@@ -49,6 +49,7 @@ def test_against_simulation(options):
     runs = q.simulate(duration=10_000, seed=1)
     for measure, value in q.measures.items():
         assert getattr(runs, measure).covers(value, 0.999), measure
+    assert runs.arrival_probability(0).covers(runs.empty_probability.mean, 0.999)
     assert not runs.mean_wait.covers(1.2 * q.mean_wait, 0.999)
 
 
