@@ -17,6 +17,7 @@ from derivations.models._shapes import Station
 from derivations.proof import Derivation, Eq, Term
 from derivations.render.formulas import tidy
 from derivations.topics import jackson, symbols
+from derivations.topics.laws.networks import J
 
 MOST_WORKED = 6
 """Stations."""
@@ -47,7 +48,7 @@ def worked_network(stations: Sequence[Station], *, single: bool) -> Derivation:
     d = _balance(d, stations, rates)
     if not single:
         return d
-    sizes = {jackson.J.tree: given[jackson.J.tree]}
+    sizes = {J.tree: given[J.tree]}
     steps = [
         instance(topic, label, f"the {words} station {k}", {symbols.k.tree: sp.Integer(k), **sizes})
         for label, words in (("load", "load of"), ("station-number", "mean number at"))

@@ -30,7 +30,7 @@ def best_order(model: Model) -> tuple[int, ...]:
         return _searched(model, streams)
 
     def compared(first: int, second: int) -> int:
-        one, other = (streams[k].cost / streams[k].service.mean for k in (first, second))  # type: ignore[operator]
+        one, other = (streams[k].cost / streams[k].service.mean for k in (first, second))
         gap = as_positive(sp.factor(other - one))
         if not (gap.is_zero or gap.is_positive or gap.is_negative):
             raise NoSolution(

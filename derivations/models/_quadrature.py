@@ -15,7 +15,7 @@ _GUARD = 20
 _HALVINGS = 14
 
 
-class Integral(sp.Integral):  # type: ignore[misc]
+class Integral(sp.Integral):
     """Of a smooth, positive function with one hump, where halving the trapezoids doubles the digits.
 
     >>> x = sp.Symbol("x")

@@ -41,6 +41,7 @@ _MEANS = {
     "wait": "the mean wait",
     "sojourn": "the mean sojourn",
 }
+_EVALUABLE = (sp.exp, sp.log, sp.expint, sp.gamma, sp.erf, sp.erfc, sp.besselk, sp.lowergamma, sp.uppergamma)
 _SECONDS = 60
 _MOST_NINES = 1100
 """With which the root may begin."""
@@ -55,8 +56,8 @@ def solve(model: Model) -> Solution:
             f"unlimited room, as in G/M/1. {model.kendall} has neither. {SIMULATE}"
         )
     stability = require_stable(model, model.arrival_rate * model.service.mean)
-    unknown, equation = _equation(model)
-    given = {lam: model.arrival_rate, mu: model.service_rate, r: _solved(unknown, equation)}
+    equation = _equation(model)
+    given = {lam: model.arrival_rate, mu: model.service_rate, r: _solved(equation)}
     steps = [instance(course.gim1, *it) for it in _MEANS.items()]
     rules = {**lossless(sp.S.One), **rules_of([load_of(course.gim1), *steps])}
     extra = {}
@@ -64,7 +65,7 @@ def solve(model: Model) -> Solution:
         rules[_WAITING] = instance(course.gim1, "delay-probability").formula
         extra["wait_probability"] = _WAITING
     written = formulas.latex(instance(course.gim1_root, "fixed-point").formula) + "$, for the gap $G"
-    written = written if (shown := _shown(unknown, equation)) is None else formulas.latex(shown)
+    written = written if (shown := _shown(equation)) is None else formulas.latex(shown)
     values = Values(given, rules)
     return Solution(
         values,
@@ -82,8 +83,8 @@ def solve(model: Model) -> Solution:
     )
 
 
-def _equation(model: Model) -> tuple[sp.Symbol, Expr]:
-    """A letter for the root, and the right side of its equation with this gap's transform in it."""
+def _equation(model: Model) -> Expr:
+    """The right side of the root's equation, with this gap's transform in it."""
     assert model.gaps is not None
     if model.gaps.transform is None:
         example = _HINTS.get(model.kendall.arrivals.letter, _HINTS["U"])
@@ -92,8 +93,8 @@ def _equation(model: Model) -> tuple[sp.Symbol, Expr]:
             f"which neither its name nor some moments fix. Give it as the interarrival, such as {example}."
         )
     (mean,) = instance(course.gim1_root, "fixed-point").formula.atoms(Expectation)
-    s, unknown = sp.Dummy("s", positive=True), sp.Dummy("r")
-    point = -Values({_GAP: sp.S.One, mu: model.service_rate, r: unknown}).of(mean.args[0].exp)
+    s = sp.Dummy("s", positive=True)
+    point = -Values({_GAP: sp.S.One, mu: model.service_rate}).of(mean.args[0].exp)
     transform = model.gaps.transform(s)
     unsettled = any(not isinstance(it, Integral) for it in transform.atoms(sp.Integral))
     if (
@@ -104,27 +105,23 @@ def _equation(model: Model) -> tuple[sp.Symbol, Expr]:
         raise NoSolution(
             f"SymPy finds no transform of the time between arrivals that it can evaluate. {SIMULATE}"
         )
-    equation = transform.xreplace({s: point})
-    if r not in equation.free_symbols:
-        return r, equation.xreplace({unknown: r})
-    return unknown, equation
+    if r in transform.free_symbols | model.service_rate.free_symbols:
+        raise NoSolution(f"In {model.kendall} the letter r is the root of an equation: use another.")
+    return transform.xreplace({s: point})
 
 
-_EVALUABLE = (sp.exp, sp.log, sp.expint, sp.gamma, sp.erf, sp.erfc, sp.besselk, sp.lowergamma, sp.uppergamma)
-
-
-def _shown(unknown: sp.Symbol, equation: Expr) -> Basic | None:
+def _shown(equation: Expr) -> Basic | None:
     """The right side of the equation as it would be written, in 1 − r, if it is short and elementary."""
     rest = sp.Dummy("z", positive=True)
-    plain = equation.xreplace({unknown: 1 - rest})
-    shown = readable(sp.factor_terms(plain) if plain.is_Mul else plain, 120) if unknown == r else None
+    plain = equation.xreplace({r: 1 - rest})
+    shown = readable(sp.factor_terms(plain) if plain.is_Mul else plain, 120)
     return None if shown is None else substitute(shown, {rest: (1 - course.r).tree})
 
 
-def _solved(unknown: sp.Symbol, equation: Expr) -> Expr:
+def _solved(equation: Expr) -> Expr:
     try:
         with time_limit(_SECONDS):
-            found = root(unknown, equation)
+            found = root(r, equation)
             if found.is_number:
                 (1 - found).evalf(25, maxn=_MOST_NINES, strict=True)
     except (OutOfTime, PrecisionExhausted):
@@ -164,9 +161,9 @@ def result_at(
 def _worked(model: Model, given: dict[Basic, Expr], steps: Sequence[Instance]) -> Derivation:
     """The gap's transform is a hypothesis. The root is put in only if the judge proves it from that."""
     d, rates = course.gim1(), {name: given[name] for name in (lam, mu)}
-    unknown, equation = _equation(model)
-    shown, reached = _shown(unknown, equation), {}
-    if shown is not None and equation.free_symbols == {r}:
+    equation = _equation(model)
+    shown, reached = _shown(equation), {}
+    if shown is not None and equation.free_symbols == {r} and all(it.is_number for it in rates.values()):
         general = instance(course.gim1_root, "fixed-point").formula
         d = d.claim(
             Eq(course.r, Term(shown)),
@@ -177,7 +174,7 @@ def _worked(model: Model, given: dict[Basic, Expr], steps: Sequence[Instance]) -
             ],
             label="our equation",
         )
-        if (value := readable(given[r], 60)) is not None:
+        if (value := readable(given[r], 60)) is not None and given[r].is_algebraic:
             try:
                 d = _with_root(d, equation, given[r], value)
                 reached = {r: ("our root", given[r])}

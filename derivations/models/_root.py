@@ -30,7 +30,7 @@ _ALGEBRAIC_DEGREE, _ALGEBRAIC_SIZE = 10, 10**20
 """Of a polynomial whose root SymPy isolates quickly."""
 
 
-class FixedPoint(Expr):  # type: ignore[misc]
+class FixedPoint(Expr):
     """The least r ≥ 0 with r = f(r), where the one argument is f as a ``Lambda``."""
 
     is_commutative = is_finite = is_positive = True
@@ -49,7 +49,7 @@ class FixedPoint(Expr):  # type: ignore[misc]
         return rf"\operatorname{{FixedPoint}}{printer._print(self.args[0])}"
 
 
-class LambertW(sp.LambertW):  # type: ignore[misc]
+class LambertW(sp.LambertW):
     """SymPy's, evaluated at twice the precision: half the digits are lost next to the branch point."""
 
     def _eval_evalf(self, prec: int) -> Expr | None:

@@ -140,7 +140,7 @@ def _checked(rows: Sequence[Sequence[object]]) -> Rows:
         for j, chance in enumerate(matrix[-1], 1):
             if as_positive(chance).is_extended_negative:
                 raise UserError(f"the chance of going from station {i} to {j} is negative: {chance}")
-        if as_positive(sp.expand((total := sum(matrix[-1])) - 1)).is_extended_positive:
+        if as_positive(sp.expand((total := sp.Add(*matrix[-1])) - 1)).is_extended_positive:
             shown = total if len(str(total)) < 20 or total.free_symbols else f"1 + {decimal(total - 1, 3)}"
             raise UserError(
                 f"row {i} of the routing adds up to {shown}, which is above 1. A row holds the chances of "

@@ -288,4 +288,6 @@ def _waiting(model: Model, solution: Solution) -> _Found:
             and (delay := solution.source.results()["delay"][0].lhs) in rules
         ):
             return _Found(solution.value(delay), solution.source, work)
-    raise _refusal("The chance of waiting", "one class, unlimited room and services that run whole", model)
+    raise _refusal(
+        "The chance of waiting", "a single queue with unlimited room, whose services run whole", model
+    )

@@ -129,7 +129,8 @@ def parts_as_html(parts: Parts) -> str:
         ["", *map(formulas.latex, names)],
         *([part, *(_digits_in_latex(it.replace("∞", r"\infty")) for it in cells)] for part, *cells in lines),
     ]
-    return _table(
+    table = _table(
         [("left", part), *(("right;padding-left:1.2em", it and prose.typeset(it)) for it in cells)]
         for part, *cells in formulas_by_line
     )
+    return f'<div style="margin-top:1em">{table}</div>'

@@ -15,6 +15,7 @@ from derivations.models.evaluation import Values
 from derivations.models.solution import Solution
 from derivations.proof import Term
 from derivations.topics import jackson
+from derivations.topics.laws.networks import J
 
 Routing = tuple[tuple[Expr, ...], ...]
 
@@ -25,7 +26,7 @@ def rate_of(station: int) -> Expr:
 
 def names(outside: Sequence[Expr], routing: Routing) -> dict[Basic, Expr]:
     """The derivation's names for the size of a network, its arrivals from outside and its routes."""
-    given: dict[Basic, Expr] = {jackson.J.tree: sp.Integer(len(routing))}
+    given: dict[Basic, Expr] = {J.tree: sp.Integer(len(routing))}
     for j, (rate, row) in enumerate(zip(outside, routing, strict=True), 1):
         given[Call(jackson.outside.name, j)] = rate
         given |= {Call(jackson.route.name, j, k): chance for k, chance in enumerate(row, 1)}
@@ -57,8 +58,9 @@ def balances(stations: Sequence[Station], alone: Sequence[Solution]) -> bool:
     a station's successive probabilities. Each ratio is some constant over the rate at which services end
     there, so what is left is one identity, linear in those rates, that serves for all the states.
     """
-    constants = [_constant(station, own) for station, own in zip(stations, alone, strict=True)]
-    if None in constants:
+    found = (_constant(station, own) for station, own in zip(stations, alone, strict=True))
+    constants = [constant for constant in found if constant is not None]
+    if len(constants) < len(stations):
         return False
     leaving = sum(c * (1 - sum(it.onward)) for c, it in zip(constants, stations, strict=True))
     excesses = [leaving - sum(it.outside for it in stations)]

@@ -45,7 +45,10 @@ def simulated(model: Model, duration: float | None, replications: int, seed: int
         from derivations.models._away import simulate_away
 
         time = _draw(away.time, away.noun, away.noun.replace("-", ""))
-        polling = {"stations": int(_number(away.queues)), "policy": away.policy or "exhaustive"}
+        polling: dict[str, Any] = {
+            "stations": int(_number(away.queues)),
+            "policy": away.policy or "exhaustive",
+        }
         running: dict[str, Any] = {"duration": duration, "replications": replications, "seed": seed}
         return simulate_away(rate, options["service"], time, **polling | running)
     runs = simulate(duration=duration, **options)

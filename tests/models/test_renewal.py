@@ -101,6 +101,7 @@ def test_a_weibull_of_shape_one_is_exponential():
         ("H_2/M/1", {}, "hyperexponential"),
         ("G/M/1", {"interarrival": "moments(1, 2)"}, "whole distribution"),
         ("D/M/1", {"arrival_rate": 2}, "exactly as fast"),
+        ("D/M/1", {"arrival_rate": "r"}, "use another"),
         ("D/M/2", {}, "one exponential server"),
         ("D/M/1/5", {}, "unlimited room"),
         ("D/D/1", {}, "one exponential server"),
