@@ -1,11 +1,11 @@
 """Three Jackson networks: stations in a row, one that feeds itself, and a workshop of three."""
 
 from derivations.proof import Derivation, Eq, iff, indicator, nonnegative, number, parameter
+from derivations.proof.writing import Operand
 from derivations.topics._catalogue import derivation
 from derivations.topics.jackson import (
     STABLE,
     TRAFFIC,
-    J,
     arrivals,
     define_load,
     is_station,
@@ -17,6 +17,7 @@ from derivations.topics.jackson import (
     service,
     stations,
 )
+from derivations.topics.laws.networks import J
 from derivations.topics.symbols import j, k, lam, mu
 
 again = parameter("p", nonnegative)
@@ -78,8 +79,9 @@ def jackson_feedback() -> Derivation:
 
 
 _HALF, _QUARTER = number(1) / 2, number(1) / 4
-_ROUTES = ((0, _HALF, _HALF), (0, 0, 1), (_QUARTER, 0, 0))
-_ENTRIES, _SPEEDS = (lam, 0, 0), (12, 5, 16)
+_ROUTES: tuple[tuple[Operand, ...], ...] = ((0, _HALF, _HALF), (0, 0, 1), (_QUARTER, 0, 0))
+_ENTRIES: tuple[Operand, ...] = (lam, 0, 0)
+_SPEEDS = (12, 5, 16)
 
 
 @derivation("jackson-workshop", "A workshop of three stations", headlines=[])
