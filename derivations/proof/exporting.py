@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Basic, Symbol
+from sympy import Basic, Eq, Symbol
 
 from derivations.judge import Status
 from derivations.judge.terms import ForAll, Proviso, Random, name_of, substitute
@@ -26,7 +26,7 @@ def exported(
     """A step of another derivation, with the hypotheses and definitions that speak of shared names.
 
     Those that speak of the other derivation's own objects describe its model, and are returned
-    apart: they matter again only if a later use replaces a name in them.
+    apart: they matter again only if a later use replaces or has defined a name in them.
     """
     position = other._index(label)
     entry = other._entries[position]
@@ -53,15 +53,22 @@ def exported(
         for v in other._declarations
         if isinstance(v.name, Symbol) and not any(isinstance(f, Random) for f in v.facts)
     }
-    ranges = [
-        f for v in other._declarations if v.name in private for f in v.facts if not isinstance(f, Random)
-    ]
     candidates = [unfolded(tree) for tree in (*definitions, *entry.assumed)]
+    named = {h.lhs for h in candidates if isinstance(h, Eq) and h.lhs.is_Symbol} - visible | private.keys()
+    ranges = [f for v in other._declarations if v.name in named for f in v.facts if not isinstance(f, Random)]
     hidden = [*map(unfolded, ranges), *other._background]
     technical = [h for h in candidates if isinstance(h.args[2] if isinstance(h, ForAll) else h, Proviso)]
-    kept = [h for h in candidates if names_in(h) <= visible | plain or names_in(h) & instance.names]
+
+    def is_at_stake(h: Basic) -> bool:
+        """An equation that only names a value, with a name that nothing else restricts, always can hold."""
+        if isinstance(h, Eq) and h.lhs.is_Symbol and h.lhs not in visible:
+            if h.lhs not in names_in(h.rhs, *(it for it in (*candidates, *hidden) if it != h)):
+                return bool(names_in(h) & instance.names)
+        return bool(names_in(h) & (instance.names | (set() if h in definitions else defined)))
+
+    kept = [h for h in candidates if names_in(h) <= visible | plain or is_at_stake(h)]
     kept = [h for h in kept if h not in technical or names_in(h) <= shared | plain]
-    kept += [h for h in hidden if names_in(h) & instance.names]
+    kept += [h for h in hidden if is_at_stake(h)]
     background = [h for h in (*candidates, *hidden) if h not in kept and h not in definitions]
     return Theorem(entry.conclusion, entry.guard, tuple(kept), other._declarations), entry, background
 

@@ -104,6 +104,25 @@ def losing_a_hypothesis_about_a_private_function():
 
 
 @trick
+def losing_such_a_hypothesis_by_defining_the_name():
+    other, d = proving(a > 0, f(0) > 0, a > f(0)), under().define(Eq(a, y), "")
+    return lambda: d.use(other, "result", "")
+
+
+@trick
+def losing_it_at_second_hand_by_defining_the_name():
+    second = under().use(proving(a > 0, f(0) > 0, a > f(0)), "result", "", label="result")
+    d = under().define(Eq(a, y), "")
+    return lambda: d.use(second, "result", "")
+
+
+@trick
+def losing_a_hypothesis_that_looks_like_a_definition():
+    other, d = proving(Eq(a, 0), Eq(c, a + 0 * f(0)), Eq(c, 0 * f(0))), under().define(Eq(a, y), "")
+    return lambda: d.use(other, "result", "")
+
+
+@trick
 def putting_a_random_variable_for_a_constant():
     other = proving(Eq(E(a * Y), a * E(Y)), finite(E(Y)))
     return lambda: under(finite(E(Y))).use(other, "result", "", {a: Y})
