@@ -169,7 +169,7 @@ def gim1_services() -> Derivation:
     return d.equals(1 / rho, r"the mean gap is $1/\lambda$", by="mean-given-gap", label="mean")
 
 
-@derivation("gim1-embedded-chain", "The embedded chain of the GI/M/1 queue")
+@derivation("gim1-embedded-chain", "The embedded chain of the GI/M/1 queue", headlines=[])
 def gim1_embedded_chain() -> Derivation:
     """The transition matrix at arrivals."""
     left = Max(i + 1 - Y, 0)

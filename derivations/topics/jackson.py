@@ -316,7 +316,7 @@ def _balance(d: Derivation) -> Derivation:
     return d.equals(outflow, "global balance", label="balance")
 
 
-@derivation("jackson-independence", "The stations of a Jackson network are independent")
+@derivation("jackson-independence", "The stations of a Jackson network are independent", headlines=[])
 def jackson_independence() -> Derivation:
     """The weights add up to 1, and the mean of a product over the stations is the product of the means."""
 
