@@ -272,7 +272,7 @@ def polling_gated() -> Derivation:
     d = serving_or_away().use(polling_cycle(), "visit", "the mean visit", label="visit")
     d = d.cite(
         disciplines.STOPPED_ARRIVALS,
-        "a visit leaves behind exactly those who come to its station while it lasts",
+        "a visit leaves just those who come to its station meanwhile; the past decides its start and end",
         {A: F, disciplines.counted: lam / M, T: visit},
     )
     d = d.equals(lam / M * mean_visit, "put in its mean", by="visit", label="left")
@@ -300,7 +300,7 @@ def polling_limited() -> Derivation:
     d = d.define(Eq(W_q, E(D)), "the mean wait", provided=finite(E(D)))
     d = d.cite(
         disciplines.STOPPED_ARRIVALS,
-        "a departure leaves at its station the $N$ who came there during its sojourn",
+        "a departure leaves at its station the $N$ who came during its sojourn, which cannot foresee them",
         {A: N, disciplines.counted: lam / M, T: D + S},
     )
     d = d.equals(lam / M * (W_q + E(S)), "take the two parts separately", label="behind")
@@ -336,7 +336,7 @@ def polling_limited() -> Derivation:
 @derivation("polling-compared", "Polling policies compared", headlines=["difference", "limited-difference"])
 def polling_compared() -> Derivation:
     """The three waits in order; one station; and switch-overs that take no time."""
-    exhaustive, gated, limited = map(parameter, ("W_e", "W_g", "W_l"))
+    exhaustive, gated, limited = map(parameter, ("w_e", "w_g", "w_l"))
     waits = [topic().right("wait") for topic in (polling_exhaustive, polling_gated, polling_limited)]
     d = serving_or_away()
     d = d.define(
@@ -347,7 +347,9 @@ def polling_compared() -> Derivation:
     d = d.define(Eq(gated, waits[1]), "and for gated service")
     d = d.use(polling_cycle(), "visit", "the mean visit", label="visit")
     d = d.claim(
-        Eq(gated - exhaustive, E(visit)), "the gate costs each customer one mean visit", label="difference"
+        Eq(gated - exhaustive, E(visit)),
+        "on average, the gate costs a customer one visit",
+        label="difference",
     )
     d = d.at_least(0, "so exhaustive service is quicker", strictly=True, by="visit", label="gated-slower")
     stable = rho + lam * E(V) < 1

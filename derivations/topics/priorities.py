@@ -239,7 +239,7 @@ def _overtaking_work(d: Derivation, during: Term) -> Derivation:
     higher = mine & (i >= 1) & (i <= k - 1)
     d = d.cite(
         disciplines.STOPPED_ARRIVALS,
-        "at any moment, the past alone says whether that time is over",
+        "that time begins with its arrival, and the past alone says whether it is over",
         {A: _overtakers(i, k), disciplines.counted: rate(i), T: during},
         where=higher,
         label="overtakers",

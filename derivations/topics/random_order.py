@@ -77,7 +77,7 @@ def overtaking() -> Derivation:
     d = d.equals((n - 1) / 2, "half of the others go first, on average", label="ahead")
     d = d.cite(
         disciplines.STOPPED_ARRIVALS,
-        r"whoever comes while it waits overtakes it with chance $\theta$",
+        r"each newcomer overtakes it with chance $\theta$, and the past alone says whether it still waits",
         {A: _overtakers(n, x), disciplines.counted: theta * lam, T: rest},
         provided=theta <= 1,
         where=picked,
@@ -263,7 +263,7 @@ def mm1_random_order() -> Derivation:
     )
     d = d.cite(
         disciplines.FIRST_STEP,
-        "the wait $G_n$ ends when a service ends and our customer is picked",
+        "the wait $G_n$ ends when our customer is picked, within a busy period, whose moments are finite",
         {
             disciplines.from_state: stay,
             laws.c: lam + mu,

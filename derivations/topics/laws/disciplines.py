@@ -26,7 +26,7 @@ STOPPED_ARRIVALS = law(
     needs=[
         "$A$ counts Poisson arrivals during $T$: all, or each with a fixed chance given all before it came",
         r"$\nu$ is the rate of those counted",
-        "whether $T$ is over at a given moment does not depend on later arrivals",
+        "whether $T$ has begun by a given moment, and whether it is over, do not depend on later arrivals",
     ],
 )
 _COPIES = "the $Y_j$ have the distribution of $Y$, and are independent of one another and of $T$ and $A$"
@@ -62,7 +62,7 @@ COUNTABLE_MIXTURE = law(
 )
 FIRST_STEP = law(
     "First-step analysis",
-    "the moments of the time to absorption are the only polynomials that solve the first-step equations",
+    "polynomials that solve the first-step equations are the moments of the time to absorption",
     Eq(E(from_state(n)), f(n)) & Eq(E(from_state(n) ** 2), g(n)),
     given=[
         Eq(c * f(n), 1 + up(n) * f(n + 1) + down(n) * f(n - 1)),
