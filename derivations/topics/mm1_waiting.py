@@ -126,7 +126,7 @@ def _percentiles(d: Derivation) -> Derivation:
     d = d.define(Eq(scaled(p), log(rho / (1 - p))), "at higher levels we need this logarithm", label="y")
     d = d.claim(Eq(exp(scaled(p)), rho / (1 - p)), "undo it", label="level")
     d = d.claim(scaled(p) > 0, "the right side is above 1", where=beyond, label="positive")
-    d = d.define(Eq(delay, scaled(p) / (mu - lam)), "so this is a time", label="d")
+    d = d.define(Eq(delay, scaled(p) / (mu - lam)), "so this is a time", where=beyond, label="d")
     d = d.equals(log(rho / (1 - p)) / (mu - lam), "in full", by="y", label="wait-percentile")
     d = d.claim(Eq(P(delay >= D), 1 - P(delay < D)), "the share who have started by then", where=beyond)
     return d.equals(p, "put in the tail", by=["wait-tail", "d", "level", "positive"], label="wait-share")
