@@ -207,7 +207,7 @@ def _stack(d: Derivation) -> Derivation:
 def _sojourn(d: Derivation) -> Derivation:
     d = d.define(Eq(T, B), "a customer leaves when the busy period that its own service starts is over")
     d = d.use(busy_period_moments(), "mean", "the mean busy period", label="busy")
-    d = d.define(Eq(W, E(T)), "the mean sojourn")
+    d = d.define(Eq(W, E(B)), "so that is the mean sojourn")
     d = d.equals(E(S) / (1 - rho), "put it in", by="busy", label="sojourn")
     d = d.claim(
         Eq(L, lam * W), "a check: the two routes agree with Little's law", by="number", label="agreement"

@@ -56,7 +56,8 @@ tau = parameter("tau", positive)
 """The length of a slot."""
 M = parameter("M", counting)
 """The number of streams, or of stations, that share the server."""
-by_time, by_frequency = parameter("W_t"), parameter("W_f")
+by_time, by_frequency = parameter("t_TD"), parameter("t_FD")
+"""The mean sojourn under time division, and under frequency division."""
 
 ordinary_wait = lam * E(S**2) / (2 * (1 - rho))
 residual_vacation = E(V**2) / (2 * E(V))
@@ -450,7 +451,8 @@ def _wait_transform(d: Derivation) -> Derivation:
 def slotted_time() -> Derivation:
     """A server that starts work only on the tick of a clock, and three ways to share a channel."""
     d = Derivation.under(Eq(S, tau), Eq(V, tau))
-    d = d.define(Eq(rho, lam * tau), "the load", provided=rho < 1)
+    d = d.define(Eq(rho, lam * E(S)), "the load", provided=rho < 1)
+    d = d.equals(lam * tau, "the mean number of arrivals in a slot")
     d = d.use(vacation_wait(), "wait", "a service fills one slot, and an unused slot is a vacation")
     d = d.equals(rho * tau / (2 * (1 - rho)) + tau / 2, "the M/D/1 wait, and half a slot", label="half-slot")
     d = d.equals(tau / (2 * (1 - rho)), "add", label="wait")
