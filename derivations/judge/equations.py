@@ -90,10 +90,7 @@ class System:
             if strays & set(fact.variables) and fact.statement.has(sp.Sum, sp.Integral):
                 continue  # costly, and at an index that the claim never mentions
             statement = substitute(fact.statement, binding)
-            small = {o.args[0] for o in statement.atoms(LittleO)} - {
-                o.args[0] for o in _under_limits(statement)
-            }
-            if all(scope.work.small in argument.free_symbols for argument in small):
+            if all(scope.work.small in term.args[0].free_symbols for term in _small_terms(statement)):
                 if scope.holds(substitute(fact.guard, binding)):
                     yield statement
 
@@ -244,5 +241,7 @@ class System:
         ]
 
 
-def _under_limits(statement: Basic) -> set[Expr]:
-    return {o for limit in statement.atoms(sp.Limit) for o in limit.atoms(LittleO)}
+def _small_terms(statement: Basic) -> set[Expr]:
+    """Each o(h) that stands under no limit."""
+    found = {node for node in subterms(statement) if isinstance(node, LittleO)}
+    return found and found - {o for limit in statement.atoms(sp.Limit) for o in limit.atoms(LittleO)}

@@ -7,7 +7,7 @@ for each atom's exponent: multiplying monomials is adding them.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
@@ -33,13 +33,16 @@ def monomial(atom: int, exponent: int = 1) -> int:
     return exponent << (_BITS * atom)
 
 
-def exponents(term: int) -> Iterator[tuple[int, int]]:
+@lru_cache(maxsize=4096)
+def exponents(term: int) -> tuple[tuple[int, int], ...]:
     """The atoms of a monomial, each with its exponent."""
+    found = []
     while term:
         atom = (term.bit_length() - 1) // _BITS
         exponent = term >> (_BITS * atom)
-        yield atom, exponent
+        found.append((atom, exponent))
         term -= exponent << (_BITS * atom)
+    return tuple(found)
 
 
 def magnitude(number: Number) -> Number:
@@ -99,7 +102,7 @@ class Poly:
             union = 0
             for term in self.terms:
                 union |= term
-            self._atoms = tuple(atom for atom, _ in exponents(union))
+            self._atoms = tuple([atom for atom, _ in exponents(union)])
         return self._atoms
 
     def __add__(self, other: Poly) -> Poly:
@@ -174,7 +177,7 @@ class Poly:
     def over(self, divisor: Poly) -> Poly | None:
         """The exact quotient, if there is one."""
         lead = max(divisor.terms)
-        needed = list(exponents(lead))
+        needed = exponents(lead)
         rest, found = self, {}
         while rest:
             tick()
@@ -266,6 +269,8 @@ class Ratio:
 
     @property
     def atoms(self) -> list[int]:
+        if not self.bottom:
+            return list(self.top.atoms)
         return sorted({atom for poly in (self.top, *self.bottom) for atom in poly.atoms}, reverse=True)
 
     def __add__(self, other: Ratio | Number) -> Ratio:

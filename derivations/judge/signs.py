@@ -264,9 +264,9 @@ class Signs:
 
     def _numerically(self, poly: Poly) -> int | None:
         """The sign of an elementary constant, from as many digits as it takes to see it."""
-        expressions = [self.atoms.expressions[atom] for atom in poly.atoms]
-        if not expressions or any(self.atoms.symbols[a] for a in poly.atoms):
+        if not poly.atoms or any(map(self.atoms.symbols.__getitem__, poly.atoms)):
             return None
+        expressions = [self.atoms.expressions[atom] for atom in poly.atoms]
         if any(expression.has(Call, *COMPOUND, sp.Limit, Indicator) for expression in expressions):
             return None
         try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 _LONGEST = 5000
 _INFINITE = (type(sp.oo), type(-sp.oo))
 _ZERO, _ONE = Fraction(0), Fraction(1)
+_fraction = lru_cache(maxsize=512)(Fraction)
 
 
 class Exhausted(Exception):
@@ -61,7 +62,7 @@ class Place:
         if node.is_Symbol:
             return self.bound[node] if node in self.bound else self.point.named(self, node, ())
         if node.is_Rational:
-            return Fraction(node.p, node.q)
+            return _fraction(node.p, node.q)
         if node.is_Add:
             return reduce(add, map(self.value, node.args))
         if node.is_Mul:

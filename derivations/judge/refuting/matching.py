@@ -11,7 +11,7 @@ from derivations.judge.refuting.evaluation import Place
 from derivations.judge.refuting.numbers import Value, subtract
 from derivations.judge.refuting.problem import Problem
 from derivations.judge.rules import Fact, head
-from derivations.judge.terms import Moment
+from derivations.judge.terms import Moment, names
 
 
 def bound_to(
@@ -22,7 +22,11 @@ def bound_to(
     if len(patterns) != len(values):
         return None
     for pattern, value in zip(patterns, values, strict=True):
-        unknown = pattern.free_symbols & waiting
+        if pattern in waiting:
+            waiting.remove(pattern)
+            place = place.having(pattern, value)
+            continue
+        unknown = waiting & names(pattern)
         if len(unknown) == 1:
             waiting.remove(variable := unknown.pop())
             at_zero, at_one = (place.having(variable, Fraction(x)).value(pattern) for x in (0, 1))
@@ -31,7 +35,7 @@ def bound_to(
             )
         if unknown or subtract(place.value(pattern), value):
             return None
-    return None if waiting & (fact.statement.free_symbols | fact.guard.free_symbols) else place
+    return None if waiting & (names(fact.statement) | names(fact.guard)) else place
 
 
 def constants_paired(problem: Problem, pattern: Basic, term: Basic) -> list[tuple[Expr, Expr]] | None:

@@ -193,7 +193,7 @@ class Point:
         for rule in rules:
             if (rule, key) in self._active:
                 continue
-            if (rule.statement.lhs.free_symbols - set(rule.variables)) & place.bound.keys():
+            if place.bound and (names(rule.statement.lhs) - set(rule.variables)) & place.bound.keys():
                 raise Undefined("an equation at one point says nothing of the points nearby")
             self._active.append((rule, key))
             before, self.touched = self.touched, {}
