@@ -91,12 +91,21 @@ class Proof:
     plans: deque[_Plan] = field(default_factory=deque)
     lines: dict[str, _Line | None] = field(default_factory=dict)
     last: _Line | None = None
+    missed: Place | None = None
+    """The first declaration that was not read."""
     consistent: set[Context] = field(default_factory=set)
 
     # Declarations
 
     def declare(self, declaration: Declaration) -> None:
         """Take in a declaration. Raises ``Unreadable``."""
+        try:
+            self._declare(declaration)
+        except Unreadable:
+            self.missed = self.missed or declaration.source.places[0]
+            raise
+
+    def _declare(self, declaration: Declaration) -> None:
         keyword, source = (
             declaration.keyword,
             self.notation.joined(replace(declaration.source, syntax="latex")),
@@ -205,6 +214,9 @@ class Proof:
         step = CheckedStep(row.place, row.text, Status.UNDECIDED, claim=self.notation.as_read(row.statement))
         self._require_consistent(plan)
         step = guarded(3 * self.seconds, partial(self._weighed, step, line, plan, last), step)
+        if self.missed and step.status is Status.WRONG and step.counterexample:
+            message = f"It may rest on the declaration on line {self.missed.line}, which was not read."
+            step = replace(step, status=Status.UNDECIDED, message=message, counterexample=None)
         self.last = self.lines[plan.label] = replace(line, status=step.status)
         return step
 

@@ -4,6 +4,7 @@ import pytest
 
 from derivations import check, derive
 from derivations.cli import main
+from derivations.proof import Derivation, E, Eq, finite, function, independent, variable, whole
 from derivations.render import derivation as render
 from derivations.render.notations import load, shipped
 
@@ -100,3 +101,16 @@ def test_induction():
 )
 def test_a_bogus_proof_does_not_pass(lines):
     assert not proof(*lines)
+
+
+def test_independence_for_every_index_is_read_back_and_no_step_is_blamed_for_an_unread_hypothesis():
+    i = variable("i", whole)
+    S, D, V = (function(f"{letter}_#", i, is_random=True)(i) for letter in "SDV")
+    d = Derivation.under(independent((S, V), D), finite(E(S)), finite(E(D)), finite(E(S * D)))
+    export = render.latex(d.claim(Eq(E(S * D), E(S) * E(D)), "they are independent"))
+    assert statuses(check(export)) == ["proved", "proved"]
+    assert statuses(check(export.replace("(S_i, V_i), D_i", "(S_i, D_i), V_i")))[0] != "proved"
+    assert statuses(check(export.replace("are independent}", "are unrelated}")))[:2] == [
+        "unread",
+        "undecided",
+    ]

@@ -32,7 +32,10 @@ def read_facts(source: Source, names: Names) -> tuple[Basic, list[Basic]]:
 def read_variables(source: Source, names: Names) -> list[Basic]:
     """The names of a ``random:`` or ``independent:`` line; several in brackets make one tuple."""
     reader = Reader(_without_dollars(source), names)
+    return variables_in(reader, reader.tokens())
 
+
+def variables_in(reader: Reader, listed: Tokens) -> list[Basic]:
     def separates(token: Token) -> bool:
         return token.kind in (",", ";") or token.text == "and"
 
@@ -44,5 +47,5 @@ def read_variables(source: Source, names: Names) -> list[Basic]:
             raise Unreadable("List the names of random variables, with commas between them.", tokens[0].start)
         return tree
 
-    parts = split(trimmed(reader.tokens()), separates)
+    parts = split(trimmed(listed), separates)
     return [variable(part) for part in parts if [token.kind for token in part] != ["dots"]]

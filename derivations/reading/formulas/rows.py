@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy import Basic
 
-from derivations.judge.terms import ForAll
+from derivations.judge.terms import ForAll, Independent
 from derivations.reading.document import Place, Source
 from derivations.reading.formulas import trees
 from derivations.reading.formulas.conditions import trimmed
+from derivations.reading.formulas.declarations import variables_in
 from derivations.reading.formulas.expressions import Parser
 from derivations.reading.formulas.names import Names
 from derivations.reading.formulas.statements import Reader
@@ -90,6 +91,8 @@ def _statement(reader: Reader, tokens: Tokens, variables: Collection[Basic]) -> 
             if not all(variable.is_Symbol for variable in bound):
                 raise Unreadable("Only letters can follow 'for all'.", token.start)
             return ForAll(bound, guard, _statement(reader, tokens[:at], variables))
+    if len(tokens) > 3 and tokens[-1].kind == "text" and tokens[-1].text == "are independent":
+        return Independent(*variables_in(reader, tokens[:-1]))
     if len(sides := split(tokens, "connective")) == 2:
         sign = next(token.text for token in tokens if token.kind == "connective")
         return trees.connected(sign, *(_statement(reader, side, variables) for side in sides))
