@@ -10,6 +10,7 @@ import pytest
 import sympy as sp
 
 from derivations import check, derive
+from derivations.judge.terms import Call
 from derivations.proof import Derivation, Eq, parameter, positive
 from derivations.reading.formulas import read_formula
 from derivations.render import derivation as render
@@ -96,6 +97,11 @@ def test_a_term_wider_than_the_line_is_broken_and_keeps_its_meaning(source, faul
     report = check(rf"\[ {broken} \]")
     assert [step.claim.rhs.doit().expand() for step in report.steps] == [tree.rhs.doit().expand()]
     assert faults(notes(rf"\[ {broken} \]" + "\n", "12pt")) == []
+
+
+def test_a_capital_index_is_not_read_back_as_a_label():
+    member = Call("H_#", sp.Symbol("J"))
+    assert read_formula(latex(member)) == member != read_formula("H_J")
 
 
 def test_a_wide_step_under_a_long_guard_is_proved_again(faults):

@@ -171,6 +171,13 @@ class Outline:
     def statutes(self) -> list[Statute]:
         return [self._statute(law) for law in self.derivation.laws]
 
+    def new_statutes(self, quoted: set[Statute]) -> tuple[list[Statute], str]:
+        """The laws that are not yet ``quoted``, which they then join; and the names of the others."""
+        laws = self.statutes()
+        new, names = [law for law in laws if law not in quoted], [law.name for law in laws if law in quoted]
+        quoted.update(new)
+        return new, "; ".join(names) + "." * bool(names)
+
     def _statute(self, law: Law) -> Statute:
         needs = "; ".join([*self.inline([law.where, *law.hypotheses]), *map(self.said, law.needs)])
         return Statute(

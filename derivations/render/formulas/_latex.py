@@ -9,6 +9,7 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.judge import terms
+from derivations.reading.formulas.names import _FUNCTIONS
 from derivations.render.formulas._names import GREEK, PIECE, Name
 from derivations.render.formulas._statements import Printer
 from derivations.render.formulas._terms import Binds, Printed
@@ -74,6 +75,8 @@ class LatexPrinter(Printer):
         places = iter(indices)
         base = self._letters(name.base, places)
         below, above = self._letters(name.below, places), self._letters(name.above, places)
+        if name.below == "#" and name.base in _FUNCTIONS and re.fullmatch("[A-Z]", below):
+            below += "{}"  # It prints the same, but is read as an index, and not as the label of F_X.
         source = rf"\{name.accent}{{{base}}}" if name.accent else base
         source += f"_{_script(below)}" if below else ""
         if not above:
