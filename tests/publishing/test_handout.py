@@ -88,7 +88,7 @@ def test_every_derivation_and_exercise_is_set_on_the_smallest_paper():
 
 def test_every_step_can_be_gapped():
     for derivation in (topic._rehearsed for topic in catalogue()):
-        steps = _parts.derivation(derivation, None, 46, 1)["steps"]
+        steps = _parts.derivation(derivation, None, 46, 1, set())["steps"]
         assert [step["hidden"] is not None for step in steps] == [
             s.status == "proved" for s in derivation.steps
         ]
@@ -100,6 +100,14 @@ def test_steps_come_in_order_with_their_formulas():
     places = [text.lower().index(squeezed(prose.text(step.reason)).lower()) for step in derivation.steps]
     assert places == sorted(places)
     assert "=1−ρn+1" in text and "ifρ≠1" in text
+
+
+def test_a_law_is_quoted_once_and_then_named():
+    first, second = derive("exponential-service"), derive("uniform-service")
+    law = next(law for law in first.laws if law in second.laws)
+    text = text_of(handout([first, second])).lower()
+    assert text.count(squeezed(prose.text(law.words)).lower()) == 1
+    assert squeezed(law.name).lower() in text.partition("earlierlaws")[2]
 
 
 def test_a_gapped_handout_hides_each_answer_and_leaves_room():

@@ -14,7 +14,7 @@ from derivations.judge import terms
 from derivations.publishing.handout._mathematics import Node, display
 from derivations.publishing.handout._prose import displayed, markdown, paragraph, sentence
 from derivations.render import formulas
-from derivations.render.derivation._outline import MARKS, Outline, Row
+from derivations.render.derivation._outline import MARKS, Outline, Row, Statute
 from derivations.render.notations import Notation
 
 if TYPE_CHECKING:
@@ -23,22 +23,30 @@ if TYPE_CHECKING:
 _BLANK = sp.Symbol('"blank"')
 
 
-def derivation(shown: Derivation, notation: Notation | None, width: float, gaps: int) -> Node:
+def derivation(
+    shown: Derivation, notation: Notation | None, width: float, gaps: int, quoted: set[Statute]
+) -> Node:
     """For a page ``width`` ems wide. Of each ``gaps`` proved steps, the last is left to be filled in."""
     outline = Outline.of(shown, notation)
     rows = list(outline.rows())
     proved = [row.number for row in rows if row.status == "proved"]
     blank = set(proved[gaps - 1 :: gaps] or proved[-1:]) if gaps else set()
-    assumed = sentence(f"Assume {'; '.join(outline.hypotheses)}.")
+    spaced = (run for it in outline.hypotheses for run in (";\u2002 ", *_close(it)))
+    assumed = ["Assume ", *list(spaced)[1:], "."]
     return {
         "title": sentence(outline.title),
         "assumed": [paragraph(assumed, leads=True)] if outline.hypotheses else [],
         "steps": [_step(row, outline.notation, width - 5, row.number in blank) for row in rows],
         "entries": [
             {"label": label, "of": blocks}
-            for label, blocks in _entries(outline, width - 10, len(rows) in blank)
+            for label, blocks in _entries(outline, width - 10, len(rows) in blank, quoted)
         ],
     }
+
+
+def _close(words: str) -> list[Node]:
+    """In a list, the wide gap before "for all" would look like the end of an item."""
+    return sentence(words.replace(r"\quad \text{for all", r"\ \text{for all"))
 
 
 def _step(row: Row, notation: Notation, width: float, blank: bool) -> Node:
@@ -49,7 +57,7 @@ def _step(row: Row, notation: Notation, width: float, blank: bool) -> Node:
             notation, width, tight=True, instead=_opening(row.step.statement)
         )
         formula = display(opening.replace(formulas.latex(_BLANK), r"\hspace{8em}" * (r"for all" in opening)))
-        note += "" if row.guard is None else f" For ${formulas.latex(row.guard, notation)}$."
+        note += "" if row.guard is None else f" Where ${formulas.latex(row.guard, notation)}$."
     return {
         "number": row.number,
         "status": row.status,
@@ -74,7 +82,9 @@ def _opening(statement: Basic) -> Basic:
     return _BLANK
 
 
-def _entries(outline: Outline, width: float, blank: bool) -> Iterator[tuple[str, list[Node]]]:
+def _entries(
+    outline: Outline, width: float, blank: bool, quoted: set[Statute]
+) -> Iterator[tuple[str, list[Node]]]:
     def stated(statement: Basic) -> Node:
         return displayed(formulas.latex(statement, outline.notation, width=width, tight=True))
 
@@ -82,9 +92,12 @@ def _entries(outline: Outline, width: float, blank: bool) -> Iterator[tuple[str,
     yield "Result", [paragraph([f"Step ({last})."]) if blank else stated(outline.derivation.result)]
     if outline.result_guard:
         yield "Where", [paragraph(sentence(outline.result_guard))]
-    for law in outline.statutes():
-        words = [{"is": "strong", "of": sentence(f"{law.name}.")}, " ", *sentence(f"{law.words} {law.terms}")]
+    laws, earlier = outline.new_statutes(quoted)
+    for law in laws:
+        words = [{"is": "strong", "of": sentence(f"{law.name}.")}, " ", *_close(f"{law.words} {law.terms}")]
         yield "Law", [paragraph(words), stated(law.statement)]
+    if earlier:
+        yield "Earlier laws", [paragraph(sentence(earlier))]
     if outline.uses:
         yield "Results used", [paragraph(sentence("; ".join(outline.uses.values()) + "."))]
     yield "Checked", [paragraph([outline.tally])]

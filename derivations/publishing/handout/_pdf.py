@@ -17,6 +17,7 @@ from derivations.render import prose
 if TYPE_CHECKING:
     from derivations.exercises import Exercise
     from derivations.proof import Derivation
+    from derivations.render.derivation._outline import Statute
     from derivations.render.notations import Notation
 
 
@@ -60,9 +61,10 @@ def handout(
     if paper not in _PAPERS:
         raise UserError(f"the paper is one of {', '.join(_PAPERS)}, not {paper!r}")
     page, worked, set_ = _PAPERS[paper], [], []
+    quoted: set[Statute] = set()
     for derivation in derivations:
         with _blaming(f"the derivation {derivation.name}"):
-            worked.append(_parts.derivation(derivation, notation, page.ems, gaps))
+            worked.append(_parts.derivation(derivation, notation, page.ems, gaps, quoted))
     for number, exercise in enumerate(exercises, 1):
         with _blaming(f"the exercise {exercise.id}"):
             set_.append(_parts.exercise(exercise, number, hints=hints, solutions=solutions, room=gaps > 0))

@@ -22,6 +22,11 @@
   if sign in ("|", "‖", "/") { math.class("normal", symbol(sign)) } else [#symbol(sign)]
 }
 
+#let has-accent(node) = {
+  if type(node) == array { node.any(has-accent) }
+  else { type(node) == dictionary and (node.is == "accent" or has-accent(node.at("of", default: none))) }
+}
+
 #let formula(node) = {
   if node == none { return none }
   if type(node) == str { return character(node) }
@@ -37,7 +42,9 @@
   } else if kind == "space" {
     h(node.ems * 1em)
   } else if kind == "fraction" {
-    math.frac(formula(node.above), formula(node.below))
+    // Without headroom, a bar over the divisor is lost in the bar of the fraction.
+    let headroom = if has-accent(node.below) { box(height: 1.05em) }
+    math.frac(formula(node.above), formula(node.below) + headroom)
   } else if kind == "binomial" {
     math.binom(formula(node.above), formula(node.below))
   } else if kind == "words" {
@@ -62,7 +69,8 @@
     let mark = $&$.body
     let cell((at, nodes)) = {
       let side = node.columns.at(calc.min(at, node.columns.len() - 1))
-      if side == "l" { mark + formula(nodes) } else if side == "r" { formula(nodes) + mark } else { formula(nodes) }
+      let body = if node.left == none { formula(nodes) } else { math.inline(formula(nodes)) }
+      if side == "l" { mark + body } else if side == "r" { body + mark } else { body }
     }
     math.mat(
       delim: (node.left, node.right), row-gap: 0.4em, column-gap: 1em,
@@ -140,11 +148,14 @@
 // A formula in a sentence. A short one is not broken, and one that is wider than a line gets lines of its own.
 #let inline(nodes, room) = {
   let body = equation(formula(nodes))
-  let (width, height) = measure(body)
+  let bounded = text.with(top-edge: "bounds", bottom-edge: "bounds")
+  let (width, height) = measure(bounded(body))
   let is-large = nodes.len() == 1 and type(nodes.first()) == dictionary and nodes.first().at("name", default: "") == "display"
   if width > room or height > 0.3 * page.height {
     block(stack(spacing: 0.5em, ..lines(((if is-large { nodes.first().of } else { nodes },),), room)))
-  } else if is-large {
-    text(top-edge: "bounds", bottom-edge: "bounds", body)
-  } else if width < room / 3 { box(body) } else { body }
+  } else {
+    // Lines move apart for a tall formula, which would otherwise touch its neighbours.
+    let spaced = if height > 1.25 * text.size { bounded(body) } else { body }
+    if width < room * 0.6 { box(spaced) } else { spaced }
+  }
 }

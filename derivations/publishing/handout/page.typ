@@ -1,6 +1,6 @@
 // The pages of a handout. All that it says comes from handout.json, as data.
 
-#import "mathematics.typ": fitted, inline, lines
+#import "mathematics.typ": fitted, formula as set-formula, inline, lines
 
 #let handout = json("handout.json")
 #let size = handout.size * 1pt
@@ -75,7 +75,8 @@
   let (gutter, aside, indent) = (2.5 * size, 0.36 * measure-width, size * int(item.supposed))
   let room = measure-width - gutter - indent - size
   let formula = stack(spacing: 0.6em, ..lines(item.formula, room))
-  let beside = item.hidden == none and measure(formula).width <= room - aside - size
+  let is-narrow(run) = type(run) == str or measure(text(0.86em, math.equation(set-formula(run.of)))).width <= aside
+  let beside = item.hidden == none and measure(formula).width <= room - aside - size and item.note.all(is-narrow)
   let note = text(0.86em, {
     set par(leading: 0.5em)
     let room = if beside { aside } else { room }
@@ -133,7 +134,7 @@
 }
 
 #if handout.title != () {
-  block(below: 1em, text(1.75em, strong(sentence(handout.title))))
+  block(below: 1.5em, text(1.75em, strong(sentence(handout.title))))
 }
 #if handout.author != "" { block(breakable(handout.author)) }
 #if handout.derivations.len() > 5 {
