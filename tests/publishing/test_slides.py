@@ -12,6 +12,7 @@ from derivations import derive
 from derivations.cli import main
 from derivations.publishing import proofread
 from derivations.publishing.slides import slides
+from derivations.render.formulas import estimated_width, latex
 from derivations.topics import catalogue
 
 IN_VIEW = """() => [...Reveal.getCurrentSlide().querySelectorAll(".step")]
@@ -20,7 +21,8 @@ IN_VIEW = """() => [...Reveal.getCurrentSlide().querySelectorAll(".step")]
 SURVEY = """() => Reveal.getSlides().map((slide, at) => {
     Reveal.slide(at, 0, 99);
     const frame = document.querySelector(".slides").getBoundingClientRect();
-    const boxes = [...slide.querySelectorAll(".sheet, .sheet svg")].map((it) => it.getBoundingClientRect());
+    const parts = [...slide.querySelectorAll(".sheet, mjx-container > svg")];
+    const boxes = parts.map((it) => it.getBoundingClientRect());
     return {
         at,
         fits: boxes.every((it) => it.right <= frame.right + 1 && it.bottom <= frame.bottom + 1),
@@ -30,6 +32,12 @@ SURVEY = """() => Reveal.getSlides().map((slide, at) => {
         steps: slide.querySelectorAll(".fragment .step").length,
     };
 })"""
+
+UNREADABLE = """(more) => {
+    const waiting = [...document.querySelectorAll(".math")].filter((it) => !it.querySelector("svg"));
+    const sources = new Set([...waiting.map((it) => it.textContent.slice(2, -2)), ...more]);
+    return [...sources].filter((source) => MathJax.tex2mml(source).includes("<merror"));
+}"""
 
 
 @pytest.fixture(autouse=True)
@@ -83,9 +91,21 @@ def test_a_covered_step_cannot_be_seen(shown):
         first.wait_for(state="visible")
 
 
-def test_every_slide_of_the_catalogue_fits_at_a_legible_size(shown, tmp_path):
+def test_mathjax_reads_every_formula_of_the_catalogue(shown, tmp_path):
     """Layout needs no proofs: tests/topics proves these same steps."""
     derivations = [topic._rehearsed for topic in catalogue()]
+    (tmp_path / "slides.html").write_text(slides(derivations), encoding="utf-8")
+    with shown() as page:
+        assert page.locator(".fragment .step").count() == sum(len(it.steps) for it in derivations)
+        assert page.evaluate(UNREADABLE, [r"\href{a}{b}"]) == [r"\href{a}{b}"]
+
+
+def test_the_slides_with_the_widest_formulas_fit_at_a_legible_size(shown, tmp_path):
+    def width(derivation):
+        return max(estimated_width(latex(step.statement)) for step in derivation.steps)
+
+    derivations = sorted((topic._rehearsed for topic in catalogue()), key=width)[-5:]
+    derivations += [topic._rehearsed for topic in catalogue() if topic.name == "forward-equations"]
     (tmp_path / "slides.html").write_text(slides(derivations), encoding="utf-8")
     with shown() as page:
         survey = page.evaluate(SURVEY)

@@ -14,6 +14,7 @@ from derivations.render import prose
 
 if TYPE_CHECKING:
     from derivations.proof import Derivation
+    from derivations.render.derivation._outline import Statute
     from derivations.render.notations import Notation
 
 _HERE = Path(__file__).parent
@@ -31,7 +32,8 @@ def slides(
     if not derivations:
         raise UserError("a deck needs at least one derivation")
     deck = [cover(title, author)] if title else []
-    deck += [slide for derivation in derivations for slide in slides_of(derivation, notation)]
+    quoted: set[Statute] = set()
+    deck += [slide for derivation in derivations for slide in slides_of(derivation, notation, quoted)]
     notebook = nbformat.v4.new_notebook(cells=[cell for slide in deck for cell in _cells(slide)])
     exporter = SlidesExporter(template_file="deck.html.j2", extra_template_paths=[str(_HERE)])  # type: ignore[no-untyped-call]
     page, _ = exporter.from_notebook_node(

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from sympy import Basic
 
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import MARKS, Outline, Row
+from derivations.render.derivation._outline import MARKS, Outline, Row, Statute
 from derivations.render.notations import Notation
 
 if TYPE_CHECKING:
     from derivations.proof import Derivation
 
-_WIDTH, _HEIGHT = 34, 20.5
+_WIDTH, _HEIGHT = 32, 20.5
 """The room for a formula, and the room under a slide's heading."""
 _LETTERS = 105
 """Of small print, on a line."""
@@ -40,7 +40,7 @@ def cover(title: str, author: str) -> Slide:
     return Slide(_div("cover", f"<h1>{prose.html(title)}</h1>{byline}"), [])
 
 
-def slides_of(derivation: Derivation, notation: Notation | None) -> Iterator[Slide]:
+def slides_of(derivation: Derivation, notation: Notation | None, quoted: set[Statute]) -> Iterator[Slide]:
     """The title and the hypotheses, then the steps, then the result and what it rests on."""
     outline = Outline.of(derivation, notation)
     title = prose.html(outline.title)
@@ -56,7 +56,7 @@ def slides_of(derivation: Derivation, notation: Notation | None) -> Iterator[Sli
         yield slide
         start += len(slide.fragments)
     slide, used = Slide(heading, []), 0.0
-    for part in _foundations(outline):
+    for part in _foundations(outline, quoted):
         if used and used + part.height > _HEIGHT:
             yield slide
             slide, used = Slide(heading, []), 0.0
@@ -109,7 +109,7 @@ def _step(row: Row, notation: Notation, *, recalled: bool = False) -> _Part:
     return _Part(lead + body, formula.height + words + 1.3 * _height(row.lead_in) + 0.6)
 
 
-def _foundations(outline: Outline) -> Iterator[_Part]:
+def _foundations(outline: Outline, quoted: set[Statute]) -> Iterator[_Part]:
     def entry(kind: str, label: str, words: str, statement: Basic | None = None) -> _Part:
         note, height = _div("note", f"<b>{prose.html(label)}</b> {prose.html(words)}"), _height(label + words)
         if statement is None:
@@ -119,8 +119,11 @@ def _foundations(outline: Outline) -> Iterator[_Part]:
 
     where = outline.result_guard and f"Where {outline.result_guard}:"
     yield entry("entry result", "Result.", where, outline.derivation.result)
-    for law in outline.statutes():
+    laws, earlier = outline.new_statutes(quoted)
+    for law in laws:
         yield entry("entry", f"Law: {law.name}.", f"{law.words} {law.terms}", law.statement)
+    if earlier:
+        yield entry("entry", "Earlier laws.", earlier)
     if outline.uses:
         yield entry("entry", "Results used.", "; ".join(outline.uses.values()) + ".")
     yield entry("entry", "Checked.", outline.tally)
