@@ -366,7 +366,7 @@ def jackson_independence() -> Derivation:
     d = d.use(jackson_balance(), "balance", "the weights balance at every state", label="balance")
     d = d.cite(
         networks.GLOBAL_BALANCE,
-        "the network is open, and every station can be reached",
+        "the network is open, every station can be reached, and we take its speeds to be bounded",
         {networks.total: total(J), networks.scored: scored(J)},
         by="normalised",
     )
