@@ -167,10 +167,6 @@ def _second(model: Model, what: str, kind: str) -> _Found | None:
     label = kind if what == usual else f"{what}-{kind}"
     if (discipline, label) == ("LIFO", "variance"):
         topic, label = _topic("random_order", "order_variances"), "last-variance"
-    if discipline == "LIFO-PR" and label not in topic.results():
-        from derivations.models._preempted import preempted_wait
-
-        topic = preempted_wait
     words = f"{kind.replace('-', ' ')} of the {what}"
     return _labelled(model, topic, label, words) if label in topic.results() else None
 

@@ -165,13 +165,15 @@ def _two_moments(d: Derivation) -> Derivation:
 
 
 @derivation(
-    "lcfs-preemptive", "Last come, first served, with preemption", headlines=["state", "sojourn", "variance"]
+    "lcfs-preemptive",
+    "Last come, first served, with preemption",
+    headlines=["state", "sojourn", "variance", "wait-variance"],
 )
 def lcfs_preemptive() -> Derivation:
     """The number present is geometric whatever the service times, and a sojourn is a busy period."""
     d = Derivation.under(finite(E(S)))
     d = d.define(Eq(rho, lam * E(S)), "the load", provided=rho < 1)
-    for part in (_stack, _sojourn):
+    for part in (_stack, _sojourn, _interruptions):
         d = part(d)
     return d
 
@@ -227,4 +229,55 @@ def _sojourn(d: Derivation) -> Derivation:
         "subtract the square of the mean",
         by="busy",
         label="variance",
+    )
+
+
+def _interruptions(d: Derivation) -> Derivation:
+    """The wait grows with the customer's own service, so its variance is not that of the sojourn less S's."""
+    wait, known = random("D_P", nonnegative), ["busy", "busy-square", "arrivals", "arrivals-square"]
+    mean, square = rho * E(S) / (1 - rho), rho * (1 + rho - rho**2) * E(S**2) / (1 - rho) ** 3
+    d = d.use(busy_period_moments(), "second-moment", "a busy period again", label="busy-square")
+    d = d.use(
+        pollaczek_khinchine(), "given-service", "$A$ customers arrive during our service", label="arrivals"
+    )
+    d = d.use(pollaczek_khinchine(), "square-given-service", "they are Poisson", label="arrivals-square")
+    d = d.define(Eq(wait, _total), "each interrupts it for a busy period, and that is all the waiting")
+    d = d.cite(
+        disciplines.SQUARE_OF_COPIES,
+        "those are independent of one another, and of our service",
+        {laws.Y: B, laws.part: stretch, T: S},
+        by="busy-square",
+        label="given-count",
+    )
+    d = d.claim(Eq(E(_total**2, given=S), E(E(_total**2, given=(S, A)), given=S)), "the tower rule")
+    d = d.equals(
+        E(d.right("given-count"), given=S), "put in the moment given $A$", by=["given-count", *known]
+    )
+    d = d.equals(
+        lam * S * E(B**2) + (lam * S * E(B)) ** 2,
+        "average over the Poisson count",
+        by=known,
+        label="given-service",
+    )
+    d = d.claim(Eq(E(wait**2), E(E(_total**2, given=S))), "and then over the service")
+    d = d.equals(
+        lam * E(S) * E(B**2) + lam**2 * E(S**2) * E(B) ** 2, "term by term", by=["given-service", *known]
+    )
+    d = d.equals(square, "put in the busy period's moments", by=known, label="wait-second-moment")
+    d = d.cite(
+        disciplines.MEAN_OF_COPIES,
+        "likewise for the mean",
+        {laws.Y: B, laws.part: stretch, T: S},
+        label="mean-count",
+    )
+    d = d.claim(Eq(E(_total, given=S), E(E(_total, given=(S, A)), given=S)), "the tower rule")
+    d = d.equals(E(d.right("mean-count"), given=S), "put in the mean given $A$", by=["mean-count", *known])
+    d = d.equals(lam * S * E(B), "average over the Poisson count", by=known, label="mean-given-service")
+    d = d.claim(Eq(E(wait), E(E(_total, given=S))), "and then over the service")
+    d = d.equals(mean, "this is $W_q$ again", by=["mean-given-service", *known], label="wait-mean")
+    return d.claim(
+        Eq(Var(wait), square - mean**2),
+        "subtract the square of the mean",
+        by=["wait-second-moment", "wait-mean"],
+        label="wait-variance",
     )

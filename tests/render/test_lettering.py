@@ -35,6 +35,8 @@ def test_a_page_is_relettered(before, after):
     [
         (r"Let $\rho = \lambda/\mu < 1$.", r"$\rho$"),
         (r"Let $\rho = 0.8$.", r"$\rho$"),
+        (r"Let $\rho = \lambda\tau$.", r"$\rho$"),
+        (r"Let $\rho = \lambda/(c\mu)$.", r"$\tilde{\rho}$"),
         (r"Let $\rho = \lambda/(3\mu)$.", r"$\tilde{\rho}$"),
         (r"An M/M/2 queue has load $\rho$.", r"$\tilde{\rho}$"),
     ],
@@ -63,3 +65,8 @@ def test_a_transform_is_renamed_with_its_variable_in_formulas_as_in_prose():
         in_a_step = formulas.latex(Call(f"{letter}^*", s), notation)
         assert f"${in_a_step}$" == prose.written(f"${formulas.latex(Call(f'{letter}^*', s))}$", notation)
     assert formulas.text(Call("B^*", s), notation) == "B̃*(s)"
+
+
+def test_phases_are_not_taken_for_servers():
+    page = r"With $m$ branches, $C^2 \ge 1$."
+    assert prose.written(page, load("EN-ER").about_text(page)) == r"With $m$ branches, $C_B^2 \ge 1$."

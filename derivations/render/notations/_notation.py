@@ -70,8 +70,10 @@ class Notation:
         trees = list(statements)
         meanings = [(tree.lhs, tree.rhs.doit()) for tree in trees if _names_a_load(tree)]
         single = (lam / mu, lam * QUANTITIES["mean_service"])
-        loads = [value in single for name, value in meanings if name == _LOAD]
-        several = not all(loads) if loads else any(servers in tree.free_symbols for tree in trees)
+        loads = [_is_shared(value) for name, value in meanings if name == _LOAD]
+        # Beside C², an m counts the phases of a service time.
+        counted = any(tree.has(servers) for tree in trees) and not any(it.has(_VARIATION**2) for it in trees)
+        several = any(loads) if loads else counted
         several |= self.several_servers
         apart = several or not any(_LOAD in tree.free_symbols for tree in trees)
         offered = any(name == _OFFERED and value in single for name, value in meanings)
@@ -196,6 +198,13 @@ def _displaced(taken: set[tuple[str, int]], stem: str, arity: int) -> str:
 def own_name(letter: Basic) -> Basic:
     """A document's letter, kept apart from ours. :meth:`Notation.as_read` gives it back."""
     return Symbol(_OWN + letter.name)
+
+
+def _is_shared(load: Basic) -> bool:
+    """Whether a load is that on each of several servers: λ/μ or a, over a number or a letter."""
+    offered = (QUANTITIES["arrival_rate"] / QUANTITIES["service_rate"], _OFFERED)
+    shares = [whole / load for whole in offered] if load.is_Mul else []
+    return any(it.is_Symbol or (it.is_Integer and it > 1) for it in shares) or load.has(QUANTITIES["servers"])
 
 
 def _names_a_load(tree: Basic) -> bool:
