@@ -212,9 +212,8 @@ def sentence(words: str) -> str:
 def gathered(statements: Iterable[Basic]) -> list[Basic]:
     """The statements, with each symbol's domain and bounds as one, and all random variables as one."""
     groups: dict[object, list[Basic]] = {}
-    for statement in (
-        part for whole in statements for part in sp.And.make_args(whole) if part is not sp.true
-    ):
+    parts = (part for whole in statements for part in (whole.args if isinstance(whole, sp.And) else [whole]))
+    for statement in (part for part in parts if part is not sp.true):
         groups.setdefault(_subject(statement), []).append(statement)
     return [
         terms.Random(*dict.fromkeys(name for it in group for name in it.args))
