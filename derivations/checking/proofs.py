@@ -26,7 +26,7 @@ from derivations.judge.terms import (
     ForAll,
     Independent,
     IsInteger,
-    Probability,
+    Moment,
     Random,
     error_terms,
     name_of,
@@ -140,8 +140,8 @@ class Proof:
         statement = self.notation.meant(row.statement)
         # The A of P{... | A} is read as an event, but one that has a domain is a random variable.
         valued = {it.args[0] for fact in self.hypotheses for it in conjuncts(fact) if isinstance(it, sp.Rel)}
-        chances = (chance for chance in statement.atoms(Probability) if chance.condition in valued)
-        held = {chance: Probability(chance.args[0], sp.Tuple(chance.condition)) for chance in chances}
+        chances = (chance for chance in statement.atoms(Moment) if chance.condition in valued)
+        held = {chance: chance.func(*chance.args[:-1], sp.Tuple(chance.condition)) for chance in chances}
         return replace(row, statement=substitute(statement, held), guard=self.notation.meant(row.guard))
 
     def _fact(self, source: Source) -> Basic:

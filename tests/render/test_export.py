@@ -113,3 +113,9 @@ def test_a_wide_step_under_a_long_guard_is_proved_again(faults):
     assert r"\textless{}this\textgreater{} \textbar{}" in export
     assert [step.status for step in check(export, seconds=60).steps] == ["proved", "proved"]
     assert faults(notes(export, "12pt")) == []
+
+
+def test_a_transform_whose_letter_gets_an_accent_is_read_back():
+    export = render.latex(derive("pk-transform-times"), load("N-tau-W"))
+    assert r"\tilde{T}^*(\lambda" in export and r"\mid \tilde{T}" in export
+    assert check(export, seconds=60).exit_status == 0

@@ -55,7 +55,10 @@ def learn_functions(tokens: Tokens, names: Names) -> None:
     for at, token in enumerate(tokens):
         if token.items:
             learn_functions(token.items, names)
-        if token.kind != "letter" or (at and tokens[at - 1].kind in ("_", "^")):
+        name = token.text
+        if at and tokens[at - 1].kind == "accent" and _is_single(inner := unbraced([token])):
+            name = f"{tokens[at - 1].text} {inner[0].text}"
+        elif token.kind != "letter" or (at and tokens[at - 1].kind in ("_", "^")):
             continue
         rest, mark = list(tokens[at + 1 : at + 6]), ""
         while rest and (
@@ -66,8 +69,8 @@ def learn_functions(tokens: Tokens, names: Names) -> None:
         if not (rest and rest[0].is_group("(") and _is_single(rest[0].items)):
             continue
         argument = rest[0].items[0]
-        if argument.kind == "letter" and (token.text not in _FACTORS or argument.text in _ARGUMENTS):
-            names.functions.add(token.text + mark)
+        if argument.kind == "letter" and (name.split()[-1] not in _FACTORS or argument.text in _ARGUMENTS):
+            names.functions.add(name + mark)
 
 
 def _is_single(items: Tokens) -> bool:
