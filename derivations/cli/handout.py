@@ -175,5 +175,7 @@ def _chosen_sheet(options: argparse.Namespace) -> list[Exercise]:
     from derivations.exercises.grading import chosen
 
     exercises = chosen_exercises(options)
-    ids = chosen(exercises, options.sheet) if options.sheet else [it.id for it in exercises]
+    places = {name: at for at, name in enumerate(chosen_course(options).chapters)}
+    every = (it.id for it in sorted(exercises, key=lambda it: places.get(it.topic, len(places))))
+    ids = chosen(exercises, options.sheet) if options.sheet else every
     return [exercises.get(id, options.seed or "0") for id in ids]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -37,6 +38,12 @@ class Course:
     def exercises(self) -> Path | None:
         """The folder of its own exercises."""
         return self._own("exercises")
+
+    @property
+    def chapters(self) -> list[str]:
+        """The names in its table of contents, in order. Unlike the book, this needs no YAML library."""
+        path = next(it for home in (self.folder, STOCK) if (it := home / "book" / "_toc.yml").exists())
+        return re.findall(r"^[ -]*file: *['\"]?([\w-]+)", path.read_text("utf-8", "replace"), re.MULTILINE)
 
     def _own(self, name: str) -> Path | None:
         return self.folder / name if self.borrows and (self.folder / name).is_dir() else None

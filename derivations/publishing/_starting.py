@@ -9,10 +9,9 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from derivations.errors import UserError
-from derivations.publishing._course import SETTINGS, STOCK, VERSION
+from derivations.publishing._course import SETTINGS, STOCK, VERSION, Course
 
 _STARTER = Path(__file__).parent / "starter"
-_BANK = Path(__file__).parent.parent / "exercises" / "bank"
 _ENTRY = re.compile(r"^ +- file: (\S+)\n", re.MULTILINE)
 _EMPTY_PART = re.compile(r"^ +- caption: .*\n +chapters:\n(?! +- file:)", re.MULTILINE)
 
@@ -21,6 +20,7 @@ def copy(
     *, title: str, author: str, notation: str, solutions: bool, chapters: Sequence[str]
 ) -> dict[str, bytes]:
     """The files of a new course, by their places in its folder. With no ``chapters`` named, it has all."""
+    from derivations.exercises._catalogue import BANK
     from derivations.render.notations import load
 
     letters = load(notation)
@@ -35,7 +35,7 @@ def copy(
     for name in ("index", *_ENTRY.findall(contents)):
         for place in (f"book/{name}.md", f"notebooks/{name}.ipynb"):
             files |= {place: (STOCK / place).read_bytes()} if (STOCK / place).exists() else {}
-        if (exercises := _BANK / f"{name}.toml").exists():
+        if (exercises := BANK / f"{name}.toml").exists():
             files[f"exercises/{name}.toml"] = exercises.read_bytes()
     return files | {"book/_config.yml": (STOCK / "book" / "_config.yml").read_bytes()}
 
@@ -68,7 +68,7 @@ solutions = {str(solutions).lower()}
 def _contents(chapters: Sequence[str]) -> str:
     """The stock table of contents, with just these chapters and the generated pages."""
     contents = (STOCK / "book" / "_toc.yml").read_text(encoding="utf-8")
-    names = _ENTRY.findall(contents)
+    names = Course().chapters
     for name in (name for name in chapters if name not in names):
         nearest = get_close_matches(name, names, n=1)
         advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html as markup
 import re
+import unicodedata
 from collections.abc import Callable
 
 from derivations.render import lettering
@@ -67,8 +68,18 @@ def markdown(sentence: str) -> str:
 
 
 def latex(sentence: str) -> str:
-    """The sentence as LaTeX that needs no Unicode mathematics."""
-    return _converted(sentence, lambda run: escape(run).translate(str.maketrans(_IN_LATEX)), "${}$".format)
+    r"""The sentence as LaTeX that needs no Unicode mathematics, and no raised or lowered characters.
+
+    >>> print(latex("H₂/M/1"))
+    H\textsubscript{2}/M/1
+    """
+    spelt = _converted(sentence, lambda run: escape(run).translate(str.maketrans(_IN_LATEX)), "${}$".format)
+    return "".join(map(_shifted, spelt))
+
+
+def _shifted(sign: str) -> str:
+    shift = re.match(r"<(sub|super)>", unicodedata.decomposition(sign))
+    return rf"\text{shift[1]}script{{{latex(unicodedata.normalize('NFKC', sign))}}}" if shift else sign
 
 
 def text(sentence: str) -> str:

@@ -57,12 +57,12 @@ def _uncorrelated(one: Term, other: Term) -> Statement:
     return Eq(E(one * other), E(one) * E(other))
 
 
-def first(count: Term, body: Term) -> Term:
+def first(count: Term | int, body: Term) -> Term:
     """The sum over the first classes."""
     return Sum(body, (i, 1, count))
 
 
-def owed(count: Term) -> Term:
+def owed(count: Term | int) -> Term:
     """The mean waiting work of the first classes."""
     return first(count, load(i) * E(wait(i)))
 

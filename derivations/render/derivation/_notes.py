@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -33,24 +31,12 @@ class _Markup(NamedTuple):
 
 def latex(shown: Shown, notation: Notation | None = None) -> str:
     """A fragment for a document that loads amsmath. It changes nothing outside itself."""
-    markup = _Markup(_words, "% {}", r"\subsection*{{{}}}", r"\textbf{{{}}}", "\\[\n{}\n\\]", _latex_chain)
+    markup = _Markup(
+        prose.latex, "% {}", r"\subsection*{{{}}}", r"\textbf{{{}}}", "\\[\n{}\n\\]", _latex_chain
+    )
     body = "\n\n".join(_blocks(Outline.of(shown, notation), markup))
     fallback = _BLACKBOARD * (r"\mathbb" in body)
     return f"\\par\\begingroup\\raggedright\\allowdisplaybreaks\n{fallback}{body}\n\\par\\endgroup\n"
-
-
-def _words(sentence: str) -> str:
-    r"""A sentence for pdfLaTeX, which has no raised or lowered characters.
-
-    >>> print(_words("H₂/M/1"))
-    H\textsubscript{2}/M/1
-    """
-    return "".join(map(_shifted, prose.latex(sentence)))
-
-
-def _shifted(sign: str) -> str:
-    shift = re.match(r"<(sub|super)>", unicodedata.decomposition(sign))
-    return rf"\text{shift[1]}script{{{prose.latex(unicodedata.normalize('NFKC', sign))}}}" if shift else sign
 
 
 def markdown(shown: Shown, notation: Notation | None = None) -> str:
@@ -118,7 +104,7 @@ def _standing(row: Row) -> str:
 def _latex_chain(chain: Sequence[Row], notation: Notation | None) -> str:
     guards = [_guard(row, notation) for row in chain]
     links = formulas.latex_chain([row.step.statement for row in chain], notation, width=_WIDTH, after=guards)
-    notes = [rf"{_words(row.note)} \emph{{[{_words(_standing(row))}]}}" for row in chain]
+    notes = [rf"{prose.latex(row.note)} \emph{{[{prose.latex(_standing(row))}]}}" for row in chain]
     lines = [notes[0], r"\begin{align*}"]
     for row, note, link in zip(chain, notes, links, strict=True):
         if row is not chain[0]:
