@@ -82,7 +82,7 @@ def test_two_chapters_in_another_notation_without_solutions(tmp_path):
         r"\\mathrm\{E\}\[T\] = \\frac\{1\}\{\\mu - \\lambda\}.*?#(.*?)\">step (\d+)", pages["formulas"]
     )
     assert f"({link[2]})" in pages["mm1"].partition(f'id="{link[1]}"')[2].partition('class="cell ')[0]
-    assert re.search(r"<b>Steady state\.</b>.*?Also beneath.*?mm1\.html", pages["laws"])
+    assert re.search(r"<b>Steady state\.</b>.*?Inherited by.*?mm1\.html", pages["laws"])
 
     download = nbformat.read(out / "html/_sources/mm1.ipynb", as_version=4)
     nbformat.validate(download)

@@ -11,6 +11,7 @@ from urllib.parse import quote
 import sympy as sp
 
 from derivations.judge import Status
+from derivations.judge.terms import ForAll, name_of
 from derivations.proof.record import Entry, Excerpt, Foundations, Record
 from derivations.proof.theorem import names_in
 from derivations.render import formulas, prose
@@ -76,7 +77,7 @@ def described(shown: Record | Excerpt | Foundations) -> Description | None:
             Result(step=at + 1, latex=displayed(entry.conclusion), condition=condition(entry))
             for at, entry in results.items()
         ],
-        setting=" ".join(f"{word} {series(parts)}." for word, parts in setting.items() if parts),
+        setting=" ".join(f"{word} {'; '.join(parts)}." for word, parts in setting.items() if parts),
         laws=[
             Quoted(
                 name=law.name,
@@ -96,10 +97,9 @@ def _meanings(record: Record, statements: list[sp.Basic]) -> list[sp.Basic]:
     given = names_in(*(it.lhs for it in statements if isinstance(it, sp.Eq)))
     wanted, found = names_in(*statements) - given, []
     for step in reversed(record.steps):
-        if step.status is Status.DEFINED and step.where is sp.true and not step.supposing:
-            if names_in(step.statement.lhs) & wanted and step.statement.lhs.is_Symbol:
-                found.append(step.statement)
-                wanted |= names_in(step.statement.rhs) - given
+        if step.status is Status.DEFINED and not step.supposing and name_of(step.statement.lhs) in wanted:
+            found.append(step.statement if step.where is sp.true else ForAll((), step.where, step.statement))
+            wanted |= names_in(step.statement.rhs) - given
     return found[::-1]
 
 

@@ -9,6 +9,7 @@ from itertools import groupby
 from derivations.publishing._reference._findings import Placed, Quoted
 from derivations.render import prose
 
+_ROWS_IN_VIEW = 25
 _MARKS = {True: ("●", "cites"), False: ("○", "rests, through an earlier result, on")}
 
 
@@ -40,7 +41,9 @@ def _chart(anchors: Mapping[str, str], derivations: Sequence[Placed]) -> str:
         f"{''.join(_cell(name, shown) for shown in chapters)}</tr>"
         for name, anchor in anchors.items()
     )
-    table = f"<table><thead><tr><td></td>{head}</tr></thead><tbody>{rows}</tbody></table>"
+    titles = f"<tr><td></td>{head}</tr>"
+    foot = f"<tfoot>{titles}</tfoot>" * (len(anchors) > _ROWS_IN_VIEW)
+    table = f"<table><thead>{titles}</thead><tbody>{rows}</tbody>{foot}</table>"
     return f'<div class="law-map">{table}</div>'
 
 
@@ -57,7 +60,7 @@ def _cell(law: str, chapter: Sequence[Placed]) -> str:
 def _entry(law: Quoted, anchor: str, derivations: Sequence[Placed]) -> str:
     formula = prose.typeset(rf"\displaystyle {law['latex']}")
     lines = [prose.html(law["terms"])]
-    for heading, is_cited in (("Cited in", True), ("Also beneath", False)):
+    for heading, is_cited in (("Cited in", True), ("Inherited by", False)):
         links = [it.link for it in derivations if _citing(it).get(law["name"]) is is_cited]
         lines += [f"<b>{heading}:</b> {' · '.join(links)}"] if links else []
     return (
