@@ -12,7 +12,9 @@ def test_words_are_escaped_and_mathematics_is_kept():
         r'5% of &lt;b&gt;L_q&lt;/b&gt; &amp; <span>$</span>2, if <span class="math">\(a &lt; \rho\)</span>'
     )
     assert prose.markdown(SENTENCE) == r"5% of \<b\>L\_q\</b\> \& \$2, if $a < \rho$"
-    assert prose.latex(SENTENCE) == r"5\% of <b>L\_q</b> \& \$2, if $a < \rho$"
+    assert prose.latex(SENTENCE) == (
+        r"5\% of \textless{}b\textgreater{}L\_q\textless{}/b\textgreater{} \& \$2, if $a < \rho$"
+    )
     assert prose.text(SENTENCE) == "5% of <b>L_q</b> & $2, if a < ρ"
 
 
