@@ -12,6 +12,7 @@ import shutil
 import sys
 import time
 import unicodedata
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TextIO
 
@@ -222,3 +223,13 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}") from error
+
+
+def write_all(files: Mapping[Path, str | bytes], *, force: bool) -> None:
+    """Write these files and make their folders. Unless ``force``, none is written if one exists."""
+    if not force and (taken := [path for path in files if os.path.lexists(path)]):
+        others = f", as do {len(taken) - 1} more" * (len(taken) > 1)
+        raise UserError(f"{taken[0]} exists{others}, so nothing was written; add --force to replace")
+    for path, content in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content)

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 
 from derivations.cli.book import add_settings
-from derivations.cli.console import add_format, as_command, print_json, write_atomically
+from derivations.cli.console import add_format, as_command, print_json, write_all
 from derivations.errors import UserError
 
 
@@ -33,12 +33,7 @@ def run(options: argparse.Namespace) -> int:
         if os.path.lexists(folder) and not folder.is_dir():
             raise UserError(f"{folder} is not a folder, so nothing was written")
     files = {path: new for path, new in files.items() if not (path.is_file() and path.read_bytes() == new)}
-    if not options.force and (taken := [path for path in files if os.path.lexists(path)]):
-        others = f", as do {len(taken) - 1} more" * (len(taken) > 1)
-        raise UserError(f"{taken[0]} exists{others}, so nothing was written; add --force to replace")
-    for path, content in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, content)
+    write_all(files, force=options.force)
     command = ["derivations", "book", str(options.folder / "_build"), f"--course={options.folder}"]
     if options.format == "json":
         print_json({"files": [*map(str, files)], "build": command})

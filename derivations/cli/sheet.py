@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +12,7 @@ from derivations.cli.console import (
     as_command,
     chosen_exercises,
     print_json,
-    write_atomically,
+    write_all,
 )
 from derivations.errors import UserError
 
@@ -78,12 +77,7 @@ def run(options: argparse.Namespace) -> int:
         raise UserError(f"{output} is neither a folder nor an .ipynb, .md or .tex file")
     texts = sheets(assignment, roster, form, options.title)
     files = {output if implied else output / name: text for name, text in texts.items()}
-    if not options.force and (taken := [path for path in files if os.path.lexists(path)]):
-        others = f", as do {len(taken) - 1} more" * (len(taken) > 1)
-        raise UserError(f"{taken[0]} exists{others}, so nothing was written; add --force to replace")
-    for path, text in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, text)
+    write_all(files, force=options.force)
     command = _grading_command(options, assignment)
     if options.format == "json":
         print_json({"exercises": [*assignment.ids], "files": [*map(str, files)], "grade": command})

@@ -194,17 +194,21 @@ def hyperexponential_service() -> Derivation:
     )
 
 
-@derivation("pareto-service", "Pareto service times", headlines=["mean", "variance", "scv"])
-def pareto_service() -> Derivation:
-    """Pareto's first type: no service is shorter than b, and the tail falls as a power."""
-    power = (b / t) ** alpha
-    d = mean_from_tail(Derivation.under(Eq(tail, cases((1, t < b), otherwise=power))))
-    d = d.claim(
+def _infinite_mean(d: Derivation) -> Derivation:
+    return d.claim(
         Eq(E(S), oo),
         "a tail that falls no faster than $1/t$ has infinite area",
         where=alpha <= 1,
         label="infinite-mean",
     )
+
+
+@derivation("pareto-service", "Pareto service times", headlines=["mean", "variance", "scv"])
+def pareto_service() -> Derivation:
+    """Pareto's first type: no service is shorter than b, and the tail falls as a power."""
+    power = (b / t) ** alpha
+    d = mean_from_tail(Derivation.under(Eq(tail, cases((1, t < b), otherwise=power))))
+    d = _infinite_mean(d)
     d = d.claim(
         Eq(E(S), area(1, 0, b) + area(power, b)),
         "otherwise split the area at $b$",
@@ -248,12 +252,7 @@ def lomax_service() -> Derivation:
     """Pareto's second type: the first, moved to start at zero."""
     power = (b / (b + t)) ** alpha
     d = mean_from_tail(Derivation.under(Eq(tail, power)))
-    d = d.claim(
-        Eq(E(S), oo),
-        "a tail that falls no faster than $1/t$ has infinite area",
-        where=alpha <= 1,
-        label="infinite-mean",
-    )
+    d = _infinite_mean(d)
     d = d.claim(
         Eq(E(S), area((b / t) ** alpha, b)),
         "otherwise move the tail right by $b$",
