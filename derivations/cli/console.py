@@ -98,10 +98,9 @@ def add_exercises(parser: argparse.ArgumentParser) -> None:
     add_course(parser)
 
 
-def chosen_exercises(options: argparse.Namespace) -> Catalogue:
+def chosen_exercises(options: argparse.Namespace, course: Course) -> Catalogue:
     from derivations.exercises import catalogue
 
-    course = chosen_course(options)
     return catalogue(options.exercises, notation=options.notation, edited=course.exercises)
 
 

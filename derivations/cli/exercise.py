@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.cli.console import add_exercises, add_format, chosen_exercises, print_json
+from derivations.cli.console import add_exercises, add_format, chosen_course, chosen_exercises, print_json
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _seed(text: str) -> int | str:
 
 
 def run(options: argparse.Namespace) -> int:
-    exercises = chosen_exercises(options)
+    exercises = chosen_exercises(options, chosen_course(options))
     if options.action == "list":
         return _list(exercises, options)
     exercise = exercises.get(options.id, options.seed)

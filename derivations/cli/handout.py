@@ -22,6 +22,7 @@ from derivations.errors import UserError, need_extra
 if TYPE_CHECKING:
     from derivations.exercises import Exercise
     from derivations.proof import Derivation
+    from derivations.publishing._course import Course
 
 _DOLLARS = re.compile(r"(\\.|\$(?!\s)(?:\\.|[^$\\])+(?<!\s)\$(?!\d))|\$")
 
@@ -132,7 +133,7 @@ def run(options: argparse.Namespace) -> int:
     from derivations.render.notations import load
 
     course = chosen_course(options)
-    notation, exercises = load(options.notation), _chosen_sheet(options)
+    notation, exercises = load(options.notation), _chosen_sheet(options, course)
     derivations = chosen_derivations(options)
     pdf = handout(
         derivations,
@@ -169,13 +170,13 @@ def _vet_call(options: argparse.Namespace) -> None:
         raise UserError("--seed is empty")
 
 
-def _chosen_sheet(options: argparse.Namespace) -> list[Exercise]:
+def _chosen_sheet(options: argparse.Namespace, course: Course) -> list[Exercise]:
     if not (options.sheet or options.all_exercises):
         return []
     from derivations.exercises.grading import chosen
 
-    exercises = chosen_exercises(options)
-    places = {name: at for at, name in enumerate(chosen_course(options).chapters)}
+    exercises = chosen_exercises(options, course)
+    places = {name: at for at, name in enumerate(course.chapters)}
     every = (it.id for it in sorted(exercises, key=lambda it: places.get(it.topic, len(places))))
     ids = chosen(exercises, options.sheet) if options.sheet else every
     return [exercises.get(id, options.seed or "0") for id in ids]

@@ -10,6 +10,7 @@ from derivations.cli.console import (
     add_exercises,
     add_format,
     as_command,
+    chosen_course,
     chosen_exercises,
     print_json,
     write_all,
@@ -40,7 +41,7 @@ def assignment_from(options: argparse.Namespace, *, per_student: bool) -> Assign
 
     if not options.seed.strip():
         raise UserError("--seed is empty")
-    exercises = chosen_exercises(options)
+    exercises = chosen_exercises(options, chosen_course(options))
     return Assignment(exercises, chosen(exercises, options.names), options.seed, per_student)
 
 

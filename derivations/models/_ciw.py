@@ -7,14 +7,13 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from derivations.errors import UserError
+from derivations.errors import need_extra
 
 
 def library() -> Any:
-    try:
-        import ciw
-    except ImportError as error:
-        raise UserError("simulation needs Ciw: install derivations[simulation]") from error
+    need_extra("simulation", "simulation", "ciw")
+    import ciw
+
     return ciw
 
 

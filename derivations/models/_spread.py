@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
@@ -15,7 +14,7 @@ from derivations.models._instances import Instance, instance, load_of, rules_of,
 from derivations.models.amounts import amount, positive
 from derivations.models.evaluation import Values
 from derivations.models.solution import SIMULATE, Model, NoSolution, Solution, W, W_q, lam, mu, n, neat, pi
-from derivations.topics._catalogue import Topic
+from derivations.topics._catalogue import Topic, topic_in
 
 if TYPE_CHECKING:
     from derivations.proof import Derivation
@@ -67,7 +66,7 @@ def further(model: Model, solution: Solution, measure: str, at: object = None) -
     if measure in _BUSY:
         name, label, words, letter = _BUSY[measure]
         _require_mg1(model, "The busy period", classes=True)
-        return Result(words, letter, *_labelled(model, _topic("busy_transform", name), label, words))
+        return Result(words, letter, *_labelled(model, topic_in("busy_transform", name), label, words))
     if measure == "wait_probability":
         return Result("chance of waiting", Probability(D > 0), *_waiting(model, solution))
     if measure == "busy_customers_probability":
@@ -100,10 +99,6 @@ def _whole(given: object, name: str, least: int, most: float, *, letter: bool = 
         span = f"from {least} up" if most == sp.oo else f"from {least} to {most}"
         raise UserError(f"the {name} is a whole number {span}, not {number}")
     return number
-
-
-def _topic(subject: str, name: str) -> Topic:
-    return getattr(import_module(f"derivations.topics.{subject}"), name)  # type: ignore[no-any-return]
 
 
 def _refusal(subject: str, scope: str, model: Model) -> NoSolution:
@@ -163,10 +158,10 @@ def _second(model: Model, what: str, kind: str) -> _Found | None:
     _require_mg1(model, subject)
     if discipline not in _WAITS:
         raise _refusal(subject, f"the disciplines {', '.join(_WAITS)}", model)
-    topic, usual = _topic(*_WAITS[discipline]), "sojourn" if discipline == "LIFO-PR" else "wait"
+    topic, usual = topic_in(*_WAITS[discipline]), "sojourn" if discipline == "LIFO-PR" else "wait"
     label = kind if what == usual else f"{what}-{kind}"
     if (discipline, label) == ("LIFO", "variance"):
-        topic, label = _topic("random_order", "order_variances"), "last-variance"
+        topic, label = topic_in("random_order", "order_variances"), "last-variance"
     words = f"{kind.replace('-', ' ')} of the {what}"
     return _labelled(model, topic, label, words) if label in topic.results() else None
 
@@ -191,7 +186,7 @@ def _moment(model: Model, solution: Solution, what: str, order: int) -> _Found:
     if discipline != "FIFO" and (order > 2 or what == "wait" or discipline not in _IN_ORDER):
         raise _refusal(f"Moment {order} of the {what}", "service in order of arrival", model)
     if what == "wait":
-        topic = _topic("wait_moments", "takacs_recursion")
+        topic = topic_in("wait_moments", "takacs_recursion")
         labels = ["mean", "second-moment", "third-moment", *["recursion"] * order][:order]
         steps = [
             instance(topic, label, f"moment {k} of the wait", {n: sp.Integer(k)})
@@ -232,7 +227,7 @@ def _tail(model: Model, solution: Solution, what: str, time: Expr, subject: str 
     label, words = f"{what}-tail", f"the chance of a longer {what}"
     if model.gaps:
         return _renewal(model, solution, label, words, t, time)
-    return _at(model, _topic("mm1_waiting", "mm1_waiting_time"), label, words, t, time)
+    return _at(model, topic_in("mm1_waiting", "mm1_waiting_time"), label, words, t, time)
 
 
 def _renewal(
@@ -249,7 +244,7 @@ def _served(model: Model, count: Expr) -> _Found:
     constant = model.service.scv == 0
     if not (constant or model.service.is_exponential):
         raise _refusal(subject, "M/D/1 and M/M/1", model)
-    topic = _topic("borel", "borel_distribution" if constant else "mm1_busy_customers")
+    topic = topic_in("borel", "borel_distribution" if constant else "mm1_busy_customers")
     return _at(model, topic, "distribution", "the chance of that many in a busy period", n, count)
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-
 import sympy as sp
 from sympy import Basic, Expr
 
@@ -33,7 +31,7 @@ from derivations.models.solution import (
     rho,
     rules_from,
 )
-from derivations.topics._catalogue import Topic
+from derivations.topics._catalogue import Topic, topic_in
 
 _V = sp.Symbol("V")
 _MEANS = {
@@ -89,7 +87,7 @@ def solve(model: Model) -> Solution:
 
 def _topic(away: Away) -> Topic:
     subject, name = ("polling", _POLLING[away.policy]) if away.policy else ("vacations", "vacation_wait")
-    return getattr(import_module(f"derivations.topics.{subject}"), name)  # type: ignore[no-any-return]
+    return topic_in(subject, name)
 
 
 def _meaning(away: Away) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from importlib import import_module
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -26,7 +25,7 @@ from derivations.models.solution import (
     rho,
     rules_from,
 )
-from derivations.topics._catalogue import Topic
+from derivations.topics._catalogue import Topic, topic_in
 
 PER_SOURCE = "The arrival rate is that of each source while it is idle."
 _LABELS = (
@@ -57,7 +56,7 @@ def _topic(servers: Expr, capacity: Expr) -> Topic:
         subject, name = names.get(servers, ("many_servers", "mmm"))
     else:
         subject, name = ("finite_room", "mm1k" if servers == 1 else "mmmk")
-    return getattr(import_module(f"derivations.topics.{subject}"), name)  # type: ignore[no-any-return]
+    return topic_in(subject, name)
 
 
 def solve(model: Model) -> Solution:

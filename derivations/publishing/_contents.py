@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from derivations.errors import UserError
-from derivations.publishing._course import STOCK
+from derivations.publishing._course import STOCK, is_generated
 
 
 class Contents(NamedTuple):
@@ -38,7 +38,7 @@ def read(source: Path, only: Sequence[str] = (), *, borrows: bool = False) -> Co
     }
     if only:
         named = [Path(name).name.removesuffix(".ipynb").removesuffix(".md") for name in only]
-        named += [name for name in _files(table) if name in available and _is_generated(available[name])]
+        named += [name for name in _files(table) if name in available and is_generated(available[name])]
         chapters = [{"file": name} for name in dict.fromkeys(named) if name != table["root"]]
         table = {"format": "jb-book", "root": table["root"]} | ({"chapters": chapters} if chapters else {})
     pages = {}
@@ -49,10 +49,6 @@ def read(source: Path, only: Sequence[str] = (), *, borrows: bool = False) -> Co
             raise UserError(f"there is no notebooks/{name}.ipynb and no book/{name}.md{advice}")
         pages[name] = available[name]
     return Contents(pages, yaml.safe_dump(table, sort_keys=False), frozenset(available.keys() - pages))
-
-
-def _is_generated(page: Path) -> bool:
-    return page.suffix == ".md" and b"<!-- generated:" in page.read_bytes()
 
 
 def settings(path: Path) -> dict[str, Any]:

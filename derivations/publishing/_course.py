@@ -56,6 +56,11 @@ class Course:
             include(self.topics)
 
 
+def is_generated(page: Path) -> bool:
+    """Whether a page is made from the chapters, and so goes with any choice of them."""
+    return page.suffix == ".md" and b"<!-- generated:" in page.read_bytes()
+
+
 def located(notation: str, folder: Path) -> str:
     """A notation's name, or the whole path of its file."""
     name = notation.strip()

@@ -101,7 +101,7 @@ def _read(path: Path) -> tuple[Any, list[Any]]:
     """The notebook, and all in it that bears on its outputs."""
     try:
         notebook = nbformat.reads(_pages.text_of(path), as_version=4)
-        _pages.prose_of(notebook)
+        _pages.prose_of(notebook)  # A damaged Markdown cell fails here, where the file can be named.
         return notebook, [[cell.source, cell.metadata.get("tags", [])] for cell in _code_cells(notebook)]
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
         raise UserError(f"{path.name} is not a notebook: {error}") from error

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from derivations.errors import UserError
-from derivations.publishing._course import SETTINGS, STOCK, VERSION, Course
+from derivations.publishing._course import SETTINGS, STOCK, VERSION, Course, is_generated
 
 _STARTER = Path(__file__).parent / "starter"
 _ENTRY = re.compile(r"^ +- file: (\S+)\n", re.MULTILINE)
@@ -73,7 +73,6 @@ def _contents(chapters: Sequence[str]) -> str:
         nearest = get_close_matches(name, names, n=1)
         advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
         raise UserError(f"there is no chapter {name!r}; {advice}")
-    pages = {path.stem: path.read_text(encoding="utf-8") for path in (STOCK / "book").glob("*.md")}
-    kept = {*(chapters or names), *(name for name, page in pages.items() if "<!-- generated:" in page)}
+    kept = {*(chapters or names), *(page.stem for page in (STOCK / "book").iterdir() if is_generated(page))}
     contents = _EMPTY_PART.sub("", _ENTRY.sub(lambda entry: entry[0] * (entry[1] in kept), contents))
     return contents + "  # - caption: Our own\n  #   chapters:\n  #     - file: own-chapter\n"

@@ -156,6 +156,11 @@ def include(folder: str | os.PathLike[str]) -> None:
     _included[home] = found
 
 
+def topic_in(subject: str, name: str) -> Topic:
+    """One function of one module. Unlike :func:`derive`, this imports no other subject."""
+    return getattr(import_module(f"derivations.topics.{subject}"), name)  # type: ignore[no-any-return]
+
+
 def catalogue() -> list[Topic]:
     """Every derivation, in the order of the course. None is worked until it is called."""
     return list(_topics())
