@@ -61,12 +61,12 @@ class Report:
         return self.exit_status == 0
 
     def __repr__(self) -> str:
-        from derivations.render import reports
+        from derivations.checking import reports
 
         return reports.terminal([self]).rstrip("\n")
 
     def _repr_html_(self) -> str:
-        from derivations.render import reports
+        from derivations.checking import reports
 
         return reports.fragment(self)
 

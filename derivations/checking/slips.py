@@ -14,7 +14,7 @@ from derivations.checking.quantities import RATES, computed, family, named
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import GLANCE, Setting, bounded
 from derivations.judge import OutOfTime
-from derivations.judge.refuting.search import fails_at, is_elementary
+from derivations.judge.refuter.search import fails_at, is_elementary
 from derivations.judge.terms import Expectation, Finite, Independent, rebuilt, substitute, subterms
 from derivations.judge.verdict import Counterexample, Verdict
 from derivations.reading.formulas import connected

@@ -114,7 +114,7 @@ def run(options: argparse.Namespace) -> int:
     rendered = _failures(reports, options) if options.quiet else _rendered(reports, options)
     if options.output:
         write_atomically(options.output, rendered)
-        from derivations.render.reports import summary
+        from derivations.checking.reports import summary
 
         print(f"{summary(reports)} The report is in {options.output}.", file=sys.stderr)
     else:
@@ -134,7 +134,7 @@ def _status(report: Report, level: str) -> int:
 
 def _failures(reports: list[Report], options: argparse.Namespace) -> str:
     """The steps and files that fail, under the tally of everything."""
-    from derivations.render.reports import summary
+    from derivations.checking.reports import summary
 
     level = options.fail_on
     failed = [replace(it, steps=_faults(it, level)) for it in reports if _status(it, level)]
@@ -175,7 +175,7 @@ def _report(name: str, settings: Settings) -> Report:
 
 
 def _rendered(reports: list[Report], options: argparse.Namespace) -> str:
-    from derivations.render import reports as render
+    from derivations.checking import reports as render
 
     if options.format == "json":
         return as_json(render.as_json(reports))

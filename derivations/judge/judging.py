@@ -8,7 +8,7 @@ from sympy import Basic
 from derivations.judge import prover
 from derivations.judge.clock import OutOfTime, tick, time_limit
 from derivations.judge.proving import CONTRADICTION, verdict_of
-from derivations.judge.refuting.search import (
+from derivations.judge.refuter.search import (
     BRIEF,
     GLANCE,
     SPOT,

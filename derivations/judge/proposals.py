@@ -12,7 +12,7 @@ from sympy import Basic, Expr
 from derivations.judge.failures import Contradiction, Unsupported
 from derivations.judge.polynomials import Ratio
 from derivations.judge.proving import presentable
-from derivations.judge.refuting.search import determined
+from derivations.judge.refuter.search import determined
 from derivations.judge.scope import Scope
 from derivations.judge.terms import substitute
 from derivations.judge.verdict import NOTHING, Context

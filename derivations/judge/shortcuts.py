@@ -12,7 +12,7 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.judge.failures import Contradiction, Unsupported
-from derivations.judge.refuting.search import SPOT, THOROUGH, Effort, Findings, search
+from derivations.judge.refuter.search import SPOT, THOROUGH, Effort, Findings, search
 from derivations.judge.scope import Scope
 from derivations.judge.terms import Call, Finite, ForAll, LittleO, Moment, bound_by, rebuilt
 from derivations.judge.verdict import Context, Counterexample

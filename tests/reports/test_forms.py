@@ -6,8 +6,8 @@ from html.parser import HTMLParser
 import pytest
 import sympy as sp
 
+from derivations.checking import reports
 from derivations.judge.verdict import Counterexample
-from derivations.render import reports
 
 rho = sp.Symbol("rho")
 

@@ -17,7 +17,7 @@ def named(package, names):
 
 
 JUDGE = {module for module in TREES if module.startswith("judge.")}
-REFUTER = {module for module in JUDGE if module.startswith("judge.refuting.")}
+REFUTER = {module for module in JUDGE if module.startswith("judge.refuter.")}
 PROVER = JUDGE - REFUTER - named("judge", "__init__ judging proposals shortcuts witnesses")
 KERNEL = named("proof", "definitions derivation exporting ledger record step theorem")
 

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from urllib.parse import quote
 
+from derivations.checking.reports import mathml
 from derivations.exercises import Exercise, MarkedLine, Result
 from derivations.exercises.grading._marks import Marks, Row, Slip
 from derivations.exercises.grading._names import printable
-from derivations.render.reports import mathml
 
 _STYLE = """
 :root { color-scheme: light dark; --rule: rgba(128,128,128,0.3); --shade: rgba(128,128,128,0.1); }

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from derivations import UserError, check
+from derivations.checking import reports
 from derivations.exercises import Exercise
-from derivations.render import reports
 
 _NOT_SENT = "This page sends nothing to your lecturer. Try smaller steps, or show them your working."
 

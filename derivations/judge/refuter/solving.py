@@ -8,8 +8,8 @@ from fractions import Fraction
 import sympy as sp
 from sympy import Basic
 
-from derivations.judge.refuting.numbers import DIGITS, Undefined, Value, divide, precise, real, subtract
-from derivations.judge.refuting.point import Knob, Point
+from derivations.judge.refuter.numbers import DIGITS, Undefined, Value, divide, precise, real, subtract
+from derivations.judge.refuter.point import Knob, Point
 from derivations.judge.terms import IsInteger, Moment
 
 Usable = Callable[[Knob], bool]

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from sympy import Basic, Expr
 
-from derivations.judge.refuting import numbers
-from derivations.judge.refuting.evaluation import Place
-from derivations.judge.refuting.numbers import Value, subtract
-from derivations.judge.refuting.problem import Problem
+from derivations.judge.refuter import numbers
+from derivations.judge.refuter.evaluation import Place
+from derivations.judge.refuter.numbers import Value, subtract
+from derivations.judge.refuter.problem import Problem
 from derivations.judge.rules import Fact, head
 from derivations.judge.terms import Moment, names
 

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 
 from sympy import Basic
 
+from derivations.checking.reports import _findings as findings
+from derivations.checking.reports._findings import PROBLEMS, Note, Phrase, Reliance
+from derivations.checking.reports._mathml import mathml
 from derivations.judge.verdict import Status
 from derivations.render import formulas, prose
-from derivations.render.reports import _findings as findings
-from derivations.render.reports._findings import PROBLEMS, Note, Phrase, Reliance
-from derivations.render.reports._mathml import mathml
 
 if TYPE_CHECKING:
     from derivations.checking.api import Report

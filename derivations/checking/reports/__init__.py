@@ -6,11 +6,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from derivations.render.reports._findings import summary
-    from derivations.render.reports._html import fragment, page
-    from derivations.render.reports._json import as_json
-    from derivations.render.reports._mathml import mathml
-    from derivations.render.reports._terminal import terminal
+    from derivations.checking.reports._findings import summary
+    from derivations.checking.reports._html import fragment, page
+    from derivations.checking.reports._json import as_json
+    from derivations.checking.reports._mathml import mathml
+    from derivations.checking.reports._terminal import terminal
 
 __all__ = ["as_json", "fragment", "mathml", "page", "summary", "terminal"]
 

@@ -12,8 +12,8 @@ import sympy as sp
 from sympy import Basic, Expr, Tuple
 
 from derivations.judge.clock import tick
-from derivations.judge.refuting import numbers
-from derivations.judge.refuting.numbers import Undefined, Value, add, multiply, precise, real, subtract
+from derivations.judge.refuter import numbers
+from derivations.judge.refuter.numbers import Undefined, Value, add, multiply, precise, real, subtract
 from derivations.judge.terms import (
     Call,
     Covariance,
@@ -29,7 +29,7 @@ from derivations.judge.terms import (
 )
 
 if TYPE_CHECKING:
-    from derivations.judge.refuting.point import Point
+    from derivations.judge.refuter.point import Point
 
 _LONGEST = 5000
 _INFINITE = (type(sp.oo), type(-sp.oo))

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from derivations.checking.reports import _findings as findings
+from derivations.checking.reports._findings import PROBLEMS, Note, Phrase, Reliance, printable
 from derivations.judge.verdict import Status
 from derivations.render import formulas
-from derivations.render.reports import _findings as findings
-from derivations.render.reports._findings import PROBLEMS, Note, Phrase, Reliance, printable
 
 if TYPE_CHECKING:
     from derivations.checking.api import Report

@@ -9,9 +9,9 @@ from itertools import islice, product
 
 from sympy import Basic, Symbol, Tuple
 
-from derivations.judge.refuting.evaluation import Place
-from derivations.judge.refuting.numbers import Undefined
-from derivations.judge.refuting.point import Point
+from derivations.judge.refuter.evaluation import Place
+from derivations.judge.refuter.numbers import Undefined
+from derivations.judge.refuter.point import Point
 from derivations.judge.rules import Fact
 from derivations.judge.terms import IsInteger, names
 

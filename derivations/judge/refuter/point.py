@@ -16,11 +16,11 @@ from itertools import islice, product
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge.refuting import numbers
-from derivations.judge.refuting.evaluation import Place
-from derivations.judge.refuting.matching import bound_to, constants_paired
-from derivations.judge.refuting.numbers import Undefined, Value, add, multiply, subtract
-from derivations.judge.refuting.problem import Problem
+from derivations.judge.refuter import numbers
+from derivations.judge.refuter.evaluation import Place
+from derivations.judge.refuter.matching import bound_to, constants_paired
+from derivations.judge.refuter.numbers import Undefined, Value, add, multiply, subtract
+from derivations.judge.refuter.problem import Problem
 from derivations.judge.rules import Fact, head
 from derivations.judge.terms import (
     Call,

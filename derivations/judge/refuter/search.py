@@ -9,12 +9,12 @@ from fractions import Fraction
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge.refuting import numbers, solving
-from derivations.judge.refuting.evaluation import SIGNS, Exhausted, Place
-from derivations.judge.refuting.numbers import Undefined, Value, precise, real, subtract, to_sympy
-from derivations.judge.refuting.point import Key, Knob, Point
-from derivations.judge.refuting.problem import Problem
-from derivations.judge.refuting.validation import satisfies_facts
+from derivations.judge.refuter import numbers, solving
+from derivations.judge.refuter.evaluation import SIGNS, Exhausted, Place
+from derivations.judge.refuter.numbers import Undefined, Value, precise, real, subtract, to_sympy
+from derivations.judge.refuter.point import Key, Knob, Point
+from derivations.judge.refuter.problem import Problem
+from derivations.judge.refuter.validation import satisfies_facts
 from derivations.judge.terms import (
     Call,
     Finite,
