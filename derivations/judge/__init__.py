@@ -3,7 +3,7 @@
 from derivations.judge.clock import OutOfTime, OutOfWork, time_limit, work_limit
 from derivations.judge.judging import judge, refute
 from derivations.judge.proposals import solved, value_of, worked_out
-from derivations.judge.proving import contradictory, prove, prove_by_induction
+from derivations.judge.prover.proving import contradictory, prove, prove_by_induction
 from derivations.judge.verdict import Context, Counterexample, Status, Verdict
 
 __all__ = [

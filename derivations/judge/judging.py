@@ -5,9 +5,12 @@ from __future__ import annotations
 import sympy as sp
 from sympy import Basic
 
-from derivations.judge import prover
 from derivations.judge.clock import OutOfTime, tick, time_limit
-from derivations.judge.proving import CONTRADICTION, verdict_of
+from derivations.judge.closed_form_search import searched
+from derivations.judge.prover import strategies
+from derivations.judge.prover.proving import CONTRADICTION, verdict_of
+from derivations.judge.prover.scope import Scope
+from derivations.judge.prover.state import Work
 from derivations.judge.refuter.search import (
     BRIEF,
     GLANCE,
@@ -15,8 +18,6 @@ from derivations.judge.refuter.search import (
     THOROUGH,
     search,
 )
-from derivations.judge.scope import Scope
-from derivations.judge.shortcuts import searched
 from derivations.judge.terms import (
     Call,
     LittleO,
@@ -26,7 +27,6 @@ from derivations.judge.terms import (
     subterms,
 )
 from derivations.judge.verdict import NOTHING, Context, Counterexample, Status, Verdict
-from derivations.judge.work import Work
 
 
 def judge(claim: Basic, context: Context = NOTHING, *, seconds: float = 10, confirm: bool = True) -> Verdict:
@@ -53,7 +53,7 @@ def judge(claim: Basic, context: Context = NOTHING, *, seconds: float = 10, conf
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     scope = Scope(Work(), context.facts)
     if _is_small_algebra(claim):
-        verdict = verdict_of(lambda: prover.identity(scope, claim), scope)
+        verdict = verdict_of(lambda: strategies.identity(scope, claim), scope)
         if verdict.status is Status.PROVED:
             return verdict
     # Where convergence is at stake the proof goes first, lest a counterexample break an unsaid condition.
@@ -61,14 +61,14 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     cheap = plain and not any(fact.has(sp.oo, sp.Integral, Moment) for fact in context.facts)
     if cheap and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
-    verdict = verdict_of(lambda: prover.shown(scope, claim, 0), scope)
+    verdict = verdict_of(lambda: strategies.shown(scope, claim, 0), scope)
     if verdict.reason == CONTRADICTION:
         return verdict
     if verdict.status is Status.UNDECIDED:
         if found := searched(claim, context, BRIEF if confirm else GLANCE).counterexample:
             return Verdict(Status.WRONG, counterexample=found)
         if not (isinstance(claim, sp.Rel) and error_terms(claim)):  # these have no deeper strategy
-            verdict = verdict_of(lambda: prover.shown(scope, claim), scope)
+            verdict = verdict_of(lambda: strategies.shown(scope, claim), scope)
     if not confirm or verdict.status is Status.WRONG:
         return verdict
     if verdict.status is Status.PROVED:

@@ -9,14 +9,14 @@ from typing import TypeVar
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge.failures import Contradiction, Unsupported
-from derivations.judge.polynomials import Ratio
-from derivations.judge.proving import presentable
+from derivations.judge.prover.algebra.polynomials import Ratio
+from derivations.judge.prover.failures import Contradiction, Unsupported
+from derivations.judge.prover.proving import presentable
+from derivations.judge.prover.scope import Scope
+from derivations.judge.prover.state import Work
 from derivations.judge.refuter.search import determined
-from derivations.judge.scope import Scope
 from derivations.judge.terms import substitute
 from derivations.judge.verdict import NOTHING, Context
-from derivations.judge.work import Work
 
 T = TypeVar("T")
 

@@ -18,7 +18,8 @@ def named(package, names):
 
 JUDGE = {module for module in TREES if module.startswith("judge.")}
 REFUTER = {module for module in JUDGE if module.startswith("judge.refuter.")}
-PROVER = JUDGE - REFUTER - named("judge", "__init__ judging proposals shortcuts witnesses")
+SHARED = named("judge", "clock terms verdict")
+PROVER = {module for module in JUDGE if module.startswith("judge.prover.")} | SHARED
 KERNEL = named("proof", "definitions derivation exporting ledger record step theorem")
 
 
@@ -35,12 +36,12 @@ def imported(modules):
     return found - modules
 
 
-def test_the_prover_stands_alone_but_for_the_points_that_call_off_a_search():
-    assert imported(PROVER) == {"judge.witnesses"}
+def test_the_prover_stands_alone():
+    assert not imported(PROVER)
 
 
 def test_the_search_for_counterexamples_shares_no_arithmetic_with_the_prover():
-    assert imported(REFUTER) == named("judge", "clock rules terms verdict")
+    assert imported(REFUTER) == SHARED | {"judge.prover.matching"}
 
 
 def test_the_kernel_leans_on_the_judge_and_on_what_writes_and_prints_formulas():
@@ -60,7 +61,7 @@ def test_one_place_calls_a_claim_proved():
         if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("Verdict")
         if "PROVED" in ast.unparse(node)
     ]
-    assert makers == ["judge.proving"]
+    assert makers == ["judge.prover.proving"]
 
 
 def test_the_prover_asks_sympy_for_nothing_but_what_is_listed():

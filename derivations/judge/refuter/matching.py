@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from sympy import Basic, Expr
 
+from derivations.judge.prover.matching import Fact, head
 from derivations.judge.refuter import numbers
 from derivations.judge.refuter.evaluation import Place
 from derivations.judge.refuter.numbers import Value, subtract
 from derivations.judge.refuter.problem import Problem
-from derivations.judge.rules import Fact, head
 from derivations.judge.terms import Moment, names
 
 

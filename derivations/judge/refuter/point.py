@@ -16,12 +16,12 @@ from itertools import islice, product
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
+from derivations.judge.prover.matching import Fact, head
 from derivations.judge.refuter import numbers
 from derivations.judge.refuter.evaluation import Place
 from derivations.judge.refuter.matching import bound_to, constants_paired
 from derivations.judge.refuter.numbers import Undefined, Value, add, multiply, subtract
 from derivations.judge.refuter.problem import Problem
-from derivations.judge.rules import Fact, head
 from derivations.judge.terms import (
     Call,
     Expectation,

@@ -8,7 +8,7 @@ from fractions import Fraction
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
 
-from derivations.judge.rules import Fact, all_unpacked, head
+from derivations.judge.prover.matching import Fact, all_unpacked, head
 from derivations.judge.terms import (
     Call,
     Expectation,

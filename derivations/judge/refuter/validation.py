@@ -9,10 +9,10 @@ from itertools import islice, product
 
 from sympy import Basic, Symbol, Tuple
 
+from derivations.judge.prover.matching import Fact
 from derivations.judge.refuter.evaluation import Place
 from derivations.judge.refuter.numbers import Undefined
 from derivations.judge.refuter.point import Point
-from derivations.judge.rules import Fact
 from derivations.judge.terms import IsInteger, names
 
 

@@ -1,0 +1,1 @@
+"""The prover: normal forms and strategies."""

@@ -1,0 +1,1 @@
+"""Quotients of polynomials over atoms, the elementary functions, and systems of equations."""

@@ -1,0 +1,1 @@
+"""Sums, products, integrals, derivatives, limits and ``o(h)``."""

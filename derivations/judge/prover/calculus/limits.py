@@ -1,0 +1,297 @@
+"""Limits at a point, by Taylor's theorem, and the values of expressions there."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge.prover.algebra import elementary
+from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, times, total
+from derivations.judge.prover.calculus import derivatives, limits_at_infinity, little_o, ranges
+from derivations.judge.prover.calculus.neighbourhoods import require_unfolded, varying
+from derivations.judge.prover.failures import Diverges, Unsupported
+from derivations.judge.terms import Call, Finite, Indicator, IsInteger, Proviso, substitute
+
+if TYPE_CHECKING:
+    from derivations.judge.prover.scope import Scope
+
+_MAX_ORDER = 8
+_CLOSE = sp.Rational(1, 10**9)
+
+
+def smoothness(call: Call) -> Basic:
+    return Proviso("{} is smooth", Call(call.name.rstrip("'"), *call.arguments))
+
+
+# Values at a point
+
+
+def around(scope: Scope, body: Expr, variable: Symbol, point: Expr) -> tuple[Scope, Ratio, list[Basic]]:
+    """The body's normal form for a fresh variable near a point, with its scope and its conditions.
+
+    At 0 and at 1 a function may be given on one side only, and then that side is used.
+    """
+    sides = [
+        relation(variable, edge, evaluate=False)
+        for edge in (0, 1)
+        for relation in (sp.Gt, sp.Lt)
+        if scope.holds(relation(point, edge, evaluate=False))
+    ]
+    inward = [
+        relation(variable, edge, evaluate=False)
+        for edge, relation in ((0, sp.Ge), (1, sp.Le))
+        if scope.holds(relation(point, edge, evaluate=False))
+    ]
+    for near in (scope.assuming(*sides), scope.assuming(*sides, *inward)):
+        mark = len(scope.work.open)
+        with scope.aside() as conditions:
+            value = near.form(body)
+        guards = [relation for relation in scope.work.open[mark:] if variable in relation.free_symbols]
+        del scope.work.open[mark:]
+        if not guards or scope.atoms.expression(value).has(Indicator):
+            break
+    return near, value, conditions
+
+
+def arrive(scope: Scope, value: Ratio, conditions: list[Basic], variable: Symbol, point: Expr) -> Ratio:
+    """A normal form found around a point, and the conditions it needed, taken at the point itself."""
+    for condition in conditions:
+        scope.require(substitute(condition, {variable: point}))
+    return scope.at(value, variable, scope.formal(point))
+
+
+def evaluated(scope: Scope, node: Expr) -> Ratio:
+    body, variable, *ends = node.args
+    values = []
+    for point in ends:
+        if point in (sp.oo, -sp.oo):
+            values.append(one_side(scope, body, variable, point, 0))
+        elif not any(variable in d.free_symbols for d in body.atoms(sp.Derivative)):
+            values.append(scope.form(substitute(body, {variable: point})))
+        else:
+            fresh = sp.Dummy(variable.name)
+            _, value, conditions = around(scope, substitute(body, {variable: fresh}), fresh, point)
+            values.append(arrive(scope, value, conditions, fresh, point))
+    return values[0] if len(values) == 1 else values[1] - values[0]
+
+
+# Limits
+
+
+def limit(scope: Scope, node: Expr) -> Ratio:
+    body, variable, point, direction = node.args
+    if ranges.is_own(variable):
+        return scope.atoms.of(node)
+    if point in (sp.oo, -sp.oo):
+        return one_side(scope, body, variable, point, 0)
+    sides = sides_of(scope, variable, point, direction)
+    if len(sides) == 1:
+        return one_side(scope, body, variable, point, sides[0])
+    try:
+        right, left = (one_side(scope, body, variable, point, side) for side in sides)
+    except Diverges as error:
+        raise Diverges from error
+    if scope.atoms.related(right - left):
+        raise Unsupported("the limits from the two sides may differ")
+    return right
+
+
+def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
+    """The sides from which a point is approached: the one named, or those that the domain allows."""
+    sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
+    known = (
+        s
+        for s, relation in ((1, sp.Ge), (-1, sp.Le))
+        if varying(scope, variable, nearby=True).holds(relation(variable, point, evaluate=False))
+    )
+    return sides if len(sides) == 1 else list(known)[:1] or sides
+
+
+def one_side(scope: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
+    if variable in point.free_symbols:
+        raise Unsupported("a variable tends to something that depends on it")
+    near = approaching(scope, variable, point, side)
+    before = scope.work.small
+    if point == 0:
+        scope.work.small = variable
+    try:
+        with scope.aside() as conditions:
+            value = _limit_in(near, body, variable, point, side)
+    finally:
+        scope.work.small = before
+    settle(scope, conditions, variable, point)
+    return scope.formal(scope.atoms.expression(value))
+
+
+def settle(scope: Scope, conditions: list[Basic], variable: Symbol, point: Expr) -> None:
+    """Carry conditions out of a limit. Those that hold at the point hold near it."""
+    for condition in conditions:
+        if variable not in condition.free_symbols:
+            scope.require(condition)
+        elif isinstance(condition, sp.Gt | sp.Lt | sp.Ge | sp.Le):
+            gap = sp.Add(condition.gts, sp.Mul(-1, condition.lts, evaluate=False), evaluate=False)
+            scope.require(sp.Gt(_eventually(scope, gap, variable, point), 0, evaluate=False))
+        elif isinstance(condition, Proviso | Finite):
+            scope.work.conditions.append(condition)
+        elif not isinstance(condition, sp.Ne):  # a divisor that is not zero everywhere is not zero nearby
+            raise Unsupported("a condition may fail on the way to a limit")
+
+
+def _eventually(scope: Scope, gap: Expr, variable: Symbol, point: Expr) -> Expr:
+    """A quantity that is positive only if the gap is positive near the point."""
+    if point not in (sp.oo, -sp.oo):
+        return substitute(gap, {variable: point})
+    try:
+        with scope.formally():
+            return scope.atoms.expression(one_side(scope, gap, variable, point, 0))
+    except Diverges as error:
+        return sp.Integer(error.sign)
+
+
+def approaching(scope: Scope, variable: Symbol, point: Expr, side: int) -> Scope:
+    moving = varying(scope, variable, nearby=False)
+    if point in (sp.oo, -sp.oo):
+        whole = [IsInteger(variable)] if scope.holds(IsInteger(variable)) else []
+        return moving.assuming(sp.Gt(variable * sp.sign(point), 1 / _CLOSE, evaluate=False), *whole)
+    sign = moving.signs.sign(moving.form(point))
+    reach = _CLOSE * point * sign if sign else _CLOSE
+    gap = side * (variable - point)
+    return moving.assuming(sp.Gt(gap, 0, evaluate=False), sp.Lt(gap, reach, evaluate=False))
+
+
+def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
+    try:
+        with near.aside() as conditions:
+            form = require_unfolded(near, near.form(body), variable)
+            if point is -sp.oo:
+                raise Unsupported("the prover does not take limits at minus infinity")
+            value = (
+                limits_at_infinity.at_infinity(near, form, variable)
+                if not side
+                else at_point(near, form, variable, near.form(point), side)
+            )
+    except Diverges:
+        raise
+    except Unsupported:
+        return _by_parts(near, body, variable, point, side)
+    near.work.conditions += conditions
+    return value
+
+
+def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
+    """A limit from the limits of the parts, or after a change of variable."""
+
+    def part(expression: Expr) -> Ratio:
+        try:
+            return _limit_in(near, expression, variable, point, side)
+        except Diverges as error:
+            raise Unsupported("a part of a limit diverges") from error
+
+    if point is -sp.oo:
+        flipped = sp.Dummy(variable.name)
+        return one_side(near, substitute(body, {variable: -flipped}), flipped, sp.oo, 0)
+    base, exponent = (sp.E, body.args[0]) if isinstance(body, sp.exp) else body.as_base_exp()
+    if exponent != 1 and variable in exponent.free_symbols:
+        logarithm = (
+            exponent if base is sp.E else sp.Mul(exponent, sp.log(base, evaluate=False), evaluate=False)
+        )
+        try:
+            return elementary.exponential(near, _limit_in(near, logarithm, variable, point, side))
+        except Diverges as error:
+            if error.sign < 0:
+                return ZERO
+            raise Diverges(1) if error.sign else Unsupported("an exponent has no limit") from error
+    if not side and not body.has(Call, sp.factorial, sp.Sum):
+        small = sp.Dummy("u")
+        inner = approaching(varying(near, variable, nearby=False), small, sp.S.Zero, 1)
+        with near.aside() as conditions:
+            try:
+                value = at_point(
+                    inner, inner.at(near.form(body), variable, inner.form(small) ** -1), small, ZERO, 1
+                )
+            except Diverges:
+                raise
+            except Unsupported:
+                value = None
+        if value is not None:
+            settle(near, conditions, small, sp.S.Zero)
+            return value
+    if body.is_Add or body.is_Mul:
+        return (total if body.is_Add else times)(map(part, body.args))
+    if body.is_Pow:
+        value, index = part(base), near.form(exponent)
+        if not (
+            near.signs.positive(value) or (near.signs.positive(index) and near.signs.positive(value, False))
+        ):
+            near.require(
+                (sp.Ne if near.signs.is_integer(index) else sp.Gt)(
+                    near.atoms.expression(value), 0, evaluate=False
+                )
+            )
+        return elementary.power(near, value, index)
+    raise Unsupported("the prover cannot find this limit")
+
+
+def leading(scope: Scope, poly: Poly, variable: Symbol, point: Ratio) -> tuple[int, Ratio]:
+    """The order and coefficient of the first Taylor term, or a bound on the order and zero."""
+    for atom in poly.atoms:
+        if variable in scope.atoms.symbols[atom]:
+            _require_smooth(scope, scope.atoms.expressions[atom], variable, point)
+    value = Ratio(poly)
+    for order in range(_MAX_ORDER):
+        if coefficient := scope.atoms.related(scope.at(value, variable, point)):
+            return order, coefficient / math.factorial(order)
+        if not (value := derivatives.derivative(scope, value, variable)):
+            break
+    return _MAX_ORDER, ZERO
+
+
+def _require_smooth(scope: Scope, node: Expr, variable: Symbol, point: Ratio) -> None:
+    if variable not in node.free_symbols or node == variable:
+        return None
+    at_point = {variable: scope.atoms.expression(point)}
+    if isinstance(node, Call) and not scope.random_variables(node):
+        scope.require(smoothness(substitute(node, at_point)))
+    elif isinstance(node, sp.log) or (node.is_Pow and not (node.exp.is_Integer and node.exp > 0)):
+        whole = node.is_Pow and variable not in node.exp.free_symbols and scope.holds(IsInteger(node.exp))
+        scope.require((sp.Ne if whole else sp.Gt)(substitute(node.args[0], at_point), 0, evaluate=False))
+    elif isinstance(node, sp.Sum) and not node.has(sp.oo) and variable not in node.args[1].free_symbols:
+        span = ranges.span(scope, node)
+        return _require_smooth(span.inside, span.body, variable, point)
+    elif not isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.sin | sp.cos | sp.atan | sp.erf):
+        raise Unsupported(f"the prover cannot pass a limit through {type(node).__name__}")
+    for argument in node.args:
+        _require_smooth(scope, argument, variable, point)
+    return None
+
+
+def orders(scope: Scope, ratio: Ratio, variable: Symbol, point: Ratio) -> list[tuple[Ratio, int, Ratio]]:
+    """For each product of infinitesimals (or 1) in a ratio, the leading order and coefficient."""
+    found = []
+    for part, vanishing in scope.atoms.separated(ratio, lambda a: little_o.is_infinitesimal(scope, a)):
+        if vanishing.bottom:
+            raise Unsupported("o(h) stands in a divisor")
+        order, coefficient = leading(scope, part.top, variable, point)
+        for factor, power in part.bottom.items():
+            below, divisor = leading(scope, factor, variable, point)
+            scope.require(sp.Ne(scope.atoms.expression(divisor), 0, evaluate=False))
+            order, coefficient = order - below * power, coefficient * divisor**-power
+        found.append((vanishing, order, coefficient))
+    return found
+
+
+def at_point(scope: Scope, ratio: Ratio, variable: Symbol, point: Ratio, side: int) -> Ratio:
+    found = orders(scope, ratio, variable, point)
+    if any(order < 0 for vanishing, order, _ in found if vanishing.value is None):
+        raise Unsupported("o(h) is divided by something too small")
+    for vanishing, order, coefficient in found:
+        if vanishing.value is not None and order <= 0:
+            if coefficient and order == 0:
+                return coefficient
+            if sign := scope.signs.sign(coefficient):
+                raise Diverges(sign * side ** (order % 2))
+            raise Unsupported("a limit may be infinite")
+    return ZERO

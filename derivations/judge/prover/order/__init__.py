@@ -1,0 +1,1 @@
+"""What is positive, non-zero, whole or finite."""

@@ -1,0 +1,161 @@
+"""Which moments, series and integrals are known to be finite."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import sympy as sp
+from sympy import Basic, Expr, Tuple
+
+from derivations.judge.prover.matching import match
+from derivations.judge.terms import (
+    Covariance,
+    Expectation,
+    Finite,
+    Indicator,
+    LittleO,
+    Moment,
+    Variance,
+    substitute,
+    subterms,
+)
+
+if TYPE_CHECKING:
+    from derivations.judge.prover.scope import Scope
+
+
+def may_be_infinite(tree: Basic) -> bool:
+    if isinstance(tree, sp.Sum | sp.Product | sp.Integral):
+        improper = isinstance(tree, sp.Integral) and may_have_pole(tree.args[0], tree.args[1][0])
+        return improper or bool(tree.has(sp.oo, -sp.oo, Expectation, Variance, Covariance))
+    return isinstance(tree, Expectation | Variance | Covariance | sp.Limit)
+
+
+def may_have_pole(body: Expr, variable: Basic) -> bool:
+    powers = (p for p in body.atoms(sp.Pow) if not (p.exp.is_Rational and p.exp > 0))
+    return any(node.args[0].has(variable) for node in (*powers, *body.atoms(sp.log, sp.tan, sp.gamma)))
+
+
+def _doubtful(scope: Scope, expression: Expr) -> list[Expr] | None:
+    """The atoms of an expression's normal form that are not plainly finite."""
+    form = scope.quietly(lambda: scope.atoms.lowest(scope.form(expression)))
+    if form is None:
+        return None
+    atoms = (scope.atoms.expressions[atom] for atom in form.atoms)
+    return [atom for atom in atoms if may_be_infinite(atom) and not _bounded(scope, atom)]
+
+
+def _bounded(scope: Scope, atom: Expr) -> bool:
+    if not isinstance(atom, Expectation):
+        return False
+    inside, value = scope.almost_surely(), atom.args[0]
+    return all(isinstance(factor, Indicator) for factor in sp.Mul.make_args(value)) or (
+        inside.holds(sp.Le(value, 1, evaluate=False)) and inside.holds(sp.Ge(value, -1, evaluate=False))
+    )
+
+
+class _Voucher(NamedTuple):
+    """The subject is finite if the bound is; or, if ``above``, it is merely not plus infinity."""
+
+    subject: Expr
+    bound: Expr = sp.S.Zero
+    above: bool = False
+
+
+def _vouched_for(statement: Basic) -> list[_Voucher]:
+    if isinstance(statement, Finite):
+        return [_Voucher(statement.args[0])]
+    if isinstance(statement, sp.Lt | sp.Gt) and statement.gts is sp.oo:
+        return [_Voucher(statement.lts)]
+    if not isinstance(statement, sp.Eq | sp.Lt | sp.Le | sp.Gt | sp.Ge) or statement.has(LittleO):
+        return []
+    if not statement.is_Equality:
+        found = [_Voucher(statement.lts, statement.gts, above=True)]
+    elif statement.lhs.is_Symbol and isinstance(statement.rhs, sp.Limit):
+        return [_Voucher(statement.rhs)]
+    else:
+        found = [_Voucher(statement.lhs, statement.rhs), _Voucher(statement.rhs, statement.lhs)]
+    return [v for v in found if any(map(may_be_infinite, subterms(v.subject))) and v.bound is not sp.oo]
+
+
+def _vouchers(scope: Scope, terms: list[Expr]) -> Iterator[_Voucher]:
+    for fact in scope.known:
+        for subject, bound, above in _vouched_for(fact.statement):
+            bindings = [match(scope, fact, subject, term) for term in terms] if fact.variables else [{}]
+            for binding in bindings:
+                if binding is not None and scope.holds(substitute(fact.guard, binding)):
+                    yield _Voucher(substitute(subject, binding), substitute(bound, binding), above)
+
+
+def _made_finite(scope: Scope, voucher: _Voucher) -> list[Expr]:
+    """The atoms that must be finite if the subject is."""
+    atoms = _doubtful(scope, voucher.subject) or []
+    if isinstance(voucher.subject, Variance) and voucher.subject.condition is None:
+        return atoms if len(atoms) <= 2 else []
+    form = scope.quietly(lambda: scope.form(voucher.subject)) if len(atoms) == 1 else None
+    line = None if form is None else scope.atoms.linear(form, atoms[0])
+    if line is None:
+        return []
+    if voucher.above:
+        return (
+            atoms
+            if scope.signs.positive(line[0]) and scope.signs.positive(scope.atoms.of(atoms[0]), False)
+            else []
+        )
+    return atoms if scope.signs.nonzero(line[0]) else []
+
+
+def is_finite(scope: Scope, expression: Expr) -> bool:
+    doubtful = _doubtful(scope, expression)
+    if not doubtful or expression in scope.work.weighing:
+        return doubtful == []
+    scope.work.weighing.append(expression)
+    try:
+        if _follows(scope, expression, doubtful):
+            return True
+        is_random_series = isinstance(expression, sp.Sum) and bool(scope.random_variables(expression))
+        return is_random_series and is_finite(scope, Expectation(expression))
+    finally:
+        scope.work.weighing.pop()
+
+
+def _follows(scope: Scope, expression: Expr, doubtful: list[Expr]) -> bool:
+    views = [scope, scope.using("symbols")]
+    waiting = list(
+        dict.fromkeys(_vouchers(scope, [expression, *doubtful, *expression.atoms(Moment, sp.Sum, sp.Limit)]))
+    )
+    finite: list[Expr] = []
+
+    def known(tree: Expr) -> bool:
+        found = (_doubtful(view, tree) for view in views)
+        return any(atoms is not None and all(_dominated(atom, finite) for atom in atoms) for atoms in found)
+
+    while ready := [voucher for voucher in waiting if known(voucher.bound)]:
+        waiting = [voucher for voucher in waiting if voucher not in ready]
+        finite += [atom for voucher in ready for view in views for atom in _made_finite(view, voucher)]
+        if any(v.subject == expression and not v.above for v in ready) or known(expression):
+            return True
+    return False
+
+
+def _dominated(atom: Expr, finite: list[Expr]) -> bool:
+    """Whether the atom is among the finite ones, or is a moment that Hölder's inequality bounds by them."""
+    if atom in finite or not isinstance(atom, Expectation):
+        return atom in finite
+    if atom.condition is not None and not isinstance(atom.condition, Tuple):
+        return False
+    orders: dict[Expr, Expr] = {}
+    for moment in finite:
+        if isinstance(moment, Expectation) and moment.condition is None:
+            base, order = moment.args[0].as_base_exp()
+            if order.is_Integer:
+                orders[base] = max(order, orders.get(base, 0))
+    share = sp.S.Zero
+    for factor in sp.Mul.make_args(atom.args[0]):
+        base, order = factor.as_base_exp()
+        if not isinstance(base, Indicator):
+            if not (order.is_Integer and order > 0 and orders.get(base)):
+                return False
+            share += order / orders[base]
+    return bool(share <= 1)

@@ -1,0 +1,256 @@
+"""Expectation: linear, factored only under declared independence, with indicators and the tower rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Basic, Tuple
+
+from derivations.judge.prover.algebra import elementary
+from derivations.judge.prover.algebra.atoms import signed_powers
+from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, times, total
+from derivations.judge.prover.calculus import ranges
+from derivations.judge.prover.calculus.ranges import Span
+from derivations.judge.prover.failures import Unsupported
+from derivations.judge.prover.matching import match
+from derivations.judge.terms import (
+    Covariance,
+    Expectation,
+    Finite,
+    Independent,
+    Indicator,
+    IsInteger,
+    Moment,
+    Probability,
+    Variance,
+    binder,
+    bound_by,
+    substitute,
+)
+
+if TYPE_CHECKING:
+    from derivations.judge.prover.scope import Scope
+
+
+def moment(scope: Scope, node: Moment) -> Ratio:
+    inside, given = scope.almost_surely(), node.condition
+    if scope.work.checking and not isinstance(node, Probability):
+        scope.require(Finite(node))
+    mark = len(scope.work.open)
+    with scope.aside() as conditions:
+        first = inside.form(Indicator(node.args[0]) if isinstance(node, Probability) else node.args[0])
+    scope.work.conditions += [
+        c for c in conditions if isinstance(node, Probability) or not _is_implied(scope, c)
+    ]
+    result = mean(inside, first, given)
+    if isinstance(node, Variance | Covariance):
+        second = inside.form(node.args[node.operands - 1])
+        result = mean(inside, first * second, given) - result * mean(inside, second, given)
+    scope.work.open[mark:] = [r for r in scope.work.open[mark:] if not scope.random_variables(r)]
+    return result
+
+
+def _is_implied(scope: Scope, condition: Basic) -> bool:
+    """A random series that is written inside a finite mean converges almost surely."""
+    if not isinstance(condition, Finite) or not isinstance(series := condition.args[0], sp.Sum):
+        return False
+    return bool(scope.random_variables(series)) and not any(index.is_Dummy for index in bound_by(series))
+
+
+def mean(scope: Scope, value: Ratio, given: Basic | None = None) -> Ratio:
+    if given is None:
+        return _linear(scope, value, ())
+    if isinstance(given, Tuple):
+        if not all(
+            scope.random_variables(v) == {v} and scope.atoms.expression(scope.form(v)) == v for v in given
+        ):
+            raise Unsupported("a condition is on something other than a random variable")
+        return _linear(scope, value, tuple(sorted(given, key=sp.default_sort_key)))
+    pins = [part for part in sp.And.make_args(given) if isinstance(part, sp.Eq)]
+    if any(not scope.holds(IsInteger(part.lhs - part.rhs)) for part in pins):
+        return _at_a_value(scope, value, given)
+    weight = elementary.indicator(scope, given)
+    chance = _linear(scope, weight, ())
+    scope.defined_if(sp.Gt(Probability(given), 0, evaluate=False), "it conditions on an impossible event")
+    return _linear(scope, value * weight, ()) / chance
+
+
+def _at_a_value(scope: Scope, value: Ratio, given: Basic) -> Ratio:
+    """The mean given that a continuous variable takes a value, an event of probability zero."""
+    fixed = scope.random_variables(given)
+    if isinstance(given, sp.Eq) and fixed == {given.lhs} and not scope.random_variables(given.rhs):
+        if not scope.atoms.expression(value).has(Moment):
+            value = scope.at(value, given.lhs, scope.form(given.rhs))
+    result = ZERO
+    for factor, piece in scope.atoms.separated(value, lambda atom: bool(_variables(scope, atom))):
+        expression = scope.atoms.expression(piece)
+        apart = independent(scope, scope.random_variables(expression), fixed)
+        result += factor * (
+            _linear(scope, piece, ()) if apart else scope.named(Expectation(expression, given))
+        )
+    return result
+
+
+def _variables(scope: Scope, atom: int) -> set[Basic]:
+    return scope.random_variables(scope.atoms.expressions[atom])
+
+
+def _linear(scope: Scope, value: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
+    pieces = scope.atoms.separated(value, lambda atom: not _variables(scope, atom) <= set(fixed))
+    return total(factor * _of_monomial(scope, piece, fixed) for factor, piece in pieces)
+
+
+def _of_monomial(scope: Scope, piece: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
+    if piece.value is not None:
+        return piece
+    if (simpler := _on_its_events(scope, piece)) is not None:
+        return _linear(scope, simpler, fixed)
+    atoms = scope.atoms
+    expression = atoms.expression(piece)
+    variables = scope.random_variables(expression)
+    if fixed and independent(scope, variables, set(fixed)):
+        return _of_monomial(scope, piece, ())
+    powers = signed_powers(piece) or {}
+    for atom, power in powers.items():
+        node, rest = atoms.expressions[atom], (piece / Ratio(Poly.atom(atom))).cancelled()
+        others = scope.random_variables(atoms.expression(rest))
+        if power == 1 and isinstance(node, Expectation) and {*others, *fixed} <= set(node.args[1]):
+            return _linear(scope, rest * scope.formal(node.args[0]), fixed)  # the tower rule
+        if (
+            power == 1
+            and isinstance(node, sp.Sum)
+            and not node.has(sp.oo)
+            and not scope.random_variables(node.args[1])
+        ):
+            span = ranges.span(scope, node)
+            inner = Expectation(atoms.expression(rest) * span.body, *([Tuple(*fixed)] if fixed else []))
+            name = ranges.own_variable(inner)
+            return scope.formal(binder(sp.Sum, substitute(inner, {span.variable: name}), name, *span.ends()))
+    for part in _independent_parts(scope, powers, set(fixed)):
+        first = times(Ratio(Poly.atom(atom)) ** powers[atom] for atom in part)
+        return _of_monomial(scope, first, ()) * _of_monomial(scope, (piece / first).cancelled(), fixed)
+    return scope.named(Expectation(expression, *([Tuple(*fixed)] if fixed else [])))
+
+
+def _independent_parts(scope: Scope, powers: dict[int, int], fixed: set[Basic]) -> list[list[int]]:
+    """The sets of factors that are independent of all the others, and of what is held fixed."""
+    parts, variables = [], {atom: _variables(scope, atom) for atom in powers}
+    for groups in _declared_apart(scope, fixed.union(*variables.values())):
+        for group in groups:
+            part = [atom for atom in powers if variables[atom] <= group]
+            others = fixed.union(*(variables[atom] for atom in powers if atom not in part))
+            if 0 < len(part) < len(powers):
+                if independent(scope, set().union(*(variables[atom] for atom in part)), others):
+                    parts.append(part)
+    return parts
+
+
+def _declared_apart(scope: Scope, variables: set[Basic]) -> Iterator[list[set[Basic]]]:
+    """The groups of each statement of independence, taken at these variables if it is a general one."""
+
+    def canonical(variable: Basic) -> Basic:
+        form = scope.quietly(lambda: scope.atoms.expression(scope.form(variable))) if variable.args else None
+        return variable if form is None else form
+
+    for fact in (fact for fact in scope.known if isinstance(fact.statement, Independent)):
+        pairs = product(fact.triggers(), sorted(variables, key=sp.default_sort_key))
+        for binding in [match(scope, fact, *pair) for pair in pairs] if fact.variables else [{}]:
+            if binding is not None and len(binding) == len(fact.variables):
+                if not any(map(scope.random_variables, binding.values())) and scope.holds(
+                    substitute(fact.guard, binding)
+                ):
+                    groups = substitute(fact.statement, binding).args
+                    yield [set(map(canonical, g if isinstance(g, Tuple) else [g])) for g in groups]
+
+
+def are_declared_apart(scope: Scope, statement: Independent) -> bool:
+    """Whether one fact of independence has each of these groups within a different one of its own."""
+    wanted = [set(group) if isinstance(group, Tuple) else {group} for group in statement.args]
+    for groups in _declared_apart(scope, set().union(*wanted)):
+        homes = {next((at for at, home in enumerate(groups) if group <= home), None) for group in wanted}
+        if None not in homes and len(homes) == len(wanted):
+            return True
+    return False
+
+
+def independent(scope: Scope, first: set[Basic], second: set[Basic]) -> bool:
+    if not first or not second:
+        return True
+    return any(
+        first | second <= set().union(*groups) and not any(g & first and g & second for g in groups)
+        for groups in _declared_apart(scope, first | second)
+    )
+
+
+def _on_its_events(scope: Scope, piece: Ratio) -> Ratio | None:
+    """A product with an indicator in it, with the other factors simplified on that indicator's event."""
+    atoms = scope.atoms
+    for atom in piece.top.atoms:
+        node = atoms.expressions[atom]
+        if not isinstance(node, Indicator) or not isinstance(node.args[0], sp.Rel):
+            continue
+        flag = Ratio(Poly.atom(atom))
+        rest = (piece / flag).cancelled()
+        if rest.value is not None or not scope.random_variables(node) & scope.random_variables(
+            atoms.expression(rest)
+        ):
+            continue
+        on_event = scope.assuming(node.args[0])
+        simpler = on_event.formal(atoms.expression(rest))
+        if atoms.related(simpler - rest) and _size(scope, simpler) < _size(scope, rest):
+            return simpler * flag
+    return None
+
+
+def _size(scope: Scope, value: Ratio) -> tuple[int, int]:
+    """A measure that each simplification must lower, so that they end."""
+    value = scope.atoms.lowest(value)
+    random = [atom for atom in value.atoms if _variables(scope, atom)]
+    return len(set().union(*(_variables(scope, atom) for atom in random))), len(random)
+
+
+def over_outcomes(span: Span, body: Ratio) -> Ratio | None:
+    """The sum over k of g(k) E[Y 1{X = k}], which is E[g(X) Y] on the event that X is in the range."""
+    scope, atoms, k = span.scope, span.scope.atoms, span.variable
+    for atom in filter(span.varies, body.top.atoms):
+        node = atoms.expressions[atom]
+        if not isinstance(node, Expectation) or node.condition is not None:
+            continue
+        weight = (body / Ratio(Poly.atom(atom))).cancelled()
+        if any(
+            k in m.free_symbols or scope.random_variables(m) for m in atoms.expression(weight).atoms(Moment)
+        ):
+            continue
+        for factor in sp.Mul.make_args(node.args[0]):
+            if isinstance(factor, Indicator) and isinstance(factor.args[0], sp.Eq):
+                line = atoms.linear(atoms.arguments[atoms.number(factor)], k)
+                if (
+                    line is None
+                    or line[0].value not in (1, -1)
+                    or scope.random_variables(atoms.expression(weight))
+                ):
+                    continue
+                inside, outcome = scope.almost_surely(), -line[1] / line[0]
+                rest = atoms.expression(weight) * (node.args[0] / factor)
+                if not inside.signs.is_integer(outcome) or any(
+                    k in m.free_symbols for m in rest.atoms(Moment)
+                ):
+                    continue
+                value, (start, end) = atoms.expression(outcome), span.ends()
+                within = [sp.Ge(value, start, evaluate=False)] + (
+                    [] if span.end is None else [sp.Le(value, end, evaluate=False)]
+                )
+                if span.own and not span.forwards(strictly=False):
+                    continue
+                with scope.formally():
+                    whole = Expectation(
+                        sp.Mul(substitute(rest, {k: value}), Indicator(sp.And(*within)), evaluate=False)
+                    )
+                    average = moment(scope, whole)
+                if span.end is None:
+                    span.require_finite(body)
+                return average
+    return None

@@ -1,0 +1,111 @@
+"""From a proof to a verdict. This is the only place where a claim is called proved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge.prover import strategies
+from derivations.judge.prover.algebra.equations import System
+from derivations.judge.prover.algebra.polynomials import Ratio
+from derivations.judge.prover.calculus import ranges
+from derivations.judge.prover.failures import Contradiction, Unsupported, Violated
+from derivations.judge.prover.scope import Scope
+from derivations.judge.prover.state import Work
+from derivations.judge.terms import Finite, bound_by, rebuilt, subterms
+from derivations.judge.verdict import NOTHING, Context, Status, Verdict
+
+CONTRADICTION = "the facts contradict one another"
+
+
+def prove(claim: Basic, context: Context = NOTHING, *, deep: bool = True) -> Verdict:
+    """Look for a proof only; unless ``deep``, one that needs no cases and no induction.
+
+    The verdict is ``wrong`` only if the context leaves the claim without a value.
+    """
+    scope = Scope(Work(), context.facts)
+    return verdict_of(lambda: strategies.shown(scope, claim, strategies.DEPTH if deep else 0), scope)
+
+
+def prove_by_induction(claim: Basic, index: Symbol, start: Expr, context: Context) -> Verdict:
+    """Prove a claim at ``start``, and at each next integer from the one before, up to the index."""
+    scope = Scope(Work(), context.facts)
+    return verdict_of(lambda: strategies.induction(scope, claim, index, start, strategies.DEPTH - 2), scope)
+
+
+def verdict_of(strategy: Callable[[], list[Basic] | None], scope: Scope) -> Verdict:
+    try:
+        if scope.signs.is_impossible():
+            return Verdict(Status.UNDECIDED, reason=CONTRADICTION)
+        proof = strategy()
+        conditions = None if proof is None else strategies.outstanding(scope, proof)
+        if conditions is None:
+            return Verdict(Status.UNDECIDED, reason=scope.work.obstacle or "no proof was found")
+        if conditions and _is_impossible(scope.granted(*conditions)):
+            if _is_impossible(scope):
+                return Verdict(Status.UNDECIDED, reason=CONTRADICTION)
+            for condition, reason in scope.work.essential.items():
+                if condition in conditions and _is_impossible(scope.granted(condition)):
+                    raise Violated(condition, reason)
+            return Verdict(Status.UNDECIDED, reason="the facts and conditions contradict one another")
+        return Verdict(Status.PROVED, tuple(map(presentable, _fewest(scope, conditions))))
+    except Violated as error:
+        return Verdict(Status.WRONG, reason=str(error), violated=presentable(error.condition))
+    except Unsupported as error:
+        return Verdict(Status.UNDECIDED, reason=str(error))
+    except RecursionError:
+        return Verdict(Status.UNDECIDED, reason="the claim is nested too deeply")
+
+
+def _fewest(scope: Scope, conditions: list[Basic]) -> list[Basic]:
+    """The conditions, less those that follow from the others."""
+    kept = list(conditions)
+    for condition in (
+        sorted(conditions, key=lambda c: not isinstance(c, sp.Ne | Finite)) if len(kept) < 12 else ()
+    ):
+        others = [other for other in kept if other != condition]
+        if others and scope.granted(*others).holds(condition):
+            kept = others
+    return kept
+
+
+def presentable(tree: Basic) -> Basic:
+    """The tree with an ordinary, unused letter for each bound variable that the judge named."""
+    nodes = list(subterms(tree))
+    taken = {node.name for node in nodes if node.is_Symbol and not node.is_Dummy}
+    renamed: dict[Basic, Basic] = {}
+    for symbol in dict.fromkeys(n for n in nodes if n.is_Symbol and (n.is_Dummy or ranges.is_own(n))):
+        continuous = any(isinstance(n, sp.Integral) and symbol in bound_by(n) for n in nodes)
+        letters = [*([symbol.name] if symbol.is_Dummy else []), *("xsuvy" if continuous else "kjilr")]
+        name = next((letter for letter in letters if letter not in taken), f"k_{len(taken)}x")
+        taken.add(name)
+        renamed[symbol] = Symbol(name)
+    return _renamed(tree, renamed) if renamed else tree
+
+
+def _renamed(tree: Basic, names: dict[Basic, Basic]) -> Basic:
+    return (
+        names.get(tree, tree) if not tree.args else rebuilt(tree, [_renamed(arg, names) for arg in tree.args])
+    )
+
+
+def contradictory(context: Context) -> bool:
+    """Whether the facts are shown to be impossible."""
+    return _is_impossible(Scope(Work(), context.facts))
+
+
+def _is_impossible(scope: Scope) -> bool:
+    try:
+        if scope.signs.is_impossible():
+            return True
+        system = System(scope, sp.true, general=False)
+        if not system.grow() or system.conditions():
+            return False
+        vanishes = any(not system.simplified(Ratio(poly))[0] for poly in list(scope.signs.nonzeros))
+        return vanishes or system.as_bounds().signs.is_impossible()
+    except Contradiction:
+        return True
+    except (Unsupported, RecursionError):
+        return False

@@ -1,0 +1,307 @@
+"""A scope: the facts in force at one place in a claim, and the normal form of an expression there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Literal, TypeVar
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge.clock import tick
+from derivations.judge.prover import normal_forms, statements
+from derivations.judge.prover.algebra.polynomials import Ratio
+from derivations.judge.prover.calculus.neighbourhoods import defined_through, mentions
+from derivations.judge.prover.failures import Unsupported, Violated
+from derivations.judge.prover.matching import Fact, all_unpacked, head, match
+from derivations.judge.prover.order.bounds_of_atoms import COMPOUND
+from derivations.judge.prover.order.signs import Signs
+from derivations.judge.prover.state import Work
+from derivations.judge.terms import (
+    Call,
+    Finite,
+    ForAll,
+    LittleO,
+    Moment,
+    Random,
+    bound_by,
+    error_terms,
+    random_variables,
+    substitute,
+)
+
+T = TypeVar("T")
+Rules = Literal["newest", "oldest", "symbols"]
+"""Which equations rewrite: all, with the newest or the oldest tried first, or only those for symbols."""
+
+_MAX_REWRITES = 60
+_MAX_NESTED_MATCHES = 2
+
+
+class Scope:
+    """Facts, and what follows from them. Scopes are never changed: each way in makes a new one."""
+
+    def __init__(
+        self,
+        work: Work,
+        facts: tuple[Basic, ...],
+        cases: tuple[Basic, ...] = (),
+        bound: tuple[tuple[Symbol, Basic], ...] = (),
+        rules: Rules = "newest",
+        parent: Scope | None = None,
+    ) -> None:
+        self.work, self.atoms, self.rules = work, work.atoms, rules
+        self.facts = facts
+        self.cases = cases
+        """What holds only here: in this branch, at this outcome, for these values of bound variables."""
+        self.bound = bound
+        """The variables bound around this place, each with its range."""
+        self.parent = parent
+        """A scope with the same rules and fewer cases."""
+        self._variants = {rules: self}
+        self._narrowed: dict[tuple[Basic, ...], Scope] = {}
+        self._forms: dict[tuple[Expr, bool], tuple[Ratio, list[Basic], list[Basic], list[Expr]]] = {}
+
+    @cached_property
+    def known(self) -> tuple[Fact, ...]:
+        return all_unpacked((*self.facts, *self.cases))
+
+    @cached_property
+    def signs(self) -> Signs:
+        return Signs(self)
+
+    @cached_property
+    def _rewrites(self) -> dict[object, list[Fact]]:
+        table: dict[object, list[Fact]] = {}
+        for fact in self.known if self.rules == "oldest" else reversed(self.known):
+            if fact.rewrites and (self.rules != "symbols" or fact.statement.lhs.is_Symbol):
+                table.setdefault(head(fact.statement.lhs), []).append(fact)
+        return table
+
+    @cached_property
+    def _random(self) -> frozenset[object]:
+        return frozenset(head(f.statement.args[0]) for f in self.known if isinstance(f.statement, Random))
+
+    def random_variables(self, tree: Basic) -> set[Basic]:
+        return random_variables(tree, lambda term: head(term) in self._random)
+
+    # Ways into another scope
+
+    def assuming(self, *assumed: Basic) -> Scope:
+        """The scope of one case. An equation that can be solved for a symbol becomes a rule."""
+        if assumed in self._narrowed:
+            return self._narrowed[assumed]
+        cases = tuple(case for statement in assumed for case in statements.as_case(self, statement))
+        parent = None if any(isinstance(case, sp.Eq) for case in cases) else self
+        narrowed = Scope(self.work, self.facts, (*self.cases, *cases), self.bound, self.rules, parent)
+        if assumed and not self.work.learning:
+            self._narrowed[assumed] = narrowed
+        return narrowed
+
+    def granted(self, *facts: Basic) -> Scope:
+        """This scope with more facts, which hold at every outcome."""
+        return self.among((*self.facts, *facts), self.cases)
+
+    def among(self, facts: tuple[Basic, ...], cases: tuple[Basic, ...]) -> Scope:
+        """The scope at the same place, with other facts and cases."""
+        return Scope(self.work, facts, cases, self.bound, self.rules)
+
+    def binding(self, variable: Symbol, *within: Basic) -> Scope:
+        """The scope under a binder. The variable must be fresh."""
+        bound = (*self.bound, (variable, sp.And(*within)))
+        return Scope(self.work, self.facts, (*self.cases, *within), bound, self.rules, self)
+
+    def using(self, rules: Rules) -> Scope:
+        if rules not in self._variants:
+            self._variants[rules] = Scope(self.work, self.facts, self.cases, self.bound, rules)
+        return self._variants[rules]
+
+    @cached_property
+    def _almost_surely(self) -> Scope:
+        if not self.cases:
+            return self
+        random = defined_through(self, lambda tree: bool(self.random_variables(tree)))
+        cases = tuple(c for c in self.cases if not (self.random_variables(c) or mentions(c, random)))
+        cases = tuple(case for case in cases if not case.is_Symbol)
+        return self if cases == self.cases else self.among(self.facts, cases)
+
+    def almost_surely(self) -> Scope:
+        """The scope under an expectation, where nothing is known of the outcome at hand."""
+        return self._almost_surely
+
+    # Normal forms
+
+    def form(self, expression: Expr) -> Ratio:
+        """The expression as a quotient of polynomials in atoms. What that assumes is recorded."""
+        if expression.is_Rational or expression.is_Add or expression.is_Mul:
+            return normal_forms.unfold(self, expression)
+        if expression.is_Symbol and expression not in self._rewrites:
+            return self.atoms.of(expression)
+        if expression.is_Pow and expression.exp.is_Integer and expression.exp.p > 0:
+            return self.atoms.related(self.form(expression.base)) ** int(expression.exp.p)
+        tick()
+        work = self.work
+        key = (expression, work.checking)
+        if key in self._forms and work.infinities is None:
+            result, conditions, undecided, seen = self._forms[key]
+            work.seen.update(dict.fromkeys(seen))
+            work.conditions += conditions
+            work.open += undecided
+            return result
+        if isinstance(expression, COMPOUND) and (outer := self.outside(expression)) is not self:
+            return outer.form(expression)
+        work.effort += 1
+        first, second = len(work.conditions), len(work.open)
+        seen_before, work.seen = work.seen, {}
+        try:
+            result = self.unremembered(expression)
+        finally:
+            seen = list(work.seen)
+            seen_before.update(work.seen)
+            work.seen = seen_before
+        if isinstance(expression, COMPOUND):
+            work.compounds.setdefault(expression, set()).update(result.atoms)
+        if not (work.small and expression.has(LittleO)) and work.infinities is None:
+            self._forms[key] = (result, work.conditions[first:], work.open[second:], seen)
+        return result
+
+    def outside(self, tree: Basic) -> Scope:
+        """The scope beyond the innermost binders, as far out as the tree is free of their variables."""
+        scope = self
+        while (
+            scope.parent and len(scope.bound) > len(scope.parent.bound) and not tree.has(scope.bound[-1][0])
+        ):
+            scope = scope.parent
+        return scope
+
+    def forget(self) -> None:
+        """Drop the forms found so far, which were made with only some of the facts."""
+        self._forms.clear()
+
+    def unremembered(self, expression: Expr) -> Ratio:
+        rewritten = self.rewritten(expression)
+        return normal_forms.unfold(self, expression) if rewritten is None else rewritten
+
+    def formal(self, expression: Expr) -> Ratio:
+        """The normal form of an expression that the judge made itself from one that has a value."""
+        with self.formally():
+            return self.form(expression)
+
+    def at(self, ratio: Ratio, variable: Basic, value: Ratio) -> Ratio:
+        """A normal form with a value in place of a variable."""
+        return self.formal(substitute(self.atoms.expression(ratio), {variable: self.atoms.expression(value)}))
+
+    def named(self, expression: Expr) -> Ratio:
+        """An expression that cannot be taken apart: what a rule says it is, or else an atom."""
+        rewritten = self.rewritten(expression)
+        return self.atoms.of(expression) if rewritten is None else rewritten
+
+    def rewritten(self, term: Expr) -> Ratio | None:
+        work = self.work
+        if isinstance(term, Call | Moment | sp.Sum | sp.Product | sp.Integral | sp.Limit):
+            work.seen[term] = None
+        if (found := self.definition(term)) is None:
+            return None
+        with self.not_rewriting(found[0], term):
+            return self.form(found[1])
+
+    def definition(self, term: Expr) -> tuple[Fact, Expr] | None:
+        """The first rule that applies to a term, and what it says the term is."""
+        work = self.work
+        for rule in self._rewrites.get(head(term), ()):
+            if (rule, term) in work.rewriting or len(work.rewriting) > _MAX_REWRITES:
+                continue
+            if bound_by(term) and sum(used is rule for used, _ in work.rewriting) >= _MAX_NESTED_MATCHES:
+                continue  # each match names its bound variables afresh, so the same term never comes back
+            with self.not_rewriting(rule, term):
+                binding = match(self, rule, rule.statement.lhs, term)
+                if binding is None or (rule.recursive and not _counts_down(self, binding)):
+                    continue
+                value = substitute(rule.statement.rhs, binding)
+                if any(o.args[0].free_symbols != {work.small} for o in error_terms(value)):
+                    continue
+                if self.holds(guard := substitute(rule.guard, binding)):
+                    return rule, value
+                if not self.holds(sp.Not(guard, evaluate=False)):
+                    work.open += [part for part in sp.And.make_args(guard) if not self.holds(part)]
+        return None
+
+    @contextmanager
+    def not_rewriting(self, rule: Fact, term: Expr) -> Iterator[None]:
+        self.work.rewriting.append((rule, term))
+        try:
+            yield
+        finally:
+            self.work.rewriting.pop()
+
+    # Conditions
+
+    @contextmanager
+    def formally(self, checking: bool = False) -> Iterator[None]:
+        before, self.work.checking = self.work.checking, checking
+        try:
+            yield
+        finally:
+            self.work.checking = before
+
+    @contextmanager
+    def aside(self) -> Iterator[list[Basic]]:
+        """Collect the conditions of a block in a list, and leave the attempt's own as they were."""
+        before, self.work.conditions = self.work.conditions, []
+        try:
+            yield self.work.conditions
+        finally:
+            self.work.conditions = before
+
+    def quietly(self, compute: Callable[[], T]) -> T | None:
+        """The result of a side calculation, unless it fails or needs a condition."""
+        work = self.work
+        before, undecided = (work.infinities, work.seen, work.conditions, work.checking), len(work.open)
+        work.infinities, work.seen, work.conditions, work.checking = None, {}, [], False
+        try:
+            result = compute()
+            return result if all(map(statements.is_finiteness, work.conditions)) else None
+        except Unsupported:
+            return None
+        finally:
+            del work.open[undecided:]
+            work.infinities, work.seen, work.conditions, work.checking = before
+
+    def holds(self, statement: Basic) -> bool:
+        """Whether the facts plainly show the statement."""
+        return bool(self.quietly(lambda: statements.holds(self, statement)))
+
+    def leave_open(self, relation: Basic) -> None:
+        self.work.open.append(relation)
+
+    def require(self, condition: Basic) -> None:
+        """Go on only under a condition, which is recorded unless the facts show it."""
+        if not isinstance(condition, Finite):  # finiteness is weighed at the end, since that takes this form
+            if self.holds(condition):
+                return
+            if self.holds(sp.Not(condition, evaluate=False)):
+                raise Unsupported("a method needs a condition that does not hold")
+        for variable, within in reversed(self.bound):
+            if variable in condition.free_symbols:
+                if not any(variable in unknown.free_symbols for unknown in condition.atoms(Call, Moment)):
+                    raise Unsupported(f"a term may have no value for some {variable.name}")
+                condition = ForAll((variable,), within, condition)
+        self.work.conditions.append(condition)
+
+    def defined_if(self, condition: Basic, otherwise: str, *, certain: bool = True) -> None:
+        """Note that an author's expression has a value only under this condition."""
+        if not self.work.checking or self.holds(condition):
+            return
+        if certain and not self.bound and self.holds(sp.Not(condition, evaluate=False)):
+            raise Violated(condition, otherwise)
+        if certain and not self.cases:
+            self.work.essential[condition] = otherwise
+        self.require(condition)
+
+
+def _counts_down(scope: Scope, binding: dict[Basic, Basic]) -> bool:
+    """A recurrence is unrolled only from a small, definite index."""
+    indices = (scope.quietly(lambda value=value: scope.form(value).integer) for value in binding.values())  # type: ignore[misc]
+    return any(index is not None and abs(index) < _MAX_REWRITES for index in indices)

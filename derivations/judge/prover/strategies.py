@@ -1,0 +1,396 @@
+"""The strategies of proof, cheapest first. Each gives the conditions that it needed, or None."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from derivations.judge.prover import case_splits, statements
+from derivations.judge.prover.algebra.equations import System
+from derivations.judge.prover.algebra.polynomials import Ratio
+from derivations.judge.prover.calculus import asymptotics, limits, ranges
+from derivations.judge.prover.calculus.neighbourhoods import varying
+from derivations.judge.prover.failures import Contradiction, Diverges, Unsupported, Violated
+from derivations.judge.prover.scope import Rules, Scope
+from derivations.judge.terms import (
+    Call,
+    Expectation,
+    Finite,
+    ForAll,
+    Indicator,
+    IsInteger,
+    Moment,
+    Probability,
+    bound_by,
+    substitute,
+    subterms,
+)
+
+Conditions = list[Basic]
+Proof = Conditions | None
+DEPTH = 4
+"""How many times a proof may split into cases, look inside both sides, or use induction."""
+_EFFORT = 2500
+
+
+def shown(scope: Scope, claim: Basic, depth: int = DEPTH) -> Proof:
+    """Prove a statement. Raises ``Violated`` or ``Diverges`` if a part of it certainly has no value."""
+    try:
+        return _statement(scope, claim, depth)
+    except Contradiction:
+        return [] if scope.cases else None
+
+
+def identity(scope: Scope, claim: Basic) -> Proof:
+    """Prove an equation by its normal form alone."""
+    with scope.aside() as conditions:
+        return None if statements.excess(scope, claim) else conditions
+
+
+def _within(scope: Scope, claim: Basic, depth: int) -> Proof:
+    """Prove a statement in one case of several, where a missing value decides nothing."""
+    if scope.work.effort > _EFFORT:
+        return None
+    if scope.signs.is_impossible():
+        return []
+    try:
+        return shown(scope, claim, depth)
+    except Unsupported:
+        return None
+
+
+def _every(proofs: Iterable[Proof]) -> Proof:
+    conditions: Conditions = []
+    for proof in proofs:
+        if proof is None:
+            return None
+        conditions += proof
+    return conditions
+
+
+def _statement(scope: Scope, claim: Basic, depth: int) -> Proof:
+    if isinstance(claim, sp.Not):
+        claim = statements.negation(claim.args[0])
+    if isinstance(claim, sp.And):
+        return _every(shown(scope, part, depth) for part in claim.args)
+    if isinstance(claim, sp.Equivalent):
+        pairs = zip(claim.args, (*claim.args[1:], claim.args[0]), strict=True)
+        return _every(_implied(scope, first, second, depth) for first, second in pairs)
+    if isinstance(claim, sp.Implies):
+        return _implied(scope, claim.args[0], claim.args[1], depth)
+    if isinstance(claim, sp.Or):
+        for part in claim.args:
+            others = [statements.negation(other) for other in claim.args if other is not part]
+            if (proof := _within(scope.assuming(*others), part, depth)) is not None:
+                return proof
+        return _by_cases(scope, claim, case_splits.alternatives(scope, claim), depth)
+    if isinstance(claim, ForAll):
+        variables, guard, body = claim.args
+        fresh = {variable: sp.Dummy(variable.name) for variable in variables}
+        proof = _within(scope.assuming(substitute(guard, fresh)), substitute(body, fresh), depth)
+        back = {new: old for old, new in fresh.items()}
+        return proof and [ForAll(variables, guard, substitute(c, back)) if c.has(*back) else c for c in proof]
+    if isinstance(claim, sp.Rel) and statements.bounded_by_infinity(claim) is None:
+        return _relation(scope, claim, depth)
+    if (subject := _said_finite(claim)) is not None and not scope.holds(claim):
+        with scope.aside() as conditions:
+            scope.form(subject)
+        conditions = [condition for condition in conditions if not statements.is_finiteness(condition)]
+        return conditions if scope.assuming(*conditions).holds(claim) else None
+    return [] if scope.holds(claim) else None
+
+
+def _said_finite(statement: Basic) -> Expr | None:
+    return statement.args[0] if isinstance(statement, Finite) else statements.bounded_by_infinity(statement)
+
+
+def _implied(scope: Scope, premise: Basic, conclusion: Basic, depth: int) -> Proof:
+    if isinstance(premise, sp.Or):
+        return _every(_implied(scope, case, conclusion, depth) for case in premise.args)
+    conditions: Conditions = []
+    consequences: Conditions = []
+    for part in sp.And.make_args(premise):
+        subject = _said_finite(part)
+        sides = part.args if isinstance(part, sp.Rel) and not asymptotics.applies(part) else ()
+        with scope.aside() as needed:
+            for side in sides if subject is None else [subject]:
+                try:
+                    scope.form(side)
+                except Violated:
+                    raise
+                except Unsupported:
+                    pass
+        # To say that a series is finite is to assert what its convergence needs, not to presume it.
+        conditions += needed if subject is None else []
+        consequences += [c for c in needed if c in scope.work.necessary and subject is not None]
+    # A premise about random variables is read as holding almost surely, so that it survives under E.
+    whole = (scope.random_variables(premise) and conclusion.has(Moment)) or asymptotics.applies(premise)
+    defined = scope.assuming(*conditions, *consequences)
+    proof = _within(defined.granted(premise) if whole else defined.assuming(premise), conclusion, depth)
+    if proof is None or (
+        _said_finite(conclusion) is not None and outstanding(defined.assuming(premise), proof) != []
+    ):
+        return None
+    conditions += [] if _said_finite(conclusion) is not None else proof
+    if conditions and not conclusion.is_Equality and not scope.holds(conclusion):
+        if scope.assuming(*conditions).holds(conclusion):
+            return None  # the conditions would do the premise's work
+    return conditions
+
+
+def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
+    if asymptotics.applies(claim):
+        return asymptotics.shown(scope, claim)
+    work = scope.work
+    work.open, work.seen = [], {}
+    for node in claim.atoms(sp.Piecewise) if claim.has(sp.oo) else ():
+        work.open += [condition for _, condition in node.args if case_splits.is_undecided(scope, condition)]
+    best: Proof = None
+    needed: Conditions = []
+    for rules in _rule_sets(scope):
+        try:
+            with scope.aside() as conditions:
+                found = _directly(scope.using(rules), claim)
+        except Diverges as error:
+            if claim.has(sp.Piecewise) and work.open:
+                break
+            return asymptotics.with_infinities(scope, claim, error)
+        except Violated:
+            raise
+        except Unsupported as error:
+            work.obstacle = work.obstacle or str(error)
+            found = False
+        left = outstanding(scope, conditions)
+        if left is not None and found and (best is None or len(left) < len(best)):
+            best = left
+        needed = needed or left or []
+        if best == []:
+            break
+    if (
+        best
+        and depth >= 0
+        and all(map(statements.is_finiteness, best))
+        and _by_congruence(scope, claim, depth) == []
+    ):
+        return []
+    if best is not None:
+        return best
+    undecided = list(dict.fromkeys(work.open))
+    strategies: list[Callable[[], Proof]] = [
+        lambda: _given_its_conditions(scope, claim, needed, depth),
+        lambda: _by_congruence(scope, claim, depth),
+        lambda: _by_cases(scope, claim, case_splits.splits(scope, claim, undecided), depth),
+        lambda: _by_induction(scope, claim, depth),
+    ]
+    return next((proof for strategy in strategies if depth > 0 and (proof := strategy()) is not None), None)
+
+
+def _rule_sets(scope: Scope) -> list[Rules]:
+    rules = [fact.statement.lhs for fact in scope.known if fact.rewrites and not fact.statement.lhs.is_Symbol]
+    names = [rule.name if isinstance(rule, Call) else rule for rule in rules]
+    return (["newest", "symbols", "oldest"] if rules else ["newest"])[: 2 + (len(set(names)) < len(names))]  # type: ignore[return-value]
+
+
+def outstanding(scope: Scope, conditions: Conditions) -> Proof:
+    """The conditions that the facts do not show; None if they refute one."""
+    left = [condition for condition in dict.fromkeys(conditions) if not scope.holds(condition)]
+    return None if any(scope.holds(sp.Not(condition, evaluate=False)) for condition in left) else left
+
+
+def _directly(scope: Scope, claim: Basic) -> bool:
+    """By normal form, and then modulo the equations."""
+    first = len(scope.work.conditions)
+    gap = statements.excess(scope, claim)
+    if statements.shows(scope, claim, gap):
+        conditions = scope.work.conditions[first:]
+        others = [condition for condition in conditions if not statements.is_finiteness(condition)]
+        if others != conditions and claim.is_Equality and all(_never_subtracts(scope, s) for s in claim.args):
+            scope.work.conditions[first:] = others
+        return True
+    if claim.is_Equality and scope.signs.positive(gap, False) and scope.signs.positive(-gap, False):
+        return True
+    system = System(scope, claim)
+    while system.grow():
+        reduced, conditions = system.simplified(gap)
+        if statements.shows(scope, claim, reduced) or _with_equations_as_bounds(scope, claim, gap, system):
+            scope.work.conditions += (
+                conditions if statements.shows(scope, claim, reduced) else system.conditions()
+            )
+            return True
+    if values := [sp.Eq(symbol, value, evaluate=False) for symbol, value in system.values_of_symbols()]:
+        pinned = scope.assuming(*values)
+        return statements.shows(pinned, claim, statements.excess(pinned, claim))
+    return False
+
+
+def _with_equations_as_bounds(scope: Scope, claim: Basic, gap: Ratio, system: System) -> bool:
+    if isinstance(claim, sp.Eq):
+        return False
+    wider = system.as_bounds()
+    return any(statements.shows(wider, claim, form) for form in (gap, system.simplified(gap)[0]))
+
+
+def _never_subtracts(scope: Scope, side: Expr) -> bool:
+    """Whether a side is built from quantities in [0, ∞] by sums, products and means alone.
+
+    An identity between two such sides holds whether or not the means and series in them are finite.
+    """
+    if not side.has(Moment, sp.oo):
+        return scope.holds(sp.Ge(side, 0, evaluate=False))
+    if side.is_Add or side.is_Mul:
+        return all(_never_subtracts(scope, arg) for arg in side.args)
+    if isinstance(side, sp.Sum | sp.Integral):
+        span = scope.quietly(lambda: ranges.span(scope, side))
+        return span is not None and span.forwards(strictly=False) and _never_subtracts(span.inside, span.body)
+    if side.is_Pow and side.exp.is_Integer and side.exp > 0:
+        return _never_subtracts(scope, side.base)
+    if isinstance(side, Expectation):
+        return _never_subtracts(scope.almost_surely(), side.args[0])
+    return isinstance(side, Probability)
+
+
+def _given_its_conditions(scope: Scope, claim: Basic, needed: Conditions, depth: int) -> Proof:
+    """Try again, knowing that the claim's divisors are not zero and that its series converge."""
+    useful = [condition for condition in needed if isinstance(condition, sp.Rel | IsInteger)]
+    if not useful or (narrower := scope.assuming(*useful)).signs.is_impossible():
+        return None
+    try:
+        proof = _statement(narrower, claim, depth - 1)
+    except (Unsupported, Contradiction):
+        return None
+    return None if proof is None else useful + proof
+
+
+def _by_cases(scope: Scope, claim: Basic, splits: Iterable[list[Basic]], depth: int) -> Proof:
+    for split in splits if depth > 0 else ():
+        proof = _every(_within(scope.assuming(case), claim, depth - 1) for case in split)
+        if proof is not None:
+            return proof
+    return None
+
+
+def _by_congruence(scope: Scope, claim: Basic, depth: int) -> Proof:
+    """The same operation on equal things gives equal things. Sums, integrals and means also keep order."""
+    if isinstance(claim, sp.Ne):
+        return None
+    left, right = claim.args
+    if isinstance(claim, sp.Eq):
+        while left.func == right.func and not bound_by(left) and not isinstance(left, Moment | sp.Derivative):
+            differing = [(a, b) for a, b in zip(left.args, right.args, strict=False) if a != b]
+            if (
+                len(left.args) != len(right.args)
+                or len(differing) != 1
+                or not isinstance(differing[0][0], Expr)
+            ):
+                break
+            left, right = differing[0]
+    elif statements.is_strict(claim) and not isinstance(left, Expectation):
+        return None
+    if left.func != right.func:
+        return None
+    with scope.aside() as conditions:
+        try:
+            inner = _inner_claim(scope, type(claim), left, right)
+            if inner is not None:
+                scope.form(claim.lhs)
+        except Violated:
+            raise
+        except Unsupported:
+            return None
+    proof = None if inner is None else _within(*inner, depth - 1)
+    if proof is None or any(
+        s.is_Dummy and s not in claim.free_symbols for c in proof for s in c.free_symbols
+    ):
+        return None
+    if isinstance(left, sp.Limit) and any(
+        left.args[1] in c.free_symbols for c in proof if isinstance(c, sp.Rel)
+    ):
+        return None
+    if isinstance(left, Expectation) and isinstance(claim, sp.Eq) and claim.args == (left, right):
+        conditions = [
+            c for c in conditions if not statements.is_finiteness(c)
+        ]  # equal variables, equal means
+    return conditions + proof
+
+
+def _inner_claim(scope: Scope, relation: type, left: Expr, right: Expr) -> tuple[Scope, Basic] | None:
+    if isinstance(left, sp.Sum | sp.Integral) or (isinstance(left, sp.Product) and relation is sp.Eq):
+        first, second = ranges.span(scope, left), ranges.span(scope, right)
+        if first.start is None or second.start is None or (first.end is None) != (second.end is None):
+            return None
+        if not first.forwards(strictly=False) and not first.discrete and relation is not sp.Eq:
+            return None
+        if first.length is not None and scope.atoms.related(first.length - second.length):  # type: ignore[operator]
+            return None
+        moved = first.variable + scope.atoms.expression(second.start - first.start)
+        return first.inside, relation(
+            first.body, substitute(second.body, {second.variable: moved}), evaluate=False
+        )
+    if left.args[1:] != right.args[1:]:
+        return None
+    inner = (
+        relation(left.args[0], right.args[0], evaluate=False)
+        if isinstance(left.args[0] if left.args else None, Expr)
+        else None
+    )
+    if isinstance(left, Probability):
+        events = (Indicator(side.args[0]) for side in (left, right))
+        return scope.almost_surely(), relation(*events, evaluate=False)
+    if isinstance(left, Expectation) or (isinstance(left, Moment) and relation is sp.Eq):
+        return scope.almost_surely(), inner
+    if isinstance(left, sp.Derivative) and relation is sp.Eq and len(left.args) == 2:
+        return varying(scope, left.args[1][0], nearby=True), inner
+    if isinstance(left, sp.Limit) and relation is sp.Eq:
+        _, variable, point, direction = left.args
+        scope.form(right)  # so that its error terms are known to vanish
+        sides = [0] if point in (sp.oo, -sp.oo) else limits.sides_of(scope, variable, point, direction)
+        if len(sides) == 1 and (point == 0 or not asymptotics.applies(inner)):
+            return limits.approaching(scope, variable, point, sides[0]), inner
+    return None
+
+
+def _by_induction(scope: Scope, claim: Basic, depth: int) -> Proof:
+    if depth < DEPTH - 1 or not isinstance(claim, sp.Eq | sp.Ge | sp.Le | sp.Gt | sp.Lt):
+        return None
+    recursive = any(
+        fact.recursive or (fact.variables and not fact.rewrites and fact.statement.is_Equality)
+        for fact in scope.known
+    )
+    places = [
+        t.args[1:]
+        for t in subterms(claim)
+        if isinstance(t, sp.Sum | sp.Product | sp.Pow) or (recursive and isinstance(t, Call))
+    ]
+    indices = {s for place in places for part in place for s in part.free_symbols} & claim.free_symbols
+    for index in sorted(indices, key=sp.default_sort_key):
+        if (
+            scope.holds(IsInteger(index))
+            and not scope.random_variables(index)
+            and (recursive or not claim.is_Equality or claim.has(sp.Sum, sp.Product))
+        ):
+            start = next((s for s in (2, 1, 0) if scope.holds(sp.Ge(index, s, evaluate=False))), None)
+            if start is not None and (proof := induction(scope, claim, index, sp.Integer(start))) is not None:
+                return proof
+    return None
+
+
+def induction(scope: Scope, claim: Basic, index: Symbol, start: Expr, depth: int = 1) -> Proof:
+    """Prove the claim at the start, and at k + 1 from k, for a fresh k short of the index.
+
+    The index itself stays as it is, so whatever the facts say of it remains true.
+    """
+    reaches = sp.And(IsInteger(index), IsInteger(start), sp.Ge(index, start, evaluate=False))
+    if index in start.free_symbols or not scope.holds(reaches):
+        return None
+    base = _within(scope, substitute(claim, {index: start}), depth)
+    if base is None:
+        return None
+    k = sp.Dummy(index.name)
+    between = sp.And(IsInteger(k), sp.Ge(k, start, evaluate=False), sp.Lt(k, index, evaluate=False))
+    on_the_way = scope.assuming(between).granted(substitute(claim, {index: k}))
+    step = _within(on_the_way, substitute(claim, {index: k + 1}), depth)
+    if step is None or any(k in c.free_symbols and not c.has(Call, Moment) for c in step):
+        return None
+    return base + [ForAll((k,), between, c) if k in c.free_symbols else c for c in step]
