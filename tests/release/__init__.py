@@ -1,0 +1,1 @@
+"""What the release offers must keep working. `record.py` says how its record is made."""
