@@ -126,7 +126,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    _vet_call(options)
+    _check_options(options)
     need_extra("handout", "a handout", "typst", "markdown_it", "mdit_py_plugins")
     vet_output(options, ".pdf")
     from derivations.publishing.handout import handout
@@ -151,7 +151,7 @@ def run(options: argparse.Namespace) -> int:
     )
 
 
-def _vet_call(options: argparse.Namespace) -> None:
+def _check_options(options: argparse.Namespace) -> None:
     """An option that would do nothing is a mistake."""
     sheet = options.sheet or options.all_exercises
     said = {"exercises": options.exercises, "seed": options.seed, "hints": options.hints}

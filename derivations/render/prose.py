@@ -6,35 +6,23 @@ import html as markup
 import re
 import unicodedata
 from collections.abc import Callable
+from typing import Any
 
+from derivations.reading.tokens import Stream
+from derivations.reading.word_lists import spellings
 from derivations.render import lettering
 from derivations.render.formulas import escape
-from derivations.render.formulas._names import ACCENTS, GREEK, Renaming
-from derivations.render.formulas._text import lifted, lowered
+from derivations.render.formulas._name_parts import ACCENTS, GREEK, Renaming
+from derivations.render.formulas._text import subscript, superscript
 
 _MATHEMATICS = re.compile(r"(?<!\\)\$((?:\\.|[^$\\])+)\$")
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
-_SIGN_NAMES = (
-    """le ge ne approx to infty cdot times in sum prod int partial implies iff mid dots pm sim sqrt"""
-)
+_SIGN_NAMES = "le ge ne approx to infty cdot times in sum prod int partial implies iff mid dots pm sim sqrt"
 _SIGNS = GREEK | dict(zip(_SIGN_NAMES.split(), "≤≥≠≈→∞·×∈Σ∏∫∂⇒⇔|…±∼√", strict=True))
-_ALIASES = {
-    "leq": "le",
-    "geq": "ge",
-    "neq": "ne",
-    "ldots": "dots",
-    "cdots": "dots",
-    "lvert": "|",
-    "rvert": "|",
-}
-_ALIASES |= dict.fromkeys([",", ";", "quad", "qquad"], " ") | dict.fromkeys(["!", "left", "right", "big"], "")
+_ALIASES = spellings({"le": "leq", "ge": "geq", "ne": "neq", "dots": "ldots cdots", "|": "lvert rvert"})
+_ALIASES |= spellings({" ": ", ; quad qquad", "": "! left right big"})
 _FONTS = ("mathrm", "mathbf", "mathit", "text", "operatorname")
-_IN_LATEX = {sign: rf"$\{name}$" for name, sign in _SIGNS.items()} | {
-    "²": "$^2$",
-    "³": "$^3$",
-    "ₖ": "$_k$",
-    "−": "$-$",
-}
+_IN_LATEX = {sign: rf"$\{name}$" for name, sign in _SIGNS.items()}
+_IN_LATEX |= {"²": "$^2$", "³": "$^3$", "ₖ": "$_k$", "−": "$-$"}
 
 
 def written(sentence: str, notation: Renaming) -> str:
@@ -47,9 +35,14 @@ def written(sentence: str, notation: Renaming) -> str:
     return lettering.in_markdown(sentence, notation.written)
 
 
-def _converted(sentence: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:
-    runs = _MATHEMATICS.split(" ".join(sentence.split()))
-    return "".join(formula(run) if at % 2 else words(run.replace(r"\$", "$")) for at, run in enumerate(runs))
+def convert_runs(sentence: str, words: Callable[[str], Any], formula: Callable[[str], Any]) -> list[Any]:
+    """Each run of words and each formula in turn, as the function for its kind gives it."""
+    runs = enumerate(_MATHEMATICS.split(" ".join(sentence.split())))
+    return [formula(run) if at % 2 else words(run.replace(r"\$", "$")) for at, run in runs if run]
+
+
+def _convert(sentence: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:
+    return "".join(convert_runs(sentence, words, formula))
 
 
 def typeset(source: str) -> str:
@@ -59,12 +52,12 @@ def typeset(source: str) -> str:
 
 def html(sentence: str) -> str:
     """The sentence as HTML in which the words stay words."""
-    return _converted(sentence, lambda run: markup.escape(run).replace("$", "<span>$</span>"), typeset)
+    return _convert(sentence, lambda run: markup.escape(run).replace("$", "<span>$</span>"), typeset)
 
 
 def markdown(sentence: str) -> str:
     """The sentence as Markdown in which the words stay words."""
-    return _converted(sentence, lambda run: re.sub(r"[\\`*_\[\]<>$#&|]", r"\\\g<0>", run), "${}$".format)
+    return _convert(sentence, lambda run: re.sub(r"[\\`*_\[\]<>$#&|]", r"\\\g<0>", run), "${}$".format)
 
 
 def latex(sentence: str) -> str:
@@ -73,11 +66,11 @@ def latex(sentence: str) -> str:
     >>> print(latex("H₂/M/1"))
     H\textsubscript{2}/M/1
     """
-    spelt = _converted(sentence, lambda run: escape(run).translate(str.maketrans(_IN_LATEX)), "${}$".format)
-    return "".join(map(_shifted, spelt))
+    spelt = _convert(sentence, lambda run: escape(run).translate(str.maketrans(_IN_LATEX)), "${}$".format)
+    return "".join(map(_script_as_latex, spelt))
 
 
-def _shifted(sign: str) -> str:
+def _script_as_latex(sign: str) -> str:
     shift = re.match(r"<(sub|super)>", unicodedata.decomposition(sign))
     return rf"\text{shift[1]}script{{{latex(unicodedata.normalize('NFKC', sign))}}}" if shift else sign
 
@@ -88,40 +81,32 @@ def text(sentence: str) -> str:
     >>> text(r"as $\mathrm{E}[S^2] \le \frac{1}{\mu - \lambda}$")
     'as E[S²] ≤ 1/(μ − λ)'
     """
-    return _converted(sentence, str, lambda run: " ".join(_group(_TOKEN.findall(run)[::-1]).split()))
+    return _convert(sentence, str, lambda run: " ".join(_group(Stream(run)).split()))
 
 
-def _group(tokens: list[str], *, words: bool = False) -> str:
-    """Take tokens off the stack up to the end of the present group."""
-    shown = ""
-    while tokens and tokens[-1] != "}":
-        shown += _item(tokens, words=words)
-    del tokens[-1:]
-    return shown
+def _group(stream: Stream, *, words: bool = False) -> str:
+    return "".join(_item(token, stream, words=words) for token in stream.rest_of_group())
 
 
-def _argument(tokens: list[str], *, words: bool = False) -> str:
-    while tokens[-1:] == [" "]:
-        tokens.pop()
-    return _item(tokens, words=words) if tokens else ""
+def _argument(stream: Stream, *, words: bool = False) -> str:
+    return _item(stream.take(), stream, words=words) if stream.skip_spaces() else ""
 
 
-def _item(tokens: list[str], *, words: bool) -> str:
-    token = tokens.pop()
+def _item(token: str, stream: Stream, *, words: bool) -> str:
     if token == "{":
-        return _group(tokens, words=words)
+        return _group(stream, words=words)
     if token in "_^":
-        return (lowered if token == "_" else lifted)(_argument(tokens))
+        return (subscript if token == "_" else superscript)(_argument(stream))
     if not token.startswith("\\"):
         return "−" if token == "-" and not words else token
     name = _ALIASES.get(token[1:], token[1:])
     if name in ("frac", "tfrac", "dfrac"):
-        sides = _argument(tokens), _argument(tokens)
+        sides = _argument(stream), _argument(stream)
         return "/".join(side if re.fullmatch(r"\d+|\w", side) else f"({side})" for side in sides)
     if name == "sqrt":
-        return f"√({_argument(tokens)})"
+        return f"√({_argument(stream)})"
     if name in ACCENTS or name in _FONTS:
-        return _argument(tokens, words=name == "text") + ACCENTS.get(name, "")
-    if name in GREEK and tokens[-1:] == [" "] and "".join(tokens[-2:-1]).isalpha():
-        tokens.pop()
-    return _SIGNS.get(name, name)
+        return _argument(stream, words=name == "text") + ACCENTS.get(name, "")
+    if name in GREEK and stream.peek() == " " and stream.text[stream.offset + 1 :][:1].isalpha():
+        stream.take()
+    return _SIGNS.get(name, re.sub(r"\{(.+)\}", r"\1", name))

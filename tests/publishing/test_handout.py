@@ -14,7 +14,7 @@ from pypdf import PdfReader
 from derivations import UserError, derive, exercise
 from derivations.cli import main
 from derivations.exercises import catalogue as exercises
-from derivations.publishing.handout import _commands, _parts, handout
+from derivations.publishing.handout import _commands, _page_data, handout
 from derivations.publishing.handout._mathematics import display, inline
 from derivations.render import prose
 from derivations.topics import catalogue
@@ -88,7 +88,7 @@ def test_every_derivation_and_exercise_is_set_on_the_smallest_paper():
 
 def test_every_step_can_be_gapped():
     for derivation in (topic._rehearsed for topic in catalogue()):
-        steps = _parts.derivation(derivation, None, 46, 1, set())["steps"]
+        steps = _page_data.derivation(derivation, None, 46, 1, set())["steps"]
         assert [step["hidden"] is not None for step in steps] == [
             s.status == "proved" for s in derivation.steps
         ]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
+from functools import partial
 
 from latex2mathml.symbols_parser import convert_symbol
 
+from derivations.reading.word_lists import spellings
 
-def _each(names: dict[str, str]) -> dict[str, str]:
-    return {f"\\{command}": meaning for meaning, commands in names.items() for command in commands.split()}
-
+_each = partial(spellings, prefix="\\")
 
 STYLES = _each({"display": "displaystyle", "inline": "textstyle", "script": "scriptstyle"})
 SWITCHES = _each({"upright": "rm", "bold upright": "bf", "italic": "it", "cal": "cal", "sans": "sf"})

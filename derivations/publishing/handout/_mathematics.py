@@ -9,18 +9,20 @@ A node is a character, a list of nodes, or a table whose ``is`` names its kind.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any, NoReturn
 
 from derivations.errors import UserError
 from derivations.publishing.handout import _commands as known
+from derivations.reading.tokens import Malformed, Stream, environment, in_formula, spell, split_at_dollars
 
 Node = Any
 Rows = list[list[list[Node]]]
 """Rows of cells of nodes."""
 
-_TOKEN = re.compile(r"\\(?:begin|end)\s*\{[^{}]*\}|\\operatorname\*|\\[A-Za-z]+|\\.|\s+|.", re.DOTALL)
 _ENDS = ("}", "&", "\\\\", r"\right", "")
 _LENGTH = re.compile(r"\s*(-?(?:\d+\.?\d*|\.\d+))\s*(em|ex|pt|mu|mm|cm|in)\s*")
+_ROW_GAP = re.compile(rf"\[{_LENGTH.pattern}\]")
 _DEEPEST = 20
 
 
@@ -48,7 +50,7 @@ def inline(source: str) -> list[Node]:
     return rows[0][0] if len(rows) == len(rows[0]) == 1 else [{"is": "lines", "rows": rows}]
 
 
-def _spaced(rows: Rows) -> Rows:
+def _space_columns(rows: Rows) -> Rows:
     """The rows of an alignment, with a gap before each pair of columns but the first."""
     for cells in rows:
         for cell in cells[2::2]:
@@ -56,26 +58,25 @@ def _spaced(rows: Rows) -> Rows:
     return rows
 
 
-class _Parser:
+def _style(name: str, node: Node) -> Node:
+    return {"is": "style", "name": name, "of": node}
+
+
+def _scripts(base: Node, below: Node, above: Node, primes: int = 0) -> Node:
+    return {"is": "scripts", "of": base, "below": below, "above": above, "primes": primes}
+
+
+class _Parser(Stream):
+    pattern = in_formula(r"\\operatorname\*")
+
     def __init__(self, source: str) -> None:
-        self.source, self.depth = source, 0
-        self.tokens = _TOKEN.findall(source)[::-1]
-        if "%" in self.tokens:
+        super().__init__(source)
+        self.depth = 0
+        if any(token.is_comment for token in Stream(source)):
             self.refuse(r"% would hide the rest of its line; write \% for the sign")
 
     def refuse(self, problem: str) -> NoReturn:
-        raise UserError(f"cannot typeset ${' '.join(self.source.split())}$: {problem}")
-
-    def peek(self) -> str:
-        while self.tokens and self.tokens[-1].isspace():
-            self.tokens.pop()
-        return self.tokens[-1] if self.tokens else ""
-
-    def take(self) -> str:
-        return self.tokens.pop() if self.peek() else ""
-
-    def accept(self, token: str) -> bool:
-        return self.peek() == token and bool(self.take())
+        raise UserError(f"cannot typeset ${' '.join(self.text.split())}$: {problem}")
 
     def expect(self, token: str) -> None:
         if not self.accept(token):
@@ -83,60 +84,53 @@ class _Parser:
 
     def whole(self) -> Rows:
         rows = self.rows()
-        if self.peek():
+        if self.skip_spaces():
             self.refuse(f"nothing opens this {self.peek()}")
-        return _spaced(rows)
+        return _space_columns(rows)
 
     def rows(self) -> Rows:
         rows = [[self.run()]]
-        while self.peek() in ("&", "\\\\"):
+        while self.skip_spaces() in ("&", "\\\\"):
             if self.take() == "&":
                 rows[-1].append(self.run())
                 continue
-            if spacing := re.match(rf"\[{_LENGTH.pattern}\]", "".join(self.tokens[:-20:-1])):
-                del self.tokens[-len(spacing[0]) :]
+            self.match(_ROW_GAP)
             rows.append([self.run()])
         return rows[:-1] if len(rows) > 1 and rows[-1] == [[]] else rows
 
     def run(self, *ends: str) -> list[Node]:
         """The nodes up to the end of the present cell or group."""
         nodes: list[Node] = []
-        while (token := self.peek()) not in (*_ENDS, *ends) and not re.match(r"\\end\b", token):
+        while (token := self.skip_spaces()) not in (*_ENDS, *ends) and not re.match(r"\\end\b", token):
             if token in known.STYLES or token in known.SWITCHES:
                 self.take()
-                nodes.append(
-                    {"is": "style", "name": (known.STYLES | known.SWITCHES)[token], "of": self.run()}
-                )
+                nodes.append(_style((known.STYLES | known.SWITCHES)[token], self.run()))
             elif token in (r"\over", r"\choose"):
                 kind = "fraction" if self.take() == r"\over" else "binomial"
                 nodes = [{"is": kind, "above": nodes, "below": self.run(*ends)}]
             elif token in known.IDLE:
                 self.take()
             else:
-                nodes.append(self.scripted([] if token in "_^'" else self.atom()))
+                nodes.append(self.with_scripts([] if token in "_^'" else self.atom()))
         return nodes
 
-    def scripted(self, base: Node) -> Node:
+    def with_scripts(self, base: Node) -> Node:
         scripts: dict[str, Node] = {}
         primes = 0
-        while (token := self.peek()) in ("_", "^", "'", r"\limits", r"\nolimits"):
+        while (token := self.skip_spaces()) in ("_", "^", "'", r"\limits", r"\nolimits"):
             self.take()
             if token == "'":
                 primes += 1
             elif token.startswith("\\"):
-                base = {"is": "style", "name": token[1:], "of": base}
+                base = _style(token[1:], base)
             elif token in scripts:
                 self.refuse(f"there are two {token} on one symbol")
             else:
-                scripts[token] = self.argument()
-        if not scripts and not primes:
-            return base
-        return {"is": "scripts", "of": base, "below": scripts.get("_"), "above": scripts.get("^")} | {
-            "primes": primes
-        }
+                scripts[token] = self.operand()
+        return _scripts(base, scripts.get("_"), scripts.get("^"), primes) if scripts or primes else base
 
-    def argument(self) -> Node:
-        if self.peek() in (*_ENDS, "_", "^"):
+    def operand(self) -> Node:
+        if self.skip_spaces() in (*_ENDS, "_", "^"):
             self.refuse("an argument is missing")
         return self.atom()
 
@@ -157,23 +151,23 @@ class _Parser:
             return {"is": "space", "ems": known.SPACES.get(token, 0.33)}
         if token in known.FRACTIONS:
             kind, style = known.FRACTIONS[token]
-            node = {"is": kind, "above": self.argument(), "below": self.argument()}
-            return {"is": "style", "name": style, "of": node} if style else node
+            node = {"is": kind, "above": self.operand(), "below": self.operand()}
+            return _style(style, node) if style else node
         if token in known.WRAPPERS:
-            return {"is": "style", "name": known.WRAPPERS[token], "of": self.argument()}
+            return _style(known.WRAPPERS[token], self.operand())
         if token in known.ACCENTS:
-            return {"is": "accent", "mark": known.ACCENTS[token], "of": self.argument()}
+            return {"is": "accent", "mark": known.ACCENTS[token], "of": self.operand()}
         if token in known.TEXTS:
             return self.words(known.TEXTS[token])
         if token in known.OPERATORS:
             return {"is": "operator", "of": token[1:], "limits": known.OPERATORS[token]}
         if token.startswith(r"\operatorname"):
-            name = {"is": "style", "name": "upright", "of": self.argument()}
+            name = _style("upright", self.operand())
             return {"is": "operator", "of": name, "limits": token.endswith("*")}
         if size := re.fullmatch(r"\\([bB]igg?)([lrm]?)", token):
             return {"is": "big", "of": self.fence(), "size": known.SIZES[size[1]], "side": size[2]}
-        if re.match(r"\\begin\s*\{", token):
-            return self.environment(token[token.index("{") + 1 : -1])
+        if inside := environment(token, "begin"):
+            return self.environment(inside)
         return self.construction(token) or self.symbol(token)
 
     def construction(self, token: str) -> Node | None:
@@ -183,24 +177,23 @@ class _Parser:
                 self.expect(r"\right")
                 return {"is": "fenced", "left": left, "of": inside, "right": self.fence()}
             case r"\middle":
-                return {"is": "style", "name": "middle", "of": self.fence()}
+                return _style("middle", self.fence())
             case r"\sqrt":
                 index = None
                 if self.accept("["):
                     index = self.run("]")
                     self.expect("]")
-                return {"is": "root", "index": index, "of": self.argument()}
+                return {"is": "root", "index": index, "of": self.operand()}
             case r"\overset" | r"\stackrel" | r"\underset":
-                script, base = self.argument(), {"is": "style", "name": "limits", "of": self.argument()}
-                above, below = (None, script) if token == r"\underset" else (script, None)
-                return {"is": "scripts", "of": base, "above": above, "below": below, "primes": 0}
+                script, base = self.operand(), _style("limits", self.operand())
+                return _scripts(base, script, None) if token == r"\underset" else _scripts(base, None, script)
             case r"\substack":
                 self.expect("{")
                 rows = self.rows()
                 self.expect("}")
                 return {"is": "matrix", "rows": rows, "left": None, "right": None, "columns": "c"}
             case r"\not":
-                return {"is": "style", "name": "not", "of": self.argument()}
+                return _style("not", self.operand())
             case r"\tag":
                 label = ["(", self.words("upright"), ")"]
                 return [{"is": "space", "ems": 2}, *label]
@@ -216,7 +209,7 @@ class _Parser:
         return found
 
     def fence(self) -> str | None:
-        token = self.take()
+        token = self.skip_spaces() and self.take()
         if token == ".":
             return None
         found = {"<": "⟨", ">": "⟩"}.get(token) or known.symbol(token) if token else None
@@ -227,29 +220,30 @@ class _Parser:
     def verbatim(self) -> str:
         """The source of a braced argument."""
         self.expect("{")
-        depth, taken = 1, ""
-        while True:
-            token = self.tokens.pop() if self.tokens else self.refuse("} is missing")
-            if not (depth := depth + (token == "{") - (token == "}")):
-                return taken
-            taken += token
+        try:
+            return spell(self.until("}"))
+        except Malformed:
+            self.refuse("} is missing")
 
     def words(self, style: str) -> list[Node]:
         nodes: list[Node] = []
-        for at, run in enumerate(re.split(r"(?<!\\)\$", self.verbatim())):
+        for at, run in enumerate(split_at_dollars(self.verbatim())):
             if at % 2:
                 nodes.append(inline(run))
-            elif said := re.sub(r"\\[A-Za-z]+\s*|\\.|[{}~]|\s+", self._spelt, run, flags=re.DOTALL):
+            elif said := "".join(self._characters(Stream(run))):
                 nodes.append({"is": "words", "text": said, "style": style})
         return nodes
 
-    def _spelt(self, found: re.Match[str]) -> str:
-        token = found[0].rstrip()
-        if token in known.SPACES or token in ("", "\\"):
-            return " "
-        if token not in known.IN_WORDS:
-            self.refuse(f"{token} is not among the commands that a handout knows within words")
-        return known.IN_WORDS[token]
+    def _characters(self, words: Stream) -> Iterator[str]:
+        while token := words.take():
+            if token.isspace() or token[1:].isalpha():  # TeX passes over the spaces after these.
+                words.skip_spaces()
+            if token in known.SPACES or token[-1].isspace() or token == "\\":
+                yield " "
+            elif token in known.IN_WORDS or token[0] != "\\":
+                yield known.IN_WORDS.get(token, token)
+            else:
+                self.refuse(f"{token} is not among the commands that a handout knows within words")
 
     def environment(self, name: str) -> Node:
         bare = name.removesuffix("*")
@@ -261,8 +255,8 @@ class _Parser:
             if not re.fullmatch(r"[lcr]+", columns):
                 self.refuse("the columns of an array can only be l, c or r")
         rows = self.rows()
-        if "".join(self.take().split()) != rf"\end{{{name}}}":
+        if not self.accept(rf"\end{{{name}}}"):
             self.refuse(rf"\end{{{name}}} is missing")
         if bare in known.LINES:
-            return {"is": "lines", "rows": _spaced(rows)}
+            return {"is": "lines", "rows": _space_columns(rows)}
         return {"is": "matrix", "rows": rows, "left": left, "right": right, "columns": columns}

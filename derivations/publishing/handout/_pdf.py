@@ -10,8 +10,8 @@ from importlib.resources import files
 from typing import TYPE_CHECKING, NamedTuple
 
 from derivations.errors import UserError, need_extra
-from derivations.publishing.handout import _parts
-from derivations.publishing.handout._prose import sentence
+from derivations.publishing.handout import _page_data
+from derivations.publishing.handout._paragraphs import sentence
 from derivations.render import prose
 
 if TYPE_CHECKING:
@@ -64,13 +64,15 @@ def handout(
     quoted: set[Statute] = set()
     for derivation in derivations:
         with _blaming(f"the derivation {derivation.name}"):
-            worked.append(_parts.derivation(derivation, notation, page.ems, gaps, quoted))
+            worked.append(_page_data.derivation(derivation, notation, page.ems, gaps, quoted))
     for number, exercise in enumerate(exercises, 1):
         with _blaming(f"the exercise {exercise.id}"):
-            set_.append(_parts.exercise(exercise, number, hints=hints, solutions=solutions, room=gaps > 0))
+            set_.append(
+                _page_data.exercise(exercise, number, hints=hints, solutions=solutions, room=gaps > 0)
+            )
     with _blaming("the title"):
         heading = sentence(title)
-    return _compiled(
+    return _run_typst(
         {
             "name": prose.text(title or (derivations[0].title if derivations else "Exercises")),
             "title": heading,
@@ -93,7 +95,7 @@ def _blaming(part: str) -> Iterator[None]:
         raise UserError(f"in {part}, {error}") from None
 
 
-def _compiled(data: dict[str, object]) -> bytes:
+def _run_typst(data: dict[str, object]) -> bytes:
     import typst
 
     folder = files("derivations.publishing.handout")

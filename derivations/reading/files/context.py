@@ -7,13 +7,12 @@ from pathlib import Path
 
 from derivations.reading.document import Damage, Place
 from derivations.reading.files import limits
+from derivations.reading.files.collector import Collector
 from derivations.reading.files.decoding import decode, load
 from derivations.reading.files.limits import Allowance, UnreadableFile
 from derivations.reading.files.macros import Macros
-from derivations.reading.files.outline import Outline
-from derivations.reading.files.page import Page
+from derivations.reading.files.page import Page, PageStream
 from derivations.reading.files.project import Project
-from derivations.reading.files.tokens import Stream
 
 Scan = Callable[["Context", Page], None]
 
@@ -23,7 +22,7 @@ class Context:
 
     def __init__(self, path: Path | None) -> None:
         self.macros = Macros()
-        self.outline = Outline(self.macros)
+        self.collector = Collector(self.macros)
         self.pages: dict[tuple[str, int | None], Page] = {}
         self.project = Project(path) if path else None
         self.macros_only = False
@@ -41,12 +40,12 @@ class Context:
         page = self.pages[path, cell] = Page(text, path, cell)
         return page
 
-    def stream(self, page: Page) -> Stream:
-        return Stream(page, self._expansion)
+    def stream(self, page: Page) -> PageStream:
+        return PageStream(page, self._expansion)
 
     def damage(self, message: str, place: Place) -> None:
         if not self.macros_only:
-            self.outline.add(Damage(message, place))
+            self.collector.add(Damage(message, place))
 
     def include(self, name: str, suffixes: Sequence[str], place: Place, scan: Scan) -> None:
         """Read another file at this point, or record why that cannot be done."""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from derivations.reading.document import Damage, Declaration, Source
 from derivations.reading.files.macros import Macros
-from derivations.reading.files.mathematics import Mathematics, source_of
-from derivations.reading.files.tokens import Stream
+from derivations.reading.files.math_mode import Mathematics, source_of
+from derivations.reading.files.page import PageStream
 from derivations.reading.files.words import count_words, looks_plain
 
 KEYWORDS = ("assume", "given", "random", "independent", "model", "notation")
@@ -27,7 +27,7 @@ class Declared:
     """A declaration whose macros are not yet expanded: they may be defined a few lines further down."""
 
     keyword: str
-    content: Stream
+    content: PageStream
     plain: bool
     """It stands among plain text."""
 
@@ -44,15 +44,15 @@ class Declared:
         if isinstance(tokens, Damage):
             return tokens
         kept = [token for token in tokens if token.text not in _DELIMITERS]
-        source = source_of(kept)
+        source = source_of(kept, stream.page)
         if not source.text.strip():
             return Damage(f"no formula follows '{self.keyword}:'", stream.page.place(stream.offset))
         if not re.search(r"[\\$]", text) and (self.plain or looks_plain(source.text)):
-            source = source_of(kept, "plain")
+            source = replace(source, syntax="plain")
         return Declaration(self.keyword, source)
 
 
-def declared(stream: Stream, start: int, end: int, *, plain: bool = False) -> Declared | None:
+def find_declaration(stream: PageStream, start: int, end: int, *, plain: bool = False) -> Declared | None:
     """The declaration that ``text[start:end]`` makes, if any. "Given: a queue with two servers" is prose."""
     match = _DECLARATION.match(stream.text, start, end)
     if not match:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from derivations.reading.files.mathematics import DISPLAYS
+from derivations.reading.files.math_mode import DISPLAYS
 from derivations.reading.files.words import count_words
 
 _INLINE = re.compile(r"(?:\\(?:text[a-z]*|mbox)\{[^{}]{0,200}\}|\\.|[^\\$\n]|\n(?![ \t]*\n))*+(\$)?")

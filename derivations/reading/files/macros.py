@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from derivations.reading.document import Place
 from derivations.reading.files.limits import MAX_FORMULA, MAX_MACRO_DEPTH
-from derivations.reading.files.tokens import Barrier, Malformed, Stream, Token, spell, tokenise
+from derivations.reading.files.page import PageStream
+from derivations.reading.tokens import Barrier, Malformed, Stream, TexToken, spell, tokenise
 
-_NOWHERE = Place("", None, 1, 1)
 _ABSENT = "-NoValue-"
 _CONDITIONAL = re.compile(r"\\if(?!f$|thenelse|toggle|bool|def[a-z]|def$|str|blank|empty|num[a-z]|cs[du])")
 # The tests of xparse: whether each holds of an absent argument, and which branches it takes.
@@ -28,19 +27,19 @@ class Parameter:
 
     kind: Literal["required", "optional", "star", "until", "literal"] = "required"
     token: str = ""
-    default: tuple[Token, ...] = (Token(_ABSENT, _NOWHERE),)
+    default: tuple[TexToken, ...] = (TexToken(_ABSENT),)
 
 
 @dataclass(frozen=True)
 class Macro:
     """A body in which ``#1`` to ``#9`` stand for the arguments."""
 
-    body: tuple[Token, ...]
+    body: tuple[TexToken, ...]
     parameters: tuple[Parameter, ...] = ()
 
     @staticmethod
     def of(body: str, *parameters: Parameter) -> Macro:
-        return Macro(tuple(tokenise(body, _NOWHERE)), parameters)
+        return Macro(tokenise(body), parameters)
 
 
 REQUIRED, OPTIONAL, STAR = Parameter(), Parameter("optional"), Parameter("star")
@@ -79,14 +78,14 @@ class Macros:
         if name.startswith("\\") and not _FIXED.fullmatch(name):
             self._table[name] = macro
 
-    def expands(self, token: Token) -> bool:
+    def expands(self, token: TexToken) -> bool:
         return not token.final and (token.text in self._table or token.text in _TESTS)
 
     def start_counting(self) -> None:
         """Begin the count of tokens that the macros of one formula produce."""
         self._produced = 0
 
-    def expansion(self, call: Token, stream: Stream, barrier: Barrier | None = None) -> list[Token]:
+    def expansion(self, call: TexToken, stream: PageStream, barrier: Barrier | None = None) -> list[TexToken]:
         """Take the macro's arguments from the stream and return what replaces the call."""
         if call.depth >= MAX_MACRO_DEPTH:
             raise Runaway(f"the macro {call.text} never ends: it is nested more than {MAX_MACRO_DEPTH} deep")
@@ -98,7 +97,7 @@ class Macros:
             arguments = [argument for argument in taken if argument is not None]
         except Malformed as error:
             raise Malformed(f"in this use of {call.text}, {error}") from None
-        tokens: list[Token] = []
+        tokens: list[TexToken] = []
         body = iter(_inherit(macro.body, call))
         for token in body:
             mark = next(body, token) if token.text == "#" else None
@@ -114,14 +113,16 @@ class Macros:
         return tokens
 
 
-def _inherit(tokens: Sequence[Token], call: Token) -> list[Token]:
-    return [Token(token.text, call.place, call.depth + 1, token.final) for token in tokens]
+def _inherit(tokens: Sequence[TexToken], call: TexToken) -> list[TexToken]:
+    return [TexToken(token.text, call.start, call.depth + 1, token.final) for token in tokens]
 
 
-def _take(parameter: Parameter, call: Token, stream: Stream, barrier: Barrier | None) -> list[Token] | None:
+def _take(
+    parameter: Parameter, call: TexToken, stream: Stream, barrier: Barrier | None
+) -> list[TexToken] | None:
     if parameter.kind == "required":
-        stream.skip_spaces()  # TeX lets `\frac{\d}{\d t}` pass, though `\d` takes an argument.
-        return [] if stream.peek() == "}" else stream.argument(barrier)
+        # TeX lets `\frac{\d}{\d t}` pass, though `\d` takes an argument.
+        return [] if stream.skip_spaces() == "}" else stream.argument(barrier)
     if parameter.kind == "until":
         return stream.until(parameter.token, barrier)
     if parameter.kind == "literal":
@@ -135,7 +136,7 @@ def _take(parameter: Parameter, call: Token, stream: Stream, barrier: Barrier | 
     return _inherit(parameter.default, call) if given is None else given
 
 
-def _branch(when_absent: bool, branches: str, stream: Stream, barrier: Barrier | None) -> list[Token]:
+def _branch(when_absent: bool, branches: str, stream: Stream, barrier: Barrier | None) -> list[TexToken]:
     holds = (spell(stream.argument(barrier)) == _ABSENT) == when_absent
     return {branch: stream.argument(barrier) for branch in branches}.get("T" if holds else "F", [])
 
@@ -144,7 +145,7 @@ def skip_branch(stream: Stream) -> bool:
     """Skip past the ``\\else`` or ``\\fi`` of the conditional that is open. False if there is none."""
     depth = 0
     previous = ""
-    while token := stream.next():
+    for token in stream:
         if not depth and token.text in (r"\else", r"\fi"):
             return True
         if previous != r"\newif":

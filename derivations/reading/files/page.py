@@ -1,13 +1,15 @@
-"""The text of one file or notebook cell, and the place of each offset in it."""
+"""The text of one file or notebook cell, the place of each offset in it, and its stream of tokens."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 
 from derivations.reading.document import Place
+from derivations.reading.files.limits import Allowance
+from derivations.reading.tokens import IN_FILE, Stream, TexToken
 
 _LOOKALIKES = (
     dict.fromkeys(
@@ -40,23 +42,42 @@ class Page:
         line = bisect_right(self._starts, offset)
         return Place(self.path, self.cell, line, offset - self._starts[line - 1] + 1)
 
-    def places(self, offset: int, pieces: Iterable[str]) -> Iterator[Place]:
-        """The place of each of the pieces that follow an offset. A line end is a piece of its own."""
-        first = self.place(offset)
-        line, column = first.line, first.column
-        for piece in pieces:
-            yield Place(self.path, self.cell, line, column)
-            line, column = (line + 1, 1) if piece == "\n" else (line, column + len(piece))
-
-    def offset(self, place: Place) -> int:
-        return self._starts[place.line - 1] + place.column - 1
-
     def line(self, number: int) -> str:
         """A line without its end, counting from 1."""
         if not 1 <= number <= len(self._starts):
             return ""
         start = self._starts[number - 1]
         return self.text[start : line_end(self.text, start)]
+
+
+class PageStream(Stream):
+    """The tokens of a page, into which macros put their expansions. Those are charged to ``allowance``."""
+
+    pattern = IN_FILE
+
+    def __init__(self, page: Page, allowance: Allowance, offset: int = 0, end: int | None = None) -> None:
+        super().__init__(page.text, offset, end)
+        self.page, self.allowance = page, allowance
+
+    def part(self, start: int, end: int) -> PageStream:
+        """A separate stream over some of the same text."""
+        part = PageStream(self.page, self.allowance, start, end)
+        part.text = self.text
+        return part
+
+    def push(self, tokens: Sequence[TexToken]) -> None:
+        self.allowance.spend(len(tokens))
+        super().push(tokens)
+
+    def skip_spaces(self) -> str:
+        """Comments are passed over too, but a blank line is not."""
+        while (text := self.peek()) in (" ", "\t", "\n") or text.startswith("%"):
+            self.take()
+        return text
+
+    def drop_expansions(self) -> None:
+        """Forget all that macros have put back, after one that would not end."""
+        self.pending = [token for token in self.pending if not token.depth]
 
 
 def line_end(text: str, offset: int) -> int:

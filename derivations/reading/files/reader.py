@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Literal
 
@@ -14,30 +15,19 @@ from derivations.reading.files.context import Context, Scan
 from derivations.reading.files.declarations import Declared
 from derivations.reading.files.decoding import decode, load
 from derivations.reading.files.limits import UnreadableFile
+from derivations.reading.files.notebook import markdown_cells
 from derivations.reading.files.project import SETTINGS
 
 Syntax = Literal["latex", "markdown", "plain"]
+Cells = Sequence[tuple[int | None, str]]
 MacroSources = Iterable[str | os.PathLike[str]]
 """Files of macros. A string that has a definition in it stands for itself."""
 
-_SYNTAXES: dict[str, Syntax] = {
-    **dict.fromkeys((".tex", ".ltx", ".latex", ".rnw", ".sty", ".cls"), "latex"),
-    **dict.fromkeys((".md", ".markdown", ".myst", ".mdx", ".qmd", ".rmd", ".ipynb"), "markdown"),
-}
-SUFFIXES = (
-    ".tex",
-    ".ltx",
-    ".latex",
-    ".rnw",
-    ".md",
-    ".markdown",
-    ".myst",
-    ".mdx",
-    ".qmd",
-    ".rmd",
-    ".ipynb",
-    ".txt",
-)
+_LATEX = (".tex", ".ltx", ".latex", ".rnw")
+_MARKDOWN = (".md", ".markdown", ".myst", ".mdx", ".qmd", ".rmd", ".ipynb")
+_SYNTAXES: dict[str, Syntax] = dict.fromkeys((*_LATEX, ".sty", ".cls"), "latex")
+_SYNTAXES.update(dict.fromkeys(_MARKDOWN, "markdown"))
+SUFFIXES = (*_LATEX, *_MARKDOWN, ".txt")
 """The suffixes of documents, in lower case. A file with any other is read by its looks."""
 
 _LATEX_DOCUMENT = re.compile(
@@ -84,43 +74,30 @@ class Reader:
 
     def _read(self, text: str, name: str, syntax: Syntax | None, path: Path | None) -> list[Item]:
         suffix = Path(name).suffix.lower()
-        cells: Sequence[tuple[int | None, str]] = [(None, text)]
+        cells: Cells = [(None, text)]
         if syntax is None and (suffix == ".ipynb" or _NOTEBOOK.match(text)):
-            from derivations.reading.files.notebook import markdown_cells
-
             cells, syntax = markdown_cells(text), "markdown"
         syntax = syntax or _SYNTAXES.get(suffix) or ("latex" if _LATEX_DOCUMENT.search(text) else "plain")
         self.syntax = syntax
-        items = self._scan(cells, name, path, _scanner(syntax), settings=syntax == "markdown")
+        items = self._scan(cells, name, path, _scanner(syntax))
         if syntax == "plain" or any(isinstance(item, Formula | Damage) for item in items):
             return items
         if syntax == "latex" and re.search(r"\\(?:begin|documentclass|iffalse)|^%.*\$", text, re.MULTILINE):
             return items
-        # No mathematics is marked as such, so the working may stand bare.
-        from derivations.reading.files.plain import scan_plain
+        # No mathematics is marked as such, so look for formulas without delimiters.
+        return self._scan(cells, name, path, partial(_scanner("plain"), indented_code=syntax == "markdown"))
 
-        scan = partial(scan_plain, indented_code=syntax == "markdown")
-        return self._scan(cells, name, path, scan, settings=syntax == "markdown")
-
-    def _scan(
-        self,
-        cells: Sequence[tuple[int | None, str]],
-        name: str,
-        path: Path | None,
-        scan: Scan,
-        *,
-        settings: bool,
-    ) -> list[Item]:
+    def _scan(self, cells: Cells, name: str, path: Path | None, scan: Scan) -> list[Item]:
         context = self._context = Context(path)
-        if settings and context.project:
+        if self.syntax == "markdown" and context.project:
             for file in SETTINGS:
                 context.include_macros(file, ("",), Place(name, None, 1, 1), _scanner("settings"))
         for origin, text in self._macros:
             context.for_macros(partial(_macro_scan(origin), context, context.page(text, origin)))
         for number, text in cells:
             scan(context, context.page(text, name, number))
-            context.outline.prose("\n\n")
-        items = context.outline.finish()
+            context.collector.prose("\n\n")
+        items = context.collector.finish()
         self._is_plain = not any(
             isinstance(item, Formula) and item.source.syntax == "latex" for item in items
         )
@@ -144,23 +121,10 @@ def _macro_scan(name: str) -> Scan:
     return _scanner(_SYNTAXES.get(suffix, "latex"))
 
 
-def _scanner(kind: Syntax | Literal["settings"]) -> Scan:
+def _scanner(kind: Syntax | Literal["settings"]) -> Callable[..., None]:
     """Each is loaded when first wanted, since compiling their patterns takes longer than reading a page."""
-    if kind == "latex":
-        from derivations.reading.files.latex import scan_latex
-
-        return scan_latex
-    if kind == "markdown":
-        from derivations.reading.files.markdown import scan_markdown
-
-        return scan_markdown
-    if kind == "plain":
-        from derivations.reading.files.plain import scan_plain
-
-        return scan_plain
-    from derivations.reading.files.settings import scan_settings
-
-    return scan_settings
+    scan: Callable[..., None] = import_module(f"derivations.reading.files.{kind}_scanner").scan
+    return scan
 
 
 def read_file(path: str | os.PathLike[str], macros: MacroSources = ()) -> list[Item]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from derivations.reading.tokens import CONTROL_WORD
+
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda lamda lam mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega"
@@ -26,7 +28,7 @@ _PLAIN_SIGNS = re.compile(
     rf"(?<![A-Za-z])(?:{'|'.join(_GREEK.split())}|sum|sqrt|exp|inf|oo|in|and)(?![A-Za-z])|\*|[<>!]=|[^\x00-\x7f]",
     re.IGNORECASE,
 )
-_NOT_PROSE = re.compile(r"\\[A-Za-z]+(?:\*?\{[^{}]{0,200}\})?|[_^]\{[^{}]{0,200}\}|[_^]\w+")
+_NOT_PROSE = re.compile(CONTROL_WORD + r"(?:\*?\{[^{}]{0,200}\})?|[_^]\{[^{}]{0,200}\}|[_^]\w+")
 
 
 def is_english(word: str) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -10,17 +11,9 @@ from sympy import Expr, Symbol
 
 from derivations.judge.terms import Call, Evaluated, Indicator, binder, rebuilt_derivative, subterms
 from derivations.reading.formulas import trees
-from derivations.reading.formulas.names import quoted
-from derivations.reading.formulas.tokens import (
-    NotAQuantity,
-    Token,
-    Tokens,
-    Unreadable,
-    has,
-    letters,
-    split,
-    unbraced,
-)
+from derivations.reading.formulas.names import word_name
+from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
+from derivations.reading.formulas.token_tree import Token, Tokens, has, letters, split, split_side, unwrap
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -49,32 +42,21 @@ def read(parser: Parser) -> Expr | None:
         return None
     if sees_differential(parser):
         return _differential(parser)
-    measure = parser.peek(1).items
-    if (
-        parser.peek().is_letter("F", "G", "H")
-        and len(measure) == 2
-        and _is_d(measure[0])
-        and parser.differentials
-    ):
-        name, group = parser.take(), parser.take()  # F(dx) is dF(x)
-        parser.at -= 2
-        parser.tokens[parser.at : parser.at + 2] = [measure[0], name, replace(group, items=measure[1:])]
+    second = parser.peek(1)
+    measure = second.items
+    if first.is_letter("F", "G", "H") and len(measure) == 2 and _is_d(measure[0]) and parser.differentials:
+        # F(dx) is dF(x)
+        parser.tokens[parser.at : parser.at + 2] = [measure[0], first, replace(second, items=measure[1:])]
         return _differential(parser)
     if (derivative := _derivative(parser)) is not None:
         return derivative
-    if (
-        parser.peek().is_letter("Pi", "Sigma")
-        and parser.peek(1).kind == "_"
-        and has(parser.peek(2).items, "relation")
-    ):
-        parser.tokens[parser.at] = replace(
-            parser.peek(), kind="prod" if parser.peek().text == "Pi" else "sum"
-        )
+    if first.is_letter("Pi", "Sigma") and second.kind == "_" and has(parser.peek(2).items, "relation"):
+        parser.tokens[parser.at] = replace(first, kind="prod" if first.text == "Pi" else "sum")
     if not parser.sees("sum", "prod", "int", "lim", "diff"):
         return None
     token = parser.take()
     if parser.peek().is_group("(", "[") and has(parser.peek().items, ",", "text", "relation"):
-        return _called(parser, token, parser.take())
+        return _plain_call(parser, token, parser.take())
     low, high = _scripts(parser)
     if token.kind == "lim":
         return _limit(parser, token, low)
@@ -84,17 +66,14 @@ def read(parser: Parser) -> Expr | None:
 
 
 def _scripts(parser: Parser) -> tuple[Tokens, Tokens]:
-    found: dict[str, Tokens] = {}
-    while parser.sees("_", "^") and parser.peek().kind not in found:
-        mark = parser.take().kind
-        found[mark] = unbraced(parser.script(subscript=True).items)
+    found = {mark: unwrap(script.items) for mark, script in parser.scripts().items()}
     return found.get("_", ()), found.get("^", ())
 
 
 def _variable(parser: Parser, tokens: Tokens, offset: int) -> Symbol:
     if len(tokens) == 1 and tokens[0].kind == "letter":
         return Symbol(tokens[0].text)
-    tree = parser.within(tokens, offset).whole()
+    tree = parser.quantity(tokens, offset)
     if not tree.is_Symbol:
         raise Unreadable("A single letter should name the variable here.", tokens[0].start)
     return tree
@@ -119,9 +98,7 @@ def _body(parser: Parser, variable: Symbol, greedy: bool = True) -> Expr:
 
 
 def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
-    def value(tokens: Tokens) -> Expr:
-        return parser.within(tokens, token.start).whole()
-
+    value = partial(parser.quantity, offset=token.start)
     parts = split(low, "relation")
     signs = [item.text for item in low if item.kind == "relation"]
     top = value(split(high, "relation")[-1]) if high else sp.oo
@@ -130,14 +107,12 @@ def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
         raise Unreadable("A sum over several indices or conditions is not read.", low[0].start)
     if len(signs) == 2 and set(signs) <= {"<", "<="}:
         index = _variable(parser, parts[1], token.start)
-        bottom, top = (
-            _shifted(value(parts[0]), signs[0] == "<"),
-            _shifted(value(parts[2]), -(signs[1] == "<")),
-        )
+        bottom = _shift(value(parts[0]), signs[0] == "<")
+        top = _shift(value(parts[2]), -(signs[1] == "<"))
     elif signs in (["="], [">="], [">"]):
         index = _variable(parser, parts[0], token.start)
         ends = split(parts[1], "dots")
-        bottom = _shifted(value(ends[0]), signs == [">"])
+        bottom = _shift(value(ends[0]), signs == [">"])
         top = value(ends[1]) if len(ends) == 2 else top
         if len(ends) > 2:
             raise Unreadable("The range of this sum is not understood.", token.start)
@@ -148,11 +123,12 @@ def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
         bottom = sp.Integer(token.kind == "prod") if not parser.reading.choose("range") else sp.S.One
         parser.reading.vague = f"the range of {index}"
         if signs in (["<"], ["<="]):
-            top = _shifted(value(parts[1]), -(signs == ["<"]))
+            top = _shift(value(parts[1]), -(signs == ["<"]))
         elif signs == ["!="]:
             weight = [Indicator(trees.relation("!=", index, value(parts[1])))]
         elif signs and parts[1] and not parts[1][0].is_letter("N"):
-            weight = [Call(quoted("in " + parser.reading.text[parts[1][0].start : parts[1][-1].end]), index)]
+            members = parser.reading.text[parts[1][0].start : parts[1][-1].end]
+            weight = [Call(word_name(f"in {members}"), index)]
         if weight and token.kind == "prod":
             raise Unreadable("A product over a set is not read.", token.start)
     else:
@@ -160,7 +136,7 @@ def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
     return binder(_BINDERS[token.kind], trees.multiply([*weight, _body(parser, index)]), index, bottom, top)
 
 
-def _shifted(end: Expr, by: int) -> Expr:
+def _shift(end: Expr, by: int) -> Expr:
     return end if not by else end + int(by) if end.is_Number else trees.add([end, sp.Integer(int(by))])
 
 
@@ -179,7 +155,7 @@ def sees_differential(parser: Parser) -> bool:
     """Whether ``dx`` stands here, and an integral is waiting for it."""
     if not parser.differentials or parser.differentials[-1].variable is not None:
         return False
-    following = unbraced([parser.peek(1)])
+    following = unwrap([parser.peek(1)])
     return parser.peek().is_letter("d") and bool(following) and following[0].kind in ("letter", "accent")
 
 
@@ -187,9 +163,9 @@ def _differential(parser: Parser) -> Expr:
     waiting = parser.differentials[-1]
     leading = waiting.level is not parser or parser.at == waiting.first
     parser.take()
-    name = unbraced([parser.peek()])[0].text
+    name = unwrap([parser.peek()])[0].text
     weight = sp.S.One
-    accented = unbraced([parser.peek()])[0].kind == "accent"
+    accented = unwrap([parser.peek()])[0].kind == "accent"
     if accented or name.isupper() and (parser.peek(1).is_group("(") or parser.peek(1).kind == "_"):
         measure = parser.atom()
         if accented and measure.is_Symbol:
@@ -201,9 +177,8 @@ def _differential(parser: Parser) -> Expr:
     else:
         parser.take()
         waiting.variable = Symbol(name + "'" * parser.accept("'"))
-    if waiting.level is parser and not (
-        leading and parser.starts_factor() and not parser.peek().is_letter("d")
-    ):
+    integrand_follows = leading and parser.starts_factor() and not parser.peek().is_letter("d")
+    if waiting.level is parser and not integrand_follows:
         waiting.closes = parser
     return weight
 
@@ -211,7 +186,7 @@ def _differential(parser: Parser) -> Expr:
 def _integral(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
     if bool(low) != bool(high):
         raise Unreadable("An integral over a set is not read: give both ends.", token.start)
-    ends = [parser.within(split(end, "relation")[-1], token.start).whole() for end in (low, high) if end]
+    ends = [parser.quantity(split(end, "relation")[-1], token.start) for end in (low, high) if end]
     waiting, outer = Differential(parser, parser.at), parser.differentials
     parser.differentials = [*outer, waiting]
     terms = [parser.sum(while_mentioning="no letter")]
@@ -229,12 +204,9 @@ def approach(parser: Parser, tokens: Tokens, offset: int) -> tuple[Symbol, Expr,
     parts = split(tokens, "relation")
     if len(parts) != 2 or not all(parts):
         raise Unreadable("A limit should say what tends to what.", offset)
-    variable, target = _variable(parser, parts[0], offset), parts[1]
-    side = next(token.font for token in tokens if token.kind == "relation")
-    last = unbraced(target[-1:])
-    if len(target) > 1 and len(last) == 1 and last[0].kind in ("+", "-"):
-        side, target = last[0].kind, target[: -2 if target[-2].kind == "^" else -1]
-    point = parser.within(target, offset).whole()
+    variable, (target, side) = _variable(parser, parts[0], offset), split_side(parts[1])
+    side = side or next(token.font for token in tokens if token.kind == "relation")
+    point = parser.quantity(target, offset)
     return variable, point, side or ("+" if point == 0 and variable.name in _STEPS else "+-")
 
 
@@ -250,13 +222,11 @@ def _limit(parser: Parser, token: Token, low: Tokens) -> Expr:
     return limit(_body(parser, variable), variable, point, side, token.start)
 
 
-def _called(parser: Parser, token: Token, group: Token) -> Expr:
+def _plain_call(parser: Parser, token: Token, group: Token) -> Expr:
     """``sum(f, n, 0, inf)``, ``sum(f, n=0..inf)``, ``sum(n=0 to inf) f``, ``diff(f, x)`` and the like."""
     parts = split(group.items, lambda item: item.kind in (",", ";") or item.text in ("for", "as"))
-    ranged = next(
-        (part for part in parts if has(part, "relation") or any(t.text == "from" for t in part)), None
-    )
-    if ranged is not None and ranged is parts[0]:
+    ranged = parts[0]
+    if has(ranged, "relation") or any(item.text == "from" for item in ranged):
         body, header = (parts[-1], parts[:-1]) if len(parts) > 1 else (None, parts)
         if len(parts) == 2 and not has(ranged, "dots", "text") and token.kind != "lim":
             body, header = None, parts
@@ -264,18 +234,12 @@ def _called(parser: Parser, token: Token, group: Token) -> Expr:
         body, header = parts[0], parts[1:]
     if len(header) == 1 and len(header[0]) == 1 and header[0][0].is_group("("):
         header = split(header[0][0].items, ",")
-    fields = [
-        field
-        for part in header
-        for field in split(
-            part, lambda item: item.kind in ("relation", "dots") or item.text in ("to", "from")
-        )
-    ]
+    fields = [field for part in header for field in split(part, _parts_a_range)]
     sizes = {"sum": (3,), "prod": (3,), "int": (1, 3), "lim": (2,), "diff": (1, 2)}[token.kind]
     if len(fields) not in sizes:
         raise Unreadable("Give the expression, then the variable, then its range.", group.start)
     variable = _variable(parser, fields[0], group.start)
-    ends = [parser.within(field, group.start).whole() for field in fields[1:]]
+    ends = [parser.quantity(field, group.start) for field in fields[1:]]
     if body is None:
         tree = _body(parser, variable)
     else:
@@ -289,8 +253,12 @@ def _called(parser: Parser, token: Token, group: Token) -> Expr:
     return binder(_BINDERS[token.kind], tree, variable, *ends)
 
 
+def _parts_a_range(token: Token) -> bool:
+    return token.kind in ("relation", "dots") or token.text in ("to", "from")
+
+
 def _is_d(token: Token) -> bool:
-    inner = unbraced([token])
+    inner = unwrap([token])
     return len(inner) == 1 and (inner[0].is_letter("d") or inner[0].kind == "partial")
 
 
@@ -298,7 +266,7 @@ def _derivative(parser: Parser) -> Expr | None:
     """``\\frac{d}{dx} f``, ``\\frac{d^2 f}{dx^2}``, ``d/dx f`` and ``df/dx``."""
     start = parser.peek().start
     if parser.sees("frac"):
-        top, bottom = (list(unbraced([parser.peek(ahead)])) for ahead in (1, 2))
+        top, bottom = (list(unwrap([parser.peek(ahead)])) for ahead in (1, 2))
         length = 3
     elif _is_d(parser.peek()):
         ahead = [parser.peek(count) for count in range(14)]
@@ -311,7 +279,7 @@ def _derivative(parser: Parser) -> Expr | None:
         return None
     if not (top and len(bottom) > 1 and _is_d(top[0]) and _is_d(bottom[0])):
         return None
-    if unbraced(bottom[1:2])[:1] and unbraced(bottom[1:2])[0].kind != "letter":
+    if unwrap(bottom[1:2])[:1] and unwrap(bottom[1:2])[0].kind != "letter":
         return None
     parser.at += length
     above, order = parser.within(top[1:], start), sp.S.One
@@ -320,7 +288,7 @@ def _derivative(parser: Parser) -> Expr | None:
     orders = []
     for part in split(bottom, _is_d)[1:]:
         name, *count = split(part, "^")
-        times = parser.within(count[0], start).whole() if count else sp.S.One
+        times = parser.quantity(count[0], start) if count else sp.S.One
         orders.append(sp.Tuple(_variable(parser, name, start), times))
     if sum(times for _, times in orders) != order:
         raise Unreadable("The orders above and below this derivative differ.", start)
@@ -350,7 +318,7 @@ def _likely_variable(parser: Parser, tree: Expr, offset: int) -> Symbol:
     return present.pop()
 
 
-def primed(parser: Parser, tree: Expr, token: Token) -> Expr:
+def read_prime(parser: Parser, tree: Expr, token: Token) -> Expr:
     """The derivative of a bracket that carries a prime."""
     if tree.is_Symbol or parser.peek().is_group("("):
         raise Unreadable("A prime is read on a name, or at the end of a bracket.", token.start)
@@ -372,13 +340,13 @@ def evaluate_terms(parser: Parser, terms: list[Expr | None]) -> list[Expr | None
     covered = [term for term in terms[-count:] if term is not None]
     if len(covered) != count:
         raise parser.refusal(bar)
-    value = evaluated(parser, trees.add(covered))
+    value = read_ends(parser, trees.add(covered))
     if parser.starts_factor() or parser.accept("*"):
         value = trees.multiply([value, parser.product()])
     return [*terms[:-count], value]
 
 
-def evaluated(parser: Parser, body: Expr) -> Expr:
+def read_ends(parser: Parser, body: Expr) -> Expr:
     """The body at, or between, the ends in the scripts that follow."""
     offset = parser.peek().start
     low, high = _scripts(parser)
@@ -390,5 +358,5 @@ def evaluated(parser: Parser, body: Expr) -> Expr:
     variable = (
         _variable(parser, named[0], offset) if len(named) == 2 else _likely_variable(parser, body, offset)
     )
-    ends = [parser.within(split(end, "relation")[-1], offset).whole() for end in (low, high) if end]
+    ends = [parser.quantity(split(end, "relation")[-1], offset) for end in (low, high) if end]
     return Evaluated(body, variable, *ends)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -11,17 +12,9 @@ from sympy import Basic, Expr
 
 from derivations.judge.terms import Call, Finite, IsInteger, Proviso, whole
 from derivations.reading.formulas import trees
-from derivations.reading.formulas.names import quoted
-from derivations.reading.formulas.tokens import (
-    NotAQuantity,
-    Token,
-    Tokens,
-    Unreadable,
-    everything,
-    has,
-    split,
-    unbraced,
-)
+from derivations.reading.formulas.names import word_name
+from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
+from derivations.reading.formulas.token_tree import Token, Tokens, everything, find, has, split, unwrap
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -35,11 +28,7 @@ _PROPERTIES = re.compile(
 )
 
 
-def _is_word(token: Token, word: str) -> bool:
-    return token.kind == "text" and token.text.strip(" ,") == word
-
-
-def trimmed(tokens: Tokens) -> list[Token]:
+def trim(tokens: Tokens) -> list[Token]:
     """The tokens without spacing and punctuation at either end."""
     loose = (",", ";", ".", "&", "gap", "row")
     kept = [at for at, token in enumerate(tokens) if token.kind not in loose]
@@ -48,55 +37,43 @@ def trimmed(tokens: Tokens) -> list[Token]:
 
 def statement(parser: Parser, tokens: Tokens, offset: int, events: bool = False) -> Basic:
     """Relations joined by commas, "and" and "or". With ``events``, a name alone is a statement too."""
-    tokens = [token for token in unbraced(trimmed(tokens)) if token.kind not in ("&", "gap", "forall")]
+    tokens = [token for token in unwrap(trim(tokens)) if token.kind not in ("&", "gap", "forall")]
     while tokens and tokens[0].kind == "text" and _LEAD.fullmatch(tokens[0].text):
         tokens = tokens[1:]
     if not tokens:
         raise Unreadable("A condition is missing here.", offset)
     sets = events or not has(tokens, "relation")
-    parts = split(
-        tokens,
-        lambda token: _is_word(token, "or") or token.text in ("\\lor",) or _joins(token, "cup", sets, tokens),
-    )
-    if len(parts) > 1:
-        return sp.Or(*(statement(parser, part, offset, events) for part in parts))
-    parts = split(
-        tokens,
-        lambda token: (
-            _is_word(token, "and") or token.text in ("\\land",) or _joins(token, "cap", sets, tokens)
-        ),
-    )
-    if len(parts) > 1:
-        return sp.And(*(statement(parser, part, offset, events) for part in parts))
+    several = sum(token.kind == "relation" for token in tokens) > 1
+    for join, word, sign in ((sp.Or, "or", "cup"), (sp.And, "and", "cap")):
+        parts = split(tokens, partial(_joins, word, sign if sets or several else ""))
+        if len(parts) > 1:
+            return join(*(statement(parser, part, offset, events) for part in parts))
     parts = split(tokens, lambda token: token.kind in (",", ";"))
     if len(parts) > 1:
-        return _listed(parser, parts, offset, events)
+        return _comma_list(parser, parts, offset, events)
     if len(tokens) == 1 and tokens[0].is_group("(", "[", "\\{"):
         return statement(parser, tokens[0].items, offset, events)
     if tokens[0].kind == "not":
         return sp.Not(statement(parser, tokens[1:], offset, events), evaluate=False)
-    if (
-        len(tokens) > 1
-        and tokens[-1].kind == "text"
-        and tokens[-1].text in ("is finite", "is smooth")
-        and not events
-    ):
-        subject = parser.within(tokens[:-1], offset).whole()
-        return Finite(subject) if tokens[-1].text == "is finite" else Proviso("{} is smooth", subject)
+    ending = tokens[-1].text if len(tokens) > 1 and tokens[-1].kind == "text" else None
+    if ending in ("is finite", "is smooth") and not events:
+        subject = parser.quantity(tokens[:-1], offset)
+        return Finite(subject) if ending == "is finite" else Proviso("{} is smooth", subject)
     if has(tokens, "relation"):
-        return _compared(parser, tokens, offset)
-    if len(tokens) > 1 and tokens[-1].kind == "text" and (said := _PROPERTIES.fullmatch(tokens[-1].text)):
-        return _described(parser.within(tokens[:-1], offset).whole(), said)
+        return _comparison(parser, tokens, offset)
+    if ending and (said := _PROPERTIES.fullmatch(ending)):
+        return _property(parser.quantity(tokens[:-1], offset), said)
     if not events:
         raise Unreadable("A condition should hold a relation such as < or =.", tokens[0].start)
     return _named_event(parser, tokens, offset)
 
 
-def _joins(token: Token, kind: str, sets: bool, tokens: Tokens) -> bool:
-    return token.kind == kind and (sets or sum(item.kind == "relation" for item in tokens) > 1)
+def _joins(word: str, kind: str, token: Token) -> bool:
+    said = token.text.strip(" ,") if token.kind == "text" else ""
+    return said == word or token.text == f"\\l{word}" or token.kind == kind
 
 
-def _described(subject: Expr, said: re.Match[str]) -> Basic:
+def _property(subject: Expr, said: re.Match[str]) -> Basic:
     facts = [IsInteger(subject)] if said[2] in ("integer", "whole", "natural") else []
     if said[1] or said[2] in ("whole", "natural"):
         facts.append(trees.relation(">" if said[1] == "positive " else ">=", subject, sp.S.Zero))
@@ -107,17 +84,15 @@ def _real(subject: Expr) -> Basic:
     return trees.relation(">", subject, -sp.oo)
 
 
-def _listed(parser: Parser, parts: list[list[Token]], offset: int, events: bool) -> Basic:
+def _comma_list(parser: Parser, parts: list[list[Token]], offset: int, events: bool) -> Basic:
     """``a, b > 0``, ``n = 0, 1, 2, ...`` and ``X = 1, Y = 2``."""
     facts: list[Basic] = []
     subjects: list[list[Token]] = []
     parts = [part for part in parts if part]
     while parts:
         part = parts.pop(0)
-        sign = next(
-            (at for at, t in enumerate(part) if t.kind == "relation" or (at and t.kind == "text")), None
-        )
-        if sign is None:
+        sign = min(find(part, "relation"), find(part, "text", start=1))
+        if sign == len(part):
             if events:
                 facts.append(statement(parser, part, offset, events))
             else:
@@ -128,7 +103,7 @@ def _listed(parser: Parser, parts: list[list[Token]], offset: int, events: bool)
             values.append(parts.pop(0))
         for subject in (*subjects, part[:sign]):
             if len(values) > 1:
-                facts.append(_among(parser, parser.within(subject, offset).whole(), values, offset))
+                facts.append(_among(parser, parser.quantity(subject, offset), values, offset))
             else:
                 facts.append(statement(parser, [*subject, *part[sign:]], offset, events))
         subjects = []
@@ -140,19 +115,19 @@ def _listed(parser: Parser, parts: list[list[Token]], offset: int, events: bool)
     return sp.And(*facts)
 
 
-def _compared(parser: Parser, tokens: Tokens, offset: int) -> Basic:
+def _comparison(parser: Parser, tokens: Tokens, offset: int) -> Basic:
     signs = [token for token in tokens if token.kind == "relation"]
     parts = split(tokens, "relation")
     facts = []
     for sign, left, right in zip(signs, parts, parts[1:], strict=False):
-        subject = parser.within(left, sign.start).whole()
+        subject = parser.quantity(left, sign.start)
         if sign.text in ("in", "notin"):
             inside = membership(parser, subject, right)
             facts.append(inside if sign.text == "in" else sp.Not(inside, evaluate=False))
         elif sign.text == "=" and len(ends := split(right, "dots")) == 2 and not has(right, "+", "*"):
             facts.append(_among(parser, subject, [ends[0], [replace(sign, kind="dots")], ends[1]], offset))
         elif sign.text in trees.COMPARISONS:
-            facts.append(trees.relation(sign.text, subject, parser.within(right, sign.start).whole()))
+            facts.append(trees.relation(sign.text, subject, parser.quantity(right, sign.start)))
         else:
             raise parser.refusal(sign)
     return sp.And(*facts) if len(facts) > 1 else facts[0]
@@ -160,20 +135,16 @@ def _compared(parser: Parser, tokens: Tokens, offset: int) -> Basic:
 
 def membership(parser: Parser, subject: Expr, tokens: Tokens) -> Basic:
     """That the subject lies in a set of numbers, an interval or a listed set."""
-    tokens = unbraced(tokens)
+    tokens = unwrap(tokens)
     if not tokens:
         raise Unreadable("A set is missing here.", parser.end.start)
-    first, script = (
-        tokens[0],
-        "".join(token.text for token in everything(tokens[1:]) if token.kind not in "_^group"),
-    )
+    first = tokens[0]
+    script = "".join(token.text for token in everything(tokens[1:]) if token.kind not in "_^group")
     if first.is_letter("N", "Z", "R") and script in ("", "0", "+", ">0", ">=0", "*", ">=1"):
-        strict = script in (">0", "*", ">=1") or (
-            script == "+" and (first.text != "Z" or tokens[1].kind == "^")
-        )
+        with_zero = script in ("", "0", ">=0") or (script + first.text == "+Z" and tokens[1].kind != "^")
         facts = [] if first.text == "R" else [IsInteger(subject)]
         if script or first.text == "N":
-            facts.append(trees.relation(">" if strict else ">=", subject, sp.S.Zero))
+            facts.append(trees.relation(">=" if with_zero else ">", subject, sp.S.Zero))
         return sp.And(*facts) if facts else _real(subject)
     parts = split(first.items, ",")
     if len(tokens) == 1 and first.is_group("(", "[", "(]", "[)") and len(parts) == 2:
@@ -191,8 +162,8 @@ def membership(parser: Parser, subject: Expr, tokens: Tokens) -> Basic:
 def _among(parser: Parser, subject: Expr, parts: list[list[Token]], offset: int) -> Basic:
     pieces: list[Expr | None] = []
     for part in parts:
-        for number, run in enumerate(split(trimmed(part), "dots")):
-            pieces += [None] * bool(number) + ([parser.within(run, offset).whole()] if run else [])
+        for number, run in enumerate(split(trim(part), "dots")):
+            pieces += [None] * bool(number) + ([parser.quantity(run, offset)] if run else [])
     if None not in pieces:
         return sp.Or(*(trees.relation("=", subject, value) for value in pieces))
     gap = pieces.index(None)
@@ -218,12 +189,12 @@ def event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
     except Unreadable:
         if not worded or any(token.kind == "unpaired" for token in everything(tokens)):
             raise
-    return _worded(parser, tokens)
+    return _event_in_words(parser, tokens)
 
 
-def _worded(parser: Parser, tokens: Tokens) -> Basic:
+def _event_in_words(parser: Parser, tokens: Tokens) -> Basic:
     said = [token.text for token in everything(tokens) if token.kind != "group"]
-    name = quoted(" ".join(said).replace("\\", "").replace("^", " ").replace("'", "’"))
+    name = word_name(" ".join(said).replace("\\", "").replace("^", " ").replace("'", "’"))
     used = {token.text for token in everything(tokens) if token.kind == "letter" and token.text.islower()}
     if not used:
         return sp.Symbol(name)
@@ -232,13 +203,13 @@ def _worded(parser: Parser, tokens: Tokens) -> Basic:
 
 def _named_event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
     if has(tokens, "text"):
-        return _worded(parser, tokens)
-    mark = unbraced(tokens[-1:])
+        return _event_in_words(parser, tokens)
+    mark = unwrap(tokens[-1:])
     if len(tokens) > 2 and tokens[-2].kind == "^" and len(mark) == 1 and mark[0].is_letter("c", "C"):
         return sp.Not(statement(parser, tokens[:-2], offset, events=True), evaluate=False)
     if len(tokens) == 2 and tokens[0].text == "bar":
         return sp.Not(statement(parser, tokens[1:], offset, events=True), evaluate=False)
-    tree = parser.within(tokens, offset).whole()
+    tree = parser.quantity(tokens, offset)
     names = sp.Mul.make_args(tree)
     if not all(isinstance(name, sp.Symbol | Call) for name in names):
         raise Unreadable("This is not an event.", tokens[0].start)
@@ -251,15 +222,11 @@ def piecewise(parser: Parser, group: Token) -> Expr:
     if len(items) == 1 and items[0].is_group("rows", "matrix"):
         items = items[0].items
     branches = []
-    for row in filter(None, map(trimmed, split(items, "row"))):
-        cut = next((at for at, token in enumerate(row) if token.kind == "&"), None)
-        if cut is None:
-            cut = next(
-                (at for at, t in enumerate(row) if at and t.kind in ("text", ",", ";", "gap")), len(row)
-            )
-        value, condition = trimmed(row[:cut]), trimmed(row[cut:])
+    for row in filter(None, map(trim, split(items, "row"))):
+        cut = find(row, "&") if has(row, "&") else find(row, "text", ",", ";", "gap", start=1)
+        value, condition = trim(row[:cut]), trim(row[cut:])
         if value and value[-1].kind == "text" and _LEAD.fullmatch(value[-1].text):
-            value = trimmed(value[:-1])
+            value = trim(value[:-1])
         if has(value, "relation"):
             raise Unreadable("A branch that holds a relation is not read.", value[0].start)
         if len(condition) == 1 and _OTHERWISE.fullmatch(condition[0].text):
@@ -268,7 +235,7 @@ def piecewise(parser: Parser, group: Token) -> Expr:
             raise NotAQuantity("a distribution", group.start)
         else:
             test = event(parser, condition, row[-1].start)
-        branches.append((parser.within(value, row[0].start).whole(), test))
+        branches.append((parser.quantity(value, row[0].start), test))
     if not branches:
         raise Unreadable("These cases have no branch.", group.start)
     return sp.Piecewise(*branches, evaluate=False)

@@ -6,11 +6,12 @@ from sympy import Basic, Expr, Symbol, Tuple
 
 from derivations.judge.terms import Call
 from derivations.reading.document import Source
-from derivations.reading.formulas.conditions import trimmed
+from derivations.reading.formulas.conditions import trim
 from derivations.reading.formulas.expressions import Parser
 from derivations.reading.formulas.names import Names
-from derivations.reading.formulas.statements import Reader
-from derivations.reading.formulas.tokens import Token, Tokens, Unreadable, has, split
+from derivations.reading.formulas.refusals import Unreadable
+from derivations.reading.formulas.relation_chains import Reader
+from derivations.reading.formulas.token_tree import Token, Tokens, has, split
 
 
 def _without_dollars(source: Source) -> Source:
@@ -21,10 +22,8 @@ def read_facts(source: Source, names: Names) -> tuple[Basic, list[Basic]]:
     """The statement of an ``assume:`` line, and the range after its "for all". Raises ``Unreadable``."""
     reader = Reader(_without_dollars(source), names)
     tokens = reader.tokens()
-    leads = (
-        at for at, t in enumerate(tokens) if at and (t.kind == "forall" or t.text.split()[:1] == ["for"])
-    )
-    cut = next(leads, len(tokens))
+    leads = (at for at, t in enumerate(tokens) if t.kind == "forall" or t.text.split()[:1] == ["for"])
+    cut = next(filter(None, leads), len(tokens))
     ranged = tokens[cut + 1 :]
     return reader.statement(tokens[:cut]), [reader.statement(ranged)] if has(ranged, "relation") else []
 
@@ -47,5 +46,5 @@ def variables_in(reader: Reader, listed: Tokens) -> list[Basic]:
             raise Unreadable("List the names of random variables, with commas between them.", tokens[0].start)
         return tree
 
-    parts = split(trimmed(listed), separates)
+    parts = split(trim(listed), separates)
     return [variable(part) for part in parts if [token.kind for token in part] != ["dots"]]

@@ -11,9 +11,11 @@ from sympy import Basic, Expr
 
 from derivations.judge.terms import Call, binder, rebuilt, substitute, subterms
 from derivations.reading.formulas import trees
-from derivations.reading.formulas.tokens import Unreadable
+from derivations.reading.formulas.refusals import Unreadable
 
 Path = tuple[int, ...]
+Series = tuple[Expr, Expr, Expr, int, int]
+"""A general term, its range, and how many written terms it covers before and after the dots."""
 _MOST_SPOTS = 5
 
 
@@ -29,7 +31,7 @@ def fill(kind: Any, parts: Sequence[Expr | None], offset: int) -> Expr:
     used = {node.name for part in written for node in subterms(part) if node.is_Symbol}
     index = sp.Symbol(next(name for name in (*"kjilr", "kappa", "k_dots") if name not in used))
     if all(map(_is_small, [*before[-4:], *after[:3]])):
-        found = _closed(before, after, index) if after else None
+        found = _between_ends(before, after, index) if after else None
         if found is None and not rest and kind is sp.Sum:
             found = _endless(before, index)
         if found is not None:
@@ -39,7 +41,7 @@ def fill(kind: Any, parts: Sequence[Expr | None], offset: int) -> Expr:
     raise Unreadable("The pattern that the dots continue is not clear. Give the general term.", offset)
 
 
-def gathered(factors: list[Expr | None], breaks: Sequence[int]) -> list[Expr | None]:
+def join_runs(factors: list[Expr | None], breaks: Sequence[int]) -> list[Expr | None]:
     """In ``μ · 2μ ⋯ nμ`` each run between written multiplication signs is one factor of the pattern."""
     if not breaks or None not in factors or breaks[0] >= factors.index(None):
         return factors
@@ -57,12 +59,11 @@ def gathered(factors: list[Expr | None], breaks: Sequence[int]) -> list[Expr | N
 def _is_small(term: Expr) -> bool:
     """Whether the term can be evaluated at once."""
     nodes = list(subterms(term))
-    towers = [node.exp for node in nodes if node.is_Pow] + [
-        n.args[0] for n in nodes if n.func is sp.factorial
-    ]
-    heights = [leaf for tower in towers for leaf in subterms(tower)]
+    exponents = [node.exp for node in nodes if node.is_Pow]
+    exponents += [node.args[0] for node in nodes if node.func is sp.factorial]
+    above = [leaf for exponent in exponents for leaf in subterms(exponent)]
     return len(nodes) < 80 and not any(
-        leaf.is_Pow and leaf.exp != -1 or leaf.is_Integer and abs(leaf) > 1000 for leaf in heights
+        leaf.is_Pow and leaf.exp != -1 or leaf.is_Integer and abs(leaf) > 1000 for leaf in above
     )
 
 
@@ -107,8 +108,8 @@ def _templates(term: Expr, index: Expr) -> Iterator[tuple[Expr, Expr]]:
                 yield _put(term, dict.fromkeys(chosen, index)), leaf
 
 
-def _closed(before: list[Expr], after: list[Expr], index: Expr) -> tuple[Expr, Expr, Expr, int, int] | None:
-    """Dots between two ends: the general term, its range, and how many terms it covers on each side."""
+def _between_ends(before: list[Expr], after: list[Expr], index: Expr) -> Series | None:
+    """Dots between two ends: the general term is one of them with a leaf moving."""
     found = []
     for rising, near, far in ((True, before[::-1], after), (False, after, before[::-1])):
         for term, end in _templates(far[0], index):
@@ -131,7 +132,7 @@ def _closed(before: list[Expr], after: list[Expr], index: Expr) -> tuple[Expr, E
     return max(found, key=lambda option: option[3] + option[4], default=None)
 
 
-def _endless(before: list[Expr], index: Expr) -> tuple[Expr, Expr, Expr, int, int] | None:
+def _endless(before: list[Expr], index: Expr) -> Series | None:
     """Dots at the end: the general term is the last one written with its numbers moving, or geometric."""
     if len(before) < 2:
         return None

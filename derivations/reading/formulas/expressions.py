@@ -9,19 +9,11 @@ import sympy as sp
 from sympy import Expr
 
 from derivations.judge.terms import Call, Expectation, LittleO
-from derivations.reading.formulas import calculus, chance, conditions, dots, functions, trees
-from derivations.reading.formulas.names import Names, quoted, read_accented, read_increment, read_name
-from derivations.reading.formulas.tokens import (
-    MAX_NESTING,
-    NotAQuantity,
-    Token,
-    Tokens,
-    Unreadable,
-    has,
-    split,
-    unbraced,
-)
-from derivations.reading.formulas.vocabulary import words
+from derivations.reading.formulas import calculus, conditions, dots, functions, probability, trees
+from derivations.reading.formulas.names import Names, read_accented, read_increment, read_name, word_name
+from derivations.reading.formulas.refusals import MAX_NESTING, NotAQuantity, Unreadable
+from derivations.reading.formulas.token_tree import Token, Tokens, has, split, split_side, unwrap
+from derivations.reading.word_lists import words
 
 _STARTS = words(
     "number letter group text function operator accent infinity frac binom sqrt sum prod int lim diff bad "
@@ -31,7 +23,7 @@ _STARTS = words(
 
 @dataclass
 class Reading:
-    """One pass over a member: the ambiguous habits to read the less usual way, and what was noticed."""
+    """One pass over a member: which ambiguous notation to read the less usual way, and what was noticed."""
 
     text: str
     names: Names
@@ -118,8 +110,12 @@ class Parser:
         self.finish()
         return tree
 
+    def quantity(self, tokens: Tokens, offset: int) -> Expr:
+        """Some other tokens as one quantity. If there are none, ``offset`` is blamed."""
+        return self.within(tokens, offset).whole()
+
     def read(self, group: Token) -> Expr:
-        return self.within(group.items, group.start).whole()
+        return self.quantity(group.items, group.start)
 
     def arguments(self, group: Token) -> list[Expr]:
         parts = split(group.items, lambda token: token.kind in (",", ";"))
@@ -129,11 +125,17 @@ class Parser:
 
     def argument(self, tokens: Tokens, offset: int) -> Expr:
         """An argument may end in a sign: ``L(t-)`` is L just before t."""
-        last = unbraced(tokens[-1:])
-        if len(tokens) < 2 or len(last) != 1 or last[0].kind not in ("+", "-"):
-            return self.within(tokens, offset).whole()
-        instant = self.within(tokens[: -2 if tokens[-2].kind == "^" else -1], offset).whole()
-        return Call(quoted("just before" if last[0].kind == "-" else "just after"), instant)
+        point, side = split_side(tokens)
+        tree = self.quantity(point, offset)
+        return Call(word_name("just before" if side == "-" else "just after"), tree) if side else tree
+
+    def scripts(self) -> dict[str, Token]:
+        """The subscript and the superscript that come next, in either order, under ``_`` and ``^``."""
+        found: dict[str, Token] = {}
+        while self.sees("_", "^") and self.peek().kind not in found:
+            mark = self.take().kind
+            found[mark] = self.script(subscript=True)
+        return found
 
     def script(self, subscript: bool = False) -> Token:
         """The argument of a command, or a script, as a group. As in TeX, a bare one is a single character."""
@@ -165,9 +167,7 @@ class Parser:
         while not terms or (self.sees("+", "-") and not self.differential_met()):
             if terms and while_mentioning and not calculus.term_mentions(self, while_mentioning):
                 break
-            minus = False
-            while self.sees("+", "-"):
-                minus ^= self.take().kind == "-"
+            minus = self.take_signs()
             if self.sees("dots") and terms:
                 self.take()
                 terms.append(None)
@@ -195,7 +195,7 @@ class Parser:
                 self.take()
                 breaks.append(len(factors))
                 if not self.sees("dots"):
-                    factors.append(self.signed())
+                    factors.append(self.factor_with_sign())
             elif self.accept("/"):
                 factors = [] if factors == [1] else factors
                 factors.append(trees.reciprocal(self.divisor()))
@@ -219,31 +219,33 @@ class Parser:
                     factors.append(factor)
             else:
                 break
-        return dots.fill(sp.Product, dots.gathered(factors, breaks), first.start)
+        return dots.fill(sp.Product, dots.join_runs(factors, breaks), first.start)
 
     def after_script(self) -> bool:
         """Whether the last token was a script or the argument of a command, as the 6 of ``\\frac76`` is."""
         return self.peek(-2).kind in ("^", "_", "sqrt", "frac") or self.peek(-3).kind == "frac"
 
     def sees_proper_fraction(self) -> bool:
-        parts = [unbraced([self.peek(ahead)]) for ahead in (1, 2)]
+        parts = [unwrap([self.peek(ahead)]) for ahead in (1, 2)]
         return self.sees("frac") and all(len(part) == 1 and part[0].text.isdigit() for part in parts)
 
-    def signed(self) -> Expr:
+    def take_signs(self) -> bool:
+        """Pass over plus and minus signs, and say whether together they make a minus."""
         minus = False
         while self.sees("+", "-"):
             minus ^= self.take().kind == "-"
-        return trees.negative(self.factor()) if minus else self.factor()
+        return minus
+
+    def factor_with_sign(self) -> Expr:
+        return trees.negative(self.factor()) if self.take_signs() else self.factor()
 
     def divisor(self) -> Expr:
         """What follows a slash. Factors that touch it, as in λ/2μ, belong to it."""
         numeric = self.sees("number") and self.peek(-2).kind == "number" and self.peek(-3).kind != "^"
-        factors = [self.signed()]
+        factors = [self.factor_with_sign()]
         while self.starts_factor() and not calculus.sees_differential(self):
             loose = self.peek().spaced or self.peek(-1).kind == "!" or not self.sees("letter", "group")
-            loose = (
-                loose or (numeric and self.peek(-2).kind == "/" and self.plain) or self.peek().is_letter("e")
-            )
+            loose |= (numeric and self.peek(-2).kind == "/" and self.plain) or self.peek().is_letter("e")
             if self.sees("sum", "prod", "int") or loose != self.reading.choose("slash"):
                 break
             factors.append(self.factor())
@@ -254,17 +256,17 @@ class Parser:
         if self.reading.depth > MAX_NESTING + 10:
             raise Unreadable(f"The formula is nested more than {MAX_NESTING} deep.", self.peek().start)
         try:
-            return self.postfixed(self.atom())
+            return self.apply_postfixes(self.atom())
         finally:
             self.reading.depth -= 1
 
-    def postfixed(self, tree: Expr) -> Expr:
+    def apply_postfixes(self, tree: Expr) -> Expr:
         while self.sees("^", "!", "%", "'"):
             token = self.take()
             if token.kind == self.peek().kind == "!":
                 raise Unreadable("Double factorials are not read.", token.start)
             if token.kind == "^":
-                tree = self.raised(tree, self.script())
+                tree = self.to_power(tree, self.script())
                 if self.sees("^"):
                     raise Unreadable("A second exponent needs braces.", self.peek().start)
             elif token.kind == "!":
@@ -272,7 +274,7 @@ class Parser:
             elif token.kind == "%":
                 tree = self.percentage(tree)
             else:
-                tree = calculus.primed(self, tree, token)
+                tree = calculus.read_prime(self, tree, token)
         return tree
 
     def percentage(self, tree: Expr) -> Expr:
@@ -283,8 +285,10 @@ class Parser:
         noted.append((tree / 100, unit / 100))
         return tree / 100
 
-    def raised(self, base: Expr, script: Token) -> Expr:
-        items = unbraced(script.items)
+    def to_power(self, base: Expr, script: Token | None) -> Expr:
+        if script is None:
+            return base
+        items = unwrap(script.items)
         if len(items) == 1 and items[0].kind == "+":
             return sp.Max(base, 0, evaluate=False)
         if self.peek().font == "rest":
@@ -292,7 +296,7 @@ class Parser:
         return trees.power(base, self.read(script), script.start)
 
     def atom(self) -> Expr:
-        if (found := calculus.read(self)) is not None or (found := chance.read(self)) is not None:
+        if (found := calculus.read(self)) is not None or (found := probability.read(self)) is not None:
             return found
         token = self.take()
         match token.kind:
@@ -303,7 +307,7 @@ class Parser:
             case "letter":
                 return self.letter(token)
             case "text":
-                return read_name(self, quoted(token.text), token)
+                return read_name(self, word_name(token.text), token)
             case "accent":
                 return read_accented(self, token)
             case "group":
@@ -366,22 +370,18 @@ class Parser:
         if token.text == "angle":
             return Expectation(self.read(token))
         if self.sees("_") and token.text != "{":
-            return calculus.evaluated(self, self.read(token))
+            return calculus.read_ends(self, self.read(token))
         return self.read(token)
 
 
 def _without_layout(tokens: Tokens) -> list[Token]:
-    return [
-        token
-        for token in tokens
-        if token.kind not in ("&", "row", "gap")
-        and (token.items or token.text != "{" or token.kind != "group")
-    ]
+    visible = (token for token in tokens if token.kind not in ("&", "row", "gap"))
+    return [token for token in visible if token.items or not token.is_group("{")]
 
 
 def _is_name(items: Tokens) -> bool:
     kinds = [item.kind for item in items]
     if kinds in (["letter"], ["operator"], ["text"], ["function"]):
         return True
-    starred = kinds[:2] == ["letter", "^"] and has(unbraced(items[2:]), "*", "star")
+    starred = kinds[:2] == ["letter", "^"] and has(unwrap(items[2:]), "*", "star")
     return starred or kinds[:-1] in (["accent"], ["letter", "_"])

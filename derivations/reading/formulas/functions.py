@@ -8,7 +8,8 @@ import sympy as sp
 from sympy import Expr
 
 from derivations.reading.formulas import calculus, trees
-from derivations.reading.formulas.tokens import NotAQuantity, Token, Unreadable, has, unbraced
+from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
+from derivations.reading.formulas.token_tree import Token, has, unwrap
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -32,7 +33,7 @@ def read(parser: Parser, token: Token) -> Expr:
         raise NotAQuantity("an extremum over a set", token.start)
     if bracketed:
         group = parser.take()
-        inner = unbraced([group])
+        inner = unwrap([group])
         operands = parser.arguments(inner[0] if len(inner) == 1 and inner[0].kind == "group" else group)
     else:
         factors = [parser.factor()]
@@ -55,4 +56,4 @@ def read(parser: Parser, token: Token) -> Expr:
         tree = trees.divide(tree, sp.log(parser.read(base), evaluate=False))
     if exponent is not None and has(exponent.items, "-"):
         raise Unreadable("Write an inverse function by its name.", exponent.start)
-    return tree if exponent is None else parser.raised(tree, exponent)
+    return parser.to_power(tree, exponent)

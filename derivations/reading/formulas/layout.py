@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from derivations.reading.formulas.names import INDICES
-from derivations.reading.formulas.tokens import Token, Tokens, everything, has, split
+from derivations.reading.formulas.token_tree import Token, Tokens, everything, has, split
+from derivations.reading.word_lists import UNITS
 
 _OPERATORS = ("+", "-", "*", "/")
 _SPACING = ("&", "gap")
@@ -22,11 +24,6 @@ _ROLES = {
     r"\b.*",
     "remark": r"[(\[].*|(?:by|since|because|as|using|from|due|see|cf|in|to|a\.s|w\.p)\b.*",
 }
-UNITS = re.compile(
-    r"(?:\W|per|sec(?:ond)?s?|ms|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|months?|years?|customers?|jobs?|cars?|"
-    r"packets?|people|persons?|calls?|units?|erlangs?|dollars?|euros?|servers?|items?|patients?|[kMG]?bits?)+",
-    re.I,
-)
 
 
 @dataclass
@@ -44,20 +41,20 @@ class Clause:
 def clauses(tokens: Tokens, plain: bool) -> list[Clause]:
     """The clauses of a formula in reading order."""
     found: list[Clause] = []
-    for number, row in enumerate(_joined(split(_flat(tokens), "row"), plain)):
+    for number, row in enumerate(_join_rows(split(_flat(tokens), "row"), plain)):
         fault = next((token for token in everything(row) if token.kind == "unpaired"), None)
         if fault is not None:
             signs = [token for token in row if token.kind == "relation"]
             continued = _bare(row)[0].kind == "relation"
             found.append(Clause("statement", [*signs[:continued], fault], row=number))
         else:
-            found += [replace(clause, row=number) for clause in _with_reasons(_classified(_cut(row)), row)]
+            found += [replace(clause, row=number) for clause in _with_reasons(_assign_roles(_cut(row)), row)]
     return [replace(clause, tokens=_without_elisions(clause.tokens)) for clause in found]
 
 
 def _with_reasons(found: list[Clause], row: Tokens) -> list[Clause]:
     """Mark the aligned clauses. What stands unaligned in a column beside one is its reason."""
-    pairs = list(zip(row, row[1:], strict=False))
+    pairs = list(pairwise(row))
     marked = {b.start for a, b in pairs if a.kind == "&" and b.kind == "relation"}
     marked |= {a.start for a, b in pairs if b.kind == "&" and a.kind == "relation"}
     result: list[Clause] = []
@@ -103,19 +100,10 @@ def _flat(tokens: Tokens) -> list[Token]:
             continue
         script = bool(flat) and flat[-1].kind in ("_", "^", "operator", "letter", "function")
         lone = len(token.items) == 1
-        if (
-            token.is_group("{")
-            and (lone or not script)
-            and has(token.items, "relation", "connective")
-            or token.is_group("rows")
-            and (has(token.items, "relation") or len(tokens) == 1)
-            or token.is_group("cases", "{")
-            and opens_row
-            and _is_system(token)
-        ):
-            flat += _flat(token.items)
-        else:
-            flat.append(token)
+        braces = token.is_group("{") and (lone or not script) and has(token.items, "relation", "connective")
+        rows = token.is_group("rows") and (has(token.items, "relation") or len(tokens) == 1)
+        system = token.is_group("cases", "{") and opens_row and _is_system(token)
+        flat += _flat(token.items) if braces or rows or system else [token]
     return flat
 
 
@@ -129,7 +117,7 @@ def _bare(row: Tokens) -> list[Token]:
     return [token for token in row if token.kind not in _SPACING]
 
 
-def _joined(rows: list[list[Token]], plain: bool) -> list[list[Token]]:
+def _join_rows(rows: list[list[Token]], plain: bool) -> list[list[Token]]:
     """The rows, with each that only finishes the member above it joined to that one."""
     joined: list[list[Token]] = []
     for row in rows:
@@ -141,7 +129,8 @@ def _joined(rows: list[list[Token]], plain: bool) -> list[list[Token]]:
             joined.append(row)
             continue
         first, last = words[0], above[-1]
-        indented = row[0].kind in _SPACING or (plain and first.spaced)
+        indented = row[0].kind in _SPACING and not plain
+        aligned = any(a.kind == "&" and b.kind == "relation" for a, b in pairwise(row))
         alone = not has(words, "relation", "connective")
         if last.kind in (*_OPERATORS, "relation") and first.kind == last.kind and first.text == last.text:
             joined[-1] = [*joined[-1][: joined[-1].index(last)], *row]
@@ -149,19 +138,13 @@ def _joined(rows: list[list[Token]], plain: bool) -> list[list[Token]]:
             last.kind in (*_OPERATORS, "relation", "connective")
             or first.kind in ("+", "*", "/")
             or (first.kind == "-" and last.kind not in (",", ".") and (alone or not has(above, "relation")))
-            or (first.kind == "-" and indented and not plain and not _is_aligned_sign(row))
-            or (
-                alone and indented and not plain and first.kind in ("group", "frac") and last.kind not in ",."
-            )
+            or (first.kind == "-" and indented and not aligned)
+            or (alone and indented and first.kind in ("group", "frac") and last.kind not in ",.")
         ):
             joined[-1] += row[row.index(first) :]
         else:
             joined.append(row)
     return joined
-
-
-def _is_aligned_sign(row: Tokens) -> bool:
-    return any(a.kind == "&" and b.kind == "relation" for a, b in zip(row, row[1:], strict=False))
 
 
 def _role(token: Token) -> str:
@@ -179,31 +162,22 @@ def _cut(row: Tokens) -> list[Clause]:
         if token.kind not in _CUTTING and not (token.kind == "group" and token.spaced):
             current.tokens.append(token)
             continue
-        following = next((t for t in row[at + 1 : at + 9] if t.kind not in _SPACING), None)
+        following = next((t.kind for t in row[at + 1 : at + 9] if t.kind not in _SPACING), "")
         previous = current.tokens[-1] if current.tokens else None
         wanted = previous is not None and previous.kind in (*_OPERATORS, "relation", "_", "^")
-        joins = following is not None and following.kind in (*_OPERATORS, "relation")
+        joins = following in (*_OPERATORS, "relation")
         role = _role(token) if token.kind == "text" and not wanted else ""
-        if (
-            role
-            and previous is None
-            and following is not None
-            and following.kind == "relation"
-            and role == "remark"
-        ):
+        if role == "remark" and previous is None and following == "relation":
             role = ""
         if token.kind == "connective" or role == "iff":
             sign = token if token.kind == "connective" else replace(token, text="iff")
             found.append(Clause("statement", connective=sign))
         elif token.kind in _SPACING:
-            double = (
-                token.kind == "&" and at > 0 and row[at - 1].kind == "&" and has(current.tokens, "relation")
-            )
-            if double and not wanted and following is not None and following.kind == "relation":
+            stated = has(current.tokens, "relation")
+            double = token.kind == "&" and at > 0 and row[at - 1].kind == "&"
+            if double and stated and not wanted and following == "relation":
                 found.append(Clause("statement"))
-            elif (
-                not wanted and not joins and (has(current.tokens, "relation", "text") or token.kind == "gap")
-            ):
+            elif not wanted and not joins and (stated or has(current.tokens, "text") or token.kind == "gap"):
                 found.append(Clause("gap"))
         elif token.kind == "," and _splits_digits(row[at - 1 : at + 2]) and not _is_listing(row, at):
             current.tokens.append(token)
@@ -213,19 +187,11 @@ def _cut(row: Tokens) -> list[Clause]:
         elif token.kind in (",", ";", ":") or (
             token.kind == "." and not _multiplies(previous, row[at + 1 : at + 2])
         ):
-            if previous is not None and not (following is not None and following.kind == "relation"):
-                found.append(
-                    Clause("comma" if token.kind == "," else "gap", [token] if token.kind == "," else [])
-                )
+            if previous is not None and following != "relation":
+                found.append(Clause("comma", [token]) if token.kind == "," else Clause("gap"))
         elif role or token.kind == "forall":
             found.append(Clause(role or "condition"))
-        elif (
-            token.is_group("(", "[")
-            and previous is not None
-            and not wanted
-            and not joins
-            and _is_aside(token)
-        ):
+        elif token.is_group("(", "[") and previous and not wanted and not joins and _is_aside(token):
             found.append(Clause("gap", [token]))
         else:
             current.tokens.append(token)
@@ -243,12 +209,7 @@ def _is_listing(row: Tokens, at: int) -> bool:
 
 
 def _multiplies(previous: Token | None, rest: Tokens) -> bool:
-    return (
-        previous is not None
-        and bool(rest)
-        and rest[0].kind in ("letter", "group", "frac")
-        and not rest[0].spaced
-    )
+    return bool(previous and rest and rest[0].kind in ("letter", "group", "frac") and not rest[0].spaced)
 
 
 def _is_aside(group: Token) -> bool:
@@ -257,7 +218,7 @@ def _is_aside(group: Token) -> bool:
     return group.spaced and (worded or has(group.items, "relation"))
 
 
-def _classified(pieces: list[Clause]) -> list[Clause]:
+def _assign_roles(pieces: list[Clause]) -> list[Clause]:
     """Give a role to each piece that only a gap or a comma introduced."""
     found: list[Clause] = []
     pending: Clause | None = None

@@ -1,4 +1,4 @@
-"""LaTeX and plain text to the same tokens, each with its position."""
+"""From LaTeX or plain text to the parser's tokens. Spellings are added in ``vocabulary.py``."""
 
 from __future__ import annotations
 
@@ -6,17 +6,20 @@ import re
 from dataclasses import replace
 
 from derivations.reading.formulas import vocabulary as v
-from derivations.reading.formulas.tokens import MAX_NESTING, Token, Unreadable, nest
+from derivations.reading.formulas.refusals import MAX_NESTING, Unreadable
+from derivations.reading.formulas.token_tree import Token, nest
+from derivations.reading.tokens import Malformed, Stream, environment, in_formula, split_at_dollars
 
 MAX_DIGITS = 1000
 _EVENT = re.compile(r"\{(?:[^{}]|\{[^{}]*\})*?[<>=≤≥≠∈]")
-_PIECE = re.compile(r"\\[A-Za-z]+|\\.|<==>|<=>|==>|<==|<->|:=|=:|<=|>=|=>|->|==|~=|<>|\*\*|\.\.\.?|.", re.S)
+_LONG_SIGNS = [sign for sign in v.MEANINGS if len(sign) > 1 and sign[0] != "\\"]
 _THOUSANDS = r"[1-9][0-9]{0,2}(?:(?:\{,\}|\\,)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?"
 _NUMBER = re.compile(rf"{_THOUSANDS}|[0-9]+(?:(?:\.|\{{[,.]\}})[0-9]+)?|\.[0-9]+")
 _ROUND_THOUSANDS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})*,[0-9]00"
 _COMMA_NUMBER = re.compile(rf"(?:{_ROUND_THOUSANDS}|0,[0-9]*[1-9][0-9]*)(?![0-9]|\.[0-9]|,\s*[0-9\\.])")
 _PLAIN_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]-?[0-9]{1,3}(?![0-9.^]))?")
 _WORD = re.compile(r"[A-Za-z]+")
+_STAR = re.compile(r"\*")
 _SCRIPT = re.compile(r"\s*(?:\\limits\s*)?[_^]")
 _LENGTH = re.compile(r"\*?(?:\s*\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?")
 _BRACKET_NEXT = re.compile(r"\s*(?:\^\s*\w|²)?(?:\\left\s*)?\\?[(\[{]")
@@ -27,10 +30,6 @@ _BARE_WORD = re.compile(
     r"(?:Var|var|Cov|cov|Pr|exp|log|ln|min|max|sin|cos)\s*(?:\\left\s*)?(?:[(\[]|\\\{)"
     rf"|{_BARE_GREEK.pattern}|(?<![A-Za-z])(?P<short>mu|pi)(?![A-Za-z])"
 )
-_MACROS = {
-    "N": "N", "NN": "N", "Z": "Z", "ZZ": "Z", "R": "R", "RR": "R",
-}  # fmt: skip
-_UNEXPANDED = {"d": "d", "dd": "d", "dif": "d", "diff": "d", "ud": "d", "e": "e", "ee": "e"}
 
 
 def tokenize(text: str, plain: bool = False) -> list[Token]:
@@ -40,26 +39,29 @@ def tokenize(text: str, plain: bool = False) -> list[Token]:
     return nest(lexer.tokens)
 
 
-class _Lexer:
+class _Lexer(Stream):
+    pattern = in_formula(*map(re.escape, sorted(_LONG_SIGNS, key=len, reverse=True)))
+
     def __init__(self, text: str, plain: bool) -> None:
-        self.text, self.plain = text, plain
-        self.at = self.start = self.depth = 0
+        super().__init__(text)
+        self.plain = plain
+        self.start = self.depth = 0
         self.spaced = False
         self.tokens: list[Token] = []
         self.lefts: list[tuple[str, int]] = []
 
     def emit(self, kind: str, text: str = "", font: str = "") -> None:
-        self.tokens.append(Token(kind, text, self.start, self.at, font, self.spaced))
+        self.tokens.append(Token(kind, text, self.start, self.offset, font, self.spaced))
         self.spaced = False
 
     def run(self, end: int) -> None:
         self.depth += 1
         if self.depth > MAX_NESTING:
-            raise Unreadable(f"Commands are nested more than {MAX_NESTING} deep.", self.at)
-        while self.at < end:
-            self.start, first = self.at, self.text[self.at]
+            raise Unreadable(f"Commands are nested more than {MAX_NESTING} deep.", self.offset)
+        while self.offset < end:
+            self.start, first = self.offset, self.text[self.offset]
             if first == " ":
-                self.at, self.spaced = self.at + 1, self.spaced or self.plain
+                self.offset, self.spaced = self.offset + 1, self.spaced or self.plain
                 continue
             if first in "0123456789." and self.number(end):
                 continue
@@ -69,66 +71,62 @@ class _Lexer:
 
     def is_bare_word(self, end: int) -> bool:
         """Whether LaTeX has here a word that lacks its backslash, as ``Var(N)`` or ``rho`` does."""
-        found = _BARE_WORD.match(self.text, self.at, end)
+        found = _BARE_WORD.match(self.text, self.offset, end)
         if not found or self.after("_") or self.after("^"):
             return False
         if found["short"]:  # Two letters may well be a product.
             return f"\\{found['short']}" in self.text or bool(_BARE_GREEK.search(self.text))
         return True
 
-    def take(self) -> str:
-        found = _PIECE.match(self.text, self.at)
-        self.at = found.end() if found else self.at
-        return found.group() if found else ""
-
-    def skip_spaces(self) -> None:
-        while self.text[self.at : self.at + 1].isspace():
-            self.at += 1
-
-    def argument(self) -> tuple[int, int]:
+    def argument_span(self) -> tuple[int, int]:
         """Pass over one argument, and say where its content lies."""
         self.skip_spaces()
-        start = self.at
+        start = self.offset
         if self.take() != "{":
-            return start, self.at
-        depth = 1
-        while depth and (piece := self.take()):
-            depth += (piece == "{") - (piece == "}")
-        if depth:
-            raise Unreadable("This brace is never closed.", start)
-        return start + 1, self.at - 1
+            return start, self.offset
+        try:
+            self.until("}")
+        except Malformed:
+            raise Unreadable("This brace is never closed.", start) from None
+        return start + 1, self.offset - 1
 
     def argument_text(self) -> str:
-        start, end = self.argument()
+        start, end = self.argument_span()
         return self.text[start:end].strip()
 
     def inside(self, span: tuple[int, int]) -> list[Token]:
         """The tokens of an argument that has been passed over."""
-        saved = self.tokens, self.at, self.start, self.spaced
-        self.tokens, self.at = [], span[0]
+        saved = self.tokens, self.offset, self.start, self.spaced
+        self.tokens, self.offset = [], span[0]
         self.run(span[1])
         inner = self.tokens
-        self.tokens, self.at, self.start, self.spaced = saved
+        self.tokens, self.offset, self.start, self.spaced = saved
         return inner
 
-    def braced(self, inner: list[Token]) -> None:
+    def in_place(self, latex: str) -> list[Token]:
+        """The tokens of some LaTeX that says the same as the characters just taken, at their position."""
+        lexer = _Lexer(latex, plain=False)
+        lexer.run(len(latex))
+        return [replace(token, start=self.start, end=self.offset) for token in lexer.tokens]
+
+    def emit_group(self, inner: list[Token]) -> None:
         self.emit("open", "{")
         self.tokens += inner
         self.emit("close", "{")
 
     def number(self, end: int) -> bool:
-        found = (_PLAIN_NUMBER if self.plain else _NUMBER).match(self.text, self.at, end)
+        found = (_PLAIN_NUMBER if self.plain else _NUMBER).match(self.text, self.offset, end)
         if not found:
             return False
         found = self.with_comma(end) or found
         digits = found.group()
         if len(digits) > MAX_DIGITS:
-            raise Unreadable(f"A number has more than {MAX_DIGITS} digits.", self.at)
+            raise Unreadable(f"A number has more than {MAX_DIGITS} digits.", self.offset)
         if "," in digits:
             grouped = re.fullmatch(f"{_THOUSANDS}|{_ROUND_THOUSANDS}", digits)
             digits = re.sub(r"\{,\}|\\,|,", "" if grouped else ".", digits)
-        self.at = found.end()
-        if self.plain and digits == "1" and _EVENT.match(self.text, self.at, end):
+        self.offset = found.end()
+        if self.plain and digits == "1" and _EVENT.match(self.text, self.offset, end):
             self.emit("operator", "Ind")
             return True
         self.emit("number", digits.replace("{.}", "."))
@@ -136,10 +134,10 @@ class _Lexer:
 
     def with_comma(self, end: int) -> re.Match[str] | None:
         """A number such as 0,8 or 1,000, where the comma cannot be one of a list, a pair or a subscript."""
-        found = _COMMA_NUMBER.match(self.text, self.at, end)
+        found = _COMMA_NUMBER.match(self.text, self.offset, end)
         if not found:
             return None
-        before = self.text[max(0, self.at - 12) : self.at].rstrip()
+        before = self.text[max(0, self.offset - 12) : self.offset].rstrip()
         if before.endswith((",", "_{", "\\{")):
             return None
         paired = before.endswith(("(", "[")) and self.text[found.end() : found.end() + 1] in ")]"
@@ -148,81 +146,51 @@ class _Lexer:
     def piece(self, piece: str) -> None:
         if self.plain and piece in ("\n", "~", "#"):
             self.plain_mark(piece)
-        elif self.plain and piece == "!" and self.text[self.at : self.at + 1] == "=" and self.spaced:
-            self.at += 1
+        elif self.plain and piece == "!" and self.text[self.offset : self.offset + 1] == "=" and self.spaced:
+            self.offset += 1
             self.emit("relation", "!=")
         elif piece.isspace() or piece in ("\u200b", "\ufeff"):
             self.spaced = self.spaced or self.plain
         elif piece in v.SPACES or piece[1:].isspace():
             self.spaced = True
-        elif piece in v.INVISIBLE:
-            pass
-        elif piece in v.RELATIONS:
-            side = {"\\uparrow": "-", "\\nearrow": "-", "\\downarrow": "+", "\\searrow": "+"}
-            self.emit("relation", v.RELATIONS[piece], side.get(piece, ""))
-        elif piece in v.CONNECTIVES:
-            self.emit("connective", v.CONNECTIVES[piece])
-        elif piece in v.SIGNS:
-            if piece == "\\\\" and (length := _LENGTH.match(self.text, self.at)):
-                self.at = length.end()
-            self.emit(v.SIGNS[piece], piece)
-        elif piece in v.OPENERS:
-            self.emit("open", v.OPENERS[piece])
-        elif piece in v.CLOSERS:
-            self.emit("close", v.CLOSERS[piece])
-        elif piece.startswith("\\"):
-            self.command(piece[1:])
-        else:
+        elif piece in v.MEANINGS:
+            if piece == "\\\\":
+                self.match(_LENGTH)
+            self.emit(*v.MEANINGS[piece])
+        elif not piece.startswith("\\"):
             self.character(piece)
+        elif piece not in v.INVISIBLE:
+            self.command(piece)
 
     def plain_mark(self, mark: str) -> None:
         if mark == "#":
-            end = self.text.find("\n", self.at)
-            self.at = len(self.text) if end < 0 else end
+            end = self.text.find("\n", self.offset)
+            self.offset = len(self.text) if end < 0 else end
         else:
             self.emit(*(("row", "") if mark == "\n" else ("relation", "≈")))
 
     def character(self, piece: str) -> None:
-        if piece in v.GREEK or piece.isascii() and piece.isalpha():
-            self.emit("letter", v.GREEK.get(piece, piece))
-        elif piece in v.OPERATORS:
-            self.emit("operator", v.OPERATORS[piece])
-        elif piece in v.NUMBER_SETS:
-            self.emit("letter", v.NUMBER_SETS[piece], "bb")
-        elif piece in v.FRACTIONS:
-            top, bottom = v.FRACTIONS[piece].split("/")
-            for kind, text in (
-                ("open", "{"),
-                ("number", top),
-                ("/", "/"),
-                ("number", bottom),
-                ("close", "{"),
-            ):
-                self.emit(kind, text)
+        if piece in v.FRACTIONS:
+            self.emit_group(self.in_place(v.FRACTIONS[piece]))
         elif piece in v.SUPERSCRIPTS or piece in v.SUBSCRIPTS:
             mark, table = ("^", v.SUPERSCRIPTS) if piece in v.SUPERSCRIPTS else ("_", v.SUBSCRIPTS)
-            while self.text[self.at : self.at + 1] in table:
-                self.at += 1
-            inner = _Lexer("".join(table[c] for c in self.text[self.start : self.at]), plain=False)
-            inner.run(len(inner.text))
+            while self.text[self.offset : self.offset + 1] in table:
+                self.offset += 1
             self.emit(mark)
-            self.braced([replace(token, start=self.start, end=self.at) for token in inner.tokens])
+            self.emit_group(self.in_place("".join(table[c] for c in self.text[self.start : self.offset])))
         elif piece in v.COMBINING and self.after("letter"):
             letter = self.tokens.pop()
             accent = replace(letter, kind="accent", text=v.COMBINING[piece])
-            self.tokens += [accent, replace(letter, end=self.at, spaced=False)]
-        elif piece == "∴":
-            self.emit("text", "therefore")
+            self.tokens += [accent, replace(letter, end=self.offset, spaced=False)]
         else:
             self.emit("bad", f"The character {piece} has no meaning here.")
 
     def word(self) -> bool:
         """A run of letters in plain text: a known word, a name such as Lq or p0, a product, or prose."""
-        found = _WORD.match(self.text, self.at)
-        if not found:
+        if not (found := self.match(_WORD)):
             return False
-        word, self.at = found.group(), found.end()
-        applied = bool(_BRACKET_NEXT.match(self.text, self.at))
+        word = found[0]
+        applied = bool(_BRACKET_NEXT.match(self.text, self.offset))
         if word in v.PLAIN_WORDS:
             self.emit(*v.PLAIN_WORDS[word])
         elif word in v.FUNCTIONS and (applied or word in ("exp", "log", "ln", "sin", "cos")):
@@ -243,13 +211,13 @@ class _Lexer:
             self.emit("letter", word[1])
         elif self.after("text") and self.spaced:
             last = self.tokens.pop()
-            self.tokens.append(replace(last, text=f"{last.text} {word}", end=self.at))
+            self.tokens.append(replace(last, text=f"{last.text} {word}", end=self.offset))
             self.spaced = False
         else:
             self.emit("text", word)
-        digits = re.compile(r"[0-9]+").match(self.text, self.at)
+        digits = re.compile(r"[0-9]+").match(self.text, self.offset)
         if digits and self.after("letter"):
-            self.start, self.at = self.at, digits.end()
+            self.start, self.offset = self.offset, digits.end()
             self.emit("_")
             self.emit("number", digits.group())
         return True
@@ -257,78 +225,52 @@ class _Lexer:
     def after(self, kind: str) -> bool:
         return bool(self.tokens) and self.tokens[-1].kind == kind
 
-    def command(self, name: str) -> None:
-        if name in v.GREEK:
-            self.emit("letter", v.GREEK[name])
-        elif name in ("left", "right", "mleft", "mright"):
+    def command(self, command: str) -> None:
+        """A command that takes arguments, or is not known."""
+        name = command[1:]
+        if name in ("left", "right", "mleft", "mright"):
             self.delimiter(name.endswith("left"))
-        elif name in ("begin", "end"):
-            self.environment(name == "begin")
+        elif (edge := name.partition("{")[0]) in ("begin", "end"):
+            self.environment(environment(command, edge) or self.argument_text(), edge == "begin")
         elif name in v.FONTS or name in v.TEXTS:
-            self.at += self.text.startswith("*", self.at)
-            self.styled(v.FONTS.get(name, "text"), self.argument())
+            self.match(_STAR)
+            self.font_argument(v.FONTS.get(name, "text"), self.argument_span())
         elif name in v.FONT_SWITCHES:
             self.skip_spaces()
-            word = _WORD.match(self.text, self.at)
-            self.at = word.end() if word else self.at
-            self.styled(v.FONTS[v.FONT_SWITCHES[name]], word.span() if word else self.argument())
-        elif name in v.ACCENTS:
-            self.emit("accent", v.ACCENTS[name])
+            word = self.match(_WORD)
+            self.font_argument(v.FONTS[v.FONT_SWITCHES[name]], word.span() if word else self.argument_span())
         elif name in v.WITH_INVISIBLE_ARGUMENT or name == "hspace":
-            self.at += self.text.startswith("*", self.at)
-            self.argument()
+            self.match(_STAR)
+            self.argument_span()
             if name == "hspace" or name.endswith("intertext"):
                 self.emit("gap" if name == "hspace" else "row")
         elif name in ("stackrel", "overset", "underset", "xrightarrow"):
-            self.annotated(name)
+            self.annotation(name)
         elif name in ("underbrace", "overbrace"):
-            inner = self.inside(self.argument())
-            if script := _SCRIPT.match(self.text, self.at):
-                self.at = script.end()
-                self.annotation()
-            self.braced(inner)
+            inner = self.inside(self.argument_span())
+            if self.match(_SCRIPT) and self.argument_text()[1:] in v.TEXTS | v.FONTS.keys():
+                self.argument_span()
+            self.emit_group(inner)
         elif name == "not":
             self.skip_spaces()
             negated = {"=": "!=", "\\in": "notin"}.get(self.take())
             self.emit(*(("relation", negated) if negated else ("bad", "This negated sign is not known.")))
-        else:
-            self.named(name)
-
-    def annotation(self) -> None:
-        if self.argument_text()[1:] in v.TEXTS | v.FONTS.keys():
-            self.argument()
-
-    def named(self, name: str) -> None:
-        if name in v.FUNCTIONS:
-            self.emit("function", v.FUNCTIONS[name])
-        elif name in v.OPERATORS or name in ("Exp", "1"):
-            self.emit("operator", v.OPERATORS.get(name, "E" if name == "Exp" else "Ind"))
-        elif name in _MACROS:
-            self.emit("letter", _MACROS[name], "bb")
-        elif name in _UNEXPANDED:
-            self.emit("letter", _UNEXPANDED[name], "roman")
-        elif name in ("lim", "iint"):
-            for kind in ("lim",) if name == "lim" else ("int", "int"):
-                self.emit(kind)
-        elif name in ("therefore", "because", "#"):
-            self.emit("text", name)
-        elif name in ("emptyset", "varnothing", "bigcup", "bigcap", "setminus"):
-            self.emit("set")
-        elif name in v.FOREIGN:
-            self.emit("foreign", v.FOREIGN[name])
+        elif name == "iint":
+            self.emit("int")
+            self.emit("int")
         else:
             self.emit("bad", f"The command \\{name} is not known. If it is a macro, give its definition.")
 
-    def annotated(self, name: str) -> None:
-        note = self.argument()
+    def annotation(self, name: str) -> None:
+        note = self.argument_span()
         if name == "xrightarrow":
             self.emit("relation", "->")
             return
-        inner, said = self.inside(self.argument()), self.text[note[0] : note[1]]
+        inner, said = self.inside(self.argument_span()), self.text[note[0] : note[1]]
         if len(inner) == 1 and inner[0].kind in ("lim", "function", "sum"):
             self.tokens += inner
             self.emit("_")
-            self.braced(self.inside(note))
+            self.emit_group(self.inside(note))
         elif len(inner) == 1 and inner[0].text == "=" and re.search(r"def|\\Delta|\\triangle", said):
             self.emit("relation", ":=")
         elif len(inner) == 1 and inner[0].text == "=" and re.fullmatch(r"(\\\w+)?\W*[dD]\W*", said):
@@ -342,7 +284,7 @@ class _Lexer:
         if left:
             self.lefts.append((piece, len(self.tokens)))
         opener, index = self.lefts.pop() if self.lefts and not left else ("", 0)
-        if opener == "." and v.SIGNS.get(piece) == "|" and _SCRIPT.match(self.text, self.at):
+        if opener == "." and v.SIGNS.get(piece) == "|" and _SCRIPT.match(self.text, self.offset):
             begins = self.tokens[index].start if index < len(self.tokens) else self.start
             self.tokens.insert(index, Token("open", "{", begins, begins))
             self.emit("close", "{")
@@ -352,17 +294,16 @@ class _Lexer:
         if piece != ".":
             self.piece(piece)
 
-    def environment(self, begins: bool) -> None:
-        name = self.argument_text().rstrip("*")
+    def environment(self, name: str, begins: bool) -> None:
+        name = name.rstrip("*")
         if begins and name in ("array", "alignat", "alignedat", "IEEEeqnarray", "aligned"):
-            if option := re.compile(r"\s*\[[tbc]\]").match(self.text, self.at):
-                self.at = option.end()
+            self.match(re.compile(r"\s*\[[tbc]\]"))
             if name != "aligned":
-                self.argument()
+                self.argument_span()
         shape = "rows" if name in v.ROW_ENVIRONMENTS else "cases" if name in v.CASE_ENVIRONMENTS else "matrix"
         self.emit("open" if begins else "close", shape, name)
 
-    def styled(self, font: str, span: tuple[int, int]) -> None:
+    def font_argument(self, font: str, span: tuple[int, int]) -> None:
         """The argument of a font or text command: an operator, a letter in that font, or words."""
         content = self.text[span[0] : span[1]]
         word = re.sub(r"\\[,;! ]|~", " ", content).strip()
@@ -384,14 +325,14 @@ class _Lexer:
             inner = self.inside(span)
             inner = [replace(t, font=t.font or font) if t.kind == "letter" else t for t in inner]
             if len(inner) == 1:
-                self.tokens.append(replace(inner[0], start=self.start, end=self.at))
+                self.tokens.append(replace(inner[0], start=self.start, end=self.offset))
             else:
-                self.braced(inner)
+                self.emit_group(inner)
 
     def prose(self, span: tuple[int, int]) -> None:
         """Words, and the mathematics between dollars among them."""
         at = span[0]
-        for number, part in enumerate(re.split(r"(?<!\\)\$", self.text[span[0] : span[1]])):
+        for number, part in enumerate(split_at_dollars(self.text[span[0] : span[1]])):
             said = " ".join(re.sub(r"\\[,;! ]|~|\\(?=[%#&])", " ", part).split())
             if number % 2:
                 self.tokens += self.inside((at, at + len(part)))

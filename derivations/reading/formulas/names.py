@@ -10,17 +10,9 @@ import sympy as sp
 from sympy import Expr
 
 from derivations.judge.terms import Call, Expectation
-from derivations.reading.formulas.tokens import (
-    NotAQuantity,
-    Token,
-    Tokens,
-    Unreadable,
-    has,
-    letters,
-    split,
-    unbraced,
-)
-from derivations.reading.formulas.vocabulary import words
+from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
+from derivations.reading.formulas.token_tree import Token, Tokens, has, letters, split, unwrap
+from derivations.reading.word_lists import words
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -56,13 +48,13 @@ def learn_functions(tokens: Tokens, names: Names) -> None:
         if token.items:
             learn_functions(token.items, names)
         name = token.text
-        if at and tokens[at - 1].kind == "accent" and _is_single(inner := unbraced([token])):
+        if at and tokens[at - 1].kind == "accent" and _is_single(inner := unwrap([token])):
             name = f"{tokens[at - 1].text} {inner[0].text}"
         elif token.kind != "letter" or (at and tokens[at - 1].kind in ("_", "^")):
             continue
         rest, mark = list(tokens[at + 1 : at + 6]), ""
         while rest and (
-            rest[0].kind in ("_", "'") or rest[0].kind == "^" and has(unbraced(rest[1:2]), "*", "star")
+            rest[0].kind in ("_", "'") or rest[0].kind == "^" and has(unwrap(rest[1:2]), "*", "star")
         ):
             mark = "_" if rest[0].kind == "_" else mark
             rest = rest[1:] if rest[0].kind == "'" else rest[2:]
@@ -111,22 +103,14 @@ def read_name(parser: Parser, base: str, first: Token) -> Expr:
     elif group.is_group("(") and _is_applied(parser, base, stem, group, bool(primes), exponent):
         indices += parser.arguments(parser.take())
         if name == "Gamma" and len(indices) == 1:
-            return _raised(parser, sp.gamma(indices[0], evaluate=False), exponent)
+            return parser.to_power(sp.gamma(indices[0], evaluate=False), exponent)
         if name == "C" and len(indices) == 2 and parser.plain and not letters(group.items) - INDICES:
-            return _raised(parser, sp.binomial(*indices, evaluate=False), exponent)
-    if (
-        exponent
-        and len(indices) == 2
-        and base in _MATRICES
-        and not parser.reading.choose("power of an entry")
-    ):
+            return parser.to_power(sp.binomial(*indices, evaluate=False), exponent)
+    is_entry = len(indices) == 2 and base in _MATRICES
+    if exponent and is_entry and not parser.reading.choose("power of an entry"):
         return Call(f"{name}^(#)", *indices, parser.read(exponent))  # an entry of a power of the matrix
     tree = Call(name, *indices) if indices else _symbol(parser, name)
-    return _raised(parser, parser.names.numbered.get(tree, tree), exponent)
-
-
-def _raised(parser: Parser, tree: Expr, exponent: Token | None) -> Expr:
-    return tree if exponent is None else parser.raised(tree, exponent)
+    return parser.to_power(parser.names.numbered.get(tree, tree), exponent)
 
 
 def _symbol(parser: Parser, name: str) -> Expr:
@@ -174,8 +158,8 @@ def _spelling(items: Tokens) -> str:
 def _subscript(parser: Parser, base: str, script: Token, indices: list[Expr]) -> str:
     """The subscript's part of the name, with a ``#`` for each index, which is added to ``indices``."""
     slots = []
-    for part in _slots(unbraced(script.items), parser.plain):
-        part = list(unbraced(part))
+    for part in _slots(unwrap(script.items), parser.plain):
+        part = list(unwrap(part))
         if not part:
             raise Unreadable("This subscript is empty.", script.start)
         simple = all(item.kind in ("letter", "number") for item in part)
@@ -196,7 +180,7 @@ def _subscript(parser: Parser, base: str, script: Token, indices: list[Expr]) ->
             continue
         else:
             pieces = [part]
-        indices += [parser.within(piece, script.start).whole() for piece in pieces]
+        indices += [parser.quantity(piece, script.start) for piece in pieces]
         slots += ["#"] * len(pieces)
         parser.names.sequences.add(base)
     return ",".join(slots)
@@ -234,15 +218,12 @@ def _is_index(parser: Parser, base: str, token: Token) -> bool:
 
 def _superscript(parser: Parser, base: str, script: Token, indices: list[Expr]) -> str:
     """The label that the superscript is, or nothing if it is an exponent."""
-    items = unbraced(script.items)
+    items = unwrap(script.items)
     if not items or base == "e":
         return ""
-    if len(items) == 1 and items[0].kind in ("*", "star"):
-        return "^*"
-    if len(items) == 1 and items[0].kind == "-":
-        return "^-"
-    if len(items) == 1 and items[0].kind == "+" and base in ("t", "alpha", "tau"):
-        return "^+"
+    mark = items[0].kind.replace("star", "*") if len(items) == 1 else ""
+    if mark in ("*", "-") or (mark == "+" and base in ("t", "alpha", "tau")):
+        return "^" + mark
     if all(item.kind == "text" or item.font == "roman" for item in items):
         return "^" + _spelling(items)
     if len(items) == 1 and items[0].is_group("(") and base not in _FACTORS and not parser.plain:
@@ -256,14 +237,14 @@ def _superscript(parser: Parser, base: str, script: Token, indices: list[Expr]) 
 
 def read_accented(parser: Parser, accent: Token) -> Expr:
     """A name under a bar, hat or tilde. A bar over a power of a letter is its mean."""
-    items = unbraced(parser.script().items)
+    items = unwrap(parser.script().items)
     if not items or items[0].kind != "letter":
         raise Unreadable("An accent is read only over a name.", accent.start)
     base = f"{accent.text} {items[0].text}"
     if len(items) == 1:
         return read_name(parser, base, items[0])
     if has(items, "^") and accent.text == "bar":
-        return Expectation(parser.within(items, accent.start).whole())
+        return Expectation(parser.quantity(items, accent.start))
     inner = parser.within(items[1:], accent.start)
     tree = read_name(inner, base, items[0])
     inner.finish()
@@ -283,6 +264,6 @@ def read_increment(parser: Parser, delta: Token) -> Expr | None:
     return None
 
 
-def quoted(said: str) -> str:
+def word_name(said: str) -> str:
     """Words as the base of a name."""
     return '"' + " ".join(said.replace('"', "").replace("#", "number of").replace("_", " ").split()) + '"'

@@ -1,9 +1,10 @@
-"""A formula as exactly one statement, for proofs in which nothing is left to custom."""
+"""A formula as exactly one statement, for proofs in which nothing may be guessed."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
@@ -12,15 +13,16 @@ from sympy import Basic
 from derivations.judge.terms import ForAll, Independent
 from derivations.reading.document import Place, Source
 from derivations.reading.formulas import trees
-from derivations.reading.formulas.conditions import trimmed
+from derivations.reading.formulas.conditions import trim
 from derivations.reading.formulas.declarations import variables_in
 from derivations.reading.formulas.expressions import Parser
 from derivations.reading.formulas.names import Names
-from derivations.reading.formulas.statements import Reader
-from derivations.reading.formulas.tokens import Tokens, Unreadable, has, split
+from derivations.reading.formulas.refusals import Unreadable
+from derivations.reading.formulas.relation_chains import Reader
+from derivations.reading.formulas.token_tree import Tokens, has, split
+from derivations.reading.tokens import Malformed, Stream
 
 _INTERTEXT = re.compile(r"\\intertext\s*\{")
-_BRACE = re.compile(r"\\.|[{}]")
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,10 @@ def rows_of(display: Source) -> Iterator[Source]:
     text, start = display.text, 0
     while sentence := _INTERTEXT.search(text, start):
         yield Source(text[start : sentence.start()], display.places[start : sentence.start()], display.syntax)
-        depth, start = 1, len(text)
-        for brace in _BRACE.finditer(text, sentence.end()):
-            depth += {"{": 1, "}": -1}.get(brace[0], 0)
-            if not depth:
-                start = brace.end()
-                break
+        stream = Stream(text, sentence.end())
+        with suppress(Malformed):  # A sentence that is never closed takes all the rest.
+            stream.until("}")
+        start = stream.offset
     yield Source(text[start:], display.places[start:], display.syntax)
 
 
@@ -57,7 +57,7 @@ def read_row(source: Source, names: Names, variables: Collection[Basic], before:
     tokens = reader.tokens()
     if len(tokens) > 0 and tokens[0].is_group("rows"):
         tokens = [*tokens[0].items, *tokens[1:]]
-    tokens = trimmed([token for token in tokens if token.kind not in ("&", "row")])
+    tokens = trim([token for token in tokens if token.kind not in ("&", "row")])
     if not tokens:
         raise Unreadable("A statement is missing here.", 0)
     cuts = [at for at in range(1, len(tokens)) if (tokens[at - 1].kind, tokens[at].kind) == (",", "gap")]
@@ -76,7 +76,7 @@ def read_row(source: Source, names: Names, variables: Collection[Basic], before:
 
 
 def _statement(reader: Reader, tokens: Tokens, variables: Collection[Basic]) -> Basic:
-    tokens = trimmed([token for token in tokens if token.kind != "gap"])
+    tokens = trim([token for token in tokens if token.kind != "gap"])
     if len(tokens) == 1 and tokens[0].is_group("("):
         return _statement(reader, tokens[0].items, variables)
     for at, token in enumerate(tokens):
@@ -93,9 +93,8 @@ def _statement(reader: Reader, tokens: Tokens, variables: Collection[Basic]) -> 
             return ForAll(bound, guard, _statement(reader, tokens[:at], variables))
     if len(tokens) > 3 and tokens[-1].kind == "text" and tokens[-1].text == "are independent":
         return Independent(*variables_in(reader, tokens[:-1]))
-    if len(sides := split(tokens, "connective")) == 2:
-        sign = next(token.text for token in tokens if token.kind == "connective")
-        return trees.connected(sign, *(_statement(reader, side, variables) for side in sides))
+    if (joint := reader.implication(tokens, lambda side: _statement(reader, side, variables))) is not None:
+        return joint
     if len(parts := split(tokens, ",")) > 1 and any(has(token.items, "connective") for token in tokens):
         return sp.And(*(_statement(reader, part, variables) for part in parts))
     return reader.statement(tokens)

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.judge.terms import Iff, as_given
-from derivations.reading.formulas.tokens import Unreadable
+from derivations.reading.formulas.refusals import Unreadable
 
 MAX_EXPONENT = 100_000
 MAX_MAGNITUDE = 1_000_000
@@ -92,7 +92,7 @@ def relation(sign: str, left: Expr, right: Expr) -> Basic:
     return _RELATIONS[sign](left, right, evaluate=False)
 
 
-def connected(sign: str, first: Basic, second: Basic) -> Basic:
+def connect(sign: str, first: Basic, second: Basic) -> Basic:
     """Two statements joined by ``iff``, ``implies`` or ``impliedby``, with nothing simplified."""
     if sign == "impliedby":
         first, second = second, first

@@ -1,18 +1,18 @@
-"""The spellings that the lexer knows, each mapped to the one that the parser uses."""
+"""The spellings that the lexer knows, each mapped to the one that the parser uses.
+
+To add a LaTeX spelling, put it beside the others of the same meaning: ``\\leqq`` beside ``\\le`` in
+``RELATIONS``. A table that holds no backslashes is of names, which are read as commands and as words of plain
+text. A command with arguments needs a branch in ``_Lexer.command`` (lexer.py), and a new kind of token one in
+``Parser.atom`` (expressions.py). Add an example to tests/reading/formulas/test_grammar.py.
+"""
 
 from __future__ import annotations
 
+from string import ascii_letters
 
-def _spellings(table: dict[str, str]) -> dict[str, str]:
-    return {spelling: meaning for meaning, listed in table.items() for spelling in listed.split()}
+from derivations.reading.word_lists import spellings, words
 
-
-def words(listed: str) -> frozenset[str]:
-    """The words of a string, as a set."""
-    return frozenset(listed.split())
-
-
-GREEK = _spellings(
+GREEK = spellings(
     {
         "alpha": "alpha α", "beta": "beta β", "gamma": "gamma γ", "delta": "delta δ",
         "epsilon": "epsilon varepsilon ε ϵ", "zeta": "zeta ζ", "eta": "eta η", "theta": "theta vartheta θ ϑ",
@@ -24,7 +24,7 @@ GREEK = _spellings(
     }
 )  # fmt: skip
 
-RELATIONS = _spellings(
+RELATIONS = spellings(
     {
         "=": r"= == \equiv ≡",
         ":=": r":= ≔ ≜ \coloneqq \coloneq \triangleq \defeq \eqdef",
@@ -44,7 +44,7 @@ RELATIONS = _spellings(
     }
 )
 
-CONNECTIVES = _spellings(
+CONNECTIVES = spellings(
     {
         "iff": r"<=> <==> <-> ⇔ ⟺ \iff \Leftrightarrow \Longleftrightarrow",
         "implies": r"=> ==> ⇒ ⟹ \implies \Rightarrow \Longrightarrow",
@@ -52,7 +52,7 @@ CONNECTIVES = _spellings(
     }
 )
 
-SIGNS = _spellings(
+SIGNS = spellings(
     {
         "+": "+", "-": "- − –", "*": r"* · ⋅ × ∗ • \cdot \times \ast \cdotp \bullet",
         "/": r"/ ÷ ∕ \div \slash",
@@ -68,16 +68,16 @@ SIGNS = _spellings(
     }
 )  # fmt: skip
 
-OPENERS = _spellings(
+OPENERS = spellings(
     {"(": r"( \lparen", "[": r"[ \lbrack", "{": "{", "\\{": r"\{ \lbrace", "floor": r"⌊ \lfloor",
      "ceiling": r"⌈ \lceil", "angle": r"⟨ \langle"}
 )  # fmt: skip
-CLOSERS = _spellings(
+CLOSERS = spellings(
     {"(": r") \rparen", "[": r"] \rbrack", "{": "}", "\\{": r"\} \rbrace", "floor": r"⌋ \rfloor",
      "ceiling": r"⌉ \rceil", "angle": r"⟩ \rangle"}
 )  # fmt: skip
 
-FUNCTIONS = _spellings(
+FUNCTIONS = spellings(
     {
         "exp": "exp", "log": "log ln", "sin": "sin", "cos": "cos", "tan": "tan", "sinh": "sinh",
         "cosh": "cosh", "tanh": "tanh", "asin": "arcsin asin", "acos": "arccos acos", "atan": "arctan atan",
@@ -86,7 +86,7 @@ FUNCTIONS = _spellings(
     }
 )  # fmt: skip
 
-OPERATORS = _spellings(
+OPERATORS = spellings(
     {
         "E": "E EE Ex Expect expect Expectation 𝔼", "Var": "Var var VAR Variance V 𝕍",
         "Cov": "Cov cov COV", "P": "P PP Pr pr Prob prob ℙ", "SD": "SD sd Std std",
@@ -94,7 +94,7 @@ OPERATORS = _spellings(
     }
 )  # fmt: skip
 
-FOREIGN = _spellings(
+FOREIGN = spellings(
     {
         "a norm": "| Vert lVert rVert", "a common divisor": "gcd", "a determinant": "det",
         "a remainder": "bmod", "a composition": "circ",
@@ -103,7 +103,7 @@ FOREIGN = _spellings(
 )  # fmt: skip
 """Standard commands for what is not checked, each with what it makes."""
 
-FONTS = _spellings(
+FONTS = spellings(
     {
         "bb": "mathbb Bbb mathbbm mathds", "bold": "mathbf boldsymbol bm pmb vec", "sans": "mathsf",
         "cal": "mathcal mathscr mathfrak", "roman": "mathrm operatorname mathit mathtt mathop",
@@ -111,11 +111,10 @@ FONTS = _spellings(
 )  # fmt: skip
 FONT_SWITCHES = {"rm": "mathrm", "bf": "mathbf", "cal": "mathcal", "it": "mathit", "sf": "mathsf"}
 TEXTS = words("text textrm textit textbf textsf texttt textnormal textup textsc mbox hbox emph")
-ACCENTS = _spellings({"bar": "bar overline", "hat": "hat widehat", "tilde": "tilde widetilde", "dot": "dot"})
+ACCENTS = spellings({"bar": "bar overline", "hat": "hat widehat", "tilde": "tilde widetilde", "dot": "dot"})
 ACCENTS |= {"check": "check", "ddot": "ddot"}
 COMBINING = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"}
 COMBINING |= {"\u030c": "check", "\u0308": "ddot"}
-NUMBER_SETS = {"ℕ": "N", "ℤ": "Z", "ℝ": "R"}
 
 SPACES = words(r"\, \; \: \> ~ \enspace \thinspace \medspace \thickspace \space")
 INVISIBLE = words(
@@ -153,3 +152,30 @@ SHORT_WORDS = words("if or as by so to of is at on we be it an no")
 SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱᵏʲᵗˣᵐᴷ⁽⁾", "0123456789+-nikjtxmK()", strict=True))
 SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢₖⱼₜₛₘ", "0123456789+-nikjtsm", strict=True))
 FRACTIONS = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4"}
+
+
+def _of_kind(kind: str, table: dict[str, str], font: str = "") -> dict[str, tuple[str, ...]]:
+    """A name is spelt as a command, and a character such as λ as itself."""
+    return {"\\" * name.isascii() + name: (kind, meaning, font) for name, meaning in table.items()}
+
+
+_SIDES = spellings({"-": r"\uparrow \nearrow", "+": r"\downarrow \searrow"})
+MEANINGS: dict[str, tuple[str, ...]] = {
+    **{letter: ("letter", letter) for letter in ascii_letters},
+    **_of_kind("letter", GREEK),
+    **_of_kind("letter", spellings({"N": "ℕ N NN", "Z": "ℤ Z ZZ", "R": "ℝ R RR"}), "bb"),
+    **_of_kind("letter", spellings({"d": "d dd dif diff ud", "e": "e ee"}), "roman"),
+    **_of_kind("operator", OPERATORS | {"Exp": "E", "1": "Ind"}),
+    **_of_kind("function", FUNCTIONS),
+    **_of_kind("accent", ACCENTS),
+    **_of_kind("foreign", FOREIGN),
+    **_of_kind("text", spellings({"therefore": "therefore ∴", "because": "because", "#": "#"})),
+    **_of_kind("set", spellings({"": "emptyset varnothing bigcup bigcap setminus"})),
+    r"\lim": ("lim", ""),
+    **{sign: ("relation", meaning, _SIDES.get(sign, "")) for sign, meaning in RELATIONS.items()},
+    **{sign: ("connective", meaning) for sign, meaning in CONNECTIVES.items()},
+    **{sign: (kind, sign) for sign, kind in SIGNS.items()},
+    **{sign: ("open", shape) for sign, shape in OPENERS.items()},
+    **{sign: ("close", shape) for sign, shape in CLOSERS.items()},
+}
+"""For each spelling that takes no argument, the kind, the text and perhaps the font of its token."""

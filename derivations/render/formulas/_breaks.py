@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from derivations.reading.tokens import COMMAND, Stream, in_formula, spell
 from derivations.render.formulas._width import estimated_width
 
-_TOKEN = re.compile(r"\\(?:left|right)(?:\\[A-Za-z]+|\\?.)|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.")
+_TOKEN = in_formula(rf"\\(?:left|right)(?:{COMMAND}|.)")
 _OPENS = re.compile(r"(?:\\left)?(?:[(\[]|\\\{)")
 _CLOSES = re.compile(r"(?:\\right)?(?:[)\]]|\\\})")
-_SEALS = re.compile(r"\{|\\begin\{.*|\\left(?:[.|]|\\[a-z]+)|\\lvert|\\lfloor|\\lceil")
-_UNSEALS = re.compile(r"\}|\\end\{.*|\\right(?:\||\\[a-z]+)|\\rvert|\\rfloor|\\rceil")
+_UNBREAKABLE = re.compile(r"\{|\\begin\{.*|\\left(?:[.|]|\\[a-z]+)|\\lvert|\\lfloor|\\lceil")
+_UNBREAKABLE_END = re.compile(r"\}|\\end\{.*|\\right(?:\||\\[a-z]+)|\\rvert|\\rfloor|\\rceil")
 _BEFORE = (
     r"\\(?:implies|iff|mid|quad)\b|\\text\{ (?:and|or|with) \}|(?<=,\\; ).",
     r"(?<= )(?:[=<>]|\\[lgn]e) ",
@@ -23,15 +24,15 @@ _BEFORE = (
 _INDENT = 3.0
 
 
-def broken(source: str, width: float) -> list[str]:
+def break_term(source: str, width: float) -> list[str]:
     r"""Lines of at most ``width`` ems that together read as ``source``, as far as that can be had.
 
-    >>> broken(r"x\,\left(\frac{a}{b} + c + d + e\right)", 7)
+    >>> break_term(r"x\,\left(\frac{a}{b} + c + d + e\right)", 7)
     ['x', '\\times \\biggl(\\frac{a}{b} + c + d', '+ e\\biggr)']
     """
     if estimated_width(source) <= width:
         return [source]
-    tokens = _TOKEN.findall(source)
+    tokens = [token[0] for token in _TOKEN.finditer(source)]
     ranks, pairs = _survey(tokens)
 
     def fits(start: int, end: int) -> bool:
@@ -58,7 +59,9 @@ def broken(source: str, width: float) -> list[str]:
     for number, at in enumerate(places, 1):
         if ranks[at][1] == len(_BEFORE) - 1:
             lines[number] = r"\times " + re.sub(r"^\\(?:,|cdot )", "", lines[number])
-    return [_stacked(line, width - _INDENT) if estimated_width(line) > width else line for line in lines]
+    return [
+        _break_fractions(line, width - _INDENT) if estimated_width(line) > width else line for line in lines
+    ]
 
 
 def hanging(line: str) -> str:
@@ -68,39 +71,30 @@ def hanging(line: str) -> str:
 
 def _survey(tokens: list[str]) -> tuple[dict[int, tuple[int, int]], list[tuple[int, int]]]:
     """The depth and kind of each place to break, and where each pair of brackets stands."""
-    source, offset, sealed = "".join(tokens), 0, 0
+    source, offset, enclosed = "".join(tokens), 0, 0
     ranks, pairs, opened = {}, [], list[int]()
     for at, token in enumerate(tokens):
         for kind, pattern in enumerate(_BEFORE):
-            if not sealed and re.compile(pattern).match(source, offset):
+            if not enclosed and re.compile(pattern).match(source, offset):
                 if not re.fullmatch(r"\s*(?:[-+=<>]|\\[lgn]e|\\implies)?\s*", source[:offset]):
                     ranks[at] = len(opened), kind
                 break
-        sealed += bool(_SEALS.fullmatch(token)) - bool(_UNSEALS.fullmatch(token))
-        if not sealed and _OPENS.fullmatch(token):
+        enclosed += bool(_UNBREAKABLE.fullmatch(token)) - bool(_UNBREAKABLE_END.fullmatch(token))
+        if not enclosed and _OPENS.fullmatch(token):
             opened.append(at)
-        elif not sealed and opened and _CLOSES.fullmatch(token):
+        elif not enclosed and opened and _CLOSES.fullmatch(token):
             pairs.append((opened.pop(), at))
         offset += len(token)
     return ranks, pairs
 
 
-def _stacked(line: str, width: float) -> str:
+def _break_fractions(line: str, width: float) -> str:
     """The line with each side of a fraction that is too wide set in rows."""
-    tokens, shown = iter(_TOKEN.findall(line)), ""
-    for token in tokens:
+    stream, shown = Stream(line), ""
+    while token := stream.take():
         shown += token
         for _ in range(2 * (token in (r"\frac", r"\dfrac"))):
-            rows = broken(_braced(tokens), width)
+            rows = break_term(spell(stream.argument()), width)
             stack = r" \\ ".join([rows[0], *map(hanging, rows[1:])])
             shown += rf"{{\begin{{gathered}} {stack} \end{{gathered}}}}" if rows[1:] else f"{{{stack}}}"
     return shown
-
-
-def _braced(tokens: Iterator[str]) -> str:
-    depth, taken = 0, ""
-    for token in tokens:
-        depth, taken = depth + (token == "{") - (token == "}"), taken + token
-        if not depth:
-            break
-    return taken[1:-1]

@@ -10,9 +10,10 @@ from sympy import Basic
 
 from derivations.judge import terms
 from derivations.reading.formulas.names import _FUNCTIONS
-from derivations.render.formulas._names import GREEK, PIECE, Name
-from derivations.render.formulas._statements import Printer
-from derivations.render.formulas._terms import Binds, Printed
+from derivations.reading.tokens import CONTROL_WORD
+from derivations.render.formulas._name_parts import GREEK, PIECE, Name
+from derivations.render.formulas._printer import SIGNS, Printer
+from derivations.render.formulas._term_printer import Binds, Printed
 
 _TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|begin|left|lim)(?![a-z])")
 _FENCES = {"{": r"\{", "}": r"\}", "⌊": r"\lfloor ", "⌋": r"\rfloor", "⌈": r"\lceil ", "⌉": r"\rceil"}
@@ -20,7 +21,7 @@ _BUILT_IN = re.compile(r"ln|log|exp|min|max|sec|csc|(?:sin|cos|tan|cot)h?|arc(?:
 _ESCAPES = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
 _ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}  # Else ¡, ¿ and a dash.
 _SPECIAL = re.compile(r"[\\^~{}$&#%_<>|]")
-_PLAIN_ENDING = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z0-9])$")
+_PLAIN_ENDING = re.compile(r"[A-Za-z0-9]$")
 
 
 def escape(words: str) -> str:
@@ -38,30 +39,7 @@ def _script(source: str) -> str:
 
 
 class LatexPrinter(Printer):
-    signs = {
-        "-": "-",
-        "*": r" \cdot ",
-        ",": r",\; ",
-        "==": "=",
-        "!=": r"\ne",
-        "<": "<",
-        "<=": r"\le",
-        ">": ">",
-        ">=": r"\ge",
-        "Implies": r"\implies",
-        "Equivalent": r"\iff",
-        "e": "e",
-        "pi": r"\pi",
-        "oo": r"\infty",
-        "I": r"\mathrm{i}",
-        "Gamma": r"\Gamma",
-        "indicator": r"\mathbf{1}",
-        "given": r"\mid",
-        "to": r"\to",
-        "gap": r" \quad ",
-        "integer": r"\in \mathbb{Z}",
-        "natural": r"\in \mathbb{N}",
-    }
+    signs = {name: latex for name, (latex, _) in SIGNS.items()}
 
     def words(self, words: str) -> str:
         return rf"\text{{{escape(words)}}}"
@@ -95,7 +73,7 @@ class LatexPrinter(Printer):
                 piece = self.words(piece.strip('"'))
             else:
                 piece = rf"\mathrm{{{piece}}}" if len(piece) > 1 else escape(piece)
-            source += " " * bool(piece[:1].isalpha() and re.search(r"\\[A-Za-z]+$", source)) + piece
+            source += " " * bool(piece[:1].isalpha() and re.search(CONTROL_WORD + "$", source)) + piece
         return source
 
     def bracket(self, source: str, pair: str = "()") -> str:
@@ -104,7 +82,7 @@ class LatexPrinter(Printer):
             return rf"\left{left}{source}\right{right}"
         return r"\lvert " + source + r"\rvert" if pair == "||" else left + source + right
 
-    def raised(self, base: str, exponent: str) -> str:
+    def power(self, base: str, exponent: str) -> str:
         return f"{base}^{_script(exponent)}"
 
     def beside(self, left: str, right: str) -> str:
@@ -120,7 +98,7 @@ class LatexPrinter(Printer):
         tight = letter and (_PLAIN_ENDING.search(left) or left.endswith(")")) and not right.startswith("e^")
         return f"{left} {right}" if tight else rf"{left}\,{right}"
 
-    def stacked(self, above: str, below: str) -> str:
+    def fraction(self, above: str, below: str) -> str:
         return rf"\frac{{{above}}}{{{below}}}"
 
     def layout(self, tree: Basic) -> Printed | None:
@@ -128,22 +106,10 @@ class LatexPrinter(Printer):
             return Printed(rf"\sqrt{{{self.show(tree.base)}}}", Binds.POWER)
         if isinstance(tree, sp.binomial):
             return Printed(rf"\binom{{{self.show(tree.args[0])}}}{{{self.show(tree.args[1])}}}")
-        if isinstance(tree, sp.Sum | sp.Product):
-            sign = r"\sum" if isinstance(tree, sp.Sum) else r"\prod"
-            heads = (
-                f"{sign}_{{{self.show(index)}={self.small(low)}}}^{_script(self.small(high))} "
-                for index, low, high in reversed(tree.args[1:])
-            )
-            return Printed("".join(heads) + self.operand(tree.args[0]), Binds.PRODUCT, open=True)
         if isinstance(tree, sp.Integral):
             return self._integral(tree)
-        if isinstance(tree, sp.Limit):
-            source = rf"\lim_{{{self.approach(tree)}}} {self.operand(tree.args[0])}"
-            return Printed(source, Binds.PRODUCT, open=True)
-        if isinstance(tree, sp.Derivative):
-            return self._derivative(tree)
         if isinstance(tree, terms.Evaluated):
-            return self._evaluated(tree)
+            return self._at_ends(tree)
         if isinstance(tree, sp.Piecewise):
             return self._cases(tree)
         return None
@@ -155,14 +121,10 @@ class LatexPrinter(Printer):
             source = rf"\int{limits} {source}\,\mathrm{{d}}{self.show(variable)}"
         return Printed(source, Binds.PRODUCT)
 
-    def _derivative(self, tree: sp.Derivative) -> Printed:
-        source = self.differentiated(tree.args[0])
-        for variable, order in tree.args[1:]:
-            power = "" if order == 1 else "^" + _script(self.small(order))
-            source = self.stacked(r"\mathrm{d}" + power, r"\mathrm{d}" + self.show(variable) + power) + source
-        return Printed(source, Binds.PRODUCT, open=True)
+    def d_by_d(self, variable: str, power: str) -> str:
+        return self.fraction(r"\mathrm{d}" + power, r"\mathrm{d}" + variable + power)
 
-    def _evaluated(self, tree: terms.Evaluated) -> Printed:
+    def _at_ends(self, tree: terms.Evaluated) -> Printed:
         body, variable, start, *end = tree.args
         at = f"_{{{self.show(variable)}={self.small(start)}}}"
         if end:

@@ -9,10 +9,10 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.judge import terms
-from derivations.render.formulas._breaks import broken, hanging
+from derivations.render.formulas._breaks import break_term, hanging
 from derivations.render.formulas._latex import LatexPrinter
-from derivations.render.formulas._names import Renaming
-from derivations.render.formulas._statements import Printer
+from derivations.render.formulas._name_parts import Renaming
+from derivations.render.formulas._printer import Printer
 from derivations.render.formulas._text import TextPrinter
 from derivations.render.formulas._width import estimated_width
 
@@ -40,12 +40,12 @@ def latex(
     >>> print(latex(sp.And(rho > 0, rho < 1)))
     0 < \rho < 1
     """
-    tree = _written(tree, notation)
-    head, rows = _broken(LatexPrinter(tree), tree, width, continues, estimated_width)
-    rows = _finished(rows, math.inf if width is None else width - estimated_width(head), after, tight=tight)
+    tree = _in_notation(tree, notation)
+    head, rows = _break_formula(LatexPrinter(tree), tree, width, continues, estimated_width)
+    rows = _end_rows(rows, math.inf if width is None else width - estimated_width(head), after, tight=tight)
     if len(rows) == 1:
         return f"{head} {rows[0][1]}".strip()
-    return rf"\begin{{aligned}} {_aligned(head, rows)} \end{{aligned}}"
+    return rf"\begin{{aligned}} {_align(head, rows)} \end{{aligned}}"
 
 
 def latex_chain(
@@ -59,22 +59,22 @@ def latex_chain(
     >>> latex_chain([sp.Eq(a, b), sp.Lt(b, c)], width=30)
     ['a &= b', '&< c']
     """
-    first, *rest = (_written(link, notation) for link in links)
+    first, *rest = (_in_notation(link, notation) for link in links)
     left, right = _pieces(LatexPrinter(first), first)
-    head, rows = _arranged(left, right, width, estimated_width, leads=bool(rest))
+    head, rows = _arrange(left, right, width, estimated_width, leads=bool(rest))
     room = width - estimated_width(head)
-    later = (_broken(LatexPrinter(link), link, room, True, estimated_width) for link in rest)
+    later = (_break_formula(LatexPrinter(link), link, room, True, estimated_width) for link in rest)
     return [
-        _aligned(head, _finished(rows, room, ending, tight=True))
+        _align(head, _end_rows(rows, room, ending, tight=True))
         for (head, rows), ending in zip([(head, rows), *later], after or [""] * len(links), strict=True)
     ]
 
 
-def _written(tree: Basic, notation: Renaming | None) -> Basic:
+def _in_notation(tree: Basic, notation: Renaming | None) -> Basic:
     return tree if notation is None else notation.written(tree)
 
 
-def _finished(rows: _Rows, room: float, after: str, *, tight: bool) -> _Rows:
+def _end_rows(rows: _Rows, room: float, after: str, *, tight: bool) -> _Rows:
     """The rows with their ending, and if ``tight`` with each that is still too wide broken again."""
     *rows, (indented, last) = rows
     if not after or estimated_width(last + after) + indented <= room:
@@ -86,11 +86,11 @@ def _finished(rows: _Rows, room: float, after: str, *, tight: bool) -> _Rows:
     return [
         (indented or place > 0, line)
         for indented, row in rows
-        for place, line in enumerate(broken(row, room - indented))
+        for place, line in enumerate(break_term(row, room - indented))
     ]
 
 
-def _aligned(head: str, rows: _Rows) -> str:
+def _align(head: str, rows: _Rows) -> str:
     lines = (rf"\quad {hanging(row)}" if indented else row for indented, row in rows)
     return f"{head} &".lstrip() + r" \\ &".join(lines)
 
@@ -103,21 +103,21 @@ def text(
     >>> text(terms.Expectation(sp.Symbol("S") ** 2) >= 0)
     'E[S²] ≥ 0'
     """
-    tree = _written(tree, notation)
-    head, rows = _broken(TextPrinter(tree), tree, width, continues, len)
+    tree = _in_notation(tree, notation)
+    head, rows = _break_formula(TextPrinter(tree), tree, width, continues, len)
     head += " " * bool(head)
     return head + ("\n" + " " * len(head)).join("  " * indented + row for indented, row in rows)
 
 
-def _broken(
+def _break_formula(
     printer: Printer, tree: Basic, width: float | None, continues: bool, measure: _Measure
 ) -> tuple[str, _Rows]:
     """What stands left of the alignment, and each row right of it with whether it is indented."""
     left, right = _pieces(printer, tree)
-    return _arranged([] if continues and isinstance(tree, sp.Rel) else left, right, width, measure)
+    return _arrange([] if continues and isinstance(tree, sp.Rel) else left, right, width, measure)
 
 
-def _arranged(
+def _arrange(
     left: Sequence[str], right: Sequence[str], width: float | None, measure: _Measure, *, leads: bool = False
 ) -> tuple[str, _Rows]:
     """A long left side gets rows of its own if the formula is too wide, or ``leads`` further links."""
@@ -125,8 +125,8 @@ def _arranged(
     if width is None or (not leads and measure(" ".join([head, *right])) <= width):
         return head, [(False, " ".join(right))]
     if measure(head) <= width / 4:
-        return head, _filled(right, width - measure(head), measure)
-    return "", _filled(left, width, measure) + _filled(right, width, measure)
+        return head, _fill_rows(right, width - measure(head), measure)
+    return "", _fill_rows(left, width, measure) + _fill_rows(right, width, measure)
 
 
 def _pieces(printer: Printer, tree: Basic) -> tuple[list[str], list[str]]:
@@ -151,7 +151,7 @@ def _terms(printer: Printer, tree: Basic) -> list[str]:
     return printer.summands(tree) if tree.is_Add else [printer.show(tree)]
 
 
-def _filled(pieces: Sequence[str], width: float, measure: _Measure) -> _Rows:
+def _fill_rows(pieces: Sequence[str], width: float, measure: _Measure) -> _Rows:
     rows: list[str] = []
     for piece in pieces:
         if rows and measure(f"{rows[-1]} {piece}") + 2 * (len(rows) > 1) <= width:

@@ -9,16 +9,16 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.judge import terms
-from derivations.render.formulas._names import ACCENTS, GREEK, PIECE, Name
-from derivations.render.formulas._statements import Printer
-from derivations.render.formulas._terms import Binds, Printed
+from derivations.render.formulas._name_parts import ACCENTS, GREEK, PIECE, Name
+from derivations.render.formulas._printer import SIGNS, Printer
+from derivations.render.formulas._term_printer import Binds, Printed
 
 _ABOVE = str.maketrans("0123456789+−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 _BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SEQUENCE = re.compile("[pqπuvwyA-Z][\\u0300-\\u036f₀-₉]*$")
 
 
-def lowered(label: str) -> str:
+def subscript(label: str) -> str:
     """A subscript."""
     label = re.sub(r" ([−+]) ", r"\1", label)
     if re.fullmatch("[0-9]+", label):
@@ -26,7 +26,7 @@ def lowered(label: str) -> str:
     return f"_{label}" if label.isalnum() else f"_{{{label}}}"
 
 
-def lifted(exponent: str) -> str:
+def superscript(exponent: str) -> str:
     """A superscript."""
     if re.fullmatch("−?[0-9]+|[+−]", exponent):
         return exponent.translate(_ABOVE)
@@ -35,30 +35,7 @@ def lifted(exponent: str) -> str:
 
 class TextPrinter(Printer):
     inline = True
-    signs = {
-        "-": "−",
-        "*": "·",
-        ",": ", ",
-        "==": "=",
-        "!=": "≠",
-        "<": "<",
-        "<=": "≤",
-        ">": ">",
-        ">=": "≥",
-        "Implies": "⇒",
-        "Equivalent": "⇔",
-        "e": "e",
-        "pi": "π",
-        "oo": "∞",
-        "I": "i",
-        "Gamma": "Γ",
-        "indicator": "1",
-        "given": "|",
-        "to": "→",
-        "gap": "  ",
-        "integer": "∈ ℤ",
-        "natural": "∈ ℕ",
-    }
+    signs = {name: text for name, (_, text) in SIGNS.items()}
 
     def words(self, words: str) -> str:
         return words
@@ -69,7 +46,7 @@ class TextPrinter(Printer):
     def spell(self, name: Name, indices: Sequence[str]) -> str:
         places = iter(indices)
         base, below, above = (self._letters(part, places) for part in (name.base, name.below, name.above))
-        source = base + ACCENTS.get(name.accent, "") + (lowered(below) if below else "")
+        source = base + ACCENTS.get(name.accent, "") + (subscript(below) if below else "")
         return source + (above if above in ("", "*") else f"^{above}") + name.primes
 
     def _letters(self, spelling: str, indices: Iterator[str]) -> str:
@@ -79,8 +56,8 @@ class TextPrinter(Printer):
     def bracket(self, source: str, pair: str = "()") -> str:
         return pair[0] + source + pair[1]
 
-    def raised(self, base: str, exponent: str) -> str:
-        return base + lifted(exponent)
+    def power(self, base: str, exponent: str) -> str:
+        return base + superscript(exponent)
 
     def beside(self, left: str, right: str) -> str:
         if left.isdigit() and re.match(r"\w!", right):  # 2m! would read as (2m)!
@@ -90,8 +67,11 @@ class TextPrinter(Printer):
         like_a_call = _SEQUENCE.search(left) and re.match(r"\([i-nstuxz]", right)
         return f"{left} {right}" if loose_end or wordy_start or like_a_call else left + right
 
-    def stacked(self, above: str, below: str) -> str:
+    def fraction(self, above: str, below: str) -> str:
         return f"({above})/({below})"
+
+    def d_by_d(self, variable: str, power: str) -> str:
+        return f"d{power}/d{variable}{power} "
 
     def layout(self, tree: Basic) -> Printed | None:
         if tree.is_Pow:
@@ -99,34 +79,18 @@ class TextPrinter(Printer):
             return Printed("√" + root, Binds.POWER, open=True)
         if isinstance(tree, sp.binomial):
             counts = all(symbol.name in [*"ijklmn"] for symbol in tree.free_symbols)  # C(m, a) is Erlang's
-            return Printed(f"{'C' if counts else 'binomial'}({self.listed(tree.args)})")
-        if isinstance(tree, sp.Sum | sp.Product):
-            sign = "Σ" if isinstance(tree, sp.Sum) else "∏"
-            heads = (
-                f"{sign}_{{{self.show(index)}={self.show(low)}}}{lifted(self.show(high))} "
-                for index, low, high in reversed(tree.args[1:])
-            )
-            return Printed("".join(heads) + self.operand(tree.args[0]), Binds.PRODUCT, open=True)
+            return Printed(f"{'C' if counts else 'binomial'}({self.comma_list(tree.args)})")
         if isinstance(tree, sp.Integral):
             source = self.operand(tree.args[0])
             for variable, *ends in tree.args[1:]:
                 limits = "".join(
-                    put(self.show(end)) for put, end in zip((lowered, lifted), ends, strict=False)
+                    put(self.show(end)) for put, end in zip((subscript, superscript), ends, strict=False)
                 )
                 source = f"∫{limits} {source} d{self.show(variable)}"
             return Printed(source, Binds.PRODUCT, open=True)
-        if isinstance(tree, sp.Limit):
-            source = f"lim_{{{self.approach(tree)}}} {self.operand(tree.args[0])}"
-            return Printed(source, Binds.PRODUCT, open=True)
-        if isinstance(tree, sp.Derivative):
-            source = self.differentiated(tree.args[0])
-            for variable, order in tree.args[1:]:
-                power = "" if order == 1 else lifted(self.show(order))
-                source = f"d{power}/d{self.show(variable)}{power} {source}"
-            return Printed(source, Binds.PRODUCT, open=True)
         if isinstance(tree, terms.Evaluated):
             body, variable, start, *end = map(self.show, tree.args)
-            return Printed(f"[{body}]_{{{variable}={start}}}" + "".join(map(lifted, end)), Binds.POWER)
+            return Printed(f"[{body}]_{{{variable}={start}}}" + "".join(map(superscript, end)), Binds.POWER)
         if isinstance(tree, sp.Piecewise):
             rows = (
                 self.show(value) + (" otherwise" if case is sp.true else f" if {self.show(case)}")

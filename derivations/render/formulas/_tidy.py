@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.judge import terms
-from derivations.render.formulas._names import GREEK, parts
+from derivations.render.formulas._name_parts import GREEK, parts
 
 _COUNTS = frozenset("ijklmnrcKMN")
 _TYPICAL = {"lambda": 1.0, "mu": 3.0, "rho": 0.4, "t": 2.0, "h": 0.01}
@@ -55,7 +55,7 @@ class _Tidier:
     def _product(self, tree: Expr) -> Expr:
         coefficient, powers = self._powers(tree)
         above, below = [], []
-        for base, exponent in sorted(_gathered(powers), key=_factor_order):
+        for base, exponent in sorted(_share_exponents(powers), key=_factor_order):
             if _minus(exponent):
                 below.append(self._power(base, -exponent))
             else:
@@ -136,7 +136,7 @@ def _split(factor: Expr) -> list[_Power]:
     return [(base, exponent)]
 
 
-def _gathered(powers: Sequence[_Power]) -> list[_Power]:
+def _share_exponents(powers: Sequence[_Power]) -> list[_Power]:
     """Put letters under one exponent: (λt)^n, (λ/μ)^n, and (λt)² beside e^{-λt}."""
     rates = [base.args[0].as_coeff_Mul()[1] for base, _ in powers if isinstance(base, sp.exp)]
     rest = list(powers)

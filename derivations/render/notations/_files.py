@@ -16,7 +16,7 @@ from sympy import Basic, Symbol
 from derivations.errors import UserError
 from derivations.judge.terms import Call, Expectation
 from derivations.reading.formulas import Unreadable, read_formula
-from derivations.render.formulas._names import parts
+from derivations.render.formulas._name_parts import parts
 from derivations.render.notations._notation import INDEX, QUANTITIES, Notation
 
 _VERSION = 1
@@ -29,17 +29,17 @@ def set_notation(name: str | os.PathLike[str] | Notation = "default") -> None:
     _chosen[0] = name if isinstance(name, Notation) else load(name)
 
 
-def chosen() -> Notation:
+def current_notation() -> Notation:
     """The notation for what is displayed without naming one."""
     return _chosen[0]
 
 
 @cache
-def shipped() -> dict[str, Notation]:
+def built_in_notations() -> dict[str, Notation]:
     """The notations that come with the package, by name."""
     files = (file for file in resources.files(__package__).iterdir() if file.name.endswith(".toml"))
     texts = {file.name.removesuffix(".toml"): file.read_text(encoding="utf-8") for file in files}
-    return {name: _parsed(texts[name], name, name) for name in sorted(texts)}
+    return {name: _parse(texts[name], name, name) for name in sorted(texts)}
 
 
 def load(name: str | os.PathLike[str], folder: Path | None = None) -> Notation:
@@ -48,11 +48,11 @@ def load(name: str | os.PathLike[str], folder: Path | None = None) -> Notation:
         raise UserError(f"a notation is a name or the path of a TOML file, not {type(name).__name__}")
     written = os.fspath(name).strip()
     if not written.lower().endswith(".toml"):
-        known = {key.lower(): notation for key, notation in shipped().items()} | {"default": shipped()["L-W"]}
+        names = built_in_notations()
+        known = {key.lower(): notation for key, notation in names.items()} | {"default": names["L-W"]}
         if written.lower() not in known:
-            raise UserError(
-                f"there is no notation {written!r}; give one of {', '.join(shipped())}, or a .toml file"
-            )
+            listed = ", ".join(names)
+            raise UserError(f"there is no notation {written!r}; give one of {listed}, or a .toml file")
         return known[written.lower()]
     path = Path(written) if folder is None else folder / written
     try:
@@ -70,12 +70,12 @@ def load(name: str | os.PathLike[str], folder: Path | None = None) -> Notation:
     except (OSError, ValueError) as error:
         raise UserError(f"cannot read the notation {written}: {error}") from None
     try:
-        return _parsed(text, path.stem, path.name)
+        return _parse(text, path.stem, path.name)
     except UserError as error:
         raise UserError(f"{written}: {error}") from None
 
 
-def _parsed(text: str, name: str, declared_as: str) -> Notation:
+def _parse(text: str, name: str, declared_as: str) -> Notation:
     try:
         data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

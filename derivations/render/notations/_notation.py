@@ -13,7 +13,7 @@ from sympy import Basic, Symbol
 from derivations.judge.terms import Call, Expectation, rebuilt, subterms
 from derivations.reading.document import Source
 from derivations.render import lettering
-from derivations.render.formulas._names import parts
+from derivations.render.formulas._name_parts import parts
 
 INDEX = Symbol("n")
 _LOAD, _OFFERED, _VARIATION = Symbol("rho"), Symbol("a"), Symbol("C")
@@ -83,7 +83,7 @@ class Notation:
         """The same for a page of prose, and the statements that are shown in it."""
         trees, rate = list(statements), QUANTITIES["arrival_rate"]
         for formula in lettering.formulas_in(markdown):
-            trees += lettering.mentioned(formula)
+            trees += lettering.names_in(formula)
             meanings = (lettering.read(f"{name} = {value}") for name, value in _MEANING.findall(formula))
             trees += [tree for tree in meanings if tree is not None and tree.has(rate)]
         if _SEVERAL_SERVERS.search(markdown):
@@ -120,15 +120,15 @@ class Notation:
 
         def aside(node: Basic) -> Basic | None:
             if isinstance(node, Expectation) and len(node.args) == 1 and node.args[0] not in self._writing:
-                inner = _respelt(node.args[0], partial(_displaced, averaged))
+                inner = _respell(node.args[0], partial(_free_spelling, averaged))
                 return Expectation(inner) if inner is not None and inner.is_Symbol else None
             if isinstance(node, Call) and _key(node)[0].endswith("^*"):  # A transform follows its variable.
                 letter = self.written(Symbol(_key(node)[0].removesuffix("^*")))
                 if letter.is_Symbol and "^" not in letter.name:
                     return Call(f"{letter.name}^*", *node.arguments)
-            return _respelt(node, partial(_displaced, self._taken))
+            return _respell(node, partial(_free_spelling, self._taken))
 
-        return _renamed(tree, self._writing, aside)
+        return _rename(tree, self._writing, aside)
 
     @property
     def spellings(self) -> list[Basic]:
@@ -142,7 +142,7 @@ class Notation:
         table = {new: name for name in reversed(known) if (new := self.written(name)) != name}
         for quantity, (first, *others) in self.names.items():
             table |= dict.fromkeys(others, table.get(first, QUANTITIES[quantity]))
-        return lambda tree: _renamed(tree, table, lambda _: None)
+        return lambda tree: _rename(tree, table, lambda _: None)
 
     # Reading
 
@@ -163,14 +163,14 @@ class Notation:
         def apart(stem: str, arity: int) -> str:
             return _OWN + stem if (stem, arity) in freed else stem
 
-        return _renamed(tree, self._reading, lambda node: _respelt(node, apart))
+        return _rename(tree, self._reading, lambda node: _respell(node, apart))
 
     def as_read(self, tree: Basic) -> Basic:
         """The inverse of :meth:`meant`."""
         table = {ours: theirs for theirs, ours in reversed(self._reading.items())}
-        return _renamed(tree, table, lambda node: _respelt(node, lambda stem, _: stem.removeprefix(_OWN)))
+        return _rename(tree, table, lambda node: _respell(node, lambda stem, _: stem.removeprefix(_OWN)))
 
-    def joined(self, source: Source) -> Source:
+    def mark_words(self, source: Source) -> Source:
         """The source with each name of several letters, such as Th, marked as one."""
         words = [name.name.strip('"') for name in self._reading if name.is_Symbol and name.name[0] == '"']
         if not words or source.syntax != "latex":
@@ -183,8 +183,10 @@ class Notation:
             places[match.start() : match.end()] = [places[match.start()]] * len(marked)
         return Source(text, tuple(places), source.syntax)
 
+    joined = mark_words  # Its earlier name.
 
-def _displaced(taken: set[tuple[str, int]], stem: str, arity: int) -> str:
+
+def _free_spelling(taken: set[tuple[str, int]], stem: str, arity: int) -> str:
     """Each accent gives way to the next, so that no two names meet."""
     accent = parts(stem).accent
     root = stem.removeprefix(f"{accent} ")
@@ -216,7 +218,7 @@ def _key(name: Basic) -> tuple[str, int]:
     return name.name.rstrip("'"), len(name.arguments) if isinstance(name, Call) else 0
 
 
-def _respelt(node: Basic, spelling: Callable[[str, int], str]) -> Basic | None:
+def _respell(node: Basic, spelling: Callable[[str, int], str]) -> Basic | None:
     if type(node) is not Symbol and not isinstance(node, Call):
         return None
     stem, arity = _key(node)
@@ -224,7 +226,7 @@ def _respelt(node: Basic, spelling: Callable[[str, int], str]) -> Basic | None:
     return None if name == node.name else Call(name, *node.arguments) if arity else Symbol(name)
 
 
-def _renamed(tree: Basic, table: Mapping[Basic, Basic], other: Callable[[Basic], Basic | None]) -> Basic:
+def _rename(tree: Basic, table: Mapping[Basic, Basic], other: Callable[[Basic], Basic | None]) -> Basic:
     """The tree with the table's names replaced all at once, and ``other`` asked about the rest."""
     sequences = {_key(old): new.name for old, new in table.items() if isinstance(old, Call)}
 

@@ -7,10 +7,13 @@ In a notebook::
         axes.set(xlabel=r"load $\\rho$", ylabel="$L$")
 """
 
+from derivations.render.plots._against_simulation import against_simulation
+from derivations.render.plots._colours import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED
 from derivations.render.plots._diagrams import state_diagram
-from derivations.render.plots._estimates import against_simulation
-from derivations.render.plots._queues import queue_figure
-from derivations.render.plots._style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED, picture, styled
+from derivations.render.plots._queue_figure import queue_figure
+from derivations.render.plots._style import picture, styled_figure
+
+styled = styled_figure  # Its earlier name.
 
 __all__ = [
     "BLUE",
@@ -26,4 +29,5 @@ __all__ = [
     "queue_figure",
     "state_diagram",
     "styled",
+    "styled_figure",
 ]

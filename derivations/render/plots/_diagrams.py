@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from derivations.render.plots._style import BLUE, INK, PALE, RED
+from derivations.render.plots._colours import BLUE, INK, PALE, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,4 +1,4 @@
-"""Colours, fonts and sizes, and a captioned picture for notebooks."""
+"""Fonts and sizes, and a captioned picture for notebooks."""
 
 from __future__ import annotations
 
@@ -11,14 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from derivations.errors import need_extra
 from derivations.render import prose
-from derivations.render.notations import Notation, chosen
+from derivations.render.notations import Notation, current_notation
+from derivations.render.plots._colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-# The hues are from Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
-INK, GREY, PALE = "#24292f", "#7d8590", "#e3eff7"
 
 _WIDTH, _SCREEN_DPI = 7.2, 100
 _STYLE: dict[Any, Any] = {
@@ -47,7 +44,7 @@ _STYLE: dict[Any, Any] = {
 
 
 @contextmanager
-def styled(*, width: float = _WIDTH, height: float = 3.2) -> Iterator[Figure]:
+def styled_figure(*, width: float = _WIDTH, height: float = 3.2) -> Iterator[Figure]:
     """A new figure, sized in inches. Our style holds within the block and leaves the user's own alone."""
     need_extra("plots", "a plot", "matplotlib")
     import matplotlib
@@ -85,11 +82,11 @@ def picture(
     from IPython.display import display
 
     image = io.BytesIO()
-    with styled(width=width, height=height) as figure:
+    with styled_figure(width=width, height=height) as figure:
         yield figure.subplots(rows, columns, **grid)
-        reletter(figure, chosen())
+        reletter(figure, current_notation())
         figure.savefig(image, format="png", dpi=2 * _SCREEN_DPI, metadata={"Software": None})
-    caption = prose.written(caption, chosen())
+    caption = prose.written(caption, current_notation())
     page = (
         '<figure style="margin:0.6em 0;text-align:center">'
         f'<img src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}" '

@@ -22,10 +22,7 @@ def sentence(words: str) -> list[Node]:
     >>> sentence("#a *b* $x$")
     ['#a *b* ', {'is': 'formula', 'of': ['x']}]
     """
-    runs = prose._MATHEMATICS.split(" ".join(words.split()))
-    return [
-        _formula(run) if at % 2 else _curled(run.replace(r"\$", "$")) for at, run in enumerate(runs) if run
-    ]
+    return prose.convert_runs(words, _curl_apostrophes, _formula)
 
 
 def paragraph(runs: list[Node], *, leads: bool = False) -> Node:
@@ -33,7 +30,7 @@ def paragraph(runs: list[Node], *, leads: bool = False) -> Node:
     return {"is": "paragraph", "of": runs, "leads": leads}
 
 
-def displayed(source: str) -> Node:
+def display_block(source: str) -> Node:
     return {"is": "display", "rows": display(source)}
 
 
@@ -63,7 +60,7 @@ def _formula(source: str) -> Node:
     return {"is": "formula", "of": inline(source)}
 
 
-def _curled(words: str) -> str:
+def _curl_apostrophes(words: str) -> str:
     """Apostrophes as print has them."""
     return re.sub(r"(?<=\w)'", "’", words)
 
@@ -78,7 +75,7 @@ def _blocks(nodes: Iterable[SyntaxTreeNode]) -> Iterator[Node]:
             case "heading":
                 yield {"is": "heading", "of": list(_runs(node.children))}
             case "math_block" | "amsmath":
-                yield displayed(node.content)
+                yield display_block(node.content)
             case "bullet_list" | "ordered_list":
                 start = node.attrs.get("start", 1) if node.type == "ordered_list" else None
                 yield {
@@ -89,7 +86,7 @@ def _blocks(nodes: Iterable[SyntaxTreeNode]) -> Iterator[Node]:
             case "blockquote":
                 yield {"is": "quote", "of": list(_blocks(node.children))}
             case "fence" if node.info.strip("{} ") == "math":
-                yield displayed(node.content)
+                yield display_block(node.content)
             case "fence" if node.info.startswith("{"):
                 raise UserError(f"a handout cannot show the directive {node.info}")
             case "fence" | "code_block":
@@ -111,7 +108,7 @@ def _paragraphs(nodes: Iterable[SyntaxTreeNode]) -> Iterator[Node]:
     runs: list[Node] = []
     for node in nodes:
         if node.type == "math_inline_double":
-            yield from (paragraph(runs, leads=True), displayed(node.content))
+            yield from (paragraph(runs, leads=True), display_block(node.content))
             runs = []
         elif runs or node.type != "softbreak":
             runs += _runs([node])
@@ -125,7 +122,7 @@ def _runs(nodes: Iterable[SyntaxTreeNode]) -> Iterator[Node]:
             case "inline":
                 yield from _runs(node.children)
             case "text":
-                yield _curled(node.content)
+                yield _curl_apostrophes(node.content)
             case "softbreak":
                 yield " "
             case "hardbreak":

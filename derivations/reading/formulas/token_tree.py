@@ -1,27 +1,11 @@
-"""Tokens, with brackets and environments nested, and the error that refuses a formula."""
+"""The parser's tokens, which the lexer makes from TeX's, with brackets and environments nested."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-MAX_NESTING = 40
-
-
-class Unreadable(ValueError):
-    """The formula is not understood. ``offset`` is the character at fault."""
-
-    def __init__(self, message: str, offset: int) -> None:
-        super().__init__(message)
-        self.offset = offset
-
-
-class NotAQuantity(Unreadable):
-    """The text is well formed, but stands for a set, a matrix or the like."""
-
-    def __init__(self, what: str, offset: int) -> None:
-        super().__init__(f"This is {what}, and only real quantities are checked.", offset)
-        self.what = what
+from derivations.reading.formulas.refusals import MAX_NESTING, Unreadable
 
 
 @dataclass(slots=True, unsafe_hash=True)  # Never changed, but a frozen one takes four times as long to make.
@@ -55,7 +39,7 @@ def nest(tokens: Tokens) -> list[Token]:
         opener, outer = stack.pop()
         return [*outer, replace(opener, kind="unpaired", text="This bracket is never closed."), *items]
 
-    def gathered(shape: str, end: int) -> list[Token]:
+    def close(shape: str, end: int) -> list[Token]:
         opener, outer = stack.pop()
         outer.append(Token("group", shape, opener.start, end, opener.font, opener.spaced, tuple(items)))
         return outer
@@ -69,11 +53,11 @@ def nest(tokens: Tokens) -> list[Token]:
         elif token.kind != "close":
             items.append(token)
         elif stack and _is_interval(stack[-1][0], token, items):
-            items = gathered("(]" if token.text == "[" else "[)", token.end)
+            items = close("(]" if token.text == "[" else "[)", token.end)
         elif token.text in [opener.text for opener, _ in stack]:
             while stack[-1][0].text != token.text:
                 items = abandon()
-            items = gathered(token.text, token.end)
+            items = close(token.text, token.end)
         else:
             items.append(replace(token, kind="unpaired", text="This bracket closes nothing."))
     while stack:
@@ -96,6 +80,11 @@ def split(tokens: Tokens, at: str | Callable[[Token], bool]) -> list[list[Token]
     return parts
 
 
+def find(tokens: Tokens, *kinds: str, start: int = 0) -> int:
+    """The index of the first token of one of these kinds, or the number of tokens if there is none."""
+    return next((at for at in range(start, len(tokens)) if tokens[at].kind in kinds), len(tokens))
+
+
 def has(tokens: Tokens, *kinds: str) -> bool:
     """Whether a token of one of these kinds stands outside all brackets."""
     return not {token.kind for token in tokens}.isdisjoint(kinds)
@@ -111,11 +100,19 @@ def everything(tokens: Tokens) -> list[Token]:
     return found
 
 
-def unbraced(tokens: Tokens) -> Tokens:
+def unwrap(tokens: Tokens) -> Tokens:
     """The tokens without invisible braces round the whole."""
     while len(tokens) == 1 and tokens[0].is_group("{"):
         tokens = tokens[0].items
     return tokens
+
+
+def split_side(tokens: Tokens) -> tuple[Tokens, str]:
+    """``t-`` or ``0^+`` as the point and its sign, which is empty if there is none."""
+    last = unwrap(tokens[-1:])
+    if len(tokens) < 2 or len(last) != 1 or last[0].kind not in ("+", "-"):
+        return tokens, ""
+    return tokens[: -2 if tokens[-2].kind == "^" else -1], last[0].kind
 
 
 def letters(tokens: Tokens) -> set[str]:

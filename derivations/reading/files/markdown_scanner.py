@@ -5,14 +5,13 @@ from __future__ import annotations
 import re
 
 from derivations.reading.document import Damage
+from derivations.reading.files import settings_scanner
+from derivations.reading.files.collector import EXERCISE_LEVEL
 from derivations.reading.files.context import Context
-from derivations.reading.files.declarations import declared
-from derivations.reading.files.latex import EXERCISES, LatexScanner
-from derivations.reading.files.mathematics import DISPLAYS, Mathematics
-from derivations.reading.files.outline import EXERCISE_LEVEL
+from derivations.reading.files.latex_scanner import EXERCISES, LatexScanner
+from derivations.reading.files.math_mode import DISPLAYS, Mathematics
 from derivations.reading.files.page import Page
-from derivations.reading.files.settings import scan_settings
-from derivations.reading.files.tokens import Token, spell
+from derivations.reading.tokens import TexToken, spell
 
 BLOCKS = r"""
       (?P<fence>^[ \t]*(?:[-*+][ ]|\d+\.[ ])?(?P<marks>`{3,}+(?![^\n]*`)|~{3,}|:{3,})(?P<info>[^\n]*))
@@ -31,7 +30,7 @@ INLINES = r"""
     | (?P<shortcode>\{\{<[ ]*include[ ]+(?P<file>[^\n>]{1,300}?)[ ]*>\}\})
     | (?P<address>https?://[^\s)>]+|\{\#[\w:.-]{1,80}\}|(?<=\$\$)[ ]\([\w:.-]{1,80}\)$)
     | (?P<doubled>\\\\[(\[])
-    | (?P<tex>[\\$])
+    | (?P<tex>(?=[\\$]))
 """
 _FRONT_MATTER = re.compile(
     r"\s*---[ \t]*\n(?=[\w\"'#-][^\n]*:|#)(.*?)\n(?:---|\.\.\.)[ \t]*(?:\n|\Z)", re.DOTALL
@@ -46,10 +45,12 @@ _HOLDS_PROSE = re.compile(
     r"|epigraph|figure|list-table|theorem|lemma|corollary|proposition|conjecture|definition|proof|remark"
     r"|block2?|asis|=latex|=tex|=html|ad-.*"
 )
+_OPTIONS = re.compile(r"(?:\s*:[\w-]+:[^\n]*|\s*---\n.*?\n---)*", re.DOTALL)
+_PARAGRAPHS = re.compile(r"(?:[^\n]|\n(?![ \t]*\n))+")
 _ESCAPES = re.compile(r"&(?:lt|gt|amp);|\(\\#[\w:.-]{1,80}\)")
 
 
-def scan_markdown(context: Context, page: Page) -> None:
+def scan(context: Context, page: Page) -> None:
     MarkdownScanner(context, page).scan()
 
 
@@ -62,21 +63,21 @@ class MarkdownScanner(LatexScanner):
 
     def __init__(self, context: Context, page: Page) -> None:
         super().__init__(context, page)
-        self.stream.text = _QUOTATION.sub(_unquoted, page.text)
+        self.stream.text = _QUOTATION.sub(_without_quote_marks, page.text)
         self._directives: list[str] = []  # The marks of the open fences that hold prose.
         self._margin = (0, False)  # How far lists have been looked for, and whether one was open there.
 
     def scan(self) -> None:
         if front := _FRONT_MATTER.match(self.page.text):
-            scan_settings(self.context, self.page, *front.span(1))
+            settings_scanner.scan(self.context, self.page, *front.span(1))
             self.stream.offset = front.end()
         super().scan()
 
     def _prose(self, text: str) -> None:
         super()._prose(text.replace("*", ""))
 
-    def _formula(self, tokens: list[Token] | Damage, *, display: bool) -> None:
-        super()._formula(tokens if isinstance(tokens, Damage) else _unescaped(tokens), display=display)
+    def _formula(self, tokens: list[TexToken] | Damage, *, display: bool) -> None:
+        super()._formula(tokens if isinstance(tokens, Damage) else _without_escapes(tokens), display=display)
 
     def _whole_formula(self, start: int, end: int, *, display: bool) -> None:
         reading = Mathematics(self.stream.part(start, end), self.context.macros, on_comment=self._comment)
@@ -86,76 +87,61 @@ class MarkdownScanner(LatexScanner):
         self._formula(tokens, display=display)
 
     def _on_heading(self, match: re.Match[str]) -> None:
-        self.stream.offset = match.end()
         title = re.sub(r"\{[#.-][^{}]*\}$", "", match["title"].strip()).rstrip("# ")
-        self._heading(len(match["hashes"]), title, self.page.place(match.start()))
+        self._heading(len(match["hashes"]), title, match.start())
 
     def _on_underlined(self, match: re.Match[str]) -> None:
-        self.stream.offset = match.end()
-        self._heading(1 if "=" in match["rule"] else 2, match["name"], self.page.place(match.start()))
+        self._heading(1 if "=" in match["rule"] else 2, match["name"], match.start())
 
     def _on_exercise(self, match: re.Match[str]) -> None:
-        self.stream.offset = match.end()
-        self._heading(EXERCISE_LEVEL, match["label"].rstrip("."), self.page.place(match.start()))
+        self._heading(EXERCISE_LEVEL, match["label"].rstrip("."), match.start())
 
     def _on_remark(self, match: re.Match[str]) -> None:
-        self.stream.offset = match.end()
         self._declare(*match.span())
 
-    def _declare(self, start: int, end: int) -> None:
-        if declaration := declared(self.stream, start, end):
-            self.outline.add(declaration)
-
     def _on_address(self, match: re.Match[str]) -> None:
-        self.stream.offset = match.end()
+        """A link or a label is no prose."""
 
     def _on_role(self, match: re.Match[str]) -> None:
-        self.stream.offset = match.end()
         self._whole_formula(*match.span("role_text" if match["role_text"] else "quoted_text"), display=False)
 
     def _on_doubled(self, match: re.Match[str]) -> None:
         """``\\\\(`` and ``\\\\[``, for renderers that strip one backslash before MathJax sees the page."""
         display = match[0].endswith("[")
         end = re.compile(r"\\\\[][()]|\n\n|\Z").search(self.stream.text, match.end())
-        self.stream.offset = match.end()
         if end and end[0].endswith("]" if display else ")"):
             self.stream.offset = end.end()
             self._whole_formula(match.end(), end.start(), display=display)
 
     def _on_code(self, match: re.Match[str]) -> None:
-        text = self.stream.text
-        end = re.compile(rf"(?<!`){match[0][:20]}(?!`)|\n[ \t]*\n").search(
-            text, match.end(), match.end() + 2000
-        )
+        closer = re.compile(rf"(?<!`){match[0][:20]}(?!`)|\n[ \t]*\n")
+        end = closer.search(self.stream.text, match.end(), match.end() + 2000)
         self.stream.offset = end.end() if end and end[0].startswith("`") else match.end()
 
     def _on_shortcode(self, match: re.Match[str]) -> None:
-        self.stream.offset = match.end()
         self._include_file(match["file"], match.start())
 
     def _include_file(self, name: str, offset: int) -> None:
-        self.context.include(name.strip("\"' "), ("",), self.page.place(offset), scan_markdown)
+        self.context.include(name.strip("\"' "), ("",), self.page.place(offset), scan)
 
     def _on_html_comment(self, match: re.Match[str]) -> None:
-        self.stream.offset = start = match.end()
-        self._skip_past("-->", "this comment", self.page.place(match.start()))
+        start = match.end()
+        self._skip_past("-->", "this comment", match.start())
         inside = self.stream.text[start : self.stream.offset].removesuffix("-->").rstrip("-")
         for line in re.finditer(r"[^\n-][^\n]*", inside):
             self._declare(start + line.start(), start + line.end())
 
     def _on_html_code(self, match: re.Match[str]) -> None:
         closer = f"</{match['tag']}>"
-        self.stream.offset = match.end()
-        self._skip_past(closer, f"this <{match['tag']}>", self.page.place(match.start()))
+        self._skip_past(closer, f"this <{match['tag']}>", match.start())
         end = max(self.stream.offset - len(closer), match.end())
         if "math/tex" in match["attributes"]:
             self._whole_formula(match.end(), end, display="display" in match["attributes"])
         elif match["tag"] == "script":
-            scan_settings(self.context, self.page, match.end(), end)
+            settings_scanner.scan(self.context, self.page, match.end(), end)
 
     def _on_indented(self, match: re.Match[str]) -> None:
         """An indented block is code, unless it goes on with a list or is indented only by a quotation."""
-        self.stream.offset = match.end()
         if self._in_list(match.start()) or ">" in self.page.text[match.start() : match.end()]:
             return
         end = re.compile(r"^(?![ ]{4}|\t|[ \t]*$)|\Z", re.MULTILINE).search(self.stream.text, match.end())
@@ -176,35 +162,27 @@ class MarkdownScanner(LatexScanner):
 
     def _on_fence(self, match: re.Match[str]) -> None:
         marks, info = match["marks"], match["info"].strip()
-        self.stream.offset = match.end()
         kind = re.split(r"[\s,}]", info.lstrip("{ "))[0]
-        place = self.page.place(match.start())
+        is_directive = _HOLDS_PROSE.fullmatch(kind) and ("{" in info or kind.startswith("ad-"))
         if not info and (marks[0] == ":" or self._directives[-1:] == [marks]):
             del self._directives[-1:]
-        elif _HOLDS_PROSE.fullmatch(kind) or (marks[0] == ":" and not re.match("math|code|include", kind)):
-            if "{" in info or marks[0] == ":" or kind.startswith("ad-"):
-                self._directives.append(marks)
-                if found := re.search(rf"[{{.#: ]({EXERCISES})\b(?!-end)", f" {info}"):
-                    self._heading(EXERCISE_LEVEL, found[1].capitalize(), place)
-            else:
-                self._fenced(match, kind, info)
+        elif is_directive or (marks[0] == ":" and not re.match("math|code|include", kind)):
+            self._directives.append(marks)
+            if found := re.search(rf"[{{.#: ]({EXERCISES})\b(?!-end)", f" {info}"):
+                self._heading(EXERCISE_LEVEL, found[1].capitalize(), match.start())
         else:
-            self._fenced(match, kind, info)
+            self._fenced_block(match, kind, info)
 
-    def _fenced(self, match: re.Match[str], kind: str, info: str) -> None:
+    def _fenced_block(self, match: re.Match[str], kind: str, info: str) -> None:
         """Pass over a block of code, or read one of mathematics."""
         stream, marks = self.stream, match["marks"]
         closer = rf"^[ \t]*{marks[0]}{{{min(len(marks), 100)},}}[ \t]*$"
-        self._skip_past(closer, "this fenced block", self.page.place(match.start()))
+        self._skip_past(closer, "this fenced block", match.start())
         if kind == "math":
             start = match.end() if "}" not in info else stream.text.index("}", match.start()) + 1
             end = max(stream.text.rfind("\n", start, stream.offset), start)
-            options = re.compile(r"(?:\s*:[\w-]+:[^\n]*|\s*---\n.*?\n---)*", re.DOTALL).match(
-                stream.text, start, end
-            )
-            for part in re.compile(r"(?:[^\n]|\n(?![ \t]*\n))+").finditer(
-                stream.text, options.end() if options else start, end
-            ):
+            options = _OPTIONS.match(stream.text, start, end)
+            for part in _PARAGRAPHS.finditer(stream.text, options.end() if options else start, end):
                 self._whole_formula(*part.span(), display=True)
         elif kind == "include":
             self._include_file(info.partition("}")[2], match.start())
@@ -212,21 +190,18 @@ class MarkdownScanner(LatexScanner):
             self._include_file(child[1], match.start())
 
 
-def _unquoted(quotation: re.Match[str]) -> str:
+def _without_quote_marks(quotation: re.Match[str]) -> str:
     """A block quotation with spaces for its marks. A formula's row that opens with ``>`` is no quotation."""
     text, start = quotation.string, quotation.start()
-    if (
-        start > 1
-        and text[start - 2] != "\n"
-        and not re.search(r">\s*(?:\$\$|```|\\begin|\\\[)", quotation[0])
-    ):
+    opens_block = re.search(r">\s*(?:\$\$|```|\\begin|\\\[)", quotation[0])
+    if start > 1 and text[start - 2] != "\n" and not opens_block:
         return quotation[0]
     return re.sub(r"(?m)^(?:[ ]{0,3}>)+", lambda marks: " " * len(marks[0]), quotation[0])
 
 
-def _unescaped(tokens: list[Token]) -> list[Token]:
-    """A formula without the escapes that kept Markdown's hands off it, and without bookdown's label."""
-    kept: list[Token] = []
+def _without_escapes(tokens: list[TexToken]) -> list[TexToken]:
+    """A formula without the escapes that hid it from Markdown, and without bookdown's label."""
+    kept: list[TexToken] = []
     index = 0
     while index < len(tokens):
         token = tokens[index]

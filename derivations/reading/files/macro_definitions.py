@@ -6,16 +6,17 @@ import re
 from collections.abc import Callable, Iterator
 
 from derivations.reading.files.macros import OPTIONAL, REQUIRED, STAR, Macro, Macros, Parameter
-from derivations.reading.files.tokens import PARAGRAPH, Malformed, Stream, Token, spell, tokenise
+from derivations.reading.tokens import PARAGRAPH, Malformed, Stream, TexToken, spell, tokenise
+from derivations.reading.word_lists import spellings
 
 Definitions = Iterator[tuple[str, Macro]]
 
 
-def is_definition(token: Token) -> bool:
-    return token.text in _FORMS
+def is_definition(command: str) -> bool:
+    return command in _FORMS
 
 
-def define(command: Token, stream: Stream, macros: Macros) -> None:
+def define(command: TexToken, stream: Stream, macros: Macros) -> None:
     """Read the definition that ``command`` opens, and put it in force."""
     stream.accept("*")
     try:
@@ -30,7 +31,7 @@ def _name(stream: Stream) -> str:
     return spell(stream.argument()).strip()
 
 
-def _body(stream: Stream) -> tuple[Token, ...]:
+def _body(stream: Stream) -> tuple[TexToken, ...]:
     return tuple(token for token in stream.argument() if not token.is_comment)
 
 
@@ -44,18 +45,18 @@ def _counted_parameters(stream: Stream) -> tuple[Parameter, ...]:
     return (*first, *[REQUIRED] * (int(count) - len(first)))
 
 
-def _command(_: Token, stream: Stream, __: Macros) -> Definitions:
+def _command(_: TexToken, stream: Stream, __: Macros) -> Definitions:
     name, parameters = _name(stream), _counted_parameters(stream)
     yield name, Macro(_body(stream), parameters)
 
 
-def _environment(_: Token, stream: Stream, __: Macros) -> Definitions:
+def _environment(_: TexToken, stream: Stream, __: Macros) -> Definitions:
     name, parameters = _name(stream), _counted_parameters(stream)
     yield f"\\begin{{{name}}}", Macro(_body(stream), parameters)
     yield f"\\end{{{name}}}", Macro(_body(stream))
 
 
-def _environ(_: Token, stream: Stream, __: Macros) -> Definitions:
+def _environ(_: TexToken, stream: Stream, __: Macros) -> Definitions:
     name, parameters, body = _name(stream), _counted_parameters(stream), _body(stream)
     cut = next((index for index, token in enumerate(body) if token.text == r"\BODY"), None)
     if cut is not None:
@@ -63,12 +64,11 @@ def _environ(_: Token, stream: Stream, __: Macros) -> Definitions:
         yield f"\\end{{{name}}}", Macro(body[cut + 1 :])
 
 
-def _operator(_: Token, stream: Stream, __: Macros) -> Definitions:
-    name = _name(stream)
-    yield name, Macro.of(f"\\operatorname{{{spell(_body(stream))}}}")
+def _operator(_: TexToken, stream: Stream, __: Macros) -> Definitions:
+    yield _name(stream), Macro.of(f"\\operatorname{{{spell(_body(stream))}}}")
 
 
-def _def(_: Token, stream: Stream, __: Macros) -> Definitions:
+def _def(_: TexToken, stream: Stream, __: Macros) -> Definitions:
     name = _name(stream)
     pattern = stream.until("{", lambda token: token.text == PARAGRAPH)
     body = tuple(token for token in stream.until("}") if not token.is_comment)
@@ -86,7 +86,7 @@ def _def(_: Token, stream: Stream, __: Macros) -> Definitions:
         yield name, Macro(body, tuple(parameters))
 
 
-def _let(_: Token, stream: Stream, macros: Macros) -> Definitions:
+def _let(_: TexToken, stream: Stream, macros: Macros) -> Definitions:
     name = _name(stream)
     stream.accept("=")
     stream.skip_spaces()
@@ -97,7 +97,7 @@ def _let(_: Token, stream: Stream, macros: Macros) -> Definitions:
         yield name, known or Macro((meaning._replace(text=text, final=True),))
 
 
-def _paired_delimiter(command: Token, stream: Stream, _: Macros) -> Definitions:
+def _paired_delimiter(command: TexToken, stream: Stream, _: Macros) -> Definitions:
     """mathtools' three forms. A use may have a star and a size, which come before the real arguments."""
     name = _name(stream)
     general, framed = "DelimiterX" in command.text, command.text.endswith("XPP")
@@ -105,7 +105,7 @@ def _paired_delimiter(command: Token, stream: Stream, _: Macros) -> Definitions:
     before = _body(stream) if framed else ()
     left, right = _body(stream), _body(stream)
     after = _body(stream) if framed else ()
-    inside = _body(stream) if general else tokenise("#1", command.place)
+    inside = _body(stream) if general else tokenise("#1")
     sized = [command._replace(text=r"\left"), *left, *inside, command._replace(text=r"\right"), *right]
     body = [token for token in (*before, *sized, *after) if token.text != r"\delimsize"]
     for index, token in enumerate(body[1:], 1):
@@ -114,21 +114,20 @@ def _paired_delimiter(command: Token, stream: Stream, _: Macros) -> Definitions:
     yield name, Macro(tuple(body), (STAR, OPTIONAL, *parameters))
 
 
-def _document_command(command: Token, stream: Stream, _: Macros) -> Definitions:
+def _document_command(_: TexToken, stream: Stream, __: Macros) -> Definitions:
     """xparse's form. A macro with a rarer kind of argument stays undefined, so that its uses are unread."""
     name, signature, body = _name(stream), spell(_body(stream)), _body(stream)
     parameters = []
     for kind, default in re.findall(r"([^\s+!])(?:\{([^{}]*)\})?", signature):
         if kind not in "mosO":
             return
-        with_default = Parameter("optional", default=tuple(tokenise(default, command.place)))
+        with_default = Parameter("optional", default=tokenise(default))
         parameters.append({"m": REQUIRED, "o": OPTIONAL, "s": STAR, "O": with_default}[kind])
     yield name, Macro(body, tuple(parameters))
 
 
-_FORMS: dict[str, Callable[[Token, Stream, Macros], Definitions]] = {
-    f"\\{name}": form
-    for form, names in {
+_FORMS: dict[str, Callable[[TexToken, Stream, Macros], Definitions]] = spellings(
+    {
         _command: "newcommand renewcommand providecommand DeclareRobustCommand newrobustcmd",
         _environment: "newenvironment renewenvironment",
         _environ: "NewEnviron RenewEnviron",
@@ -139,6 +138,6 @@ _FORMS: dict[str, Callable[[Token, Stream, Macros], Definitions]] = {
         _document_command: (
             "NewDocumentCommand RenewDocumentCommand ProvideDocumentCommand DeclareDocumentCommand"
         ),
-    }.items()
-    for name in names.split()
-}
+    },
+    prefix="\\",
+)

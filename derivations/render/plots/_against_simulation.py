@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, SupportsFloat
 
-from derivations.render.plots._style import BLUE
+from derivations.render.plots._colours import BLUE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

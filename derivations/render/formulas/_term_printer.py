@@ -6,8 +6,7 @@ These decisions are the same in every output. A subclass supplies the spelling.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import ClassVar, NamedTuple
 
@@ -16,7 +15,7 @@ from sympy import Basic
 from sympy.core.function import AppliedUndef
 
 from derivations.judge import terms
-from derivations.render.formulas._names import Name, parts
+from derivations.render.formulas._name_parts import Name, parts
 
 _FUNCTION_LETTERS = frozenset([*"EPFGHOofgp", "Gamma", "phi", "psi", "Phi", "Psi"])
 _OPERATORS = (sp.Sum, sp.Product, sp.Limit, sp.Derivative)
@@ -62,51 +61,45 @@ class TermPrinter(ABC):
     def bracket(self, source: str, pair: str = "()") -> str: ...
 
     @abstractmethod
-    def raised(self, base: str, exponent: str) -> str: ...
+    def power(self, base: str, exponent: str) -> str: ...
 
     @abstractmethod
     def beside(self, left: str, right: str) -> str:
         """Two factors, side by side."""
 
     @abstractmethod
-    def stacked(self, above: str, below: str) -> str: ...
+    def fraction(self, above: str, below: str) -> str: ...
 
     @abstractmethod
     def special(self, tree: Basic) -> Printed:
         """Any node but a name, a number, a sum, a product, a power or a factorial."""
 
-    @contextmanager
-    def _slashed(self) -> Iterator[None]:
-        before, self.inline = self.inline, True
-        try:
-            yield
-        finally:
-            self.inline = before
-
     def show(self, tree: Basic, at_least: Binds = Binds.SUM, *, closed: bool = False) -> str:
         """The tree, in brackets if it binds less tightly than asked, or is open and must not be."""
-        return self._held(self.printed(tree), at_least, closed=closed).source
+        return self._bracket_if_loose(self.print_term(tree), at_least, closed=closed).source
 
     def small(self, tree: Basic) -> str:
         """The tree as an exponent, an index or a limit."""
-        with self._slashed():
-            return self.show(tree)
+        before, self.inline = self.inline, True
+        source = self.show(tree)
+        self.inline = before
+        return source
 
-    def listed(self, trees: Sequence[Basic]) -> str:
+    def comma_list(self, trees: Sequence[Basic]) -> str:
         return ", ".join(map(self.show, trees))
 
-    def _held(self, term: Printed, at_least: Binds, *, closed: bool = False) -> Printed:
+    def _bracket_if_loose(self, term: Printed, at_least: Binds, *, closed: bool = False) -> Printed:
         return Printed(self.bracket(term.source)) if term.binds < at_least or (closed and term.open) else term
 
-    def printed(self, tree: Basic) -> Printed:
+    def print_term(self, tree: Basic) -> Printed:
         if isinstance(tree, sp.Symbol):
-            return self._named(self._name_of(tree), ())
+            return self._print_name(self._name_of(tree), ())
         if isinstance(tree, terms.Call):
-            return self._named(tree.name, tree.arguments)
+            return self._print_name(tree.name, tree.arguments)
         if isinstance(tree, AppliedUndef):
-            return self._named(tree.name, tree.args)
+            return self._print_name(tree.name, tree.args)
         if tree.is_Number and tree.is_extended_negative:
-            size = self.printed(-tree)
+            size = self.print_term(-tree)
             return Printed(self.signs["-"] + size.source, Binds.SIGNED)
         if tree.is_Integer:
             return Printed(str(tree.p))
@@ -119,9 +112,10 @@ class TermPrinter(ABC):
         if tree.is_Mul or _is_divisor(tree):
             return self._product(sp.Mul.make_args(tree))
         if tree.is_Pow and tree.exp is not sp.S.Half:
-            return Printed(self.raised(self._base(tree.base), self.small(tree.exp)), Binds.POWER)
+            base = self.show(tree.base, Binds.ATOM, closed=True)
+            return Printed(self.power(base, self.small(tree.exp)), Binds.POWER)
         if isinstance(tree, sp.exp) and "e" not in self.taken:
-            return Printed(self.raised("e", self.small(tree.args[0])), Binds.POWER)
+            return Printed(self.power("e", self.small(tree.args[0])), Binds.POWER)
         if isinstance(tree, sp.factorial):
             return Printed(self.show(tree.args[0], Binds.ATOM) + "!", Binds.POWER)
         return self.special(tree)
@@ -137,12 +131,12 @@ class TermPrinter(ABC):
             self.dummies[symbol] = name
         return self.dummies[symbol]
 
-    def _named(self, spelling: str, arguments: Sequence[Basic]) -> Printed:
+    def _print_name(self, spelling: str, arguments: Sequence[Basic]) -> Printed:
         name = parts(spelling)
         places = min(spelling.count("#"), len(arguments))
         head = self.spell(name, [self.small(index) for index in arguments[:places]])
         if arguments[places:]:
-            return Printed(head + self.bracket(self.listed(arguments[places:])))
+            return Printed(head + self.bracket(self.comma_list(arguments[places:])))
         compound = name.above or name.primes or " " in name.base
         return Printed(head, Binds.POWER if compound else Binds.ATOM)
 
@@ -150,18 +144,15 @@ class TermPrinter(ABC):
         digits, _, exponent = sp.sstr(number, full_prec=False).partition("e")
         if not exponent:
             return Printed(digits)
-        scale = self.raised("10", self.small(sp.Integer(int(exponent))))
+        scale = self.power("10", self.small(sp.Integer(int(exponent))))
         return Printed(digits + self.signs["*"] + scale, Binds.PRODUCT)
-
-    def _base(self, tree: Basic) -> str:
-        return self.show(tree, Binds.ATOM, closed=True)
 
     def summands(self, tree: Basic) -> list[str]:
         """The terms of a sum, each but the first with its sign in front."""
         shown: list[str] = []
         summands = sp.Add.make_args(tree)
         for place, summand in enumerate(summands):
-            term = self.printed(summand)
+            term = self.print_term(summand)
             negative = term.binds == Binds.SIGNED
             body = term.source.removeprefix(self.signs["-"]) if negative else term.source
             if term.binds == Binds.SUM or (term.open and _would_capture(summand, summands[place + 1 :])):
@@ -173,12 +164,12 @@ class TermPrinter(ABC):
     def _product(self, factors: Sequence[Basic]) -> Printed:
         first, *rest = factors
         if first.is_Number and first.is_extended_negative:
-            size = self._unsigned(rest if first is sp.S.NegativeOne and rest else [-first, *rest])
-            size = self._held(size, Binds.QUOTIENT)
+            size = self._positive_product(rest if first is sp.S.NegativeOne and rest else [-first, *rest])
+            size = self._bracket_if_loose(size, Binds.QUOTIENT)
             return Printed(self.signs["-"] + size.source, Binds.SIGNED, size.open)
-        return self._unsigned(factors)
+        return self._positive_product(factors)
 
-    def _unsigned(self, factors: Sequence[Basic]) -> Printed:
+    def _positive_product(self, factors: Sequence[Basic]) -> Printed:
         above = [factor for factor in factors if not _is_divisor(factor)]
         below = [factor.base for factor in factors if _is_divisor(factor)]
         if len(above) > 1 and above[0].is_Rational and above[0].q > 1 and (below or self.inline):
@@ -189,18 +180,16 @@ class TermPrinter(ABC):
     def _quotient(self, above: Sequence[Basic], below: Sequence[Basic]) -> Printed:
         top, bottom = self._row(above), self._row(below)
         if not self.inline:
-            return Printed(self.stacked(top.source, bottom.source), Binds.PRODUCT)
-        top, bottom = (
-            self._held(top, Binds.PRODUCT, closed=True),
-            self._held(bottom, Binds.POWER, closed=True),
-        )
+            return Printed(self.fraction(top.source, bottom.source), Binds.PRODUCT)
+        top = self._bracket_if_loose(top, Binds.PRODUCT, closed=True)
+        bottom = self._bracket_if_loose(bottom, Binds.POWER, closed=True)
         return Printed(f"{top.source}/{bottom.source}", Binds.QUOTIENT)
 
     def _row(self, factors: Sequence[Basic]) -> Printed:
         if len(factors) == 1:
-            return self.printed(factors[0])
+            return self.print_term(factors[0])
         shown = [
-            self._held(self.printed(factor), Binds.PRODUCT, closed=place < len(factors))
+            self._bracket_if_loose(self.print_term(factor), Binds.PRODUCT, closed=place < len(factors))
             for place, factor in enumerate(factors, 1)
         ]
         source = shown[0].source

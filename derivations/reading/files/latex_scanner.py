@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
-from derivations.reading.document import Damage, Heading, Place
+from derivations.reading.document import Damage, Heading
+from derivations.reading.files.collector import EXERCISE_LEVEL
 from derivations.reading.files.context import Context
-from derivations.reading.files.declarations import declared
-from derivations.reading.files.definitions import define, is_definition
+from derivations.reading.files.declarations import find_declaration
 from derivations.reading.files.dollars import BlankLines, opens_mathematics
+from derivations.reading.files.macro_definitions import define, is_definition
 from derivations.reading.files.macros import Runaway, skip_branch
-from derivations.reading.files.mathematics import DISPLAYS, Mathematics, source_of
-from derivations.reading.files.outline import EXERCISE_LEVEL
+from derivations.reading.files.math_mode import DISPLAYS, Mathematics, source_of
 from derivations.reading.files.page import Page, line_end
-from derivations.reading.files.tokens import PARAGRAPH, Malformed, Token, spell
+from derivations.reading.tokens import PARAGRAPH, Malformed, TexToken, environment, spell
 
 EXERCISES = "exercise|problem|example|question|task|exer|exa?m?|exr|prob|homeworkproblem"
 
@@ -36,23 +36,24 @@ _PACKAGES = {
 _NOT_TEXT = re.compile(
     r".*\.(?:tikz|pgf|pdf_tex|pdf_t|pstex_t|eps_tex|bbl)|(?:glyphtounicode|xy|epsf|amssym).{0,4}"
 )
+_AS_PROSE = {r"\item": PARAGRAPH, r"\par": PARAGRAPH, r"\$": "$", r"\%": "%", r"\&": "&"}
 _ROOT = re.compile(r"%\s*!\s*TeX\s+root\s*=\s*(.+)", re.IGNORECASE)
 
 
-def scan_latex(context: Context, page: Page) -> None:
+def scan(context: Context, page: Page) -> None:
     LatexScanner(context, page).scan()
 
 
 class LatexScanner:
-    """Hands a page's formulas, declarations and headings to the outline, and its macros to the table."""
+    """Hands a page's formulas, declarations and headings to the collector, and its macros to the table."""
 
-    landmarks = re.compile(r"(?P<tex>[\\$%{}~])|(?P<chunk>^<<[^\n]{0,300}>>=)", re.MULTILINE)
-    """What ends a stretch of prose. Group ``x`` is handled by the method ``_on_x``."""
+    landmarks = re.compile(r"(?P<tex>(?=[\\$%{}~]))|(?P<chunk>^<<[^\n]{0,300}>>=)", re.MULTILINE)
+    """What ends a stretch of prose. Group ``x`` is passed over, and then the method ``_on_x`` is called."""
     displays = re.compile(DISPLAYS)
     strict_dollars = True
 
     def __init__(self, context: Context, page: Page) -> None:
-        self.context, self.outline, self.page = context, context.outline, page
+        self.context, self.collector, self.page = context, context.collector, page
         self.stream = context.stream(page)
         self._blank_lines = BlankLines(page.text)
         self._lists: list[str] = []
@@ -70,30 +71,39 @@ class LatexScanner:
             self._prose(stream.text[stream.offset : start])
             stream.offset = start
             if match:
-                getattr(self, f"_on_{match.lastgroup}")(match)
+                self._handle(match)
+
+    def _handle(self, landmark: re.Match[str]) -> None:
+        self.stream.offset = landmark.end()
+        getattr(self, f"_on_{landmark.lastgroup}")(landmark)
 
     def _prose(self, text: str) -> None:
         if not self.context.macros_only:
-            self.outline.prose(text)
+            self.collector.prose(text)
 
-    def _skip_past(self, pattern: str, what: str, place: Place) -> None:
+    def _skip_past(self, pattern: str, what: str, start: int) -> None:
         stream = self.stream
         end = re.compile(pattern, re.MULTILINE).search(stream.text, stream.offset, stream.end)
         stream.offset = end.end() if end else stream.end
         if not end:
-            self.context.damage(f"{what} is never closed, so nothing after it was checked", place)
+            self._never_closed(what, start)
+
+    def _never_closed(self, what: str, start: int) -> None:
+        self.context.damage(
+            f"{what} is never closed, so nothing after it was checked", self.page.place(start)
+        )
 
     def _on_chunk(self, match: re.Match[str]) -> None:
-        self._skip_past(r"^@", "this code chunk", self.page.place(match.start()))
+        self._skip_past(r"^@", "this code chunk", match.start())
 
     def _on_tex(self, _: re.Match[str] | None = None) -> None:
         if token := self.stream.next():
             try:
                 self._token(token)
             except Malformed as error:
-                self.context.damage(str(error), token.place)
+                self.context.damage(str(error), self.page.place(token.start))
 
-    def _token(self, token: Token) -> None:
+    def _token(self, token: TexToken) -> None:
         text = token.text
         if token.is_comment:
             self._comment(token)
@@ -101,23 +111,27 @@ class LatexScanner:
             self._dollar(token)
         elif text in (r"\[", r"\("):
             self._mathematics(token, r"\]" if text == r"\[" else r"\)", display=text == r"\[")
-        elif text.startswith(r"\begin{"):
-            self._begin(token, text[7:-1])
-        elif text.startswith(r"\end{"):
-            self._end(token, text[5:-1])
+        elif name := environment(text, "begin"):
+            self._begin(token, name)
+        elif name := environment(text, "end"):
+            self._end(token, name)
         elif text[0] == "\\":
             self._command(token)
         elif text not in "{}":
             self._prose(text.replace("~", " "))
 
-    def _comment(self, token: Token) -> None:
-        start = self.page.offset(token.place)
-        if declaration := declared(self.stream, start, start + len(token.text)):
-            self.outline.add(declaration)
-        elif root := _ROOT.match(token.text):
-            self.context.include_macros(root[1].strip(), ("", ".tex"), token.place, scan_latex)
+    def _comment(self, token: TexToken) -> None:
+        self._declare(token.start, token.start + len(token.text))
+        if root := _ROOT.match(token.text):
+            self.context.include_macros(root[1].strip(), ("", ".tex"), self.page.place(token.start), scan)
 
-    def _dollar(self, token: Token) -> None:
+    def _declare(self, start: int, end: int, *, plain: bool = False) -> bool:
+        """Note the declaration that stands between two offsets, and say whether one does."""
+        if declaration := find_declaration(self.stream, start, end, plain=plain):
+            self.collector.add(declaration)
+        return declaration is not None
+
+    def _dollar(self, token: TexToken) -> None:
         stream = self.stream
         if stream.peek() == "$":
             stream.next()
@@ -131,24 +145,24 @@ class LatexScanner:
         else:
             self._prose("$")
 
-    def _mathematics(self, opener: Token, closer: str, *, display: bool) -> None:
+    def _mathematics(self, opener: TexToken, closer: str, *, display: bool) -> None:
         def goes_on() -> bool:
             return display and self._blank_lines.within(closer, self.stream.offset)
 
         reading = Mathematics(self.stream, self.context.macros, closer, self._comment, goes_on)
         self._formula(reading.read(opener), display=display)
 
-    def _formula(self, tokens: list[Token] | Damage, *, display: bool) -> None:
+    def _formula(self, tokens: list[TexToken] | Damage, *, display: bool) -> None:
         if isinstance(tokens, Damage):
             self.context.damage(tokens.message, tokens.place)
         elif not self.context.macros_only:
-            self.outline.formula(source_of(tokens), display=display)
+            self.collector.formula(source_of(tokens, self.page), display=display)
 
-    def _heading(self, level: int, title: str, place: Place) -> None:
+    def _heading(self, level: int, title: str, start: int) -> None:
         if not self.context.macros_only:
-            self.outline.add(Heading(level, " ".join(title.split()), place))
+            self.collector.add(Heading(level, " ".join(title.split()), self.page.place(start)))
 
-    def _begin(self, token: Token, name: str) -> None:
+    def _begin(self, token: TexToken, name: str) -> None:
         if self.displays.fullmatch(name):
             self._mathematics(token, f"\\end{{{name}}}", display=name != "math")
         elif _CODE.fullmatch(name):
@@ -157,12 +171,12 @@ class LatexScanner:
             self._stop()
         else:
             if re.fullmatch(rf"(?:{EXERCISES})\*?", name, re.IGNORECASE):
-                self._heading(EXERCISE_LEVEL, name.rstrip("*").capitalize(), token.place)
+                self._heading(EXERCISE_LEVEL, name.rstrip("*").capitalize(), token.start)
             if name in ("enumerate", "itemize", "description"):
                 self._lists.append(name)
             self._expand(token)
 
-    def _end(self, token: Token, name: str) -> None:
+    def _end(self, token: TexToken, name: str) -> None:
         if name == "document":
             self._stop()
         elif self._lists and self._lists[-1] == name:
@@ -174,24 +188,24 @@ class LatexScanner:
         self.stream.pending.clear()
         self.stream.offset = self.stream.end
 
-    def _skip_environment(self, token: Token, name: str) -> None:
+    def _skip_environment(self, token: TexToken, name: str) -> None:
         closer = f"\\end{{{name}}}"
         while self.stream.pending:
             if self.stream.pending.pop().text == closer:
                 return
         # Opened by a macro, it is closed by one. Reading it as prose loses less than skipping to the end.
         if not token.depth:
-            self._skip_past(rf"\\end[ \t]*\{{{re.escape(name)}\}}", token.text, token.place)
+            self._skip_past(rf"\\end[ \t]*\{{{re.escape(name)}\}}", token.text, token.start)
 
-    def _command(self, token: Token) -> None:
+    def _command(self, token: TexToken) -> None:
         stream, text = self.stream, token.text
-        if is_definition(token):
+        if is_definition(text):
             define(token, stream, self.context.macros)
         elif text in _LEVELS:
             stream.accept("*")
-            self._heading(_LEVELS[text], self._words(), token.place)
+            self._heading(_LEVELS[text], self._words(), token.start)
         elif text == r"\question" or (text == r"\item" and self._lists == ["enumerate"]):
-            self._heading(EXERCISE_LEVEL, "Question", token.place)
+            self._heading(EXERCISE_LEVEL, "Question", token.start)
             self._expand(token)
         elif text in _INCLUDES:
             self._include(token)
@@ -209,9 +223,7 @@ class LatexScanner:
             stream.accept("*")
             self._words()
         else:
-            self._prose(
-                PARAGRAPH if text in (r"\item", r"\par") else text[1] if text[1:] in tuple("$%&") else " "
-            )
+            self._prose(_AS_PROSE.get(text, " "))
 
     def _words(self) -> str:
         """The next argument as it is written, after any option."""
@@ -220,30 +232,29 @@ class LatexScanner:
             return spell(self.stream.argument(_is_paragraph))
         return ""
 
-    def _expand(self, token: Token) -> None:
-        """Expand a macro in prose, for it may open a formula. Much of TeX is beyond us, and harmless here."""
+    def _expand(self, token: TexToken) -> None:
+        """Expand a macro in prose, for it may open a formula. One that cannot be followed is left out."""
         macros, stream = self.context.macros, self.stream
         if not macros.expands(token) or self.context.macros_only:
             return
         try:
             stream.push(macros.expansion(token, stream))
         except Runaway:
-            stream.pending = [kept for kept in stream.pending if not kept.depth]
+            stream.drop_expansions()
         except Malformed:
             pass
 
-    def _conditional(self, token: Token) -> None:
+    def _conditional(self, token: TexToken) -> None:
         """Leave out what can never be typeset. Of any other conditional, both branches are read."""
         text = token.text
         never = text in (r"\iffalse", r"\ifmmode") or (text == r"\if" and self.stream.accept("0"))
         if (never or (text == r"\else" and self._skip_else)) and not skip_branch(self.stream):
-            self.context.damage(f"{text} is never closed, so nothing after it was checked", token.place)
+            self._never_closed(text, token.start)
         self._skip_else = text == r"\iftrue"
 
-    def _include(self, token: Token) -> None:
+    def _include(self, token: TexToken) -> None:
         stream = self.stream
-        stream.skip_spaces()
-        if stream.peek() == "{" or stream.pending:
+        if stream.skip_spaces() == "{" or stream.pending:
             name = self._file_name()
             name = f"{name.rstrip('/')}/{self._file_name()}" if token.text.endswith("import") else name
         else:
@@ -251,21 +262,19 @@ class LatexScanner:
             name = re.split(r"[\s%\\]", rest)[0]
             stream.offset += len(name)
         if not _NOT_TEXT.fullmatch(name):
-            self.context.include(name, (".tex", ""), token.place, scan_latex)
+            self.context.include(name, (".tex", ""), self.page.place(token.start), scan)
 
     def _file_name(self) -> str:
-        def expanded(token: Token) -> str:
-            macro = self.context.macros.get(token.text)
-            return spell(macro.body) if macro else token.text
+        macros, tokens = self.context.macros, self.stream.argument(_is_paragraph)
+        parts = (spell(macro.body) if (macro := macros.get(token.text)) else token.text for token in tokens)
+        return "".join(parts).strip().strip('"')
 
-        return "".join(map(expanded, self.stream.argument(_is_paragraph))).strip().strip('"')
-
-    def _packages(self, token: Token) -> None:
+    def _packages(self, token: TexToken) -> None:
         options = spell(self.stream.option() or [])
         for name in spell(part for part in self.stream.argument() if not part.is_comment).split(","):
             wanted = (options, ("", ".tex")) if name == "subfiles" else (name, (_PACKAGES[token.text],))
-            self.context.include_macros(wanted[0].strip(), wanted[1], token.place, scan_latex)
+            self.context.include_macros(wanted[0].strip(), wanted[1], self.page.place(token.start), scan)
 
 
-def _is_paragraph(token: Token) -> bool:
+def _is_paragraph(token: TexToken) -> bool:
     return token.text == PARAGRAPH

@@ -8,6 +8,8 @@ from itertools import pairwise
 from typing import Literal
 
 from derivations.reading.files.words import count_words, is_english
+from derivations.reading.tokens import COMMAND
+from derivations.reading.word_lists import UNITS, words
 
 RELATION = (
     r"<=+>|<->|=+>|:=|[<>!=~]=|[=<>≤≥≠≈≡⇒⇔⟹⟺⩽⩾≔∈]"
@@ -15,35 +17,15 @@ RELATION = (
 )
 _PIECE = re.compile(
     rf"(?P<space>\s+)|(?P<tag><[|/]?[A-Za-z][\w@.-]{{1,80}}[|/]?>(?!=))|->|<-+(?=\s)|(?P<relation>{RELATION})"
-    r"|(?P<open>\\?[(\[{])|(?P<close>\\?[)\]}])|(?P<pause>[,:;](?=[A-Za-z]{2}))|\\[A-Za-z]+|\\.|\w+|."
+    rf"|(?P<open>\\?[(\[{{])|(?P<close>\\?[)\]}}])|(?P<pause>[,:;](?=[A-Za-z]{{2}}))|{COMMAND}|\w+|."
 )
 _OPERATORS = tuple("+-*/^·×÷")
 _REMARK = re.compile(r"#|//|<-|←|--|—|%")
 _CONDITION = ("for", "if", "when")
-_OPERATIVE = frozenset(
-    [
-        "of",
-        "times",
-        "minus",
-        "plus",
-        "over",
-        "twice",
-        "half",
-        "squared",
-        "cubed",
-        "divided",
-        "multiplied",
-        "not",
-    ]
-)
-_CONNECTIVES = frozenset(
-    ["so", "then", "thus", "hence", "therefore", "now", "and", "answer", "finally", "we", "get", "have"]
-)
-
-_OPENS_A_CLAUSE = _CONNECTIVES | frozenset(
-    re.findall(
-        r"\S+", "where with since because as if when for but while using gives giving yields means i.e"
-    )
+_OPERATIVE = words("of times minus plus over twice half squared cubed divided multiplied not")
+_CONNECTIVES = words("so then thus hence therefore now and answer finally we get have")
+_OPENS_A_CLAUSE = _CONNECTIVES | words(
+    "where with since because as if when for but while using gives giving yields means i.e"
 )
 _BINDERS = ("sum", "product", "prod", "integral", "int", "limit", "lim", "derivative")
 _BOUNDS = ("of", "from", "to", "as", "over", "goes", "tends", "approaches")
@@ -78,7 +60,7 @@ class Fragment:
     """It has a relation sign outside all brackets."""
     leads: bool
     """Nothing comes before it on its line but a label or a word like "so"."""
-    muddled: str = ""
+    stray_word: str = ""
     """A word in it or beside it, such as "times", that changes its meaning."""
 
 
@@ -90,10 +72,10 @@ def fragments(line: str) -> list[Fragment]:
     ['W = L/lambda = 2 hours']
     """
     chunks = _chunks(line)
-    _adopt_bounds(chunks)
-    _adopt_names(chunks)
-    _adopt_units(chunks)
-    _adopt_conditions(chunks)
+    _keep_bounds(chunks)
+    _keep_names(chunks)
+    _keep_units(chunks)
+    _keep_conditions(chunks)
     found = []
     start = 0
     leads = True
@@ -144,7 +126,7 @@ def _is_prose(text: str) -> bool:
     )
 
 
-def _adopt_bounds(chunks: list[_Chunk]) -> None:
+def _keep_bounds(chunks: list[_Chunk]) -> None:
     """Keep "from 0 to n" with its sum, so that the whole formula is refused and no part is judged."""
     bound = False
     for chunk, after in pairwise(chunks):
@@ -154,7 +136,7 @@ def _adopt_bounds(chunks: list[_Chunk]) -> None:
         bound = chunk.kind != "word" and not chunk.stops and (bound or is_binder)
 
 
-def _adopt_names(chunks: list[_Chunk]) -> None:
+def _keep_names(chunks: list[_Chunk]) -> None:
     """Make mathematics of a word that is used as a name, and prose of a name that is used as a word."""
     edge = _Chunk(0, 0, "", "relation", stops=True)
     padded = [edge, *chunks, edge]
@@ -162,11 +144,8 @@ def _adopt_names(chunks: list[_Chunk]) -> None:
     for before, chunk, after in zip(padded, chunks, padded[2:], strict=False):
         neighbours = (before.kind, after.kind)
         if chunk.kind == "symbols" and chunk.text in ("a", "A", "I", "sum", "limit", "product", "integral"):
-            if (
-                after.kind == "word"
-                and after.word not in _CONDITION
-                and (before is edge or before.kind == "word")
-            ):
+            follows_prose = before is edge or before.kind == "word"
+            if follows_prose and after.kind == "word" and after.word not in _CONDITION:
                 chunk.kind = "word"
         elif chunk.kind != "word" or not chunk.word.isalpha():
             continue
@@ -179,10 +158,8 @@ def _adopt_names(chunks: list[_Chunk]) -> None:
                 chunk.kind = "symbols"
 
 
-def _adopt_units(chunks: list[_Chunk]) -> None:
+def _keep_units(chunks: list[_Chunk]) -> None:
     """Keep a unit with its number: "1/2 hour = 30 minutes" is not "1/2 = 30"."""
-    from derivations.reading.formulas.layout import UNITS  # Here, because it brings SymPy.
-
     related = False
     for before, chunk in pairwise(chunks):
         related = before.kind == "relation" or (related and before.kind == "symbols" and not before.stops)
@@ -190,7 +167,7 @@ def _adopt_units(chunks: list[_Chunk]) -> None:
             chunk.kind = "symbols"
 
 
-def _adopt_conditions(chunks: list[_Chunk]) -> None:
+def _keep_conditions(chunks: list[_Chunk]) -> None:
     """Keep a side condition, such as "for all n >= 0", with its formula."""
     for index, chunk in enumerate(chunks):
         if chunk.word in _CONDITION and index and chunks[index - 1].kind == "symbols":
@@ -217,16 +194,16 @@ def _fragment(line: str, chunks: list[_Chunk], start: int, end: int, leads: bool
     run = chunks[start:end]
     related = any(chunk.kind == "relation" for chunk in run)
     neighbours = [chunk.word for chunk in (None if glossed else before, after) if chunk]
-    muddled = next((word for word in neighbours if word in _OPERATIVE), "")
+    stray_word = next((word for word in neighbours if word in _OPERATIVE), "")
     if before and start > 1 and not glossed and before.word not in _OPENS_A_CLAUSE:
         earlier = chunks[start - 2]  # One odd word between symbols, as in "1 upon 2 = 0.5", joins them.
         if earlier.kind == "symbols" and not earlier.text.endswith((",", ".", ":", ";")):
-            muddled = before.word
-    muddled = next((chunk.text for chunk in run if chunk.text in _BOUNDS), muddled)
+            stray_word = before.word
+    stray_word = next((chunk.text for chunk in run if chunk.text in _BOUNDS), stray_word)
     last = run[-1]
     stop = last.end - (
         last.stops or (last.text.endswith((",", ";")) and not last.text.endswith(("\\,", "\\;")))
     )
     first = run[0].start + 2 * run[0].text.startswith("**")  # Bold type.
     stop -= 2 * (line.endswith("**", first, stop) and "**" in line[:first])
-    return Fragment(first, stop, related, leads or glossed, muddled if related else "")
+    return Fragment(first, stop, related, leads or glossed, stray_word if related else "")

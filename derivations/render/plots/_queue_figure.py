@@ -6,8 +6,9 @@ import io
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from derivations.render.notations import chosen
-from derivations.render.plots._style import BLUE, RED, reletter, styled
+from derivations.render.notations import current_notation
+from derivations.render.plots._colours import BLUE, RED
+from derivations.render.plots._style import reletter, styled_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +19,7 @@ def queue_figure(
 ) -> Figure:
     """Bars for the states, and a panel for each curve over the arrival rate, marked at ``here``."""
     panels = bool(states) + len(curves)
-    with styled(width=max(7.2, 3.0 * panels), height=3.0) as figure:
+    with styled_figure(width=max(7.2, 3.0 * panels), height=3.0) as figure:
         from matplotlib.ticker import MaxNLocator
 
         figure.suptitle(title)
@@ -35,7 +36,7 @@ def queue_figure(
                 axes.plot([here], [curve[here]], "o", color=RED, clip_on=False)
             axes.set(xlabel=r"arrival rate $\lambda$", ylabel=label, xlim=(0, None))
             axes.set_ylim(0, 1.08 * max(curve.values()) or 1)
-        reletter(figure, chosen())
+        reletter(figure, current_notation())
         figure.draw_without_rendering()  # Ticks take their style when they are first made.
 
     def png() -> bytes:

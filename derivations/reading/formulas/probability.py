@@ -9,16 +9,8 @@ from sympy import Basic, Expr
 
 from derivations.judge.terms import Covariance, Expectation, Indicator, Probability, Variance
 from derivations.reading.formulas import conditions, trees
-from derivations.reading.formulas.tokens import (
-    NotAQuantity,
-    Token,
-    Tokens,
-    Unreadable,
-    everything,
-    has,
-    split,
-    unbraced,
-)
+from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
+from derivations.reading.formulas.token_tree import Token, Tokens, everything, has, split, unwrap
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -32,10 +24,7 @@ def read(parser: Parser) -> Expr | None:
     if not operator:
         return None
     token = parser.take()
-    scripts: dict[str, Token] = {}
-    while parser.sees("_", "^") and parser.peek().kind not in scripts:
-        mark = parser.take().kind
-        scripts[mark] = parser.script(subscript=True)
+    scripts = parser.scripts()
     if operator == "Ind":
         tree = _indicator(parser, token, scripts.get("_"))
     else:
@@ -45,18 +34,15 @@ def read(parser: Parser) -> Expr | None:
         if exponent and parser.read(exponent) == 2:
             return tree
         tree = trees.power(tree, sp.S.Half, token.start)
-    return parser.raised(tree, exponent) if exponent else tree
+    return parser.to_power(tree, exponent)
 
 
 def _operator(parser: Parser) -> str:
     token, ahead = parser.peek(), 1
     if token.kind == "operator":
         return token.text
-    if not (
-        token.is_letter("E", "P", "V", "D", "I", "chi") or (token.kind == "number" and token.text == "1")
-    ):
-        return ""
-    if token.text in parser.names.constants:
+    possible = token.is_letter("E", "P", "V", "D", "I", "chi") or (token.kind, token.text) == ("number", "1")
+    if not possible or token.text in parser.names.constants:
         return ""
     while parser.peek(ahead).kind in ("_", "^"):
         ahead += 2
@@ -91,7 +77,7 @@ def _is_count(tokens: Tokens) -> bool:
 
 def _content(group: Token) -> Tokens:
     """What a bracket holds. Braces round another bracket, as in ``\\E{[X]}``, count for nothing."""
-    items = unbraced(group.items)
+    items = unwrap(group.items)
     if group.is_group("{") and len(items) == 1 and items[0].is_group(*_BRACKETS):
         return items[0].items
     return items
@@ -101,7 +87,7 @@ def _indicator(parser: Parser, token: Token, script: Token | None) -> Expr:
     if script is None and not parser.peek().is_group(*_BRACKETS):
         raise NotAQuantity("a vector, or an indicator with no event", token.start)
     group = script or parser.take()
-    inner = unbraced(group.items)
+    inner = unwrap(group.items)
     of_a_set = len(inner) == 1 and inner[0].kind == "group" and not has(inner[0].items, "relation")
     if script and of_a_set and parser.peek().is_group("("):
         return Indicator(conditions.membership(parser, parser.read(parser.take()), inner))
@@ -114,19 +100,18 @@ def _moment(parser: Parser, operator: str, token: Token, script: Token | None) -
         if operator in ("P", "Cov"):
             raise Unreadable("A bracket should follow this operator.", token.start)
         operands = [_bare_operand(parser)]
-        operand: Tokens = ()
     else:
         group = parser.take()
-        operand, condition = _conditioned(_content(group))
+        operand, condition = _split_condition(_content(group))
         if condition is not None:
             given.append(_condition(parser, condition, group.start, operator == "P"))
         if operator == "P":
             operands = [conditions.event(parser, operand, group.start)]
         else:
             parts = split(operand, lambda item: item.kind in (",", ";"))
-            operands = [parser.within(parts[0], group.start).whole()]
+            operands = [parser.quantity(parts[0], group.start)]
             if operator == "Cov" and len(parts) == 2:
-                operands.append(parser.within(parts[1], group.start).whole())
+                operands.append(parser.quantity(parts[1], group.start))
             elif operator == "E" and len(parts) == 2 and has(parts[1], "relation"):
                 operands = [trees.multiply([*operands, Indicator(conditions.event(parser, parts[1], 0))])]
             elif len(parts) != 1 or operator == "Cov":
@@ -134,7 +119,7 @@ def _moment(parser: Parser, operator: str, token: Token, script: Token | None) -
             inside = operator == "E" and group.is_group("(") and has(operand[1:], "+", "-") and not given
             if inside and parser.sees("^") and not parser.reading.choose("power of a mean"):
                 parser.take()
-                operands = [parser.raised(operands[0], parser.script())]
+                operands = [parser.to_power(operands[0], parser.script())]
     if script is not None and not all(item.text.isupper() for item in script.items):
         start = trees.relation("=", sp.Symbol('"start"'), parser.read(script))
         if given and isinstance(given[0], sp.Tuple):
@@ -154,7 +139,7 @@ def _bare_operand(parser: Parser) -> Expr:
     return trees.multiply(factors)
 
 
-def _conditioned(tokens: Tokens) -> tuple[Tokens, Tokens | None]:
+def _split_condition(tokens: Tokens) -> tuple[Tokens, Tokens | None]:
     """The operand and the condition. A bar conditions where it cannot be part of an absolute value."""
     opened = 0
     bars = sum(token.kind == "|" for token in tokens)
@@ -170,8 +155,7 @@ def _conditioned(tokens: Tokens) -> tuple[Tokens, Tokens | None]:
 
 
 def _condition(parser: Parser, tokens: Tokens, offset: int, of_event: bool) -> Basic:
-    if has(tokens, "relation", "text", "cap", "cup", "^", "accent", "dots"):
+    named = of_event and tokens and tokens[0].is_letter("A", "B", "C", "E", "F", "H")
+    if named or has(tokens, "relation", "text", "cap", "cup", "^", "accent", "dots"):
         return conditions.event(parser, tokens, offset)
-    if of_event and tokens and tokens[0].is_letter("A", "B", "C", "E", "F", "H"):
-        return conditions.event(parser, tokens, offset)
-    return sp.Tuple(*(parser.within(part, offset).whole() for part in split(tokens, ",")))
+    return sp.Tuple(*(parser.quantity(part, offset) for part in split(tokens, ",")))

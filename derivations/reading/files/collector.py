@@ -14,7 +14,7 @@ EXERCISE_LEVEL = 7
 _CONTEXT = 300
 
 
-class Outline:
+class Collector:
     """The items found so far."""
 
     def __init__(self, macros: Macros) -> None:

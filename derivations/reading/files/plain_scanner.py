@@ -1,4 +1,4 @@
-"""Walk through text in which working stands bare among the prose. It may also hold any Markdown."""
+"""Walk through text whose formulas have no delimiters. It may also hold any Markdown."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ import re
 from dataclasses import replace
 
 from derivations.reading.document import Source
+from derivations.reading.files.bare_formulas import RELATION, Fragment, fragments
 from derivations.reading.files.context import Context
-from derivations.reading.files.declarations import declared
+from derivations.reading.files.declarations import find_declaration
 from derivations.reading.files.dollars import opens_mathematics
 from derivations.reading.files.limits import MAX_FORMULA
-from derivations.reading.files.markdown import BLOCKS, INLINES, MarkdownScanner
-from derivations.reading.files.mathematics import Mathematics
+from derivations.reading.files.markdown_scanner import BLOCKS, INLINES, MarkdownScanner
+from derivations.reading.files.math_mode import Mathematics
 from derivations.reading.files.page import Page, line_end
-from derivations.reading.files.tokens import Token
 from derivations.reading.files.words import looks_plain
-from derivations.reading.files.working import RELATION, Fragment, fragments
+from derivations.reading.tokens import CONTROL_WORD, TexToken
 
 _MARKUP = re.compile(
     r"\$\$|(?<!\\)\\[(\[]|`|<!--|https?://|</[a-z]+>|<(?:img|br|pre|script|style)\b"
@@ -30,7 +30,7 @@ _NAMED = re.compile(rf"[^\s=]+[ \t]*(?:{RELATION})")
 _LINK = re.compile(rf"[&\s]*(?:{RELATION}|\\\\)")
 _CARRIED = re.compile(r"[&\s]*(?:[-+*/×·]|\\(?:times|cdot|q?quad)\b)")
 _UNFINISHED = re.compile(rf"(?:[-+*/×·&]|{RELATION}|\\\\|\\(?:times|cdot))$")
-_COMMAND = re.compile(r"\\[A-Za-z]")
+_COMMAND = re.compile(CONTROL_WORD)
 _LAID_OUT = re.compile(r"&|\\\\|\\begin")
 _PLAIN = re.compile(r"(?<![A-Za-z])(?:[LWTN][qsw]|[Pp][0-9])(?![A-Za-z])|\^[-(]|\^[0-9]{2}")
 """Spellings that mean something else in LaTeX: ``Lq``, ``p0``, ``x^10``."""
@@ -38,12 +38,12 @@ _INLINES = re.compile(INLINES, re.MULTILINE | re.VERBOSE)
 _RULE = re.compile(r"[ \t]*[-=_*~]{3,}[ \t]*")
 
 
-def scan_plain(context: Context, page: Page, *, indented_code: bool = False) -> None:
+def scan(context: Context, page: Page, *, indented_code: bool = False) -> None:
     PlainScanner(context, page, indented_code=indented_code).scan()
 
 
 class PlainScanner(MarkdownScanner):
-    """Looks at each line for working, and joins the lines of a chain into one formula."""
+    """Looks at each line for formulas, and joins the lines of a chain into one formula."""
 
     landmarks = re.compile(f"{BLOCKS}|(?P<line>^(?=.))|{INLINES}", re.MULTILINE | re.VERBOSE)
 
@@ -59,33 +59,29 @@ class PlainScanner(MarkdownScanner):
 
     def _on_heading(self, match: re.Match[str]) -> None:
         """A ``#`` also opens a comment, which may be a declaration or stand in the middle of a chain."""
-        declaration = declared(self.stream, *match.span("title"), plain=True)
+        declaration = find_declaration(self.stream, *match.span("title"), plain=True)
         if declaration and match["title"][:1].islower():
-            self.outline.add(declaration)
+            self.collector.add(declaration)
         elif not _LINK.match(self.stream.text, match.end(), match.end() + 200):
             super()._on_heading(match)
-        self.stream.offset = match.end()
 
     def _on_exercise(self, match: re.Match[str]) -> None:
         super()._on_exercise(match)
         if not self._has_markup(match.end()):
-            self._working(match.end() + (self.stream.text[match.end() : match.end() + 1] in ":.)"))
+            self._read_line(match.end() + (self.stream.text[match.end() : match.end() + 1] in ":.)"))
 
     def _on_line(self, match: re.Match[str]) -> None:
         stream, start = self.stream, match.start()
         end = line_end(stream.text, start)
-        if declaration := declared(stream, start, end, plain=True):
-            self.outline.add(declaration)
-            stream.offset = end
-        elif _RULE.fullmatch(stream.text, start, end):
+        if self._declare(start, end, plain=True) or _RULE.fullmatch(stream.text, start, end):
             stream.offset = end
         elif not self._has_markup(start):
-            self._working(self._after_label(start, end))
+            self._read_line(self._after_label(start, end))
         elif inline := _INLINES.match(stream.text, start):
-            getattr(self, f"_on_{inline.lastgroup}")(inline)
+            self._handle(inline)
         else:
             self._prose(stream.text[start])
-            stream.offset += 1
+            stream.offset = start + 1
 
     def _has_markup(self, start: int) -> bool:
         """Whether the line marks its mathematics, so that the rest of it is prose."""
@@ -95,7 +91,7 @@ class PlainScanner(MarkdownScanner):
         return bool(_MARKUP.search(line)) or any(opens_mathematics(text, at, strict=False) for at in dollars)
 
     def _after_label(self, start: int, end: int) -> int:
-        """Where a line starts in earnest. A dash is a bullet in a list or before ``name =``, else a minus."""
+        """Where a line starts, after a label. A dash is a bullet in a list or before ``name =``."""
         text = self.stream.text
         if bullet := _BULLET.match(text, start, end):
             above = text[text.rfind("\n", 0, max(start - 1, 0)) + 1 : start]
@@ -114,7 +110,7 @@ class PlainScanner(MarkdownScanner):
             return []
         return [replace(part, start=start + part.start, end=start + part.end) for part in fragments(line)]
 
-    def _working(self, start: int) -> None:
+    def _read_line(self, start: int) -> None:
         """Read the line from ``start``, and the lines that carry on its last formula."""
         stream = self.stream
         stream.offset = min(start, stream.end)
@@ -139,15 +135,15 @@ class PlainScanner(MarkdownScanner):
         """The fragments of the next line, if its first one carries on from ``rows``."""
         text, last = self.stream.text, rows[-1]
         start = line_end(text, last.end) + 1
-        if (
-            start >= len(text)
-            or last.end - rows[0].start > MAX_FORMULA
-            or not rows[0].leads
-            and not rows[0].related
-        ):
+        too_long = last.end - rows[0].start > MAX_FORMULA
+        if start >= len(text) or too_long or not (rows[0].leads or rows[0].related):
             return []
         end = line_end(text, start)
-        if _RULE.fullmatch(text, start, end) or self._has_markup(start) or declared(self.stream, start, end):
+        if (
+            _RULE.fullmatch(text, start, end)
+            or self._has_markup(start)
+            or find_declaration(self.stream, start, end)
+        ):
             return []
         following = self._fragments(start)
         if not following or text[start : following[0].start].strip():
@@ -155,9 +151,11 @@ class PlainScanner(MarkdownScanner):
         first = following[0]
         indented = self.page.place(first.start).column > self.page.place(rows[0].start).column
         carried = _CARRIED.match(text, start, end) and (indented or not first.related)
-        return following if carried or _LINK.match(text, start, end) or self._unfinished(rows, first) else []
+        return (
+            following if carried or _LINK.match(text, start, end) or self._is_unfinished(rows, first) else []
+        )
 
-    def _unfinished(self, rows: list[Fragment], following: Fragment) -> bool:
+    def _is_unfinished(self, rows: list[Fragment], following: Fragment) -> bool:
         """Whether the last row stops at an operator, or inside a bracket that the next rows may close."""
         text = self.stream.text
         if _UNFINISHED.search(text[max(rows[-1].start, rows[-1].end - 20) : rows[-1].end]):
@@ -170,13 +168,16 @@ class PlainScanner(MarkdownScanner):
 
     def _chain(self, rows: list[Fragment]) -> None:
         text, place = self.stream.text, self.page.place
-        if muddled := next((row for row in rows if row.muddled), None):
-            if re.search(r"[-+*/^]|\w\(| of ", text[muddled.start : muddled.end]) or muddled.muddled != "of":
-                message = f"the word '{muddled.muddled}' is part of this formula; write it in symbols"
-                self.context.damage(message, place(muddled.start))
+        if unclear := next((row for row in rows if row.stray_word), None):
+            if (
+                re.search(r"[-+*/^]|\w\(| of ", text[unclear.start : unclear.end])
+                or unclear.stray_word != "of"
+            ):
+                message = f"the word '{unclear.stray_word}' is part of this formula; write it in symbols"
+                self.context.damage(message, place(unclear.start))
             return
         for stretch in self._by_spelling(rows):
-            self._spelt_alike(stretch, display=rows[0].leads)
+            self._add_rows(stretch, display=rows[0].leads)
 
     def _by_spelling(self, rows: list[Fragment]) -> list[list[Fragment]]:
         """The rows, cut before each link at which the writer turns from LaTeX to plain text or back."""
@@ -186,9 +187,8 @@ class PlainScanner(MarkdownScanner):
         stretches: list[list[Fragment]] = []
         latex, depth, above = None, 0, ""
         for row, line in zip(rows, lines, strict=True):
-            own = (
-                True if _COMMAND.search(line) else False if looks_plain(line) or _PLAIN.search(line) else None
-            )
+            is_plain = looks_plain(line) or _PLAIN.search(line)
+            own = True if _COMMAND.search(line) else False if is_plain else None
             turns = None not in (own, latex) and own != latex
             if not stretches or (turns and not depth and _LINK.match(line) and not _UNFINISHED.search(above)):
                 stretches.append([])
@@ -198,11 +198,12 @@ class PlainScanner(MarkdownScanner):
             depth, above = depth + sum(map(line.count, "([{")) - sum(map(line.count, ")]}")), line[-20:]
         return stretches
 
-    def _spelt_alike(self, rows: list[Fragment], *, display: bool) -> None:
+    def _add_rows(self, rows: list[Fragment], *, display: bool) -> None:
         text, place = self.stream.text, self.page.place
         if any(_COMMAND.search(text, row.start, row.end) for row in rows):
             part = self.stream.part(rows[-1].start, rows[-1].end)
-            part.pending = [token for row in rows[:-1] for token in self._tokens(row)][::-1]
+            for row in reversed(rows[:-1]):
+                part.pending += [TexToken("\n", row.end), *reversed([*self.stream.part(row.start, row.end)])]
             self._formula(Mathematics(part, self.context.macros).read(), display=display)
             return
         offsets = list(range(rows[0].start, rows[0].end))
@@ -210,8 +211,4 @@ class PlainScanner(MarkdownScanner):
         for row in rows[1:]:
             characters += ("\n" if _LINK.match(text, row.start, row.end) else " ") + text[row.start : row.end]
             offsets += range(row.start - 1, row.end)
-        self.outline.formula(Source(characters, tuple(map(place, offsets)), "plain"), display=display)
-
-    def _tokens(self, row: Fragment) -> list[Token]:
-        tokens = list(iter(self.stream.part(row.start, row.end).next, None))
-        return [*tokens, Token("\n", self.page.place(row.end))]
+        self.collector.formula(Source(characters, tuple(map(place, offsets)), "plain"), display=display)

@@ -12,7 +12,7 @@ from derivations.exercises import Exercise, as_markdown
 from derivations.exercises._display import worth
 from derivations.judge import terms
 from derivations.publishing.handout._mathematics import Node, display
-from derivations.publishing.handout._prose import displayed, markdown, paragraph, sentence
+from derivations.publishing.handout._paragraphs import display_block, markdown, paragraph, sentence
 from derivations.render import formulas
 from derivations.render.derivation._outline import MARKS, Outline, Row, Statute
 from derivations.render.notations import Notation
@@ -85,17 +85,17 @@ def _opening(statement: Basic) -> Basic:
 def _entries(
     outline: Outline, width: float, blank: bool, quoted: set[Statute]
 ) -> Iterator[tuple[str, list[Node]]]:
-    def stated(statement: Basic) -> Node:
-        return displayed(formulas.latex(statement, outline.notation, width=width, tight=True))
+    def as_display(statement: Basic) -> Node:
+        return display_block(formulas.latex(statement, outline.notation, width=width, tight=True))
 
     last = len(outline.derivation.steps)
-    yield "Result", [paragraph([f"Step ({last})."]) if blank else stated(outline.derivation.result)]
+    yield "Result", [paragraph([f"Step ({last})."]) if blank else as_display(outline.derivation.result)]
     if outline.result_guard:
         yield "Where", [paragraph(sentence(outline.result_guard))]
     laws, earlier = outline.new_statutes(quoted)
     for law in laws:
         words = [{"is": "strong", "of": sentence(f"{law.name}.")}, " ", *_close(f"{law.words} {law.terms}")]
-        yield "Law", [paragraph(words), stated(law.statement)]
+        yield "Law", [paragraph(words), as_display(law.statement)]
     if earlier:
         yield "Earlier laws", [paragraph(sentence(earlier))]
     if outline.uses:

@@ -7,6 +7,8 @@ from typing import NamedTuple, Protocol
 
 from sympy import Basic
 
+from derivations.reading.word_lists import spellings
+
 
 class Renaming(Protocol):
     """What the printers need of a notation."""
@@ -19,22 +21,13 @@ _GREEK_NAMES = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambd
     Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
 GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδϵζηθικλμνξπρστυϕχψωεϑϖϱςφℓΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
 
-ACCENTS = {
-    "bar": "\u0304",
-    "overline": "\u0304",
-    "underline": "\u0332",
-    "hat": "\u0302",
-    "widehat": "\u0302",
-    "tilde": "\u0303",
-    "widetilde": "\u0303",
-    "dot": "\u0307",
-    "ddot": "\u0308",
-    "check": "\u030c",
-    "vec": "\u20d7",
-    "mathcal": "",
-    "mathbb": "",
-    "mathbf": "",
-}
+ACCENTS = spellings(
+    {
+        "\u0304": "bar overline", "\u0332": "underline", "\u0302": "hat widehat", "\u0303": "tilde widetilde",
+        "\u0307": "dot", "\u0308": "ddot", "\u030c": "check", "\u20d7": "vec", "": "mathcal mathbb mathbf",
+    }
+)  # fmt: skip
+"""The combining character of each accent."""
 
 _PART = r"""(?:"[^"]*"|[^_^'"])+"""
 _NAME = re.compile(rf"(?:({'|'.join(ACCENTS)}) )?({_PART})(?:_({_PART}))?(?:\^({_PART}))?('*)")

@@ -13,18 +13,12 @@ from sympy import Basic, Expr
 from derivations.reading.document import Place, Source
 from derivations.reading.formulas import calculus, conditions, trees
 from derivations.reading.formulas.expressions import Parser, Reading
-from derivations.reading.formulas.layout import UNITS, Clause, clauses
+from derivations.reading.formulas.layout import Clause, clauses
 from derivations.reading.formulas.lexer import tokenize
-from derivations.reading.formulas.names import Names, learn_functions, quoted
-from derivations.reading.formulas.tokens import (
-    NotAQuantity,
-    Token,
-    Tokens,
-    Unreadable,
-    everything,
-    has,
-    split,
-)
+from derivations.reading.formulas.names import Names, learn_functions, word_name
+from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
+from derivations.reading.formulas.token_tree import Token, Tokens, everything, has, split
+from derivations.reading.word_lists import UNITS
 
 MAX_LENGTH = 50_000
 _CIRCULAR = re.compile(
@@ -144,6 +138,11 @@ class Reader:
         start = tokens[0].start if tokens else 0
         return self.parse(tokens, start, lambda parser: conditions.statement(parser, tokens, start))[0]
 
+    def implication(self, tokens: Tokens, read: Callable[[Tokens], Basic]) -> Basic | None:
+        """The two statements round a connective such as ``iff``, if there is exactly one."""
+        signs = [token.text for token in tokens if token.kind == "connective"]
+        return trees.connect(signs[0], *map(read, split(tokens, "connective"))) if len(signs) == 1 else None
+
     def member(self, tokens: Tokens, offset: int) -> Member:
         text, unit = self.text(tokens), ""
         if has(tokens, ","):
@@ -153,13 +152,13 @@ class Reader:
         elif (cut := _unit_start(tokens)) is not None:
             tokens, unit = tokens[:cut], " ".join(token.text for token in tokens[cut:])
         if _is_phrase(tokens):
-            return Member(text, sp.Symbol(quoted(re.sub(r"\\\w+|[{}$^']", " ", text))))
+            return Member(text, sp.Symbol(word_name(re.sub(r"\\\w+|[{}$^']", " ", text))))
         try:
             tree, reading = self.parse(tokens, offset, Parser.whole)
         except Unreadable as error:
             paired = any(token.kind == "±" for token in everything(tokens))
-            signed = (self.member(self.signed(tokens, upper), offset) for upper in (True, False) if paired)
-            branches = tuple(replace(branch, text=text) for branch in signed)
+            signed = (self.with_one_sign(tokens, upper) for upper in (True, False) if paired)
+            branches = tuple(replace(self.member(branch, offset), text=text) for branch in signed)
             return Member(text, problem=self.problem(error), branches=branches)
         variants = []
         for ambiguity in sorted(reading.ambiguities):
@@ -171,16 +170,16 @@ class Reader:
         others = tuple(variant for variant in variants if variant != tree)
         return Member(text, tree, None, others, tuple(reading.decimals), unit, reading.vague)
 
-    def signed(self, tokens: Tokens, upper: bool) -> list[Token]:
+    def with_one_sign(self, tokens: Tokens, upper: bool) -> list[Token]:
         """The tokens with the upper, or the lower, sign of each ± and ∓."""
 
-        def chosen(token: Token) -> Token:
+        def choose_sign(token: Token) -> Token:
             if token.kind != "±":
-                return replace(token, items=tuple(map(chosen, token.items)))
+                return replace(token, items=tuple(map(choose_sign, token.items)))
             sign = "+" if upper != (self.text([token]) in (r"\mp", "∓")) else "-"
             return replace(token, kind=sign, text=sign)
 
-        return list(map(chosen, tokens))
+        return list(map(choose_sign, tokens))
 
     def chain(self, clause: Clause) -> Chain:
         tokens = clause.tokens
@@ -218,9 +217,8 @@ class Reader:
                 if not found or (len(found) == row_start and not columns and row in stating):
                     waiting.append(clause)
                     continue
-                for chain in (found[row_start:] or columns or above or found[-1:])[
-                    -(clause.role != "condition") :
-                ]:
+                nearest = found[row_start:] or columns or above or found[-1:]
+                for chain in nearest if clause.role == "condition" else nearest[-1:]:
                     self.qualify(chain, clause)
                 continue
             chain = self.chain(clause)
@@ -251,15 +249,15 @@ class Reader:
         tokens = clause.tokens
         if not has(tokens, "relation"):
             return
-        if clause.role == "column" and not any(token.text == "->" for token in tokens):
+        tends = any(token.text == "->" for token in tokens)
+        if clause.role == "column" and not tends:
             chain.asides.append(self.chain(clause))
+        statements = chain.conditions if clause.role == "condition" else chain.remarks
         try:
-            if any(token.text == "->" for token in tokens):
+            if tends:
                 self.take_limit(chain, tokens)
             else:
-                (chain.conditions if clause.role == "condition" else chain.remarks).append(
-                    self.statement(tokens)
-                )
+                statements.append(self.statement(tokens))
         except Unreadable:
             if clause.role == "condition":
                 chain.vague = self.text(tokens)
@@ -318,9 +316,7 @@ def read_formula(text: str, *, plain: bool = False, names: Names | None = None) 
     -p(n) + p(n + 1)
     """
     reader = Reader(Source(text, (), "plain" if plain else "latex"), names or Names())
-    tokens = conditions.trimmed(reader.tokens())
-    sides = split(tokens, "connective")
-    if len(sides) == 2:
-        sign = next(token.text for token in tokens if token.kind == "connective")
-        return trees.connected(sign, *map(reader.statement, sides))
+    tokens = conditions.trim(reader.tokens())
+    if (implication := reader.implication(tokens, reader.statement)) is not None:
+        return implication
     return reader.statement(tokens) if has(tokens, "relation") else reader.parse(tokens, 0, Parser.whole)[0]

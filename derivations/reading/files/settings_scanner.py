@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
+from derivations.reading.files import latex_scanner
 from derivations.reading.files.context import Context
-from derivations.reading.files.definitions import define, is_definition
-from derivations.reading.files.latex import scan_latex
+from derivations.reading.files.macro_definitions import define, is_definition
 from derivations.reading.files.macros import REQUIRED, Macro, Parameter
 from derivations.reading.files.page import Page
-from derivations.reading.files.tokens import Malformed, tokenise
+from derivations.reading.tokens import Malformed, tokenise
 
 _STRING = r""""(?:[^"\\\n]|\\.){0,2000}"|'(?:[^'\n]|''){0,2000}'"""
 _SECTION = re.compile(r"""\b(?:[Mm]acros|math)["']?[ \t]*:""")
@@ -23,23 +23,23 @@ _PACKAGE = re.compile(r"\\usepackage\{([\w./-]+)\}")
 _ESCAPED_DEFINITION = re.compile(r'"\\\\(?:(?:re)?newcommand|def|Declare)[^\n]*"')
 
 
-def scan_settings(context: Context, page: Page, start: int = 0, end: int | None = None) -> None:
+def scan(context: Context, page: Page, start: int = 0, end: int | None = None) -> None:
     """Put in force the macros that some settings define or point to."""
     text, place = page.text[start:end], page.place(start)
     for name in dict.fromkeys([*_HEADER_FILE.findall(text), *_PACKAGE.findall(text)]):
-        context.include_macros(name, ("", ".sty"), place, scan_latex)
+        context.include_macros(name, ("", ".sty"), place, latex_scanner.scan)
     for entry in _ENTRY.finditer(_macro_tables(text)):
-        body = _unquoted(entry["body"])
+        body = _string_content(entry["body"])
         count = int(entry["count"] or max(re.findall(r"#([1-9])", body), default=0))
         parameters = [REQUIRED] * count
         if entry["default"]:
-            parameters[:1] = [
-                Parameter("optional", default=tuple(tokenise(_unquoted(entry["default"]), place)))
-            ]
+            parameters[:1] = [Parameter("optional", default=tokenise(_string_content(entry["default"])))]
         context.macros.define(f"\\{entry['name']}", Macro.of(body, *parameters))
-    stream = context.stream(Page(_ESCAPED_DEFINITION.sub(lambda match: _unquoted(match[0]), text), page.path))
-    while token := stream.next():
-        if is_definition(token):
+    stream = context.stream(
+        Page(_ESCAPED_DEFINITION.sub(lambda match: _string_content(match[0]), text), page.path)
+    )
+    for token in stream:
+        if is_definition(token.text):
             try:
                 define(token, stream, context.macros)
             except Malformed as error:
@@ -64,7 +64,7 @@ def _macro_tables(text: str) -> str:
     return "\n".join(kept)
 
 
-def _unquoted(value: str) -> str:
+def _string_content(value: str) -> str:
     """A string's content. Backslashes are doubled in JSON, in JavaScript and between YAML's double quotes."""
     if value[0] not in "\"'":
         return value.strip()

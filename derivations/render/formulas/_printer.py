@@ -10,9 +10,37 @@ from sympy import Basic
 from sympy.core.symbol import Str
 
 from derivations.judge import terms
-from derivations.render.formulas._names import parts
-from derivations.render.formulas._terms import Binds, Printed, TermPrinter
+from derivations.render.formulas._name_parts import parts
+from derivations.render.formulas._term_printer import Binds, Printed, TermPrinter
 
+SIGNS = {
+    "-": ("-", "−"),
+    "*": (r" \cdot ", "·"),
+    ",": (r",\; ", ", "),
+    "==": ("=", "="),
+    "!=": (r"\ne", "≠"),
+    "<": ("<", "<"),
+    "<=": (r"\le", "≤"),
+    ">": (">", ">"),
+    ">=": (r"\ge", "≥"),
+    "Implies": (r"\implies", "⇒"),
+    "Equivalent": (r"\iff", "⇔"),
+    "e": ("e", "e"),
+    "pi": (r"\pi", "π"),
+    "oo": (r"\infty", "∞"),
+    "I": (r"\mathrm{i}", "i"),
+    "Gamma": (r"\Gamma", "Γ"),
+    "indicator": (r"\mathbf{1}", "1"),
+    "given": (r"\mid", "|"),
+    "to": (r"\to", "→"),
+    "gap": (r" \quad ", "  "),
+    "integer": (r"\in \mathbb{Z}", "∈ ℤ"),
+    "natural": (r"\in \mathbb{N}", "∈ ℕ"),
+    "Sum": (r"\sum", "Σ"),
+    "Product": (r"\prod", "∏"),
+    "lim": (r"\lim", "lim"),
+}
+"""Each sign in LaTeX and in text."""
 _MOMENTS = {
     terms.Expectation: ("E", "[]"),
     terms.Variance: ("Var", "[]"),
@@ -40,6 +68,10 @@ class Printer(TermPrinter):
         """The name of an operator or a standard function."""
 
     @abstractmethod
+    def d_by_d(self, variable: str, power: str) -> str:
+        """The operator of a derivative. ``power`` is its order as a superscript, or empty."""
+
+    @abstractmethod
     def layout(self, tree: Basic) -> Printed | None:
         """A node that each output arranges in its own way, or None if this is no such node."""
 
@@ -55,13 +87,19 @@ class Printer(TermPrinter):
         if isinstance(tree, terms.Indicator):
             return Printed(self.signs["indicator"] + self.bracket(self.show(_as_event(tree.args[0])), "{}"))
         if isinstance(tree, terms.LittleO):
-            return Printed("o" + self.bracket(self.listed(tree.args)))
+            return Printed("o" + self.bracket(self.comma_list(tree.args)))
         if isinstance(tree, sp.Tuple):
-            return Printed(self.bracket(self.listed(tree.args))) if len(tree) != 1 else self.printed(tree[0])
+            return (
+                Printed(self.bracket(self.comma_list(tree.args)))
+                if len(tree) != 1
+                else self.print_term(tree[0])
+            )
         if isinstance(tree, Str):
             return Printed(self.spell(parts(tree.name), "ijkl"))
         if tree.func in _FENCES:
-            return Printed(self.bracket(self.listed(tree.args), _FENCES[tree.func]))
+            return Printed(self.bracket(self.comma_list(tree.args), _FENCES[tree.func]))
+        if isinstance(tree, sp.Sum | sp.Product | sp.Limit | sp.Derivative):
+            return Printed(self._operator(tree), Binds.PRODUCT, open=True)
         if laid_out := self.layout(tree):
             return laid_out
         if isinstance(tree, sp.core.function.Application):
@@ -74,16 +112,16 @@ class Printer(TermPrinter):
             head = self.upright("log") + self.spell(parts("x_#"), [self.small(tree.args[1])])[1:]
             return head + self.bracket(self.show(tree.args[0]))
         head = self.signs["Gamma"] if name == "gamma" else self.upright(_FUNCTIONS.get(name, name))
-        return head + self.bracket(self.listed(tree.args))
+        return head + self.bracket(self.comma_list(tree.args))
 
     def _moment(self, tree: terms.Moment) -> str:
         name, pair = _MOMENTS[tree.func]
-        inside = self.listed([_as_event(operand) for operand in tree.args[: tree.operands]])
+        inside = self.comma_list([_as_event(operand) for operand in tree.args[: tree.operands]])
         if tree.condition is not None:
             given = (
                 tree.condition.args if isinstance(tree.condition, sp.Tuple) else [_as_event(tree.condition)]
             )
-            inside += f" {self.signs['given']} {self.listed(given)}"
+            inside += f" {self.signs['given']} {self.comma_list(given)}"
         return self.upright(name) + self.bracket(inside, pair)
 
     def approach(self, limit: sp.Limit) -> str:
@@ -91,15 +129,28 @@ class Printer(TermPrinter):
         _, variable, point, side = limit.args
         target = self.small(point)
         if str(side) != "+-" and not point.is_infinite:
-            base = target if self.printed(point).binds == Binds.ATOM else self.bracket(target)
-            target = self.raised(base, self.signs["-"] if str(side) == "-" else "+")
+            base = target if self.print_term(point).binds == Binds.ATOM else self.bracket(target)
+            target = self.power(base, self.signs["-"] if str(side) == "-" else "+")
         return f"{self.show(variable)} {self.signs['to']} {target}"
 
-    def differentiated(self, body: Basic) -> str:
-        """What follows ``d/dt``, in brackets unless it is a single name or moment."""
-        if isinstance(body, sp.Symbol | terms.Call | terms.Moment):
-            return self.show(body)
-        return self.bracket(self.show(body))
+    def _operator(self, tree: Basic) -> str:
+        """A sum, a product, a limit or a derivative, with what it acts on."""
+        body, *ranges = tree.args
+        if isinstance(tree, sp.Limit):
+            return f"{self.signs['lim']}_{{{self.approach(tree)}}} {self.operand(body)}"
+        if isinstance(tree, sp.Derivative):
+            bare = isinstance(body, sp.Symbol | terms.Call | terms.Moment)
+            source = self.show(body) if bare else self.bracket(self.show(body))
+            for variable, order in ranges:
+                power = "" if order == 1 else self.power("", self.small(order))
+                source = self.d_by_d(self.show(variable), power) + source
+            return source
+        sign = self.signs[type(tree).__name__]
+        heads = (
+            self.power(f"{sign}_{{{self.show(index)}={self.small(low)}}}", self.small(high))
+            for index, low, high in reversed(ranges)
+        )
+        return " ".join([*heads, self.operand(body)])
 
     def _statement(self, tree: Basic) -> str:
         if isinstance(tree, sp.Rel):
@@ -124,17 +175,19 @@ class Printer(TermPrinter):
         if set(variables) <= subjects:
             return self.words("for all ") + self.show(guard)
         ranges = "" if guard is sp.true else self.words(" with ") + self.show(guard)
-        return self.words("for all ") + self.listed(variables) + ranges
+        return self.words("for all ") + self.comma_list(variables) + ranges
 
     def _property(self, tree: Basic) -> str:
         if isinstance(tree, terms.IsInteger):
-            return f"{self.listed(tree.args)} {self.signs['integer']}"
+            return f"{self.comma_list(tree.args)} {self.signs['integer']}"
         if isinstance(tree, terms.Random):
-            return self.listed(tree.args) + self.words(" is random" if len(tree.args) == 1 else " are random")
+            return self.comma_list(tree.args) + self.words(
+                " is random" if len(tree.args) == 1 else " are random"
+            )
         if isinstance(tree, terms.Independent):
-            return self.listed(tree.args) + self.words(" are independent")
+            return self.comma_list(tree.args) + self.words(" are independent")
         if isinstance(tree, terms.Finite):
-            return self.listed(tree.args) + self.words(" is finite")
+            return self.comma_list(tree.args) + self.words(" is finite")
         if isinstance(tree, terms.Proviso):
             first, *rest = (self.words(run) if run else "" for run in tree.args[0].name.split("{}"))
             return first + "".join(self.show(it) + run for it, run in zip(tree.args[1:], rest, strict=True))
