@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from derivations.render import derivation as render
+    from derivations.proof import display as render
     from derivations.render.notations import load
     from derivations.topics import derive
 

@@ -125,7 +125,7 @@ def run(options: argparse.Namespace) -> int:
     if options.format == "json":
         print_json(report)
     elif steps:
-        from derivations.render import derivation as render
+        from derivations.proof import display as render
 
         worked = _derivation(solved, options)
         if options.format == "text":
@@ -145,7 +145,7 @@ def _derivation(solved: Queue, options: argparse.Namespace) -> Derivation:
 
 
 def _steps_as_json(derivation: Derivation, notation: Notation) -> dict[str, Any]:
-    from derivations.render.derivation import as_json
+    from derivations.proof.display import as_json
 
     worked = as_json(derivation, notation)
     return {key: worked[key] for key in ("hypotheses", "steps", "result", "laws", "uses")}

@@ -1,6 +1,6 @@
 """Steps, derivations and laws, and the notation in which they are written."""
 
-from derivations.proof.derivation import Derivation
+from derivations.proof.derivation import Derivation, Excerpt, Foundations
 from derivations.proof.operators import (
     Abs,
     Cov,
@@ -33,7 +33,6 @@ from derivations.proof.operators import (
     smooth,
     sqrt,
 )
-from derivations.proof.record import Excerpt, Foundations
 from derivations.proof.step import ProofError, Step
 from derivations.proof.theorem import Law, law
 from derivations.proof.writing import (

@@ -1,4 +1,4 @@
-"""When an equation is only a definition: it names something new, and so cannot smuggle in a fact."""
+"""When an equation is only a definition: it names something new, and so asserts no fact."""
 
 from __future__ import annotations
 

@@ -1,36 +1,45 @@
-"""Making the next step. Each method returns a longer derivation, or raises :class:`ProofError`."""
+"""A derivation, the parts of it that can be shown, and its rehearsal without the judge."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Self, Unpack
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, Self, cast
 
-import sympy as sp
-from sympy import Basic
+from derivations.proof import display
+from derivations.proof.builder import Builder, chain_relation
+from derivations.proof.record import Part
+from derivations.proof.step import ProofError
+from derivations.proof.writing import Statement
 
-from derivations.judge import Context, Status, prove, solved, worked_out
-from derivations.judge.terms import error_terms, name_of, substitute
-from derivations.proof import operators
-from derivations.proof.definitions import check_definition
-from derivations.proof.exporting import exported
-from derivations.proof.ledger import Ledger, Operating, Options, Supposition
-from derivations.proof.record import Record
-from derivations.proof.step import Obligation, ProofError, Step, rehearsing
-from derivations.proof.theorem import (
-    Law,
-    Replacements,
-    Substitution,
-    closed,
-    domains,
-    names_in,
-)
-from derivations.proof.writing import Operand, Statement, Term, declarations_of, number
-from derivations.render.formulas import text, tidy
+composed = chain_relation
+rehearsing: ContextVar[bool] = ContextVar("rehearsing", default=False)
+"""Whether :meth:`Derivation.under` starts a :class:`Rehearsal`. A derivation already begun ignores it."""
+
+
+class _Displayed:
+    def _repr_mimebundle_(self: Any, **_: Any) -> dict[str, str]:
+        return display.jupyter(self)
+
+    def __str__(self: Any) -> str:
+        return display.terminal(self)
+
+
+@dataclass(frozen=True)
+class Excerpt(Part, _Displayed):
+    """Some steps of a derivation, to show between paragraphs."""
+
+    indices: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Foundations(Part, _Displayed):
+    """What a derivation rests on: its hypotheses, its laws and the other results that it uses."""
 
 
 @dataclass(frozen=True, repr=False)
-class Derivation(Ledger):
+class Derivation(Builder, _Displayed):
     """Hypotheses, steps with their reasons, and the laws that they rest on.
 
     >>> from derivations.proof import Eq, parameter, positive
@@ -41,251 +50,43 @@ class Derivation(Ledger):
     N = 1/(1 − ρ)
     """
 
+    def __post_init__(self) -> None:
+        self._require_judged()
+
     @classmethod
     def under(cls, *hypotheses: Statement) -> Self:
         """Start a derivation."""
-        return cls()._assuming(hypotheses)
+        return (cast(Self, Rehearsal()) if rehearsing.get() else cls())._assuming(hypotheses)
 
-    # Steps that the author writes
+    @property
+    def foundations(self) -> Foundations:
+        return Foundations(self)
 
-    def define(self, equation: Statement, reason: str, **options: Unpack[Options]) -> Self:
-        """Give a new name its meaning."""
-        with self._refusing(reason):
-            d, fields = self._prepared([equation], options)
-            if d._is_random(equation.tree.args[-1]) and not d._is_random(equation.tree.args[0]):
-                raise ProofError("what is defined by a random quantity must be declared random")
-            if d._case or d._supposition:
-                raise ProofError("a definition cannot be made inside a case or under a supposition")
-            step = Step(equation.tree, reason, Status.DEFINED, **fields)
-            variables = {v.name: sp.And(*v.facts) for v in d._declarations if v.is_variable}
-            if not rehearsing.get():
-                check_definition(step, d.steps, d._assumed, variables, d._context((), step.where))
-            d = d._appended(step)
-            d._require_consistent()
-            return d
+    def between(self, first: str | None = None, last: str | None = None) -> Excerpt:
+        """The steps from one label to another, both included; from the start or to the end if None."""
+        start, stop = (0 if first is None else self._index(first)), self._index(last)
+        if stop < start:
+            raise ProofError(f"the step {first!r} comes after {last!r}")
+        return Excerpt(self, tuple(range(start, stop + 1)))
 
-    def claim(self, statement: Statement, reason: str, **options: Unpack[Options]) -> Self:
-        """A statement for the judge to prove from the step before, and from those named in ``by``."""
-        return self._proved(statement, reason, options)
-
-    def equals(self, value: Operand, reason: str, **options: Unpack[Options]) -> Self:
-        """The next link of a chain: the right side of the step before equals this."""
-        return self._linked(sp.Eq, value, reason, options)
-
-    def at_most(
-        self, value: Operand, reason: str, *, strictly: bool = False, **options: Unpack[Options]
-    ) -> Self:
-        return self._linked(sp.Lt if strictly else sp.Le, value, reason, options)
-
-    def at_least(
-        self, value: Operand, reason: str, *, strictly: bool = False, **options: Unpack[Options]
-    ) -> Self:
-        return self._linked(sp.Gt if strictly else sp.Ge, value, reason, options)
-
-    # Steps that draw on something general
-
-    def cite(
-        self, law: Law, reason: str, putting: Replacements | None = None, **options: Unpack[Options]
-    ) -> Self:
-        """The instance of a law from ``putting`` terms for its names. Its hypotheses are proved."""
-        with self._refusing(reason):
-            instance = Substitution.read(putting)
-            d, fields = self._instantiated(law, instance, options, inherit=lambda _: False)
-            step = Step(
-                instance.of(law.statement), reason, Status.CITED, law=law, instance=instance, **fields
-            )
-            return d._appended(step, laws=(law,))
-
-    def use(
-        self,
-        other: Record,
-        result: str | None,
-        reason: str,
-        putting: Replacements | None = None,
-        *,
-        giving: Statement | None = None,
-        **options: Unpack[Options],
-    ) -> Self:
-        """Restate the step of another derivation that is labelled ``result``, perhaps in a special case.
-
-        A hypothesis of the other derivation must be proved here if it speaks of a name that is replaced
-        or that is defined here. The rest carry over.
-        """
-        with self._refusing(reason):
-            instance = Substitution.read(putting)
-            defined = {name_of(step.statement.lhs) for step in self.steps if step.status is Status.DEFINED}
-            theorem, entry, background = exported(other, result, instance, defined, self._names())
-            touched = instance.names | defined
-            d = self._declaring(declarations_of([giving]))
-            d, fields = d._instantiated(
-                theorem, instance, options, inherit=lambda h: not names_in(h) & touched
-            )
-            restated = instance.of(theorem.statement)
-            fact = closed(
-                restated, fields["where"], d._quantified(d._supposition.block if d._supposition else 0)
-            )
-            obligation = Obligation(d._context(fields["premises"], fields["where"]).given(fact, restated))
-            statement = restated if giving is None else giving.tree
-            step = Step(statement, reason, Status.PROVED, source=other.name, obligation=obligation, **fields)
-            uses = d.uses if any(used is other for used in d.uses) else (*d.uses, other)
-            d = replace(d, _background=tuple(dict.fromkeys((*d._background, *background))))
-            return replace(d, uses=uses)._appended(step, laws=entry.laws)
-
-    # Steps that are computed from the one before
-
-    def both_sides(
-        self, operation: Callable[[Term], Term], reason: str, **options: Unpack[Operating]
-    ) -> Self:
-        """Do the same to both sides of an equation."""
-        of, giving = options.pop("of", None), options.pop("giving", None)
-        applied = operators.Eq(operation(self.left(of)), operation(self.right(of)))
-        free = applied.tree.free_symbols | {d.name for d in self._declarations if not d.is_variable}
-        guards = (
-            part for part in sp.And.make_args(self.steps[self._index(of)].where) if part.free_symbols <= free
-        )
-        options.setdefault("where", Statement(sp.And(*guards)))
-        d = self._declaring(applied.declarations)
-        lemma = None if giving is None else applied.tree
-        return d._proved(applied if giving is None else giving, reason, options, lemma, self._index(of))
-
-    def square(self, reason: str, **options: Unpack[Operating]) -> Self:
-        return self.both_sides(lambda side: side**2, reason, **options)
-
-    def expectation(self, reason: str, **options: Unpack[Operating]) -> Self:
-        return self.both_sides(operators.E, reason, **options)
-
-    def differentiate(self, x: Term, reason: str, **options: Unpack[Operating]) -> Self:
-        return self.both_sides(lambda side: operators.Derivative(side, x), reason, **options)
-
-    def integrate(
-        self, x: Term, start: Operand, reason: str, *, through: Term, **options: Unpack[Operating]
-    ) -> Self:
-        """Integrate both sides from ``start`` up to x, with ``through`` as the dummy variable."""
-
-        def area(side: Term) -> Term:
-            moved = Term(substitute(side.tree, {x.tree: through.tree}), side.declarations)
-            return operators.Integral(moved, (through, start, x))
-
-        return self.both_sides(area, reason, **options)
-
-    def solve_for(self, unknown: Term, reason: str, **options: Unpack[Options]) -> Self:
-        """Solve the last equation, which must be linear in the unknown."""
-        options.setdefault("where", Statement(self.steps[-1].where))
-        value = solved(self.result, unknown.tree, self._bare(options))
-        if value is None:
-            raise ProofError(f"{text(self.result)} cannot be solved for {unknown!r}")
-        return self._proved(operators.Eq(unknown, self._tidied(value, options)), reason, options)
-
-    def evaluate(self, reason: str, **options: Unpack[Options]) -> Self:
-        """The next link of a chain: the last right side worked out, with the steps in ``by`` put into it."""
-        options.setdefault("where", Statement(self.steps[-1].where))
-        value = worked_out(self.right().tree, self._bare(options))
-        if value is None:
-            raise ProofError(f"{self.right()!r} cannot be worked out")
-        return self.equals(self._tidied(value, options), reason, **options)
-
-    # Cases and induction
-
-    def case(self, *statements: Statement) -> Self:
-        """Make the next steps only for this special case. With no statement, return to the general one."""
-        d = self._declaring(declarations_of(statements))
-        d = replace(d, _case=tuple(closed(s.tree, sp.true, d._declarations) for s in statements))
-        d._require_consistent()
-        return d
-
-    def suppose(self, statement: Statement, index: Term, *, where: Statement | None = None) -> Self:
-        """Hold the index fixed and suppose the statement for it, until :meth:`induction`."""
-        d = self._declaring(declarations_of([statement, index, where]))
-        if d._supposition or not any(v.is_variable and v.name == index.tree for v in d._declarations):
-            raise ProofError("a supposition is about one variable, and cannot be made inside another")
-        block = max((entry.block for entry in d._entries), default=0) + 1
-        guard = sp.true if where is None else where.tree
-        if domains(d._declarations, guard).keys() - {index.tree}:
-            raise ProofError("the guard of a supposition may speak of no variable but its index")
-        return replace(d, _supposition=Supposition(statement.tree, index.tree, guard, block))
-
-    def induction(self, reason: str, *, base: str, start: Operand = 0, label: str | None = None) -> Self:
-        """Conclude what was supposed, from the step labelled ``base`` and from the last step."""
-        with self._refusing(reason):
-            supposed, last = self._supposition, self._entries[-1]
-            if supposed is None or last.block != supposed.block:
-                raise ProofError("an induction needs a supposition, and a step made under it")
-            d = replace(self, _supposition=None)
-            own = [part for part in sp.And.make_args(supposed.where) if part.free_symbols & {supposed.index}]
-            onward = closed(last.conclusion, sp.And(last.guard, *own, self._supposed()), d._declarations)
-            others = domains(d._declarations, supposed.statement)
-            del others[supposed.index]
-            premises = (d._index(base), len(d._entries) - 1)
-            context = d._context(premises[:1], supposed.where).given(onward)
-            plan = (supposed.index, number(start).tree, tuple(others), sp.And(*others.values()))
-            obligation = Obligation(context, induction=plan)
-            fields: dict[str, Any] = {
-                "label": label,
-                "where": supposed.where,
-                "premises": premises,
-                "supposing": d._case,
-            }
-            return d._appended(
-                Step(supposed.statement, reason, Status.PROVED, obligation=obligation, **fields)
-            )
-
-    # Shared by the steps above
-
-    def _bare(self, options: Options) -> Context:
-        """The context for working out a proposal, in which defined symbols keep their names."""
-        return self._context(self._named(options), options["where"].tree, standing=False)
-
-    def _tidied(self, value: Basic, options: Options) -> Term:
-        context = self._context((), options["where"].tree)
-        return Term(
-            tidy(
-                value,
-                lambda e: prove(sp.Gt(e, 0, evaluate=False), context, deep=False).status is Status.PROVED,
-            )
-        )
-
-    def _proved(
-        self,
-        statement: Statement,
-        reason: str,
-        options: Options,
-        lemma: Basic | None = None,
-        of: int | None = None,
-    ) -> Self:
-        with self._refusing(reason):
-            d, fields = self._prepared([statement], options)
-            last = len(d._entries) - 1 if of is None else of
-            if last >= 0 and d._available(last):
-                fields["premises"] = tuple(sorted({*fields["premises"], last}))
-            obligation = Obligation(d._context(fields["premises"], fields["where"]), lemma)
-            return d._appended(Step(statement.tree, reason, Status.PROVED, obligation=obligation, **fields))
-
-    def _linked(self, relation: type, value: Operand, reason: str, options: Options) -> Self:
-        with self._refusing(reason):
-            last, end = len(self._entries) - 1, number(value)
-            if last < 0 or not isinstance(self.result, sp.Rel) or not self._available(last):
-                raise ProofError("there is no chain to continue")
-            if self._entries[last].guard != sp.And(self.steps[last].where, *self._case):
-                raise ProofError("a chain cannot run from one case into another")
-            if error_terms(self.result) and not error_terms(end.tree):
-                raise ProofError("a chain cannot drop its o(h)")
-            d, fields = self._prepared([end], options)
-            fields["where"] = sp.And(self.steps[last].where, fields["where"])
-            obligation = Obligation(d._context(fields["premises"], fields["where"]))
-            fields["premises"] = (*fields["premises"], last)
-            link = relation(self.result.rhs, end.tree, evaluate=False)
-            step = Step(link, reason, Status.PROVED, continues=True, obligation=obligation, **fields)
-            return d._appended(
-                step, composed(type(self.result), relation)(self.result.lhs, end.tree, evaluate=False)
-            )
+    def after(self, previous: str, last: str | None = None) -> Excerpt:
+        """The steps that follow one label, up to and including another."""
+        return Excerpt(self, self.between(previous, last).indices[1:])
 
 
-def composed(first: type, second: type) -> Any:
-    """The relation between the ends of a chain."""
-    kinds = {first, second} - {sp.Eq}
-    for strict, weak in ((sp.Lt, sp.Le), (sp.Gt, sp.Ge)):
-        if kinds and kinds <= {strict, weak}:
-            return strict if strict in kinds else weak
-    if len(kinds) > 1:
-        raise ProofError("a chain cannot mix these relations")
-    return kinds.pop() if kinds else sp.Eq
+class Rehearsal(Builder):
+    """The steps of a derivation, made without the judge so that its formulas can be read at once.
+
+    It cannot be shown or borrow, and no :class:`Derivation` can use it or take over its steps.
+    """
+
+    _judges = False
+
+
+def rehearse(work: Callable[[], Builder]) -> Builder:
+    """Run a function that builds a derivation, and get a :class:`Rehearsal` in its place."""
+    token = rehearsing.set(True)
+    try:
+        return work()
+    finally:
+        rehearsing.reset(token)

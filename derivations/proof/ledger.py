@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self, TypedDict
+from typing import Any, ClassVar, NamedTuple, Self, TypedDict, cast
 
 import sympy as sp
 from sympy import Basic, Symbol
@@ -14,16 +14,8 @@ from derivations.judge import Context, Status, contradictory, prove
 from derivations.judge.terms import Moment, Name, Random, name_of, random_variables
 from derivations.judge.verdict import conjuncts
 from derivations.proof.record import Entry, Record
-from derivations.proof.step import Obligation, ProofError, Step, rehearsing
-from derivations.proof.theorem import (
-    Law,
-    Substitution,
-    Theorem,
-    closed,
-    domains,
-    names_in,
-    random_names,
-)
+from derivations.proof.step import Obligation, ProofError, RehearsedStep, Step
+from derivations.proof.theorem import Law, Substitution, Theorem, domains, for_all, names_in, random_names
 from derivations.proof.writing import Declaration, Statement, Term, declarations_of
 from derivations.render.formulas import text
 
@@ -61,11 +53,16 @@ class Supposition(NamedTuple):
 class Ledger(Record):
     _supposition: Supposition | None = None
     _case: tuple[Basic, ...] = ()
+    _judges: ClassVar[bool] = True
+    """False only for a rehearsal."""
 
-    def _supposed(self) -> Basic:
+    def _make_step(self, *written: Any, **fields: Any) -> Step:
+        return Step(*written, **fields) if self._judges else cast(Step, RehearsedStep(*written, **fields))
+
+    def _supposed_fact(self) -> Basic:
         """The supposition, for all values of its variables other than the index."""
         assert self._supposition is not None
-        return closed(self._supposition.statement, sp.true, self._quantified(self._supposition.block))
+        return for_all(self._supposition.statement, sp.true, self._general_names(self._supposition.block))
 
     @contextmanager
     def _refusing(self, reason: str) -> Iterator[None]:
@@ -86,17 +83,17 @@ class Ledger(Record):
 
     def _assuming(self, hypotheses: Sequence[Statement]) -> Self:
         d = self._declaring(declarations_of(hypotheses))
-        new = (closed(hypothesis.tree, sp.true, d._declarations) for hypothesis in hypotheses)
+        new = (for_all(hypothesis.tree, sp.true, d._declarations) for hypothesis in hypotheses)
         d = replace(d, _assumed=tuple(dict.fromkeys((*d._assumed, *new))))
         if hypotheses:
             d._require_consistent()
         return d
 
     def _require_consistent(self) -> None:
-        if not rehearsing.get() and contradictory(self._context((), sp.true)):
+        if self._judges and contradictory(self._context((), sp.true)):
             raise ProofError("the hypotheses and definitions contradict one another")
 
-    def _quantified(self, block: int) -> list[Declaration]:
+    def _general_names(self, block: int) -> list[Declaration]:
         fixed = self._supposition.index if block and self._supposition else None
         return [declaration for declaration in self._declarations if declaration.name != fixed]
 
@@ -107,19 +104,19 @@ class Ledger(Record):
         facts = [fact for declaration in self._declarations for fact in declaration.facts]
         facts += [*self._assumed, *(self._standing(self._entries) if standing else ()), *self._case, where]
         if self._supposition:
-            facts += [self._supposition.where, self._supposed()]
+            facts += [self._supposition.where, self._supposed_fact()]
         for index in sorted(premises):
             entry = self._entries[index]
             if not self._available(index):
                 raise ProofError(f"step {index + 1} was made under a supposition that has ended")
-            facts.append(closed(entry.conclusion, entry.guard, self._quantified(entry.block)))
+            facts.append(for_all(entry.conclusion, entry.guard, self._general_names(entry.block)))
         return Context(facts)
 
-    def _named(self, options: Options) -> list[int]:
+    def _steps_by(self, options: Options) -> list[int]:
         labels = options.get("by", ())
         return [self._index(label) for label in ([labels] if isinstance(labels, str) else labels)]
 
-    def _prepared(self, written: list[Statement | Term], options: Options) -> tuple[Self, dict[str, Any]]:
+    def _read_options(self, written: list[Statement | Term], options: Options) -> tuple[Self, dict[str, Any]]:
         """This derivation with the step's declarations and hypotheses, and the fields from the options."""
         if unknown := options.keys() - Options.__optional_keys__:
             raise TypeError(f"a step has no option {', '.join(sorted(unknown))}")
@@ -137,7 +134,7 @@ class Ledger(Record):
             "where": sp.true if where is None else where.tree,
             "conditions": tuple(hypothesis.tree for hypothesis in provided),
             "supposing": (*d._case, *([d._supposition.statement] if d._supposition else [])),
-            "premises": tuple(dict.fromkeys((*d._named(options), *d._moving_definitions(written)))),
+            "premises": tuple(dict.fromkeys((*d._steps_by(options), *d._moving_definitions(written)))),
         }
 
     def _dependencies(self, names: set[Name]) -> tuple[set[Name], list[int]]:
@@ -145,7 +142,7 @@ class Ledger(Record):
         names, places = set(names), []
         for place, step in reversed(list(enumerate(self.steps))):
             if step.status is Status.DEFINED and name_of(step.statement.lhs) in names:
-                names |= names_in(closed(step.statement, step.where, self._declarations))
+                names |= names_in(for_all(step.statement, step.where, self._declarations))
                 places.append(place)
         return names, places
 
@@ -186,7 +183,7 @@ class Ledger(Record):
             ):
                 raise ProofError(f"{name} is held fixed there, but {text(value)} moves with the variable")
 
-    def _appended(self, step: Step, conclusion: Basic | None = None, laws: tuple[Law, ...] = ()) -> Self:
+    def _with_step(self, step: Step, conclusion: Basic | None = None, laws: tuple[Law, ...] = ()) -> Self:
         laws = tuple(
             dict.fromkeys((*(law for index in step.premises for law in self._entries[index].laws), *laws))
         )
@@ -201,7 +198,7 @@ class Ledger(Record):
         )
         return replace(self, _entries=(*self._entries, entry))
 
-    def _instantiated(
+    def _meet_hypotheses(
         self, theorem: Theorem, instance: Substitution, options: Options, inherit: Callable[[Basic], bool]
     ) -> tuple[Self, dict[str, Any]]:
         """Take on the declarations of a theorem's instance, and prove or inherit each of its hypotheses."""
@@ -216,15 +213,15 @@ class Ledger(Record):
         d = d._declaring(v for v in theirs if v.name not in here and v.name not in instance.names)
         if "where" not in options:
             guard = instance.of(theorem.where)
-            options["where"] = Statement(sp.true if d._plainly(guard) else guard)
-        d, fields = d._prepared([], options)
+            options["where"] = Statement(sp.true if d._is_evident(guard) else guard)
+        d, fields = d._read_options([], options)
         last = len(d._entries) - 1
         sources = {*fields["premises"], *([last] if last >= 0 and d._available(last) else [])}
         context = d._context(sources, fields["where"])
         declared = [fact for v in theirs for fact in v.facts]
         for general in (*declared, theorem.where, *theorem.hypotheses):
             needed = instance.of(general)
-            if (isinstance(needed, Random) and needed != general) or d._plainly(needed):
+            if (isinstance(needed, Random) and needed != general) or d._is_evident(needed):
                 continue  # anything may stand for a random variable
             carries_over = (
                 general in theorem.hypotheses and inherit(general) and not domains(d._declarations, needed)
@@ -234,7 +231,7 @@ class Ledger(Record):
                 d._require_consistent()
                 continue
             try:
-                if needed not in context.facts:
+                if self._judges and needed not in context.facts:
                     Obligation(context).discharge(needed)
             except ProofError as error:
                 raise ProofError(f"a hypothesis is not met: {error}") from None
@@ -242,9 +239,9 @@ class Ledger(Record):
                 fields["premises"] = tuple(sorted(sources))
         return d, fields
 
-    def _plainly(self, statement: Basic) -> bool:
+    def _is_evident(self, statement: Basic) -> bool:
         """Whether the hypotheses and definitions alone show the statement."""
-        if rehearsing.get() or statement is sp.true:
+        if not self._judges or statement is sp.true:
             return statement is sp.true
         context = self._context((), sp.true)
         if statement in context.facts:

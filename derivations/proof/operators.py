@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Tuple
 
 from derivations.judge import terms
-from derivations.proof.writing import Operand, Statement, Term, statement, term, unevaluated
+from derivations.proof.writing import Operand, Statement, Term, as_written, statement, term
 
 Range: TypeAlias = tuple[Term, Operand, Operand]
 Given: TypeAlias = Statement | Term | tuple[Term, ...] | None
@@ -18,7 +18,7 @@ oo = Term(sp.oo)
 
 
 def _function(node: type) -> Callable[..., Term]:
-    return lambda *arguments: term(unevaluated(node), *arguments)
+    return lambda *arguments: term(as_written(node), *arguments)
 
 
 exp, log, factorial, binomial = map(_function, (sp.exp, sp.log, sp.factorial, sp.binomial))
@@ -30,15 +30,15 @@ def sqrt(x: Operand) -> Term:
 
 
 def Eq(left: Operand, right: Operand) -> Statement:
-    return statement(unevaluated(sp.Eq), left, right)
+    return statement(as_written(sp.Eq), left, right)
 
 
 def Ne(left: Operand, right: Operand) -> Statement:
-    return statement(unevaluated(sp.Ne), left, right)
+    return statement(as_written(sp.Ne), left, right)
 
 
 def implies(premise: Statement, conclusion: Statement) -> Statement:
-    return statement(unevaluated(sp.Implies), premise, conclusion)
+    return statement(as_written(sp.Implies), premise, conclusion)
 
 
 def iff(left: Statement, right: Statement) -> Statement:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -32,35 +32,8 @@ class Entry(NamedTuple):
     """Which supposition it was made under, counting from 1."""
 
 
-class _Displayed:
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        from derivations.render.derivation import jupyter
-
-        return jupyter(self)  # type: ignore[arg-type]
-
-    def __str__(self) -> str:
-        from derivations.render.derivation import terminal
-
-        return terminal(self)  # type: ignore[arg-type]
-
-
-@dataclass(frozen=True)
-class Excerpt(_Displayed):
-    """Some steps of a derivation, to show between paragraphs."""
-
-    derivation: Record
-    indices: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Foundations(_Displayed):
-    """What a derivation rests on: its hypotheses, its laws and the other results that it uses."""
-
-    derivation: Record
-
-
 @dataclass(frozen=True, repr=False)
-class Record(_Displayed):
+class Record:
     name: str = ""
     title: str = ""
     uses: tuple[Record, ...] = ()
@@ -69,10 +42,10 @@ class Record(_Displayed):
     _assumed: tuple[Basic, ...] = ()
     _background: tuple[Basic, ...] = ()
     """The hypotheses of the results used that speak of those derivations' own objects."""
-    _declarations: tuple[Declaration, ...] = field(default=())
+    _declarations: tuple[Declaration, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<Derivation {self.name or '(unnamed)'}: {len(self._entries)} steps>"
+        return f"<{type(self).__name__} {self.name or '(unnamed)'}: {len(self._entries)} steps>"
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -96,21 +69,6 @@ class Record(_Displayed):
         declared = (fact for d in self._declarations if d.name in used for fact in d.facts)
         return tuple(dict.fromkeys((*declared, *self._assumed)))
 
-    @property
-    def foundations(self) -> Foundations:
-        return Foundations(self)
-
-    def between(self, first: str | None = None, last: str | None = None) -> Excerpt:
-        """The steps from one label to another, both included; from the start or to the end if None."""
-        start, stop = (0 if first is None else self._index(first)), self._index(last)
-        if stop < start:
-            raise ProofError(f"the step {first!r} comes after {last!r}")
-        return Excerpt(self, tuple(range(start, stop + 1)))
-
-    def after(self, previous: str, last: str | None = None) -> Excerpt:
-        """The steps that follow one label, up to and including another."""
-        return Excerpt(self, self.between(previous, last).indices[1:])
-
     def statement(self, label: str | None = None) -> Statement:
         """What a labelled step, or the last, established."""
         return Statement(self._entries[self._index(label)].conclusion, self._declarations)
@@ -124,7 +82,11 @@ class Record(_Displayed):
 
     def formula(self, label: str | None = None) -> Expr:
         """The right side of what a step established, as an ordinary SymPy expression."""
-        return _evaluated(self.right(label).tree)
+        return _evaluate(self.right(label).tree)
+
+    def _require_judged(self) -> None:
+        if not all(isinstance(step, Step) for step in self.steps):
+            raise ProofError(f"{self!r} has steps that were only rehearsed, and the judge has not seen them")
 
     def _index(self, label: str | None) -> int:
         labels = {entry.step.label: index for index, entry in enumerate(self._entries) if entry.step.label}
@@ -145,5 +107,12 @@ class Record(_Displayed):
         ]
 
 
-def _evaluated(tree: Basic) -> Basic:
-    return tree.func(*map(_evaluated, tree.args)) if tree.args else tree
+@dataclass(frozen=True)
+class Part:
+    """A part of a derivation that can be shown by itself."""
+
+    derivation: Record
+
+
+def _evaluate(tree: Basic) -> Basic:
+    return tree.func(*map(_evaluate, tree.args)) if tree.args else tree

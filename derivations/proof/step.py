@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -15,10 +14,6 @@ from derivations.render import formulas
 
 _SECONDS = 600
 """Far beyond any step's need, so that a slow machine refuses nothing that a fast one accepts."""
-
-
-rehearsing: ContextVar[bool] = ContextVar("rehearsing", default=False)
-"""Set only while the course's own formulas are read off in a hurry. No step made then is ever shown."""
 
 
 class ProofError(Exception):
@@ -47,12 +42,12 @@ class Obligation:
 
     def discharge(self, statement: Basic) -> None:
         """Raise :class:`ProofError` unless the statement is proved, with no condition left over."""
-        for claim, verdict in () if rehearsing.get() else self.verdicts(statement):
+        for claim, verdict in self.verdicts(statement):
             if verdict.status is not Status.PROVED or verdict.conditions:
-                raise ProofError(f"{formulas.text(claim)}: {_complaint(verdict)}")
+                raise ProofError(f"{formulas.text(claim)}: {_why_refused(verdict)}")
 
 
-def _complaint(verdict: Verdict) -> str:
+def _why_refused(verdict: Verdict) -> str:
     if verdict.status is Status.PROVED:
         return "this needs " + "; ".join(map(formulas.text, verdict.conditions)) + ", which is not given"
     if found := verdict.counterexample:
@@ -67,8 +62,8 @@ def _complaint(verdict: Verdict) -> str:
 
 
 @dataclass(frozen=True)
-class Step:
-    """One line of a derivation. Making one checks it, so ``dataclasses.replace`` cannot forge one."""
+class _Line:
+    """What the author wrote, and what it is meant to follow from."""
 
     statement: Basic
     reason: str
@@ -87,6 +82,20 @@ class Step:
     law: Law | None = None
     instance: Substitution | None = field(default=None, repr=False)
     obligation: Obligation | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class RehearsedStep(_Line):
+    """A line that the judge has not seen. It is no :class:`Step`, and never has the status proved."""
+
+    def __post_init__(self) -> None:
+        if self.status is Status.PROVED:
+            object.__setattr__(self, "status", Status.UNDECIDED)
+
+
+@dataclass(frozen=True)
+class Step(_Line):
+    """One line of a derivation. Making one checks it, so ``dataclasses.replace`` cannot forge one."""
 
     def __post_init__(self) -> None:
         if self.status is Status.PROVED and self.obligation is not None:

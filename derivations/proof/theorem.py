@@ -44,7 +44,7 @@ def domains(variables: Iterable[Declaration], *trees: Basic) -> dict[Symbol, Bas
     return {d.name: sp.And(*d.facts) for d in variables if d.is_variable and d.name in free}
 
 
-def closed(statement: Basic, where: Basic, declarations: Iterable[Declaration]) -> Basic:
+def for_all(statement: Basic, where: Basic, declarations: Iterable[Declaration]) -> Basic:
     """The statement for all values of its variables that satisfy their domains and the guard."""
     found = domains(declarations, statement, where)
     return (
@@ -95,18 +95,18 @@ class Substitution:
         # The formulas' own symbols are hidden at first, so that they are neither replaced nor captured.
         outer = {s for _, slots, body in self.families for s in body.free_symbols - set(slots)}
         hidden = {symbol: sp.Dummy(symbol.name) for symbol in outer}
-        spelt = self._spelt_out(tree, hidden)
+        spelt = self._replace_families(tree, hidden)
         result = substitute(spelt, {**dict(self.symbols), **{new: old for old, new in hidden.items()}})
         if any(
             variable.is_Dummy for node in subterms(result) for variable in bound_by(node)
         ) and not isinstance(tree, ForAll):
             raise TypeError("A replacement uses a letter that the statement binds. Choose another letter.")
-        return _neat(result, {node for node in subterms(tree) if isinstance(node, Call)})
+        return _simplify_indices(result, {node for node in subterms(tree) if isinstance(node, Call)})
 
-    def _spelt_out(self, tree: Basic, hidden: dict[Basic, Basic]) -> Basic:
+    def _replace_families(self, tree: Basic, hidden: dict[Basic, Basic]) -> Basic:
         if not tree.args:
             return tree
-        tree = rebuilt(tree, [self._spelt_out(arg, hidden) for arg in tree.args])
+        tree = rebuilt(tree, [self._replace_families(arg, hidden) for arg in tree.args])
         for name, slots, body in self.families if isinstance(tree, Call) else ():
             if name == name_of(tree):
                 primes = len(tree.name) - len(name)
@@ -122,13 +122,13 @@ class Substitution:
         return tree
 
 
-def _neat(tree: Basic, untouched: set[Basic]) -> Basic:
+def _simplify_indices(tree: Basic, untouched: set[Basic]) -> Basic:
     """The tree with the arithmetic done in indices that a substitution changed: p_{(n+1)-1} is p_n."""
     if not tree.args or tree in untouched:
         return tree
-    args = [_neat(arg, untouched) for arg in tree.args]
+    args = [_simplify_indices(arg, untouched) for arg in tree.args]
     if isinstance(tree, Call):
-        args[1:] = [formulas.tidy(_summed(a)) if a.is_Add and _has_arithmetic(a) else a for a in args[1:]]
+        args[1:] = [formulas.tidy(_add_up(a)) if a.is_Add and _has_arithmetic(a) else a for a in args[1:]]
     return rebuilt(tree, args)
 
 
@@ -136,8 +136,8 @@ def _has_arithmetic(index: Expr) -> bool:
     return sum(not term.free_symbols for term in index.args) > 1 or any(term.is_Add for term in index.args)
 
 
-def _summed(tree: Expr) -> Expr:
-    return tree.func(*map(_summed, tree.args)) if tree.is_Add or tree.is_Mul else tree
+def _add_up(tree: Expr) -> Expr:
+    return tree.func(*map(_add_up, tree.args)) if tree.is_Add or tree.is_Mul else tree
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ class Theorem:
 
 @dataclass(frozen=True)
 class Law(Theorem):
-    """A modelling fact or a limit theorem that algebra cannot supply. Its names are places to fill."""
+    """A modelling fact or limit theorem that algebra cannot supply. A citation puts terms for its names."""
 
     name: str
     words: str
@@ -175,7 +175,7 @@ def law(
     return Law(
         statement.tree,
         sp.true if where is None else where.tree,
-        tuple(closed(hypothesis.tree, sp.true, declarations) for hypothesis in hypotheses),
+        tuple(for_all(hypothesis.tree, sp.true, declarations) for hypothesis in hypotheses),
         declarations,
         name,
         words,

@@ -88,22 +88,22 @@ class Term(_Written):
         return number(other) / self
 
     def __pow__(self, other: Operand) -> Term:
-        return term(unevaluated(sp.Pow), self, other)
+        return term(as_written(sp.Pow), self, other)
 
     def __rpow__(self, other: Operand) -> Term:
         return number(other) ** self
 
     def __lt__(self, other: Operand) -> Statement:
-        return statement(unevaluated(sp.Lt), self, other)
+        return statement(as_written(sp.Lt), self, other)
 
     def __le__(self, other: Operand) -> Statement:
-        return statement(unevaluated(sp.Le), self, other)
+        return statement(as_written(sp.Le), self, other)
 
     def __gt__(self, other: Operand) -> Statement:
-        return statement(unevaluated(sp.Gt), self, other)
+        return statement(as_written(sp.Gt), self, other)
 
     def __ge__(self, other: Operand) -> Statement:
-        return statement(unevaluated(sp.Ge), self, other)
+        return statement(as_written(sp.Ge), self, other)
 
 
 Operand: TypeAlias = Term | int | Fraction
@@ -136,7 +136,7 @@ def number(value: Operand) -> Term:
     return term(lambda tree: tree, value)
 
 
-def unevaluated(node: type) -> Callable[..., Basic]:
+def as_written(node: type) -> Callable[..., Basic]:
     return lambda *args: node(*args, evaluate=False)
 
 
@@ -174,9 +174,7 @@ def counting(x: Term) -> Statement:
     return statement(terms.IsInteger, x) & (x >= 1)
 
 
-def _declared(
-    name: str, domain: Domain | None, *, is_variable: bool = False, is_random: bool = False
-) -> Term:
+def _declare(name: str, domain: Domain | None, *, is_variable: bool = False, is_random: bool = False) -> Term:
     symbol = Symbol(name)
     facts = [terms.Random(symbol)] if is_random else []
     facts += [domain(Term(symbol)).tree] if domain else []
@@ -185,17 +183,17 @@ def _declared(
 
 def parameter(name: str, domain: Domain | None = None) -> Term:
     """A number that is fixed throughout a derivation, whether given (λ) or to be found (L)."""
-    return _declared(name, domain)
+    return _declare(name, domain)
 
 
 def variable(name: str, domain: Domain | None = None) -> Term:
     """An index, a time or a dummy: each statement that holds it is meant for all its values."""
-    return _declared(name, domain, is_variable=True)
+    return _declare(name, domain, is_variable=True)
 
 
 def random(name: str, domain: Domain | None = None) -> Term:
     """A random variable. Its domain holds almost surely."""
-    return _declared(name, domain, is_random=True)
+    return _declare(name, domain, is_random=True)
 
 
 def event(words: str) -> Statement:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from derivations.proof.record import Excerpt, Foundations, Record
+from derivations.proof import Derivation, Excerpt, Foundations
 from derivations.publishing import _reference
 from derivations.render import notations
 from derivations.topics import include
@@ -16,10 +16,10 @@ def prepare(shell: Any, notation: str, several_servers: bool, offers: bool, topi
     notations.set_notation(replace(notations.load(notation), several_servers=several_servers, offers=offers))
     if topics:
         include(topics)
-    for kind in (Record, Excerpt, Foundations):
+    for kind in (Derivation, Excerpt, Foundations):
         shell.display_formatter.mimebundle_formatter.for_type(kind, _described)
 
 
-def _described(shown: Record | Excerpt | Foundations) -> dict[str, Any]:
+def _described(shown: Derivation | Excerpt | Foundations) -> dict[str, Any]:
     found = _reference.described(shown)
     return shown._repr_mimebundle_() | ({_reference.MEDIA_TYPE: found} if found else {})

@@ -51,7 +51,7 @@ def notation_for(notebook: Any, notation: Notation) -> Notation:
         return notation
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     named = set(_NAME.findall(code))
-    shown = [topic._rehearsed for topic in catalogue() if topic.name in named]
+    shown = [topic._rehearsal for topic in catalogue() if topic.name in named]
     statements = [it for d in shown for it in (*d.hypotheses, *(step.statement for step in d.steps))]
     return notation.about_text("" if _keeps_letters(notebook) else prose_of(notebook), statements)
 

@@ -11,12 +11,14 @@ from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import cast
 
 from sympy import Basic, Expr
 
 from derivations.errors import UserError
 from derivations.proof import Derivation
-from derivations.proof.step import rehearsing
+from derivations.proof.builder import Builder
+from derivations.proof.derivation import rehearse, rehearsing
 from derivations.topics import _own
 
 _SUBJECTS = (
@@ -82,36 +84,34 @@ class Topic:
     """The labels of the steps that belong on the formula sheet. Left out, it is the last step."""
 
     @cached_property
-    def _worked(self) -> Derivation:
+    def _derivation(self) -> Derivation:
         worked = self.work()
         if not isinstance(worked, Derivation):
-            raise UserError(f"the function for {self.name!r} must return its Derivation")
+            raise UserError(f"the function for {self.name!r} must return its Derivation, not {worked!r}")
         labels = {step.label for step in worked.steps}
         for label in (label for label in self.headlines or () if label not in labels):
             raise UserError(f"no step is labelled {label!r}, which is among the headlines of {self.name!r}")
         return replace(worked, name=self.name, title=self.title)
 
     @cached_property
-    def _rehearsed(self) -> Derivation:
-        token = rehearsing.set(True)
-        try:
-            return replace(self.work(), name=self.name, title=self.title)
-        finally:
-            rehearsing.reset(token)
+    def _rehearsal(self) -> Builder:
+        return replace(rehearse(self.work), name=self.name, title=self.title)
+
+    _rehearsed = property(lambda self: self._rehearsal)
 
     def __call__(self) -> Derivation:
-        return self._rehearsed if rehearsing.get() else self._worked
+        return cast(Derivation, self._rehearsal) if rehearsing.get() else self._derivation
 
     def formula(self, label: str) -> Expr:
         """The right side of a labelled step, read off without waiting for the judge.
 
         The tests prove every derivation of the course, and hold these formulas against the proved ones.
         """
-        return self._rehearsed.formula(label)
+        return self._rehearsal.formula(label)
 
     def results(self) -> dict[str, tuple[Basic, Basic]]:
         """The statement of each labelled step, as written, and its guard. As quick as :meth:`formula`."""
-        d = self._rehearsed
+        d = self._rehearsal
         return {s.label: (d.statement(s.label).tree, s.where) for s in d.steps if s.label}
 
 
@@ -120,6 +120,13 @@ def derivation(
 ) -> Callable[[Callable[[], Derivation]], Topic]:
     """Mark a function that builds a derivation. The catalogue finds it in any module of the course."""
     return lambda work: Topic(name, title, work, None if headlines is None else tuple(headlines))
+
+
+def in_turn(d: Derivation, *parts: Callable[[Derivation], Derivation]) -> Derivation:
+    """The derivation with the steps of each part added, one part after another."""
+    for part in parts:
+        d = part(d)
+    return d
 
 
 _included: dict[Path, list[Topic]] = {}

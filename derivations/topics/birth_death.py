@@ -2,7 +2,7 @@
 
 from derivations.proof import Derivation, Eq, Limit, Product, Sum, Term, finite, o, oo
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics._short_interval import to_the_limit
 from derivations.topics.symbols import birth, death, h, i, k, lam, move, mu, n, p, pi, rho, t
 
@@ -21,8 +21,7 @@ TOTAL_WEIGHT = 1 + Sum(weight(k), (k, 1, oo))
 def birth_death() -> Derivation:
     """The long-run probability of each state, and when there is one."""
     d = Derivation.under()
-    for part in (_forward_equations, _balance, _product_form, _single_server):
-        d = part(d)
+    d = in_turn(d, _forward_equations, _balance, _product_form, _single_server)
     return d.claim(
         Eq(pi(n), weight(n) / TOTAL_WEIGHT),
         "for any rates, a state's probability is its share of the total weight",

@@ -14,7 +14,7 @@ from derivations.topics.pk_transforms import G, S_star, define_transform
 from derivations.topics.symbols import S, k, lam, mu, n, rho, s
 
 
-def _inverted(
+def _invert(
     d: Derivation,
     offspring: Callable[[Term], Term],
     coefficient: Callable[[Term, Term], Term],
@@ -44,7 +44,7 @@ def borel_distribution() -> Derivation:
     d = d.define(Eq(rho, lam / mu), "the load", provided=rho < 1)
     d = define_transform(d, S_star, S, "the service time")
     d = d.equals(exp(-s / mu), r"every service takes $1/\mu$", label="service")
-    d = _inverted(
+    d = _invert(
         d,
         lambda z: exp(-rho * (1 - z)),
         lambda n, k: exp(-n * rho) * (n * rho) ** k / factorial(k),
@@ -65,7 +65,7 @@ def borel_distribution() -> Derivation:
 @derivation("mm1-busy-customers", "The number served in an M/M/1 busy period")
 def mm1_busy_customers() -> Derivation:
     """The same inversion gives the Catalan numbers."""
-    d = _inverted(
+    d = _invert(
         exponential_model(),
         lambda z: 1 / (1 + rho - rho * z),
         lambda n, k: binomial(n + k - 1, k) * rho**k / (1 + rho) ** (n + k),

@@ -2,7 +2,7 @@
 
 from derivations.proof import Derivation, E, Eq, Sum, cases, finite, function, nonnegative, oo, random, whole
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.pollaczek_khinchine import pollaczek_khinchine
 from derivations.topics.symbols import A, S, j, k, lam, rho
 
@@ -22,8 +22,7 @@ service = function("S_#", j, domain=nonnegative, is_random=True)
 def busy_period_customers() -> Derivation:
     """The mean size of the tree, first by its branching equation and then generation by generation."""
     d = Derivation.under(finite(E(S)), Eq(E(children(k, j)), E(A)), Eq(E(service(j)), E(S)))
-    for part in (_tree, _branching_equation, _generations, _duration):
-        d = part(d)
+    d = in_turn(d, _tree, _branching_equation, _generations, _duration)
     verdict = cases((1 / (1 - rho), rho < 1), (oo, rho >= 1))
     return d.claim(
         Eq(E(N), verdict), "in short, the load decides everything", by=["mean", "infinite"], label="result"

@@ -1,7 +1,7 @@
 """Which class should go first: the order of priorities with the least holding cost."""
 
 from derivations.proof import Derivation, E, Eq, Sum, Term, counting, function, nonnegative, parameter
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.priorities import (
     DEFINITIONS,
     classes,
@@ -33,9 +33,7 @@ _free = parameter("y")
 def c_mu_rule() -> Derivation:
     """Let two neighbouring classes change places, among any number, and compare the costs."""
     d = define_classes(Derivation.under(n + 1 <= classes, upto(classes) < 1, E(service(i)) > 0))
-    for part in (_waits, _moved_work, _costs):
-        d = part(d)
-    return d
+    return in_turn(d, _waits, _moved_work, _costs)
 
 
 def _waits(d: Derivation) -> Derivation:

@@ -1,7 +1,7 @@
 """The loss system M/M/m/m, in which nobody waits, and Erlang's B formula."""
 
 from derivations.proof import Derivation, Eq, Sum, Term, function
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.birth_death_measures import (
     U,
     a,
@@ -33,8 +33,7 @@ def _total(n: Term) -> Term:
 def erlang_b() -> Derivation:
     """As many places as servers: a Poisson distribution cut off at m."""
     d = many_servers(Derivation.under(Eq(pi(m + 1 + n), 0)), m)
-    for part in (_distribution, _means):
-        d = part(d)
+    d = in_turn(d, _distribution, _means)
     return d.claim(
         Eq(loss, poisson_weight(m) / _total(m)), "Erlang's B formula", by=["full", "state"], label="loss"
     )

@@ -2,7 +2,7 @@
 
 from derivations.proof import Derivation, Eq, Sum, oo
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.birth_death import birth_death, global_balance, weight
 from derivations.topics.symbols import K, birth, death, k, n, pi
 
@@ -20,9 +20,7 @@ def finite_birth_death() -> Derivation:
     unbounded process. Nothing after the forward equations carries over.
     """
     d = Derivation.under(NO_MORE_THAN_K)
-    for part in (_balance, _product_form):
-        d = part(d)
-    return d
+    return in_turn(d, _balance, _product_form)
 
 
 def _balance(d: Derivation) -> Derivation:

@@ -2,7 +2,7 @@
 
 from derivations.proof import Derivation, Eq, Sum, Term, binomial, counting, factorial, parameter
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.birth_death import weight
 from derivations.topics.birth_death_measures import (
     U,
@@ -52,9 +52,7 @@ def _sources(d: Derivation, top: Term) -> Derivation:
 def finite_population() -> Derivation:
     """Any number of servers, places and sources. With K = M nobody is lost: the machine-repair model."""
     d = _sources(Derivation.under(m <= K, K <= M, NO_MORE_THAN_K), K)
-    for part in (_distribution, _flows, _times):
-        d = part(d)
-    return d
+    return in_turn(d, _distribution, _flows, _times)
 
 
 def _distribution(d: Derivation) -> Derivation:

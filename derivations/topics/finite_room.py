@@ -1,13 +1,7 @@
 """Queues with K places, which turn away whoever finds them full: M/M/1/K and M/M/m/K."""
 
-from derivations.proof import (
-    Derivation,
-    Eq,
-    Ne,
-    Sum,
-    factorial,
-)
-from derivations.topics._catalogue import derivation
+from derivations.proof import Derivation, Eq, Ne, Sum, factorial
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.birth_death_measures import (
     U,
     a,
@@ -21,11 +15,7 @@ from derivations.topics.birth_death_measures import (
     loss,
     throughput,
 )
-from derivations.topics.finite_birth_death import (
-    FINITE_WEIGHT,
-    NO_MORE_THAN_K,
-    finite_birth_death,
-)
+from derivations.topics.finite_birth_death import FINITE_WEIGHT, NO_MORE_THAN_K, finite_birth_death
 from derivations.topics.geometric_progression import geometric_progression
 from derivations.topics.many_servers import (
     HEAD,
@@ -84,8 +74,7 @@ def _times(d: Derivation) -> Derivation:
 def mm1k() -> Derivation:
     """One server and K places, at any load."""
     d = one_server(Derivation.under(NO_MORE_THAN_K), K)
-    for part in (_single_distribution, _single_flows, _single_numbers):
-        d = part(d)
+    d = in_turn(d, _single_distribution, _single_flows, _single_numbers)
     return _times(d)
 
 
@@ -204,8 +193,7 @@ def _single_numbers(d: Derivation) -> Derivation:
 def mmmk() -> Derivation:
     """Any number of servers and K places, at any load."""
     d = weights(many_servers(Derivation.under(m <= K, NO_MORE_THAN_K), K), K)
-    for part in (_distribution, _flows, _numbers):
-        d = part(d)
+    d = in_turn(d, _distribution, _flows, _numbers)
     return _times(d)
 
 

@@ -24,7 +24,7 @@ from derivations.proof import (
     whole,
 )
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.birth_death_measures import U, define_number, define_queue_length
 from derivations.topics.extinction import _chance, bound, dies, extinction_probability, phi, q, z
 from derivations.topics.laws import renewal
@@ -32,25 +32,7 @@ from derivations.topics.laws.renewal import transition
 from derivations.topics.mm1 import define_state
 from derivations.topics.poisson import poisson_distribution
 from derivations.topics.residual import D
-from derivations.topics.symbols import (
-    A,
-    N,
-    N_arrival,
-    S,
-    T,
-    W,
-    W_q,
-    count,
-    i,
-    j,
-    k,
-    lam,
-    mu,
-    n,
-    pi,
-    rho,
-    t,
-)
+from derivations.topics.symbols import A, N, N_arrival, S, T, W, W_q, count, i, j, k, lam, mu, n, pi, rho, t
 
 G = random("G", positive)
 """The gap between two arrivals."""
@@ -207,17 +189,13 @@ def gim1_embedded_chain() -> Derivation:
 def gim1_root() -> Derivation:
     """Exactly one root lies strictly between 0 and 1 if the load is below 1, and none otherwise."""
     d = _define_phi(Derivation.under(Eq(E(G), 1 / lam)))
-    for part in (_chords, _least_root, _existence, _uniqueness, _converse):
-        d = part(d)
-    return d
+    return in_turn(d, _chords, _least_root, _existence, _uniqueness, _converse)
 
 
 def _chords(d: Derivation) -> Derivation:
     d = d.define(Eq(rho, lam / mu), "the load")
     d = d.cite(
-        renewal.TAIL_SUM,
-        "weigh the tail of $Y$ by the powers of $z$",
-        {N: Y, renewal.guess: lambda i: z**i},
+        renewal.TAIL_SUM, "weigh the tail of $Y$ by the powers of $z$", {N: Y, renewal.guess: lambda i: z**i}
     )
     d = d.equals(E((1 - z**Y) / (1 - z)), "a finite geometric sum", where=z < 1)
     d = d.equals(
@@ -396,9 +374,7 @@ def gim1_geometric() -> Derivation:
 def gim1() -> Derivation:
     """From what arrivals find to the time averages, the means, and the distribution of the wait."""
     d = at_the_root().use(gim1_geometric(), "found", "what an arrival finds", label="found")
-    for part in (_time_averages, _means, _waits):
-        d = part(d)
-    return d
+    return in_turn(d, _time_averages, _means, _waits)
 
 
 def _time_averages(d: Derivation) -> Derivation:

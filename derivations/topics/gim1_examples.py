@@ -19,7 +19,7 @@ from derivations.topics import laws
 from derivations.topics._catalogue import derivation
 from derivations.topics.extinction import _chance
 from derivations.topics.gim1 import G, at_the_root, gim1, r
-from derivations.topics.service_times import area, k
+from derivations.topics.service_times import area, erlang_density, k
 from derivations.topics.symbols import lam, mu, n, rho, t
 
 _TAIL = P(t < G)
@@ -29,7 +29,7 @@ share = parameter("q", _chance)
 rates = parameter("lambda_1", positive), parameter("lambda_2", positive)
 
 
-def _averaged(d: Derivation, density: Callable[[Term], Term], reason: str) -> Derivation:
+def _as_integral(d: Derivation, density: Callable[[Term], Term], reason: str) -> Derivation:
     """Write the fixed-point equation as an integral."""
     d = d.cite(laws.DENSITY, reason, {laws.Y: G, laws.g: lambda t: exp(-_DECAY * t), laws.f: density})
     return d.claim(Eq(r, d.right()), "that mean is the root")
@@ -38,7 +38,7 @@ def _averaged(d: Derivation, density: Callable[[Term], Term], reason: str) -> De
 @derivation("gim1-exponential", "M/M/1 as a GI/M/1 queue", headlines=["root"])
 def gim1_exponential() -> Derivation:
     """With exponential gaps the root is the load, and arrivals see time averages."""
-    d = _averaged(
+    d = _as_integral(
         at_the_root(Eq(_TAIL, exp(-lam * t))),
         lambda t: lam * exp(-lam * t),
         r"the density is $\lambda e^{-\lambda t}$",
@@ -57,17 +57,14 @@ def gim1_exponential() -> Derivation:
 def gim1_erlang() -> Derivation:
     """A gap is k exponential phases. With two, the fixed-point equation is a cubic with a known root."""
     speed = k * lam
-
-    def density(t: Term) -> Term:
-        return speed**k * t ** (k - 1) / factorial(k - 1) * exp(-speed * t)
-
+    density = erlang_density(speed)
     d = at_the_root(Eq(_TAIL, Sum((speed * t) ** n / factorial(n) * exp(-speed * t), (n, 0, k - 1))))
     d = d.claim(
         Eq(Derivative(_TAIL, t), -density(t)),
         "differentiate the Erlang tail: the sum telescopes",
         label="density",
     )
-    d = _averaged(d, density, "so we have the density")
+    d = _as_integral(d, density, "so we have the density")
     d = d.equals((speed / (speed + _DECAY)) ** k, "a gamma integral")
     d = d.equals((k * rho / (k * rho + 1 - r)) ** k, r"divide through by $\mu$", label="fixed-point")
     d = d.case(Eq(k, 2))
@@ -98,10 +95,10 @@ def gim1_hyperexponential() -> Derivation:
     """Bursty arrivals: a gap is exponential at one of two rates, chosen by chance."""
     first, second = rates
 
-    def mixed(each: Callable[[Term], Term]) -> Term:
+    def mix(each: Callable[[Term], Term]) -> Term:
         return share * each(first) + (1 - share) * each(second)
 
-    d = at_the_root(Eq(_TAIL, mixed(lambda rate: exp(-rate * t))))
-    d = _averaged(d, lambda t: mixed(lambda rate: rate * exp(-rate * t)), "the density is a mixture too")
-    d = d.equals(mixed(lambda rate: rate * area(exp(-(rate + _DECAY) * t))), "join the exponentials")
-    return d.equals(mixed(lambda rate: rate / (rate + _DECAY)), "integrate each branch", label="fixed-point")
+    d = at_the_root(Eq(_TAIL, mix(lambda rate: exp(-rate * t))))
+    d = _as_integral(d, lambda t: mix(lambda rate: rate * exp(-rate * t)), "the density is a mixture too")
+    d = d.equals(mix(lambda rate: rate * area(exp(-(rate + _DECAY) * t))), "join the exponentials")
+    return d.equals(mix(lambda rate: rate / (rate + _DECAY)), "integrate each branch", label="fixed-point")

@@ -21,7 +21,7 @@ from derivations.proof import (
     whole,
 )
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.laws import networks
 from derivations.topics.laws.networks import J, inflow, number_at, outflow, score
 from derivations.topics.symbols import L, W, i, j, k, lam, n
@@ -138,9 +138,7 @@ def traffic_equations() -> Derivation:
 def jackson_balance() -> Derivation:
     """Global balance at any state, for any stations, routes and service rates. Station 0 is the outside."""
     d = Derivation.under(TRAFFIC, Eq(speed(k, 0), 0), _ALONE)
-    for part in (_neighbours, _flows, _balance):
-        d = part(d)
-    return d
+    return in_turn(d, _neighbours, _flows, _balance)
 
 
 _OCCUPIED, _VACANT = is_station(k) & (occupancy(k) >= 1), is_station(k) & Eq(occupancy(k), 0)

@@ -1,20 +1,8 @@
 """How much a finite waiting room loses, against how often an unlimited one would be as full."""
 
-from derivations.proof import (
-    Derivation,
-    Eq,
-    Limit,
-    P,
-    Sum,
-    function,
-    nonnegative,
-    oo,
-    parameter,
-)
+from derivations.proof import Derivation, Eq, Limit, P, Sum, function, nonnegative, oo, parameter
 from derivations.topics._catalogue import derivation
-from derivations.topics.birth_death_measures import (
-    loss,
-)
+from derivations.topics.birth_death_measures import loss
 from derivations.topics.finite_room import mm1k
 from derivations.topics.mm1 import mm1
 from derivations.topics.symbols import K, X, k, lam, mu, n, pi, rho

@@ -2,7 +2,7 @@
 
 from derivations.proof import Derivation, Eq, Min, P, Product, Sum, Term, Var, exp, factorial, oo, parameter
 from derivations.proof.writing import Statement
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.birth_death import TOTAL_WEIGHT, birth_death, weight
 from derivations.topics.birth_death_measures import (
     ALWAYS,
@@ -100,9 +100,7 @@ STATES = ["state-below", "state-above"]
 def mmm() -> Derivation:
     """For any number of servers: the distribution, the chance of waiting, and the means."""
     d = weights(many_servers(Derivation.under()))
-    for part in (_distribution, _delay, _means):
-        d = part(d)
-    return d
+    return in_turn(d, _distribution, _delay, _means)
 
 
 def _distribution(d: Derivation) -> Derivation:

@@ -22,9 +22,9 @@ from derivations.proof import (
     oo,
 )
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.poisson import poisson_distribution
-from derivations.topics.service_times import area, erlang_service, finished, k, tail
+from derivations.topics.service_times import area, erlang_density, erlang_service, finished, k, tail
 from derivations.topics.symbols import A, L, N, N_next, S, W, X, i, j, lam, mu, n, pi, rho, t
 
 a = function("a_#", j, domain=nonnegative)
@@ -39,10 +39,7 @@ transition = function("P_#,#", i, j)
 )
 def mg1_embedded_chain() -> Derivation:
     """The transition matrix at departures, and a recursion for the state probabilities."""
-    d = Derivation.under()
-    for part in (_arrivals, _matrix, _time_averages, _balance):
-        d = part(d)
-    return d
+    return in_turn(Derivation.under(), _arrivals, _matrix, _time_averages, _balance)
 
 
 def _arrivals(d: Derivation) -> Derivation:
@@ -52,10 +49,7 @@ def _arrivals(d: Derivation) -> Derivation:
     d = d.cite(
         laws.RANDOM_WINDOW,
         "arrivals take no notice of the service time",
-        {
-            laws.g: lambda n: indicator(Eq(n, j)),
-            laws.f: _poisson,
-        },
+        {laws.g: lambda n: indicator(Eq(n, j)), laws.f: _poisson},
         label="given-service",
     )
     d = d.claim(
@@ -163,7 +157,7 @@ def _poisson(time: Term) -> Term:
     return (lam * time) ** j / factorial(j) * exp(-lam * time)
 
 
-def _averaged(d: Derivation) -> Derivation:
+def _general_arrivals(d: Derivation) -> Derivation:
     d = d.define(Eq(rho, lam / mu), "the load")
     return d.use(
         mg1_embedded_chain(), "arrivals", "the Poisson probability, averaged over $S$", label="general"
@@ -178,7 +172,7 @@ def _with_density(d: Derivation, density: Callable[[Term], Term], reason: str, *
 @derivation("arrivals-in-constant-service", "Arrivals during a constant service")
 def arrivals_in_constant_service() -> Derivation:
     """There is nothing to average: the count is Poisson."""
-    d = _averaged(Derivation.under(Eq(S, 1 / mu)))
+    d = _general_arrivals(Derivation.under(Eq(S, 1 / mu)))
     d = d.equals((lam / mu) ** j / factorial(j) * exp(-lam / mu), r"every service takes $1/\mu$")
     return d.equals(
         rho**j / factorial(j) * exp(-rho), r"a Poisson distribution with mean $\rho$", label="arrivals"
@@ -188,7 +182,7 @@ def arrivals_in_constant_service() -> Derivation:
 @derivation("arrivals-in-exponential-service", "Arrivals during an exponential service")
 def arrivals_in_exponential_service() -> Derivation:
     """The count is geometric."""
-    d = _averaged(Derivation.under(Eq(tail, exp(-mu * t))))
+    d = _general_arrivals(Derivation.under(Eq(tail, exp(-mu * t))))
     d = _with_density(d, lambda t: mu * exp(-mu * t), r"the density is $\mu e^{-\mu t}$")
     d = d.equals(mu * lam**j / factorial(j) * area(t**j * exp(-(lam + mu) * t)), "take out the constants")
     d = d.equals(mu / (lam + mu) * (lam / (lam + mu)) ** j, "the gamma integral cancels the factorial")
@@ -199,11 +193,8 @@ def arrivals_in_exponential_service() -> Derivation:
 def arrivals_in_erlang_service() -> Derivation:
     """The count is negative binomial."""
     speed = k * mu
-
-    def density(t: Term) -> Term:
-        return speed**k * t ** (k - 1) / factorial(k - 1) * exp(-speed * t)
-
-    d = _averaged(Derivation.under(Eq(tail, P(finished(t) < k))))
+    density = erlang_density(speed)
+    d = _general_arrivals(Derivation.under(Eq(tail, P(finished(t) < k))))
     d = d.use(
         erlang_service(), "tail", "the service goes on while fewer than $k$ phases are over", label="tail"
     )

@@ -1,7 +1,7 @@
 """The M/M/1 queue: one server, and room for everybody."""
 
 from derivations.proof import Derivation, E, Eq, P, Sum, Term, Var, oo
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.birth_death import birth_death
 from derivations.topics.birth_death_measures import (
     ALWAYS,
@@ -50,9 +50,7 @@ def moment(d: Derivation, order: int) -> Derivation:
 def mm1() -> Derivation:
     """The geometric distribution of the number present, its mean and variance, and the mean times."""
     d = one_server(define_state(Derivation.under()))
-    for part in (_distribution, _numbers, _times):
-        d = part(d)
-    return d
+    return in_turn(d, _distribution, _numbers, _times)
 
 
 def _distribution(d: Derivation) -> Derivation:

@@ -18,7 +18,7 @@ from derivations.proof import (
     variable,
 )
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.laws import transforms
 from derivations.topics.mm1 import mm1
 from derivations.topics.pk_transforms import D_star, S_star, T_star, define_transform, pk_transform_times
@@ -49,9 +49,7 @@ def mm1_waiting_time() -> Derivation:
         Eq(P(t < T), P(finished(t) <= N_arrival)),
         Eq(P(t < D), P(finished(t) < N_arrival)),
     )
-    for part in (_found, _tails, _percentiles):
-        d = part(d)
-    return d
+    return in_turn(d, _found, _tails, _percentiles)
 
 
 def _found(d: Derivation) -> Derivation:
@@ -74,10 +72,10 @@ def _tails(d: Derivation) -> Derivation:
     def split(needed: Term) -> Term:
         return Sum(P(Eq(finished(t), n) & (N_arrival >= needed)), (n, 0, oo))
 
-    def factored(needed: Term) -> Term:
+    def as_product(needed: Term) -> Term:
         return Sum(P(Eq(finished(t), n)) * P(N_arrival >= needed), (n, 0, oo))
 
-    def weighed(needed: Term) -> Term:
+    def with_chances(needed: Term) -> Term:
         return Sum(poisson * rho**needed, (n, 0, oo))
 
     poisson, chances = (mu * t) ** n / factorial(n) * exp(-mu * t), ["found", "completions"]
@@ -88,15 +86,15 @@ def _tails(d: Derivation) -> Derivation:
     d = d.claim(Eq(P(t < T), P(finished(t) <= N_arrival)), "it stays for one completion more")
     d = d.equals(split(n), "split in the same way")
     d = d.equals(
-        factored(n),
+        as_product(n),
         "services are memoryless, so what happens next does not depend on what was found",
         provided=Eq(P(Eq(finished(t), n) & (N_arrival >= k)), P(Eq(finished(t), n)) * P(N_arrival >= k)),
     )
-    d = d.equals(weighed(n), "put in both chances", by=chances)
+    d = d.equals(with_chances(n), "put in both chances", by=chances)
     d = d.equals(_decay(t), r"an exponential series in $\rho\mu t = \lambda t$", label="sojourn-tail")
     d = d.claim(Eq(P(t < D), split(n + 1)), "return to the wait", by="wait-split")
-    d = d.equals(factored(n + 1), "the same independence")
-    d = d.equals(weighed(n + 1), "put in both chances", by=chances)
+    d = d.equals(as_product(n + 1), "the same independence")
+    d = d.equals(with_chances(n + 1), "put in both chances", by=chances)
     d = d.equals(rho * _decay(t), r"each term has one more factor $\rho$", label="wait-tail")
     d = d.claim(Eq(P(Eq(D, 0)), 1 - P(D > 0)), "a wait is zero or positive")
     d = d.equals(1 - rho, "take $t = 0$: there is an atom at zero", by="wait-tail", label="no-wait")

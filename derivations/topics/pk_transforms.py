@@ -16,7 +16,7 @@ from derivations.proof import (
     oo,
 )
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.laws import transforms
 from derivations.topics.laws.transforms import z
 from derivations.topics.mg1_chain import mg1_embedded_chain
@@ -46,10 +46,7 @@ def stable_model() -> Derivation:
 @derivation("pk-transform-number", "The transform equation for the number present")
 def pk_transform_number() -> Derivation:
     """Raise z to both sides of the recursion at departures."""
-    d = Derivation.under()
-    for part in (_arrivals, _recursion, _solution):
-        d = part(d)
-    return d
+    return in_turn(Derivation.under(), _arrivals, _recursion, _solution)
 
 
 def _arrivals(d: Derivation) -> Derivation:
@@ -130,10 +127,7 @@ def _solution(d: Derivation) -> Derivation:
 )
 def pk_transform_times() -> Derivation:
     """In order of arrival, a departure leaves behind just those who came during its sojourn."""
-    d = stable_model()
-    for part in (_left_behind, _sojourn, _wait):
-        d = part(d)
-    return d
+    return in_turn(stable_model(), _left_behind, _sojourn, _wait)
 
 
 def _left_behind(d: Derivation) -> Derivation:

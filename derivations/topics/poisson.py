@@ -1,21 +1,8 @@
 """The Poisson distribution, from three postulates about short intervals."""
 
-from derivations.proof import (
-    Derivation,
-    Derivative,
-    E,
-    Eq,
-    P,
-    Sum,
-    Term,
-    Var,
-    exp,
-    factorial,
-    o,
-    oo,
-)
+from derivations.proof import Derivation, Derivative, E, Eq, P, Sum, Term, Var, exp, factorial, o, oo
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics._short_interval import to_the_limit
 from derivations.topics.symbols import T, count, h, i, lam, n, p, s, t
 
@@ -30,8 +17,7 @@ def poisson(n: Term) -> Term:
 def poisson_distribution() -> Derivation:
     """The chance of n arrivals in time t, with its mean, its variance and the gaps between arrivals."""
     d = Derivation.under(Eq(count(0), 0))
-    for part in (_short_interval, _differential_equations, _first_solutions, _induction, _moments, _gaps):
-        d = part(d)
+    d = in_turn(d, _short_interval, _differential_equations, _first_solutions, _induction, _moments, _gaps)
     return d.claim(
         Eq(P(Eq(count(t), n)), poisson(n)),
         "in short, the count is Poisson",
@@ -89,14 +75,14 @@ def _differential_equations(d: Derivation) -> Derivation:
     return to_the_limit(d, -lam * p(0, t), "ode0")
 
 
-def _scaled(n: Term | int) -> Term:
+def _times_factor(n: Term | int) -> Term:
     """The probability times the integrating factor."""
     return exp(lam * t) * p(n, t)
 
 
-def _integrated(d: Derivation, n: Term | int, area: Term | int, reason: str, start: str) -> Derivation:
+def _integrate(d: Derivation, n: Term | int, area: Term | int, reason: str, start: str) -> Derivation:
     """Integrate the last equation, whose left side is the derivative of the scaled probability."""
-    return d.integrate(t, 0, reason, through=s, giving=Eq(_scaled(n), area), by=start)
+    return d.integrate(t, 0, reason, through=s, giving=Eq(_times_factor(n), area), by=start)
 
 
 def _first_solutions(d: Derivation) -> Derivation:
@@ -105,36 +91,36 @@ def _first_solutions(d: Derivation) -> Derivation:
         Eq(p(n, 0), 0), "so every other count is impossible then", by="p", where=n >= 1, label="start"
     )
     d = d.claim(
-        Eq(Derivative(_scaled(0), t), 0),
+        Eq(Derivative(_times_factor(0), t), 0),
         r"the factor $e^{\lambda t}$ makes the first equation exact",
         by="ode0",
     )
-    d = _integrated(d, 0, 1, "integrate from 0 to $t$", "start0")
+    d = _integrate(d, 0, 1, "integrate from 0 to $t$", "start0")
     d = d.solve_for(p(0, t), "divide by the factor", label="p0")
     d = d.claim(
-        Eq(Derivative(_scaled(n), t), lam * exp(lam * t) * p(n - 1, t)),
+        Eq(Derivative(_times_factor(n), t), lam * exp(lam * t) * p(n - 1, t)),
         "the same factor serves for the other equations",
         by="ode",
         where=n >= 1,
         label="exact",
     )
-    d = d.claim(Eq(Derivative(_scaled(1), t), lam), "take $n = 1$ and put in $p_0$", by="p0")
-    d = _integrated(d, 1, lam * t, "integrate from 0 to $t$", "start")
+    d = d.claim(Eq(Derivative(_times_factor(1), t), lam), "take $n = 1$ and put in $p_0$", by="p0")
+    d = _integrate(d, 1, lam * t, "integrate from 0 to $t$", "start")
     d = d.solve_for(p(1, t), "divide by the factor", label="p1")
-    d = d.claim(Eq(Derivative(_scaled(2), t), lam**2 * t), "take $n = 2$ and put in $p_1$", by="exact")
-    d = _integrated(d, 2, (lam * t) ** 2 / 2, "integrate from 0 to $t$", "start")
+    d = d.claim(Eq(Derivative(_times_factor(2), t), lam**2 * t), "take $n = 2$ and put in $p_1$", by="exact")
+    d = _integrate(d, 2, (lam * t) ** 2 / 2, "integrate from 0 to $t$", "start")
     return d.claim(Eq(p(2, t), (lam * t) ** 2 / 2 * exp(-lam * t)), "divide by the factor", label="p2")
 
 
 def _induction(d: Derivation) -> Derivation:
     d = d.suppose(Eq(p(n, t), poisson(n)), n)
     d = d.claim(
-        Eq(Derivative(_scaled(n + 1), t), lam * exp(lam * t) * p(n, t)),
+        Eq(Derivative(_times_factor(n + 1), t), lam * exp(lam * t) * p(n, t)),
         "the equation for $n + 1$",
         by="exact",
     )
     d = d.equals(lam * ((lam * t) ** n / factorial(n)), "put in the supposition")
-    d = _integrated(d, n + 1, (lam * t) ** (n + 1) / factorial(n + 1), "integrate from 0 to $t$", "start")
+    d = _integrate(d, n + 1, (lam * t) ** (n + 1) / factorial(n + 1), "integrate from 0 to $t$", "start")
     d = d.claim(Eq(p(n + 1, t), poisson(n + 1)), "divide by the factor: this is the same formula at $n + 1$")
     return d.induction("by induction, starting from $p_0$", base="p0", label="poisson")
 

@@ -2,7 +2,7 @@
 
 from derivations.proof import Derivation, E, Eq, P, Var, finite, independent, indicator, sqrt
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.poisson import poisson_distribution
 from derivations.topics.symbols import A, L, L_q, N, N_next, S, W, W_q, X, lam, rho, sigma
 
@@ -17,9 +17,7 @@ busy = indicator(N >= 1)
 def pollaczek_khinchine() -> Derivation:
     """Mean number left behind by a departure, from the squared recursion; then the other means."""
     d = Derivation.under(finite(E(S)))
-    for part in (_arrivals_per_service, _first_moments, _second_moments, _other_means):
-        d = part(d)
-    return d
+    return in_turn(d, _arrivals_per_service, _first_moments, _second_moments, _other_means)
 
 
 def _arrivals_per_service(d: Derivation) -> Derivation:

@@ -371,11 +371,11 @@ def polling_compared() -> Derivation:
         "and so is 1-limited service",
     ]
     for wait, reason, name in zip(waits, reasons, ("exhaustive", "gated", "limited"), strict=True):
-        d = d.claim(Eq(Limit(_scaled(wait), h, 0), ordinary_wait), reason, label=f"{name}-limit")
+        d = d.claim(Eq(Limit(_scale_switch_overs(wait), h, 0), ordinary_wait), reason, label=f"{name}-limit")
     return d
 
 
-def _scaled(wait: Term) -> Term:
+def _scale_switch_overs(wait: Term) -> Term:
     """The formula with hV for V."""
     scaling = Substitution.read({V: h * V})
     return Term(scaling.of(wait.tree), (*wait.declarations, *scaling.declarations))

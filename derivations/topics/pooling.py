@@ -1,7 +1,7 @@
 """Three ways to spend the same capacity: one fast server, m slow ones that share a queue, or m queues."""
 
 from derivations.proof import Derivation, Eq, Sum, oo, parameter
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.birth_death import birth_death
 from derivations.topics.birth_death_measures import a, define_utilisation
 from derivations.topics.many_servers import C, many_servers, mmm
@@ -16,9 +16,7 @@ fast, pooled, separate = map(parameter, ("W_fast", "W_pool", "W_sep"))
 def pooling() -> Derivation:
     """The mean sojourn times are in that order, for every m and every load below 1."""
     d = many_servers(Derivation.under(rho < 1))
-    for part in (_bounds, _comparison):
-        d = part(d)
-    return d
+    return in_turn(d, _bounds, _comparison)
 
 
 def _bounds(d: Derivation) -> Derivation:

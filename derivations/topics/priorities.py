@@ -19,7 +19,7 @@ from derivations.proof import (
     whole,
 )
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.laws import disciplines
 from derivations.topics.residual import R
 from derivations.topics.symbols import A, N, T, i, j, k, lam, rho, t
@@ -53,7 +53,7 @@ def is_class(index: Term) -> Statement:
     return (index >= 1) & (index <= classes)
 
 
-def _uncorrelated(one: Term, other: Term) -> Statement:
+def _zero_covariance(one: Term, other: Term) -> Statement:
     return Eq(E(one * other), E(one) * E(other))
 
 
@@ -62,7 +62,7 @@ def first(count: Term | int, body: Term) -> Term:
     return Sum(body, (i, 1, count))
 
 
-def owed(count: Term | int) -> Term:
+def backlog(count: Term | int) -> Term:
     """The mean waiting work of the first classes."""
     return first(count, load(i) * E(wait(i)))
 
@@ -116,7 +116,7 @@ def class_workload() -> Derivation:
         load(i) * E(_workload(k)) + rate(i) * E(own**2) / 2,
         "one's wait does not depend on one's own service",
         by=["load", "found"],
-        provided=_uncorrelated(own, delay),
+        provided=_zero_covariance(own, delay),
         label="part",
     )
     d = d.expectation(
@@ -152,7 +152,10 @@ def conservation_law() -> Derivation:
     d = d.define(Eq(V, R + first(classes, _queued(i))), "all work is in service or waiting")
     d = d.claim(Eq(E(V), E(R) + first(classes, E(_queued(i)))), "take means")
     d = d.equals(
-        residual(classes) + owed(classes), "put in both parts", by=["mean-residual", "queued"], label="parts"
+        residual(classes) + backlog(classes),
+        "put in both parts",
+        by=["mean-residual", "queued"],
+        label="parts",
     )
     d = _use_workload(d, "the workload of all the classes, in order of arrival", classes)
     d = d.cite(
@@ -162,7 +165,7 @@ def conservation_law() -> Derivation:
     )
     d = d.equals(residual(classes) / (1 - rho), "put it in", by="workload")
     d = d.claim(
-        Eq(owed(classes), residual(classes) / (1 - rho) - residual(classes)),
+        Eq(backlog(classes), residual(classes) / (1 - rho) - residual(classes)),
         "so the waiting work is fixed too",
         by="parts",
     )
@@ -192,7 +195,7 @@ def _work_present(d: Derivation) -> Derivation:
     d = d.equals(
         rate(i) * E(service(i)) * E(wait(i)),
         "one's wait does not depend on one's own service",
-        provided=_uncorrelated(service(i), wait(i)),
+        provided=_zero_covariance(service(i), wait(i)),
     )
     return d.equals(load(i) * E(wait(i)), "put in the load", by="load", label="queued")
 
@@ -205,9 +208,7 @@ def _work_present(d: Derivation) -> Derivation:
 def nonpreemptive_priorities() -> Derivation:
     """Add up the work that goes before an arrival, and solve for one class after another."""
     d = define_classes(Derivation.under())
-    for part in (_spare_capacity, _equations, _class_by_class):
-        d = part(d)
-    return d
+    return in_turn(d, _spare_capacity, _equations, _class_by_class)
 
 
 def _spare_capacity(d: Derivation) -> Derivation:
@@ -289,7 +290,7 @@ def _equations(d: Derivation) -> Derivation:
         "queued",
         "and the waiting work of each class",
         by=DEFINITIONS,
-        provided=_uncorrelated(service(i), wait(i)),
+        provided=_zero_covariance(service(i), wait(i)),
         label="queued",
     )
     d = d.cite(
@@ -300,25 +301,25 @@ def _equations(d: Derivation) -> Derivation:
     )
     d = d.equals(E(R) + first(k, E(_queued(i))), "take the parts separately")
     d = d.equals(
-        residual(classes) + owed(k), "put in their means", by=["mean-residual", "queued"], label="found"
+        residual(classes) + backlog(k), "put in their means", by=["mean-residual", "queued"], label="found"
     )
     d = d.expectation(
         "the mean wait", of="delay", giving=Eq(E(wait(k)), E(_found(k)) + E(overtaking)), where=mine
     )
     d = d.equals(
-        residual(classes) + owed(k) + upto(k - 1) * E(wait(k)),
+        residual(classes) + backlog(k) + upto(k - 1) * E(wait(k)),
         "put in both",
         by=["found", "overtaking"],
         label="parts",
     )
     d = d.claim(
-        Eq(owed(k), owed(k - 1) + load(k) * E(wait(k))),
+        Eq(backlog(k), backlog(k - 1) + load(k) * E(wait(k))),
         "its own class is the last term of the sum",
         where=mine,
         label="last-term",
     )
     return d.claim(
-        Eq((1 - upto(k)) * E(wait(k)), residual(classes) + owed(k - 1)),
+        Eq((1 - upto(k)) * E(wait(k)), residual(classes) + backlog(k - 1)),
         "the wait is finite, so we may collect terms",
         by=["parts", "step"],
         where=mine,
@@ -329,12 +330,12 @@ def _equations(d: Derivation) -> Derivation:
 def _class_by_class(d: Derivation) -> Derivation:
     b = residual(classes)
     d = d.claim(Eq(upto(0), 0), "an empty sum", by="upto", label="none")
-    d = d.claim(Eq((1 - upto(0)) * (b + owed(0)), b), "so the formula holds at the start", label="base")
-    d = d.suppose(implies(k <= classes, Eq((1 - upto(k)) * (b + owed(k)), b)), k)
+    d = d.claim(Eq((1 - upto(0)) * (b + backlog(0)), b), "so the formula holds at the start", label="base")
+    d = d.suppose(implies(k <= classes, Eq((1 - upto(k)) * (b + backlog(k)), b)), k)
     more = k + 1 <= classes
-    spare, ahead, following = 1 - upto(k + 1), b + owed(k), load(k + 1)
+    spare, ahead, following = 1 - upto(k + 1), b + backlog(k), load(k + 1)
     d = d.claim(
-        Eq(spare * (b + owed(k + 1)), spare * ahead + following * spare * E(wait(k + 1))),
+        Eq(spare * (b + backlog(k + 1)), spare * ahead + following * spare * E(wait(k + 1))),
         "split off the last term",
         where=more,
     )
@@ -343,12 +344,12 @@ def _class_by_class(d: Derivation) -> Derivation:
     d = d.equals(b, "put in the supposition")
     d = d.induction("by induction", base="base", label="ahead")
     d = d.claim(
-        Eq(owed(classes), upto(classes) * b / (1 - upto(classes))),
+        Eq(backlog(classes), upto(classes) * b / (1 - upto(classes))),
         "a check: at $k = r$ this is the conservation law",
         label="conserved",
     )
     d = d.claim(
-        Eq(E(wait(k)), (b + owed(k - 1)) / (1 - upto(k))),
+        Eq(E(wait(k)), (b + backlog(k - 1)) / (1 - upto(k))),
         "the equation of class $k$ again",
         by=["recursion", "spare"],
         where=is_class(k),

@@ -18,7 +18,7 @@ from derivations.proof import (
     random,
 )
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.branching import B
 from derivations.topics.busy_transform import busy_period_moments, stretch
 from derivations.topics.laws import disciplines
@@ -68,8 +68,7 @@ def equal_mean_waits() -> Derivation:
 def lcfs_wait() -> Derivation:
     """An arrival waits for the residual, and for a busy period from each customer who comes meanwhile."""
     d = stable()
-    for part in (_ingredients, _given_the_residual, _two_moments):
-        d = part(d)
+    d = in_turn(d, _ingredients, _given_the_residual, _two_moments)
     d = d.use(wait_moments(), "second-moment", "compare the wait $D$ in order of arrival", label="in-order")
     return d.claim(
         Eq(E(D_last**2), E(D**2) / (1 - rho)),
@@ -173,9 +172,7 @@ def lcfs_preemptive() -> Derivation:
     """The number present is geometric whatever the service times, and a sojourn is a busy period."""
     d = Derivation.under(finite(E(S)))
     d = d.define(Eq(rho, lam * E(S)), "the load", provided=rho < 1)
-    for part in (_stack, _sojourn, _interruptions):
-        d = part(d)
-    return d
+    return in_turn(d, _stack, _sojourn, _interruptions)
 
 
 def _stack(d: Derivation) -> Derivation:

@@ -3,6 +3,8 @@
 Every derivation labels these ``mean``, ``second-moment``, ``variance`` and ``scv``.
 """
 
+from collections.abc import Callable
+
 from derivations.proof import (
     Derivation,
     E,
@@ -57,6 +59,10 @@ def area(body: Term | int, start: Term | int = 0, end: Term = oo) -> Term:
 def over(body: Term) -> Term:
     """The sum over all the branches or phases."""
     return Sum(body, (j, 1, m))
+
+
+def erlang_density(speed: Term) -> Callable[[Term], Term]:
+    return lambda t: speed**k * t ** (k - 1) / factorial(k - 1) * exp(-speed * t)
 
 
 def mean_from_tail(d: Derivation) -> Derivation:

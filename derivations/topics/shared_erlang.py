@@ -36,7 +36,7 @@ class Branch(NamedTuple):
 def erlang_ps() -> Derivation:
     """The product form satisfies the balance equation of every state."""
     d = Derivation.under().define(Eq(rho, lam / mu), "the load")
-    return _balanced(d, 3, [Branch(lam, mu, rho)])
+    return _check_balance(d, 3, [Branch(lam, mu, rho)])
 
 
 @derivation("mixed-erlang-ps", "Processor sharing with a mixture of two Erlang times", headlines=[])
@@ -48,10 +48,10 @@ def mixed_erlang_ps() -> Derivation:
     d = Derivation.under(alpha < 1)
     d = d.define(Eq(rho_1, alpha * lam / mu_1), r"the load of the first branch, which a share $\alpha$ take")
     d = d.define(Eq(rho_2, (1 - alpha) * lam / mu_2), "and of the second")
-    return _balanced(d, 2, [Branch(alpha * lam, mu_1, rho_1), Branch((1 - alpha) * lam, mu_2, rho_2)])
+    return _check_balance(d, 2, [Branch(alpha * lam, mu_1, rho_1), Branch((1 - alpha) * lam, mu_2, rho_2)])
 
 
-def _balanced(d: Derivation, length: int, branches: Sequence[Branch]) -> Derivation:
+def _check_balance(d: Derivation, length: int, branches: Sequence[Branch]) -> Derivation:
     """Check every state. Each branch has ``length`` phases, numbered from 0 here and from 1 in print."""
     size = length * len(branches)
     chains = [range(first, first + length) for first in range(0, size, length)]
@@ -60,7 +60,7 @@ def _balanced(d: Derivation, length: int, branches: Sequence[Branch]) -> Derivat
     state = [parameter(f"n_{phase + 1}", whole) for phase in range(size)]
     w = function("w", *general)
 
-    def moved(more: int | None = None, fewer: int | None = None) -> Term:
+    def weight_after_move(more: int | None = None, fewer: int | None = None) -> Term:
         return w(*(n + 1 if i == more else n - 1 if i == fewer else n for i, n in enumerate(state)))
 
     orders = factorial(reduce(add, general)) / reduce(mul, map(factorial, general))
@@ -86,9 +86,9 @@ def _balanced(d: Derivation, length: int, branches: Sequence[Branch]) -> Derivat
         for phase in chain:
             here = phase + 1
             if phase == chain[0]:
-                flow, cause = branch.arrival_rate * moved(fewer=phase), "an arrival"
+                flow, cause = branch.arrival_rate * weight_after_move(fewer=phase), "an arrival"
             else:
-                flow = speeds[phase] * (state[phase - 1] + 1) / present * moved(phase - 1, phase)
+                flow = speeds[phase] * (state[phase - 1] + 1) / present * weight_after_move(phase - 1, phase)
                 cause = f"a move from phase {phase}"
             flows[f"into-{here}"] = entering(here)
             d = d.define(
@@ -97,16 +97,16 @@ def _balanced(d: Derivation, length: int, branches: Sequence[Branch]) -> Derivat
                 provided=[] if phase else present >= 1,
             )
             d = d.equals(
-                speeds[phase] * state[phase] / present * moved(),
+                speeds[phase] * state[phase] / present * weight_after_move(),
                 f"it matches the flow out by the end of phase {here}",
                 by="weight",
                 label=f"into-{here}",
             )
-        flow = speeds[phase] * (state[phase] + 1) / (present + 1) * moved(phase)
+        flow = speeds[phase] * (state[phase] + 1) / (present + 1) * weight_after_move(phase)
         flows[f"from-{here}"] = leaving(here)
         d = d.define(Eq(leaving(here), flow), f"the flow in by a departure from phase {here}")
         d = d.equals(
-            branch.arrival_rate * moved(),
+            branch.arrival_rate * weight_after_move(),
             f"it matches the flow out by an arrival to phase {chain[0] + 1}",
             by="weight",
             label=f"from-{here}",
@@ -115,7 +115,7 @@ def _balanced(d: Derivation, length: int, branches: Sequence[Branch]) -> Derivat
     if len(chains) == 1:
         endings = speeds[:1]
     return d.claim(
-        Eq(reduce(add, flows.values()), reduce(add, endings, lam) * moved()),
+        Eq(reduce(add, flows.values()), reduce(add, endings, lam) * weight_after_move()),
         "add: the whole flow in equals the whole flow out",
         by=list(flows),
         label="balance",

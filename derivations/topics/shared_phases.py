@@ -55,9 +55,7 @@ def phase_type_ps() -> Derivation:
     d = d.define(Eq(load(i), lam * visits(i) / speed(i)), "the load that phase $i$ brings", label="load")
     d = d.define(Eq(present, phases(occupancy(i))), "take any state, with $n_i$ customers in phase $i$")
     d = d.define(
-        Eq(weight, _weight(present, occupancy(i))),
-        "the weight that we propose for it",
-        label="weight",
+        Eq(weight, _weight(present, occupancy(i))), "the weight that we propose for it", label="weight"
     )
     more = occupancy(i) + indicator(Eq(i, k))
     d = d.define(

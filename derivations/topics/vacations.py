@@ -22,7 +22,7 @@ from derivations.proof import (
     whole,
 )
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.branching import service
 from derivations.topics.laws import transforms
 from derivations.topics.laws import vacations as away_laws
@@ -165,10 +165,7 @@ def vacation_wait() -> Derivation:
 @derivation("vacation-chain", "The vacation queue at departures", headlines=["empty"])
 def vacation_chain() -> Derivation:
     """The chance of an empty system, and the mean number again, from the embedded recursion."""
-    d = serving_or_away()
-    for part in (_on_return, _first_moments, _second_moments):
-        d = part(d)
-    return d
+    return in_turn(serving_or_away(), _on_return, _first_moments, _second_moments)
 
 
 somebody, nobody, empty = P(A_away >= 1), indicator(Eq(N, 0)), P(Eq(N, 0))
@@ -322,10 +319,7 @@ def _second_moments(d: Derivation) -> Derivation:
 )
 def vacation_decomposition() -> Derivation:
     """The transforms of the number and of the wait are those of M/G/1, times that of a residual vacation."""
-    d = serving_or_away()
-    for part in (_residual_transform, _number_transform, _wait_transform):
-        d = part(d)
-    return d
+    return in_turn(serving_or_away(), _residual_transform, _number_transform, _wait_transform)
 
 
 def _residual_transform(d: Derivation) -> Derivation:

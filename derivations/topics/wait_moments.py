@@ -25,7 +25,7 @@ from derivations.proof import (
 )
 from derivations.proof.ledger import Options
 from derivations.topics import laws
-from derivations.topics._catalogue import derivation
+from derivations.topics._catalogue import derivation, in_turn
 from derivations.topics.laws import transforms
 from derivations.topics.pk_transforms import (
     D_star,
@@ -58,9 +58,7 @@ def expand(d: Derivation, time: Term, order: int, reason: str, **options: Unpack
 def wait_moments() -> Derivation:
     """Expand the transform at zero. No moment of the wait is assumed to be finite."""
     d = define_transform(stable_model(), D_star, D, "the wait")
-    for part in (_mean, _second_moment, _sojourn):
-        d = part(d)
-    return d
+    return in_turn(d, _mean, _second_moment, _sojourn)
 
 
 _first = lam * E(S**2) / (2 * (1 - rho))
@@ -156,9 +154,7 @@ def _sojourn(d: Derivation) -> Derivation:
 def takacs_recursion() -> Derivation:
     """Differentiate the transform equation again and again, and then put s = 0."""
     d = define_transform(stable_model(), D_star, D, "the wait")
-    for part in (_without_fractions, _derivatives, _recursion, _first_three):
-        d = part(d)
-    return d
+    return in_turn(d, _without_fractions, _derivatives, _recursion, _first_three)
 
 
 def _without_fractions(d: Derivation) -> Derivation:
@@ -177,7 +173,7 @@ def _without_fractions(d: Derivation) -> Derivation:
     )
 
 
-def _differentiated(n: Term | int, below: Term | int) -> Statement:
+def _nth_derivative(n: Term | int, below: Term | int) -> Statement:
     return Eq(lam * sojourn(n, s), (lam - s) * wait(n, s) + n * wait(below, s))
 
 
@@ -207,11 +203,11 @@ def _derivatives(d: Derivation) -> Derivation:
     )
     first = Eq(lam * sojourn(1, s), (lam - s) * wait(1, s) + wait(0, s) - (1 - rho))
     d = d.differentiate(s, "differentiate, and change the sign", giving=first, by=slopes)
-    d = d.differentiate(s, "and again", giving=_differentiated(2, 1), by=slopes, label="twice")
-    d = d.suppose(_differentiated(n, n - 1), n, where=(n >= 2) & (n <= r))
+    d = d.differentiate(s, "and again", giving=_nth_derivative(2, 1), by=slopes, label="twice")
+    d = d.suppose(_nth_derivative(n, n - 1), n, where=(n >= 2) & (n <= r))
     sides = (lam * sojourn(n, s), (lam - s) * wait(n, s) + n * wait(n - 1, s))
     d = d.claim(Eq(*(Derivative(side, s) for side in sides)), "differentiate the supposition", where=n < r)
-    d = d.claim(_differentiated(n + 1, n), "this is the same at $n + 1$", by=slopes, where=n < r)
+    d = d.claim(_nth_derivative(n + 1, n), "this is the same at $n + 1$", by=slopes, where=n < r)
     return d.induction("by induction", base="twice", start=2, label="derivatives")
 
 

@@ -76,8 +76,7 @@ def strays(pdf):
 
 
 def test_every_derivation_and_exercise_is_set_on_the_smallest_paper():
-    """Layout needs no proofs: tests/topics proves these same steps."""
-    derivations, sheet = [topic._rehearsed for topic in catalogue()], list(exercises())
+    derivations, sheet = [topic() for topic in catalogue()], list(exercises())
     pdf = handout(derivations, sheet, paper="a5", hints=True, solutions=True)
     text = text_of(pdf)
     statuses = Counter(str(step.status) for derivation in derivations for step in derivation.steps)
@@ -87,7 +86,7 @@ def test_every_derivation_and_exercise_is_set_on_the_smallest_paper():
 
 
 def test_every_step_can_be_gapped():
-    for derivation in (topic._rehearsed for topic in catalogue()):
+    for derivation in (topic() for topic in catalogue()):
         steps = _page_data.derivation(derivation, None, 46, 1, set())["steps"]
         assert [step["hidden"] is not None for step in steps] == [
             s.status == "proved" for s in derivation.steps

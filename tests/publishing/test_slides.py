@@ -92,8 +92,7 @@ def test_a_covered_step_cannot_be_seen(shown):
 
 
 def test_mathjax_reads_every_formula_of_the_catalogue(shown, tmp_path):
-    """Layout needs no proofs: tests/topics proves these same steps."""
-    derivations = [topic._rehearsed for topic in catalogue()]
+    derivations = [topic() for topic in catalogue()]
     (tmp_path / "slides.html").write_text(slides(derivations), encoding="utf-8")
     with shown() as page:
         assert page.locator(".fragment .step").count() == sum(len(it.steps) for it in derivations)
@@ -104,8 +103,8 @@ def test_the_slides_with_the_widest_formulas_fit_at_a_legible_size(shown, tmp_pa
     def width(derivation):
         return max(estimated_width(latex(step.statement)) for step in derivation.steps)
 
-    derivations = sorted((topic._rehearsed for topic in catalogue()), key=width)[-5:]
-    derivations += [topic._rehearsed for topic in catalogue() if topic.name == "forward-equations"]
+    derivations = sorted((topic() for topic in catalogue()), key=width)[-5:]
+    derivations += [topic() for topic in catalogue() if topic.name == "forward-equations"]
     (tmp_path / "slides.html").write_text(slides(derivations), encoding="utf-8")
     with shown() as page:
         survey = page.evaluate(SURVEY)

@@ -12,8 +12,8 @@ import sympy as sp
 from derivations import check, derive
 from derivations.judge.terms import Call
 from derivations.proof import Derivation, Eq, parameter, positive
+from derivations.proof import display as render
 from derivations.reading.formulas import read_formula
-from derivations.render import derivation as render
 from derivations.render.formulas import estimated_width, latex
 from derivations.render.notations import load, shipped
 from derivations.topics import catalogue
@@ -56,8 +56,7 @@ def faults(tmp_path):
 
 @pytest.fixture(scope="module")
 def everything():
-    """Layout needs no proofs: tests/topics proves these same steps."""
-    return [topic._rehearsed for topic in catalogue()]
+    return [topic() for topic in catalogue()]
 
 
 @pytest.mark.parametrize("notation", shipped())

@@ -20,7 +20,7 @@ JUDGE = {module for module in TREES if module.startswith("judge.")}
 REFUTER = {module for module in JUDGE if module.startswith("judge.refuter.")}
 SHARED = named("judge", "clock terms verdict")
 PROVER = {module for module in JUDGE if module.startswith("judge.prover.")} | SHARED
-KERNEL = named("proof", "definitions derivation exporting ledger record step theorem")
+KERNEL = named("proof", "builder definitions exporting ledger record step theorem")
 
 
 def imported(modules):
@@ -49,7 +49,7 @@ def test_the_kernel_leans_on_the_judge_and_on_what_writes_and_prints_formulas():
         "judge",
         *named("judge", "terms verdict"),
         *named("proof", "operators writing"),
-        *named("render", "derivation formulas"),
+        "render.formulas",
     }
 
 

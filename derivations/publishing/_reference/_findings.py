@@ -12,10 +12,11 @@ import sympy as sp
 
 from derivations.judge import Status
 from derivations.judge.terms import ForAll, name_of
-from derivations.proof.record import Entry, Excerpt, Foundations, Record
+from derivations.proof import Excerpt, Foundations
+from derivations.proof.display._outline import Outline, series
+from derivations.proof.record import Entry, Record
 from derivations.proof.theorem import names_in
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import Outline, series
 from derivations.topics import catalogue
 
 MEDIA_TYPE = "application/x-derivation+json"

@@ -11,10 +11,10 @@ from sympy import Basic
 from derivations.exercises import Exercise, as_markdown
 from derivations.exercises._display import worth
 from derivations.judge import terms
+from derivations.proof.display._outline import MARKS, Outline, Row, Statute
 from derivations.publishing.handout._mathematics import Node, display
 from derivations.publishing.handout._paragraphs import display_block, markdown, paragraph, sentence
 from derivations.render import formulas
-from derivations.render.derivation._outline import MARKS, Outline, Row, Statute
 from derivations.render.notations import Notation
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from derivations.render import prose
 
 if TYPE_CHECKING:
     from derivations.proof import Derivation
-    from derivations.render.derivation._outline import Statute
+    from derivations.proof.display._outline import Statute
     from derivations.render.notations import Notation
 
 _HERE = Path(__file__).parent

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from sympy import Basic
 
+from derivations.proof.display._outline import MARKS, Outline, Row, Statute
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import MARKS, Outline, Row, Statute
 from derivations.render.notations import Notation
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ Every function takes any of the three, and an optional notation.
 
 from __future__ import annotations
 
-from derivations.render.derivation._html import html
-from derivations.render.derivation._json import as_json
-from derivations.render.derivation._notes import latex, markdown
-from derivations.render.derivation._outline import Shown
-from derivations.render.derivation._terminal import terminal
+from derivations.proof.display._html import html
+from derivations.proof.display._json import as_json
+from derivations.proof.display._notes import latex, markdown
+from derivations.proof.display._outline import Shown
+from derivations.proof.display._terminal import terminal
 from derivations.render.notations import Notation
 
 __all__ = ["as_json", "html", "jupyter", "latex", "markdown", "terminal"]

@@ -11,8 +11,8 @@ from itertools import groupby
 
 from sympy import Basic
 
+from derivations.proof.display._outline import MARKS, Outline, Row, Shown
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import MARKS, Outline, Row, Shown
 from derivations.render.notations import Notation
 
 _WIDTH = 29
@@ -76,10 +76,10 @@ def _step(row: Row, notation: Notation | None) -> str:
 
 
 def _foundations(outline: Outline) -> Iterator[str]:
-    def stated(statement: Basic) -> str:
+    def show_formula(statement: Basic) -> str:
         return _div(_display(formulas.latex(statement, outline.notation, width=_WIDTH + 7)), _SCROLL)
 
-    yield _entry("Result", stated(outline.derivation.result))
+    yield _entry("Result", show_formula(outline.derivation.result))
     if outline.result_guard:
         yield _entry("Where", _div(prose.html(outline.result_guard), _SCROLL))
     if outline.hypotheses and not outline.has_title:
@@ -87,7 +87,7 @@ def _foundations(outline: Outline) -> Iterator[str]:
         yield _entry("Assuming", _div("".join(spaced), "display:flex;flex-wrap:wrap;gap:0 1.6em"))
     laws = (
         f'<b style="color:{_COLOURS["cited"]}">{prose.html(law.name)}.</b> {prose.html(law.words)}'
-        + stated(law.statement)
+        + show_formula(law.statement)
         + _div(prose.html(law.terms), f"font-size:0.85em;margin-bottom:0.7em;{_QUIET}")
         for law in outline.statutes()
     )

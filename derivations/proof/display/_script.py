@@ -10,22 +10,19 @@ from sympy import Basic
 
 from derivations.judge import Status, terms
 from derivations.judge.verdict import conjuncts
+from derivations.proof.display._outline import Outline, Row, group_by_subject
 from derivations.render import formulas
-from derivations.render.derivation._outline import Outline, Row, gathered
 
 
 class Script:
-    """Gives the declarations in order. Only a whole derivation has any, since a part cannot be checked."""
+    """Gives the declarations that open a proof, and then those of each step in order."""
 
     def __init__(self, outline: Outline) -> None:
         self.outline, self.record = outline, outline.derivation
-        self.whole = outline.has_title and bool(self.record.steps)
         self.assumed: set[Basic] = set()
         self.supposed: tuple[Basic, ...] = ()
 
     def opening(self) -> Iterator[str]:
-        if not self.whole:
-            return
         if self.outline.notation.names:
             yield f"notation: {self.outline.notation.declared_as}"
         yield f"proof-begin: {self.record.name or 'derivation'}"
@@ -46,8 +43,6 @@ class Script:
         yield from self._hypotheses(fact for d in known if not d.is_variable for fact in d.facts)
 
     def step(self, row: Row) -> Iterator[str]:
-        if not self.whole:
-            return
         step, entry = row.step, self.record._entries[row.number - 1]
         yield from self._hypotheses(entry.assumed)
         if (supposed := self._suppositions(row.number - 1)) != self.supposed:
@@ -58,7 +53,7 @@ class Script:
             yield f"proof-step: {row.number} {step.status}"
             return
         if step.source:
-            yield from (f"proof-given: {self._latex(fact)}" for fact in self._foreign(row.number - 1))
+            yield from (f"proof-given: {self._latex(fact)}" for fact in self._borrowed_facts(row.number - 1))
         if step.obligation.lemma is not None:
             yield f"proof-via: {self._latex(step.obligation.lemma)}"
         premises = step.premises[:-1] if step.continues else step.premises
@@ -68,24 +63,13 @@ class Script:
             words = f" by induction on {self._latex(index)} from {self._latex(start)}{words}"
         yield f"proof-step: {row.number}{words}"
 
-    def result(self) -> Iterator[str]:
-        if self.whole:
-            yield "proof-step: result"
-
-    def law(self) -> Iterator[str]:
-        if self.whole:
-            yield "proof-step: law"
-
-    def closing(self) -> Iterator[str]:
-        yield f"proof-end: {self.record.name or 'derivation'}"
-
     def _latex(self, tree: Basic) -> str:
         return formulas.latex(tree, self.outline.notation)
 
     def _hypotheses(self, hypotheses: Iterable[Basic]) -> Iterator[str]:
         new = [fact for fact in hypotheses if fact not in self.assumed]
         self.assumed.update(new)
-        for fact in gathered(new):
+        for fact in group_by_subject(new):
             if isinstance(fact, terms.Random | terms.Independent):
                 yield f"{type(fact).__name__.lower()}: {', '.join(map(self._latex, fact.args))}"
             else:
@@ -106,7 +90,7 @@ class Script:
         general = terms.ForAll(others, guard, supposing[-1]) if others else supposing[-1]
         return (*supposing[:-1], *conjuncts(closing.where), general)
 
-    def _foreign(self, at: int) -> list[Basic]:
+    def _borrowed_facts(self, at: int) -> list[Basic]:
         """What a step takes from another derivation: the facts of its proof that this one does not supply."""
         entries = self.record._entries
         step = entries[at].step

@@ -5,26 +5,25 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 from sympy import Basic
 
 from derivations.judge import terms
+from derivations.proof.record import Part, Record
+from derivations.proof.step import Step
+from derivations.proof.theorem import Law
 from derivations.render import formulas, prose
 from derivations.render.notations import Notation, chosen
 
-if TYPE_CHECKING:
-    from derivations.proof import Excerpt, Foundations, Law, Step
-    from derivations.proof.record import Record
-
-Shown: TypeAlias = "Record | Excerpt | Foundations"
+Shown: TypeAlias = Record | Part
 
 MARKS = {"proved": "✓", "cited": "§", "defined": "≔"}
 
 
 class Row(NamedTuple):
-    """A step in its place."""
+    """A step, with its number and the words that go beside it."""
 
     number: int
     step: Step
@@ -87,8 +86,8 @@ class Outline:
 
     @classmethod
     def of(cls, shown: Shown, notation: Notation | None) -> Outline:
-        # The proof objects call on this package to display themselves, so it cannot import their classes.
-        derivation = cast("Record", getattr(shown, "derivation", shown))
+        derivation = shown.derivation if isinstance(shown, Part) else shown
+        derivation._require_judged()
         whole, excerpt = derivation is shown, hasattr(shown, "indices")
         indices = range(len(derivation.steps)) if whole else getattr(shown, "indices", ())
         statements = (*derivation.hypotheses, *(step.statement for step in derivation.steps))
@@ -105,8 +104,8 @@ class Outline:
 
     def inline(self, statements: Iterable[Basic]) -> list[str]:
         if self.plain:
-            return [formulas.text(statement, self.notation) for statement in gathered(statements)]
-        return [f"${formulas.latex(statement, self.notation)}$" for statement in gathered(statements)]
+            return [formulas.text(statement, self.notation) for statement in group_by_subject(statements)]
+        return [f"${formulas.latex(statement, self.notation)}$" for statement in group_by_subject(statements)]
 
     def rows(self) -> Iterator[Row]:
         steps = self.derivation.steps
@@ -154,7 +153,7 @@ class Outline:
     @property
     def hypotheses(self) -> list[str]:
         """Each hypothesis, but with all the whole numbers in one, at the end."""
-        statements = gathered(self.derivation.hypotheses)
+        statements = group_by_subject(self.derivation.hypotheses)
         counts = [it.args[0] for it in self.derivation.hypotheses if isinstance(it, terms.IsInteger)]
         counts = [count for count in counts if terms.whole(count) in statements]
         rest = [it for it in statements if it not in map(terms.whole, counts)]
@@ -209,7 +208,7 @@ def sentence(words: str) -> str:
     return words[:1].upper() + words[1:] + "." * (not words.endswith((".", "?", "!")))
 
 
-def gathered(statements: Iterable[Basic]) -> list[Basic]:
+def group_by_subject(statements: Iterable[Basic]) -> list[Basic]:
     """The statements, with each symbol's domain and bounds as one, and all random variables as one."""
     groups: dict[object, list[Basic]] = {}
     parts = (part for whole in statements for part in (whole.args if isinstance(whole, sp.And) else [whole]))

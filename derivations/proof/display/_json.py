@@ -8,8 +8,8 @@ from typing import Any
 import sympy as sp
 from sympy import Basic
 
+from derivations.proof.display._outline import Outline, Shown
 from derivations.render import formulas
-from derivations.render.derivation._outline import Outline, Shown
 from derivations.render.notations import Notation
 
 

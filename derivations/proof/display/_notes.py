@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from sympy import Basic
 
+from derivations.proof.display._outline import Outline, Row, Shown
+from derivations.proof.display._script import Script
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import Outline, Row, Shown
-from derivations.render.derivation._script import Script
 from derivations.render.notations import Notation
 
 _WIDTH = 30
 """Ems for a formula beside its number, on the page of a plain ``article``."""
-_BLACKBOARD = r"""% Without amssymb, the sets of numbers are set in bold.
+_MATHBB_FALLBACK = r"""% Without amssymb, the sets of numbers are set in bold.
 \expandafter\providecommand\expandafter{\csname mathbb\endcsname}{\mathbf}
 """
-"""Spelt so that the checker, which knows no groups, does not carry the definition into the notes around."""
+"""Written so that the checker, which ignores TeX groups, does not apply it to the notes around."""
 
 
 class _Markup(NamedTuple):
@@ -35,7 +35,7 @@ def latex(shown: Shown, notation: Notation | None = None) -> str:
         prose.latex, "% {}", r"\subsection*{{{}}}", r"\textbf{{{}}}", "\\[\n{}\n\\]", _latex_chain
     )
     body = "\n\n".join(_blocks(Outline.of(shown, notation), markup))
-    fallback = _BLACKBOARD * (r"\mathbb" in body)
+    fallback = _MATHBB_FALLBACK * (r"\mathbb" in body)
     return f"\\par\\begingroup\\raggedright\\allowdisplaybreaks\n{fallback}{body}\n\\par\\endgroup\n"
 
 
@@ -54,7 +54,9 @@ def _blocks(outline: Outline, markup: _Markup) -> Iterator[str]:
         return f"{lead}\n{markup.display.format(formula)}"
 
     def comments(lines: Iterable[str]) -> str:
-        return "".join(markup.comment.format(line) + "\n" for line in lines)
+        """Only a whole derivation has any, since a part cannot be checked."""
+        whole = outline.has_title and outline.derivation.steps
+        return "".join(markup.comment.format(line) + "\n" for line in lines) if whole else ""
 
     script = Script(outline)
     if declared := comments(script.opening()):
@@ -71,16 +73,16 @@ def _blocks(outline: Outline, markup: _Markup) -> Iterator[str]:
         )
     if outline.has_foundations:
         guard = outline.result_guard and f"Where {outline.result_guard}:"
-        yield comments(script.result()) + entry("Result.", guard, outline.derivation.result)
+        yield comments(["proof-step: result"]) + entry("Result.", guard, outline.derivation.result)
         for law in outline.statutes():
-            yield comments(script.law()) + entry(
+            yield comments(["proof-step: law"]) + entry(
                 f"Law: {law.name}.", f"{law.words} {law.terms}", law.statement
             )
         if outline.uses:
             yield entry("Results used.", "; ".join(outline.uses.values()) + ".")
         yield entry("Checked.", outline.tally)
     if declared:
-        yield comments(script.closing()).rstrip()
+        yield comments([f"proof-end: {outline.derivation.name or 'derivation'}"]).rstrip()
 
 
 def _chains(rows: Iterable[Row]) -> list[list[Row]]:
@@ -96,7 +98,7 @@ def _guard(row: Row, notation: Notation | None) -> str:
     return "" if row.guard is None else r", \quad " + formulas.latex(row.guard, notation)
 
 
-def _standing(row: Row) -> str:
+def _status_text(row: Row) -> str:
     standing = f"{row.status}{':' * bool(row.step.law)} {row.basis}".rstrip()
     return standing + ", under the supposition" * bool(row.step.supposing)
 
@@ -104,7 +106,7 @@ def _standing(row: Row) -> str:
 def _latex_chain(chain: Sequence[Row], notation: Notation | None) -> str:
     guards = [_guard(row, notation) for row in chain]
     links = formulas.latex_chain([row.step.statement for row in chain], notation, width=_WIDTH, after=guards)
-    notes = [rf"{prose.latex(row.note)} \emph{{[{prose.latex(_standing(row))}]}}" for row in chain]
+    notes = [rf"{prose.latex(row.note)} \emph{{[{prose.latex(_status_text(row))}]}}" for row in chain]
     lines = [notes[0], r"\begin{align*}"]
     for row, note, link in zip(chain, notes, links, strict=True):
         if row is not chain[0]:
@@ -115,7 +117,7 @@ def _latex_chain(chain: Sequence[Row], notation: Notation | None) -> str:
 
 def _markdown_chain(chain: Sequence[Row], notation: Notation | None) -> str:
     return "\n\n".join(
-        f"**({row.number})** {prose.markdown(row.note)} *({prose.markdown(_standing(row))})*\n\n$$\n"
+        f"**({row.number})** {prose.markdown(row.note)} *({prose.markdown(_status_text(row))})*\n\n$$\n"
         + formulas.latex(row.step.statement, notation, width=_WIDTH + 6, continues=row is not chain[0])
         + f"{_guard(row, notation)}\n$$"
         for row in chain

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from sympy import Basic
 
+from derivations.proof.display._outline import Outline, Row, Shown
 from derivations.render import formulas, prose
-from derivations.render.derivation._outline import Outline, Row, Shown
 from derivations.render.notations import Notation
 
 _CODES = {"proved": 32, "cited": 33, "defined": 34, "strong": 1, "quiet": 2}
@@ -33,22 +33,22 @@ class _Screen:
     def blocks(self) -> Iterator[str]:
         outline = self.outline
         if outline.has_title:
-            yield self._painted(self._wrapped(outline.title, ""), "strong")
+            yield self._paint(self._wrap(outline.title, ""), "strong")
         if outline.has_foundations and outline.hypotheses:
-            yield self._entry("Assume", self._wrapped("; ".join(outline.hypotheses)))
+            yield self._entry("Assume", self._wrap("; ".join(outline.hypotheses)))
         yield from map(self._step, outline.rows())
         if not outline.has_foundations:
             return
         yield self._entry("Result", self._formula(outline.derivation.result))
         if outline.result_guard:
-            yield self._entry("Where", self._wrapped(outline.result_guard))
+            yield self._entry("Where", self._wrap(outline.result_guard))
         for law in outline.statutes():
-            words = self._wrapped(f"{law.name}. {law.words} {law.terms}")
+            words = self._wrap(f"{law.name}. {law.words} {law.terms}")
             yield self._entry("Law", f"{words}\n{self._formula(law.statement)}")
         if outline.uses:
-            uses = (self._wrapped(f"{title} ({name})") for name, title in outline.uses.items())
+            uses = (self._wrap(f"{title} ({name})") for name, title in outline.uses.items())
             yield self._entry("Results used", "\n".join(uses))
-        yield self._entry("Checked", self._wrapped(outline.tally))
+        yield self._entry("Checked", self._wrap(outline.tally))
 
     def _step(self, row: Row) -> str:
         step, margin = row.step, _MARGIN + "  " * bool(row.step.supposing)
@@ -58,13 +58,13 @@ class _Screen:
             indent = " " * (left + 1 if left <= self.width / 5 else 4)
         guard = "" if row.guard is None else ",  " + formulas.text(row.guard, self.outline.notation)
         formula = self._formula(step.statement, margin + indent, continues=bool(indent), after=guard)
-        head = f"({row.number})".rjust(5) + " " + self._painted(f"{row.status:9}", row.status)
-        note = self._wrapped(row.note + f" [{row.basis}]" * bool(row.basis), margin + "  ")
-        lead_in = row.lead_in and self._wrapped(row.lead_in) + "\n\n"
-        return f"{lead_in}{head}{formula.removeprefix(_MARGIN)}\n{self._painted(note, 'quiet')}"
+        head = f"({row.number})".rjust(5) + " " + self._paint(f"{row.status:9}", row.status)
+        note = self._wrap(row.note + f" [{row.basis}]" * bool(row.basis), margin + "  ")
+        lead_in = row.lead_in and self._wrap(row.lead_in) + "\n\n"
+        return f"{lead_in}{head}{formula.removeprefix(_MARGIN)}\n{self._paint(note, 'quiet')}"
 
     def _entry(self, heading: str, body: str) -> str:
-        return self._painted(heading.ljust(len(_MARGIN)), "strong") + body.removeprefix(_MARGIN)
+        return self._paint(heading.ljust(len(_MARGIN)), "strong") + body.removeprefix(_MARGIN)
 
     def _formula(
         self, tree: Basic, margin: str = _MARGIN, *, continues: bool = False, after: str = ""
@@ -73,9 +73,9 @@ class _Screen:
         shown = formulas.text(tree, self.outline.notation, width=room, continues=continues)
         return textwrap.indent(shown + after, margin)
 
-    def _wrapped(self, words: str, margin: str = _MARGIN) -> str:
+    def _wrap(self, words: str, margin: str = _MARGIN) -> str:
         lines = textwrap.wrap(prose.text(words), self.width - len(margin), break_on_hyphens=False)
         return "\n".join(margin + line for line in lines)
 
-    def _painted(self, words: str, style: str) -> str:
+    def _paint(self, words: str, style: str) -> str:
         return f"\x1b[{_CODES[style]}m{words}\x1b[0m" if self.colour else words
