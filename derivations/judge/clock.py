@@ -85,7 +85,7 @@ def _interrupt(thread: int) -> None:
 
     frame = sys._current_frames().get(thread)
     if frame is not None and frame.f_globals.get("__name__") in (__name__, "contextlib", "threading"):
-        return  # it is keeping its books, and is asked again shortly
+        return  # it is setting or clearing a limit, and is asked again shortly
     while frame is not None:
         if frame.f_code.co_name == "_find_and_load":
             return  # a half-imported module would spoil later steps

@@ -12,8 +12,8 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.judge.prover.failures import Contradiction, Unsupported
+from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.scope import Scope
-from derivations.judge.prover.state import Work
 from derivations.judge.refuter.search import SPOT, THOROUGH, Effort, Findings, search
 from derivations.judge.terms import Call, Finite, ForAll, LittleO, Moment, bound_by, rebuilt
 from derivations.judge.verdict import Context, Counterexample
@@ -21,21 +21,21 @@ from derivations.judge.verdict import Context, Counterexample
 _COSTLY = (sp.oo, sp.Integral, sp.Limit)
 
 
-def searched(claim: Basic, context: Context, effort: Effort) -> Findings:
+def search_with_closed_forms(claim: Basic, context: Context, effort: Effort) -> Findings:
     # A fact about a series must not be used to work out that same series.
-    scope = Scope(Work(), tuple(f for f in context.facts if not (f.is_Equality and f.lhs.has(*_COSTLY))))
-    closed_facts = [_closed(scope, fact) for fact in context.facts]
-    closed = _closed(scope, claim)
-    conditions = [condition for condition in scope.work.conditions if isinstance(condition, sp.Rel)]
+    scope = new_scope(tuple(f for f in context.facts if not (f.is_Equality and f.lhs.has(*_COSTLY))))
+    closed_facts = [_with_closed_forms(scope, fact) for fact in context.facts]
+    closed = _with_closed_forms(scope, claim)
+    conditions = [condition for condition in scope.state.conditions if isinstance(condition, sp.Rel)]
     facts = context.given(*conditions).facts
     if closed != claim or tuple(closed_facts) != context.facts:
         findings = search(closed, Context((*closed_facts, *conditions)).facts, effort)
         if findings.counterexample:
-            return Findings(_confirmed(findings.counterexample, claim, facts, closed))
+            return Findings(_recheck_as_written(findings.counterexample, claim, facts, closed))
         if findings.admitted and effort is not THOROUGH:
             return Findings()
     findings = search(claim, facts, effort)
-    if conditions and not isinstance(claim, sp.Rel):  # the conditions may be doing a premise's work
+    if conditions and not isinstance(claim, sp.Rel):  # the conditions alone may imply the conclusion
         findings = replace(findings, convincing=False)
     if (
         not (findings.admitted or findings.counterexample or _states_a_parameter(claim, facts))
@@ -51,7 +51,7 @@ def _states_a_parameter(claim: Basic, facts: tuple[Basic, ...]) -> bool:
     return any(side.is_Symbol and side not in defined for side in claim.args[:1])
 
 
-def _confirmed(
+def _recheck_as_written(
     found: Counterexample, claim: Basic, facts: tuple[Basic, ...], closed: Basic
 ) -> Counterexample | None:
     pins = [sp.Eq(name, value, evaluate=False) for name, value in found.values if value.is_Rational]
@@ -61,18 +61,18 @@ def _confirmed(
     return again.counterexample or (replace(found, relation=claim) if found.relation == closed else found)
 
 
-def _closed(scope: Scope, tree: Basic) -> Basic:
+def _with_closed_forms(scope: Scope, tree: Basic) -> Basic:
     if not tree.has(*_COSTLY) or isinstance(tree, ForAll | Finite | Moment | sp.Derivative | sp.Piecewise):
         return tree
     if not bound_by(tree):
-        return rebuilt(tree, [_closed(scope, arg) for arg in tree.args])
+        return rebuilt(tree, [_with_closed_forms(scope, arg) for arg in tree.args])
     try:
         with scope.aside() as conditions:
             value = scope.atoms.expression(scope.form(tree))
     except (Unsupported, Contradiction, RecursionError):
         return tree
     if value.has(*_COSTLY, sp.Sum, sp.Product) or tree.has(LittleO):
-        scope.work.conditions += conditions if isinstance(tree, sp.Limit) else []
+        scope.state.conditions += conditions if isinstance(tree, sp.Limit) else []
         return tree
-    scope.work.conditions += conditions
+    scope.state.conditions += conditions
     return value

@@ -6,26 +6,12 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.judge.clock import OutOfTime, tick, time_limit
-from derivations.judge.closed_form_search import searched
+from derivations.judge.closed_form_search import search_with_closed_forms
 from derivations.judge.prover import strategies
+from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.proving import CONTRADICTION, verdict_of
-from derivations.judge.prover.scope import Scope
-from derivations.judge.prover.state import Work
-from derivations.judge.refuter.search import (
-    BRIEF,
-    GLANCE,
-    SPOT,
-    THOROUGH,
-    search,
-)
-from derivations.judge.terms import (
-    Call,
-    LittleO,
-    Moment,
-    error_terms,
-    is_algebra,
-    subterms,
-)
+from derivations.judge.refuter.search import BRIEF, GLANCE, SPOT, THOROUGH, search
+from derivations.judge.terms import Call, LittleO, Moment, error_terms, is_algebra, subterms
 from derivations.judge.verdict import NOTHING, Context, Counterexample, Status, Verdict
 
 
@@ -51,7 +37,7 @@ def judge(claim: Basic, context: Context = NOTHING, *, seconds: float = 10, conf
 
 
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
-    scope = Scope(Work(), context.facts)
+    scope = new_scope(context.facts)
     if _is_small_algebra(claim):
         verdict = verdict_of(lambda: strategies.identity(scope, claim), scope)
         if verdict.status is Status.PROVED:
@@ -61,19 +47,19 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     cheap = plain and not any(fact.has(sp.oo, sp.Integral, Moment) for fact in context.facts)
     if cheap and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
-    verdict = verdict_of(lambda: strategies.shown(scope, claim, 0), scope)
+    verdict = verdict_of(lambda: strategies.prove_statement(scope, claim, 0), scope)
     if verdict.reason == CONTRADICTION:
         return verdict
     if verdict.status is Status.UNDECIDED:
-        if found := searched(claim, context, BRIEF if confirm else GLANCE).counterexample:
+        if found := search_with_closed_forms(claim, context, BRIEF if confirm else GLANCE).counterexample:
             return Verdict(Status.WRONG, counterexample=found)
         if not (isinstance(claim, sp.Rel) and error_terms(claim)):  # these have no deeper strategy
-            verdict = verdict_of(lambda: strategies.shown(scope, claim), scope)
+            verdict = verdict_of(lambda: strategies.prove_statement(scope, claim), scope)
     if not confirm or verdict.status is Status.WRONG:
         return verdict
     if verdict.status is Status.PROVED:
-        return verdict if cheap and not verdict.conditions else _confirmed(verdict, claim, context)
-    findings = searched(claim, context, THOROUGH)
+        return verdict if cheap and not verdict.conditions else _cross_check(verdict, claim, context)
+    findings = search_with_closed_forms(claim, context, THOROUGH)
     if findings.counterexample:
         return Verdict(Status.WRONG, counterexample=findings.counterexample)
     if findings.convincing:
@@ -89,7 +75,7 @@ def _is_small_algebra(claim: Basic) -> bool:
     return all(node.exp.is_Integer and abs(node.exp.p) <= 6 for node in subterms(claim) if node.is_Pow)
 
 
-def _confirmed(verdict: Verdict, claim: Basic, context: Context) -> Verdict:
+def _cross_check(verdict: Verdict, claim: Basic, context: Context) -> Verdict:
     """The proof stands unless a point breaks it, or its conditions exclude every point tried."""
     facts = context.given(*verdict.conditions).facts
     findings = search(claim, facts, SPOT)
@@ -105,4 +91,4 @@ def _confirmed(verdict: Verdict, claim: Basic, context: Context) -> Verdict:
 
 def refute(claim: Basic, context: Context = NOTHING, *, thorough: bool = True) -> Counterexample | None:
     """Look for a counterexample only."""
-    return searched(claim, context, THOROUGH if thorough else GLANCE).counterexample
+    return search_with_closed_forms(claim, context, THOROUGH if thorough else GLANCE).counterexample

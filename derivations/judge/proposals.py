@@ -11,10 +11,10 @@ from sympy import Basic, Expr
 
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.failures import Contradiction, Unsupported
+from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.proving import presentable
 from derivations.judge.prover.scope import Scope
-from derivations.judge.prover.state import Work
-from derivations.judge.refuter.search import determined
+from derivations.judge.refuter.search import fixed_value
 from derivations.judge.terms import substitute
 from derivations.judge.verdict import NOTHING, Context
 
@@ -23,9 +23,9 @@ T = TypeVar("T")
 
 def value_of(expression: Expr, context: Context = NOTHING) -> Expr | None:
     """The number that the context makes of an expression, if it fixes one."""
-    found = determined(expression, context.facts)
+    found = fixed_value(expression, context.facts)
     if found is None and (closed := worked_out(expression, context)) is not None and not closed.free_symbols:
-        return determined(closed, ())
+        return fixed_value(closed, ())
     return found
 
 
@@ -37,7 +37,7 @@ def worked_out(expression: Expr, context: Context = NOTHING) -> Expr | None:
     return _attempt(lambda scope: presentable(scope.atoms.expression(scope.form(expression))), context)
 
 
-def solved(equation: Basic, unknown: Expr, context: Context = NOTHING) -> Expr | None:
+def solve_for(equation: Basic, unknown: Expr, context: Context = NOTHING) -> Expr | None:
     """A proposal for the value of a symbol, call or moment in which an equation is linear."""
 
     def solve(scope: Scope) -> Expr | None:
@@ -48,7 +48,7 @@ def solved(equation: Basic, unknown: Expr, context: Context = NOTHING) -> Expr |
         with suppress(Unsupported):
             if (atom := scope.atoms.sole(scope.form(unknown).top)) is not None:
                 gap = gap.replacing(atom, scope.atoms.of(stand_in))
-        line = scope.atoms.linear(Ratio(gap.cancelled().top), stand_in)
+        line = scope.atoms.linear(Ratio(gap.cancel().top), stand_in)
         return presentable(scope.atoms.expression(-line[1] / line[0])) if line and line[0] else None
 
     return _attempt(solve, context)
@@ -56,6 +56,9 @@ def solved(equation: Basic, unknown: Expr, context: Context = NOTHING) -> Expr |
 
 def _attempt(compute: Callable[[Scope], T], context: Context) -> T | None:
     try:
-        return compute(Scope(Work(), context.facts))
+        return compute(new_scope(context.facts))
     except (Unsupported, Contradiction, RecursionError):
         return None
+
+
+solved = solve_for

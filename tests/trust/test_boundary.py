@@ -18,7 +18,7 @@ def named(package, names):
 
 JUDGE = {module for module in TREES if module.startswith("judge.")}
 REFUTER = {module for module in JUDGE if module.startswith("judge.refuter.")}
-SHARED = named("judge", "clock terms verdict")
+SHARED = named("judge", "clock simple_facts terms verdict")
 PROVER = {module for module in JUDGE if module.startswith("judge.prover.")} | SHARED
 KERNEL = named("proof", "builder definitions exporting ledger record step theorem")
 
@@ -41,7 +41,7 @@ def test_the_prover_stands_alone():
 
 
 def test_the_search_for_counterexamples_shares_no_arithmetic_with_the_prover():
-    assert imported(REFUTER) == SHARED | {"judge.prover.matching"}
+    assert imported(REFUTER) == SHARED
 
 
 def test_the_kernel_leans_on_the_judge_and_on_what_writes_and_prints_formulas():

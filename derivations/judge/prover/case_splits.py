@@ -7,13 +7,10 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy import Basic
 
-from derivations.judge.prover import statements
+from derivations.judge.prover import direct_checks
 from derivations.judge.prover.algebra.equations import System
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import (
-    Indicator,
-    Moment,
-)
+from derivations.judge.terms import Indicator, Moment, subterms
 
 
 def is_undecided(scope: Scope, condition: Basic) -> bool:
@@ -41,7 +38,9 @@ def splits(scope: Scope, claim: Basic, undecided: list[Basic]) -> Iterator[list[
             yield [sp.Eq(gap, 0, evaluate=False), sp.Ne(gap, 0, evaluate=False)]
         else:
             yield [kind(gap, 0, evaluate=False) for kind in (sp.Eq, sp.Gt, sp.Lt)]
-    for event in (flag.args[0] for flag in _outside_moments(claim) if isinstance(flag, Indicator)):
+    for event in (
+        flag.args[0] for flag in subterms(claim, stopping=(Moment,)) if isinstance(flag, Indicator)
+    ):
         if event.is_Symbol and is_undecided(scope, event):
             yield [event, ~event]
     yield from alternatives(scope, claim)
@@ -49,16 +48,10 @@ def splits(scope: Scope, claim: Basic, undecided: list[Basic]) -> Iterator[list[
         guard = fact.guard
         if not fact.variables and isinstance(guard, sp.Rel) and guard.free_symbols & claim.free_symbols:
             if is_undecided(scope, guard):
-                yield [guard, statements.negation(guard)]
+                yield [guard, direct_checks.negation(guard)]
     if not isinstance(claim, sp.Eq):
         for fact in scope.known:
             if isinstance(fact.statement, sp.Ne) and not fact.variables and fact.guard is sp.true:
                 sides = [kind(*fact.statement.args, evaluate=False) for kind in (sp.Gt, sp.Lt)]
                 if not any(map(scope.holds, sides)):
                     yield sides
-
-
-def _outside_moments(tree: Basic) -> Iterator[Basic]:
-    yield tree
-    for arg in () if isinstance(tree, Moment) else tree.args:
-        yield from _outside_moments(arg)

@@ -6,23 +6,25 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
-from typing import TYPE_CHECKING
 
 import sympy as sp
-from sympy import Expr
+from sympy import Basic, Expr
 
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.polynomials import ONE, Ratio
 from derivations.judge.prover.calculus import derivatives, integrals, limits, little_o, products, sums
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.probability import expectations
+from derivations.judge.prover.scope import Scope, SharedState
 from derivations.judge.terms import Call, Evaluated, Indicator, LittleO, Moment
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
 
 SMOOTH = (sp.sin, sp.cos, sp.atan, sp.erf)
 """Functions kept as atoms. Each has derivatives of every order on the whole line."""
+
+
+def new_scope(facts: tuple[Basic, ...]) -> Scope:
+    """The outermost scope of a judgement."""
+    return Scope(SharedState(unfold), facts)
 
 
 def unfold(scope: Scope, node: Expr) -> Ratio:
@@ -34,7 +36,7 @@ def unfold(scope: Scope, node: Expr) -> Ratio:
     if node.is_Symbol or node is sp.pi:
         return scope.atoms.of(node)
     if node.is_Pow:
-        return elementary.raised(scope, *node.args)
+        return elementary.power_form(scope, *node.args)
     for kind, handler in _HANDLERS.items():
         if isinstance(node, kind):
             try:
@@ -47,11 +49,11 @@ def unfold(scope: Scope, node: Expr) -> Ratio:
 def _infinity(scope: Scope, node: Expr, error: Diverges) -> Ratio:
     if scope.bound:
         raise Unsupported("an inner series or integral diverges") from error
-    if scope.work.infinities is None or not error.sign:
+    if scope.state.infinities is None or not error.sign:
         error.node = error.node or node
         raise error
-    scope.work.infinities.append(sp.Dummy("infinity"))
-    return scope.atoms.of(scope.work.infinities[-1]) * error.sign
+    scope.state.infinities.append(sp.Dummy("infinity"))
+    return scope.atoms.of(scope.state.infinities[-1]) * error.sign
 
 
 def _infinite(scope: Scope, node: Expr) -> Ratio:
@@ -60,7 +62,7 @@ def _infinite(scope: Scope, node: Expr) -> Ratio:
 
 def _call(scope: Scope, node: Call) -> Ratio:
     call = Call(node.name, *(scope.atoms.expression(scope.form(argument)) for argument in node.arguments))
-    if (derivative := derivatives.primed(scope, call)) is not None:
+    if (derivative := derivatives.prime_form(scope, call)) is not None:
         return derivative
     return scope.atoms.of(call)
 
@@ -111,24 +113,24 @@ def _hyperbolic(scope: Scope, node: Expr) -> Ratio:
 
 def _tangent(scope: Scope, node: Expr) -> Ratio:
     sine, cosine = (function(*node.args, evaluate=False) for function in (sp.sin, sp.cos))
-    return scope.form(sine) * elementary.raised(scope, cosine, sp.S.NegativeOne)
+    return scope.form(sine) * elementary.power_form(scope, cosine, sp.S.NegativeOne)
 
 
 _HANDLERS: dict[type | tuple[type, ...], Callable[[Scope, Expr], Ratio]] = {
     Call: _call,
-    Moment: lambda scope, node: expectations.moment(scope, node),
+    Moment: expectations.moment,
     sp.exp: lambda scope, node: elementary.exponential(scope, scope.form(node.args[0])),
     (sp.factorial, sp.gamma): _factorial,
-    sp.Sum: lambda scope, node: sums.summed(scope, node),
-    sp.Product: lambda scope, node: products.multiplied(scope, node),
-    sp.Integral: lambda scope, node: integrals.integrated(scope, node),
-    sp.Derivative: lambda scope, node: derivatives.differentiated(scope, node),
-    sp.Limit: lambda scope, node: limits.limit(scope, node),
-    Evaluated: lambda scope, node: limits.evaluated(scope, node),
-    LittleO: lambda scope, node: little_o.little_o(scope, node),
+    sp.Sum: sums.sum_form,
+    sp.Product: products.product_form,
+    sp.Integral: integrals.integral_form,
+    sp.Derivative: derivatives.derivative_form,
+    sp.Limit: limits.limit,
+    Evaluated: limits.value_at_ends,
+    LittleO: little_o.little_o,
     Indicator: lambda scope, node: elementary.indicator(scope, node.args[0]),
-    sp.Piecewise: lambda scope, node: elementary.piecewise(scope, node),
-    sp.binomial: lambda scope, node: elementary.binomial(scope, node),
+    sp.Piecewise: elementary.piecewise,
+    sp.binomial: elementary.binomial,
     sp.log: _logarithm,
     sp.Abs: lambda scope, node: elementary.absolute(scope, scope.form(node.args[0])),
     (sp.Min, sp.Max): _extreme,

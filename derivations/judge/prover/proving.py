@@ -12,8 +12,8 @@ from derivations.judge.prover.algebra.equations import System
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.calculus import ranges
 from derivations.judge.prover.failures import Contradiction, Unsupported, Violated
+from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.scope import Scope
-from derivations.judge.prover.state import Work
 from derivations.judge.terms import Finite, bound_by, rebuilt, subterms
 from derivations.judge.verdict import NOTHING, Context, Status, Verdict
 
@@ -25,13 +25,15 @@ def prove(claim: Basic, context: Context = NOTHING, *, deep: bool = True) -> Ver
 
     The verdict is ``wrong`` only if the context leaves the claim without a value.
     """
-    scope = Scope(Work(), context.facts)
-    return verdict_of(lambda: strategies.shown(scope, claim, strategies.DEPTH if deep else 0), scope)
+    scope = new_scope(context.facts)
+    return verdict_of(
+        lambda: strategies.prove_statement(scope, claim, strategies.DEPTH if deep else 0), scope
+    )
 
 
 def prove_by_induction(claim: Basic, index: Symbol, start: Expr, context: Context) -> Verdict:
     """Prove a claim at ``start``, and at each next integer from the one before, up to the index."""
-    scope = Scope(Work(), context.facts)
+    scope = new_scope(context.facts)
     return verdict_of(lambda: strategies.induction(scope, claim, index, start, strategies.DEPTH - 2), scope)
 
 
@@ -42,12 +44,12 @@ def verdict_of(strategy: Callable[[], list[Basic] | None], scope: Scope) -> Verd
         proof = strategy()
         conditions = None if proof is None else strategies.outstanding(scope, proof)
         if conditions is None:
-            return Verdict(Status.UNDECIDED, reason=scope.work.obstacle or "no proof was found")
-        if conditions and _is_impossible(scope.granted(*conditions)):
+            return Verdict(Status.UNDECIDED, reason=scope.state.obstacle or "no proof was found")
+        if conditions and _is_impossible(scope.with_facts(*conditions)):
             if _is_impossible(scope):
                 return Verdict(Status.UNDECIDED, reason=CONTRADICTION)
-            for condition, reason in scope.work.essential.items():
-                if condition in conditions and _is_impossible(scope.granted(condition)):
+            for condition, reason in scope.state.essential.items():
+                if condition in conditions and _is_impossible(scope.with_facts(condition)):
                     raise Violated(condition, reason)
             return Verdict(Status.UNDECIDED, reason="the facts and conditions contradict one another")
         return Verdict(Status.PROVED, tuple(map(presentable, _fewest(scope, conditions))))
@@ -66,7 +68,7 @@ def _fewest(scope: Scope, conditions: list[Basic]) -> list[Basic]:
         sorted(conditions, key=lambda c: not isinstance(c, sp.Ne | Finite)) if len(kept) < 12 else ()
     ):
         others = [other for other in kept if other != condition]
-        if others and scope.granted(*others).holds(condition):
+        if others and scope.with_facts(*others).holds(condition):
             kept = others
     return kept
 
@@ -82,18 +84,18 @@ def presentable(tree: Basic) -> Basic:
         name = next((letter for letter in letters if letter not in taken), f"k_{len(taken)}x")
         taken.add(name)
         renamed[symbol] = Symbol(name)
-    return _renamed(tree, renamed) if renamed else tree
+    return _rename(tree, renamed) if renamed else tree
 
 
-def _renamed(tree: Basic, names: dict[Basic, Basic]) -> Basic:
+def _rename(tree: Basic, names: dict[Basic, Basic]) -> Basic:
     return (
-        names.get(tree, tree) if not tree.args else rebuilt(tree, [_renamed(arg, names) for arg in tree.args])
+        names.get(tree, tree) if not tree.args else rebuilt(tree, [_rename(arg, names) for arg in tree.args])
     )
 
 
 def contradictory(context: Context) -> bool:
     """Whether the facts are shown to be impossible."""
-    return _is_impossible(Scope(Work(), context.facts))
+    return _is_impossible(new_scope(context.facts))
 
 
 def _is_impossible(scope: Scope) -> bool:
@@ -103,7 +105,7 @@ def _is_impossible(scope: Scope) -> bool:
         system = System(scope, sp.true, general=False)
         if not system.grow() or system.conditions():
             return False
-        vanishes = any(not system.simplified(Ratio(poly))[0] for poly in list(scope.signs.nonzeros))
+        vanishes = any(not system.simplify(Ratio(poly))[0] for poly in list(scope.signs.nonzeros))
         return vanishes or system.as_bounds().signs.is_impossible()
     except Contradiction:
         return True

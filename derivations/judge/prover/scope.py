@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeVar
 
@@ -11,14 +12,14 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge.clock import tick
-from derivations.judge.prover import normal_forms, statements
+from derivations.judge.prover import direct_checks
+from derivations.judge.prover.algebra.atoms import Atoms
 from derivations.judge.prover.algebra.polynomials import Ratio
-from derivations.judge.prover.calculus.neighbourhoods import defined_through, mentions
 from derivations.judge.prover.failures import Unsupported, Violated
-from derivations.judge.prover.matching import Fact, all_unpacked, head, match
+from derivations.judge.prover.matching import match
 from derivations.judge.prover.order.bounds_of_atoms import COMPOUND
 from derivations.judge.prover.order.signs import Signs
-from derivations.judge.prover.state import Work
+from derivations.judge.simple_facts import Fact, all_simple_facts, defined_through, head, mentions
 from derivations.judge.terms import (
     Call,
     Finite,
@@ -40,19 +41,59 @@ _MAX_REWRITES = 60
 _MAX_NESTED_MATCHES = 2
 
 
+@dataclass
+class SharedState:
+    """What the scopes of one judgement share, and gather as it goes."""
+
+    unfold: Callable[[Scope, Expr], Ratio]
+    """The normal form of a node from those of its parts. See ``normal_forms``."""
+    atoms: Atoms = field(default_factory=Atoms)
+    conditions: list[Basic] = field(default_factory=list)
+    """What the current attempt has had to assume."""
+    open: list[Basic] = field(default_factory=list)
+    """Relations that it could not decide, and on which a split into cases might help."""
+    seen: dict[Expr, None] = field(default_factory=dict)
+    """The calls, moments, sums and integrals that it has met, in order."""
+    compounds: dict[Expr, set[int]] = field(default_factory=dict)
+    """The atoms into which each sum, product, integral and moment was taken apart."""
+    checking: bool = True
+    """Whether expressions are an author's, so that their divisors and roots need conditions."""
+    rewriting: list[tuple[Fact, Expr]] = field(default_factory=list)
+    small: Symbol | None = None
+    """The variable that tends to zero, in a claim about ``o(h)``."""
+    infinitesimals: int = 0
+    reading_compounds: bool = False
+    facts_being_read: set[Basic] = field(default_factory=set)
+    """The facts that are being read, which the scopes opened to read them must do without."""
+    atoms_being_read: set[int] = field(default_factory=set)
+    """The atoms whose signs are being looked into."""
+    checking_finiteness: list[Expr] = field(default_factory=list)
+    """The quantities whose finiteness is being looked into."""
+    effort: int = 0
+    """How many normal forms have been worked out. The deeper strategies stop by this, not by the clock."""
+    essential: dict[Basic, str] = field(default_factory=dict)
+    """The conditions without which the claim has no value, each with the reason."""
+    necessary: set[Basic] = field(default_factory=set)
+    """Those of them that follow from a series' being finite."""
+    obstacle: str = ""
+    """The first reason why a route failed."""
+    infinities: list[Symbol] | None = None
+    """When infinite values are allowed, a symbol for each one met."""
+
+
 class Scope:
-    """Facts, and what follows from them. Scopes are never changed: each way in makes a new one."""
+    """Facts, and what follows from them. A scope never changes: a case or a binder makes a new one."""
 
     def __init__(
         self,
-        work: Work,
+        state: SharedState,
         facts: tuple[Basic, ...],
         cases: tuple[Basic, ...] = (),
         bound: tuple[tuple[Symbol, Basic], ...] = (),
         rules: Rules = "newest",
         parent: Scope | None = None,
     ) -> None:
-        self.work, self.atoms, self.rules = work, work.atoms, rules
+        self.state, self.atoms, self.rules = state, state.atoms, rules
         self.facts = facts
         self.cases = cases
         """What holds only here: in this branch, at this outcome, for these values of bound variables."""
@@ -66,7 +107,7 @@ class Scope:
 
     @cached_property
     def known(self) -> tuple[Fact, ...]:
-        return all_unpacked((*self.facts, *self.cases))
+        return all_simple_facts((*self.facts, *self.cases))
 
     @cached_property
     def signs(self) -> Signs:
@@ -93,36 +134,36 @@ class Scope:
         """The scope of one case. An equation that can be solved for a symbol becomes a rule."""
         if assumed in self._narrowed:
             return self._narrowed[assumed]
-        cases = tuple(case for statement in assumed for case in statements.as_case(self, statement))
+        cases = tuple(case for statement in assumed for case in direct_checks.as_case(self, statement))
         parent = None if any(isinstance(case, sp.Eq) for case in cases) else self
-        narrowed = Scope(self.work, self.facts, (*self.cases, *cases), self.bound, self.rules, parent)
-        if assumed and not self.work.learning:
+        narrowed = Scope(self.state, self.facts, (*self.cases, *cases), self.bound, self.rules, parent)
+        if assumed and not self.state.facts_being_read:
             self._narrowed[assumed] = narrowed
         return narrowed
 
-    def granted(self, *facts: Basic) -> Scope:
+    def with_facts(self, *facts: Basic) -> Scope:
         """This scope with more facts, which hold at every outcome."""
         return self.among((*self.facts, *facts), self.cases)
 
     def among(self, facts: tuple[Basic, ...], cases: tuple[Basic, ...]) -> Scope:
         """The scope at the same place, with other facts and cases."""
-        return Scope(self.work, facts, cases, self.bound, self.rules)
+        return Scope(self.state, facts, cases, self.bound, self.rules)
 
     def binding(self, variable: Symbol, *within: Basic) -> Scope:
         """The scope under a binder. The variable must be fresh."""
         bound = (*self.bound, (variable, sp.And(*within)))
-        return Scope(self.work, self.facts, (*self.cases, *within), bound, self.rules, self)
+        return Scope(self.state, self.facts, (*self.cases, *within), bound, self.rules, self)
 
     def using(self, rules: Rules) -> Scope:
         if rules not in self._variants:
-            self._variants[rules] = Scope(self.work, self.facts, self.cases, self.bound, rules)
+            self._variants[rules] = Scope(self.state, self.facts, self.cases, self.bound, rules)
         return self._variants[rules]
 
     @cached_property
     def _almost_surely(self) -> Scope:
         if not self.cases:
             return self
-        random = defined_through(self, lambda tree: bool(self.random_variables(tree)))
+        random = defined_through(self.known, lambda tree: bool(self.random_variables(tree)))
         cases = tuple(c for c in self.cases if not (self.random_variables(c) or mentions(c, random)))
         cases = tuple(case for case in cases if not case.is_Symbol)
         return self if cases == self.cases else self.among(self.facts, cases)
@@ -136,35 +177,35 @@ class Scope:
     def form(self, expression: Expr) -> Ratio:
         """The expression as a quotient of polynomials in atoms. What that assumes is recorded."""
         if expression.is_Rational or expression.is_Add or expression.is_Mul:
-            return normal_forms.unfold(self, expression)
+            return self.state.unfold(self, expression)
         if expression.is_Symbol and expression not in self._rewrites:
             return self.atoms.of(expression)
         if expression.is_Pow and expression.exp.is_Integer and expression.exp.p > 0:
-            return self.atoms.related(self.form(expression.base)) ** int(expression.exp.p)
+            return self.atoms.apply_relations(self.form(expression.base)) ** int(expression.exp.p)
         tick()
-        work = self.work
-        key = (expression, work.checking)
-        if key in self._forms and work.infinities is None:
+        state = self.state
+        key = (expression, state.checking)
+        if key in self._forms and state.infinities is None:
             result, conditions, undecided, seen = self._forms[key]
-            work.seen.update(dict.fromkeys(seen))
-            work.conditions += conditions
-            work.open += undecided
+            state.seen.update(dict.fromkeys(seen))
+            state.conditions += conditions
+            state.open += undecided
             return result
         if isinstance(expression, COMPOUND) and (outer := self.outside(expression)) is not self:
             return outer.form(expression)
-        work.effort += 1
-        first, second = len(work.conditions), len(work.open)
-        seen_before, work.seen = work.seen, {}
+        state.effort += 1
+        first, second = len(state.conditions), len(state.open)
+        seen_before, state.seen = state.seen, {}
         try:
-            result = self.unremembered(expression)
+            result = self.uncached_form(expression)
         finally:
-            seen = list(work.seen)
-            seen_before.update(work.seen)
-            work.seen = seen_before
+            seen = list(state.seen)
+            seen_before.update(state.seen)
+            state.seen = seen_before
         if isinstance(expression, COMPOUND):
-            work.compounds.setdefault(expression, set()).update(result.atoms)
-        if not (work.small and expression.has(LittleO)) and work.infinities is None:
-            self._forms[key] = (result, work.conditions[first:], work.open[second:], seen)
+            state.compounds.setdefault(expression, set()).update(result.atoms)
+        if not (state.small and expression.has(LittleO)) and state.infinities is None:
+            self._forms[key] = (result, state.conditions[first:], state.open[second:], seen)
         return result
 
     def outside(self, tree: Basic) -> Scope:
@@ -180,9 +221,9 @@ class Scope:
         """Drop the forms found so far, which were made with only some of the facts."""
         self._forms.clear()
 
-    def unremembered(self, expression: Expr) -> Ratio:
-        rewritten = self.rewritten(expression)
-        return normal_forms.unfold(self, expression) if rewritten is None else rewritten
+    def uncached_form(self, expression: Expr) -> Ratio:
+        rewritten = self.rewrite(expression)
+        return self.state.unfold(self, expression) if rewritten is None else rewritten
 
     def formal(self, expression: Expr) -> Ratio:
         """The normal form of an expression that the judge made itself from one that has a value."""
@@ -193,15 +234,15 @@ class Scope:
         """A normal form with a value in place of a variable."""
         return self.formal(substitute(self.atoms.expression(ratio), {variable: self.atoms.expression(value)}))
 
-    def named(self, expression: Expr) -> Ratio:
+    def rule_or_atom(self, expression: Expr) -> Ratio:
         """An expression that cannot be taken apart: what a rule says it is, or else an atom."""
-        rewritten = self.rewritten(expression)
+        rewritten = self.rewrite(expression)
         return self.atoms.of(expression) if rewritten is None else rewritten
 
-    def rewritten(self, term: Expr) -> Ratio | None:
-        work = self.work
+    def rewrite(self, term: Expr) -> Ratio | None:
+        state = self.state
         if isinstance(term, Call | Moment | sp.Sum | sp.Product | sp.Integral | sp.Limit):
-            work.seen[term] = None
+            state.seen[term] = None
         if (found := self.definition(term)) is None:
             return None
         with self.not_rewriting(found[0], term):
@@ -209,76 +250,76 @@ class Scope:
 
     def definition(self, term: Expr) -> tuple[Fact, Expr] | None:
         """The first rule that applies to a term, and what it says the term is."""
-        work = self.work
+        state = self.state
         for rule in self._rewrites.get(head(term), ()):
-            if (rule, term) in work.rewriting or len(work.rewriting) > _MAX_REWRITES:
+            if (rule, term) in state.rewriting or len(state.rewriting) > _MAX_REWRITES:
                 continue
-            if bound_by(term) and sum(used is rule for used, _ in work.rewriting) >= _MAX_NESTED_MATCHES:
+            if bound_by(term) and sum(used is rule for used, _ in state.rewriting) >= _MAX_NESTED_MATCHES:
                 continue  # each match names its bound variables afresh, so the same term never comes back
             with self.not_rewriting(rule, term):
                 binding = match(self, rule, rule.statement.lhs, term)
                 if binding is None or (rule.recursive and not _counts_down(self, binding)):
                     continue
                 value = substitute(rule.statement.rhs, binding)
-                if any(o.args[0].free_symbols != {work.small} for o in error_terms(value)):
+                if any(o.args[0].free_symbols != {state.small} for o in error_terms(value)):
                     continue
                 if self.holds(guard := substitute(rule.guard, binding)):
                     return rule, value
                 if not self.holds(sp.Not(guard, evaluate=False)):
-                    work.open += [part for part in sp.And.make_args(guard) if not self.holds(part)]
+                    state.open += [part for part in sp.And.make_args(guard) if not self.holds(part)]
         return None
 
     @contextmanager
     def not_rewriting(self, rule: Fact, term: Expr) -> Iterator[None]:
-        self.work.rewriting.append((rule, term))
+        self.state.rewriting.append((rule, term))
         try:
             yield
         finally:
-            self.work.rewriting.pop()
+            self.state.rewriting.pop()
 
     # Conditions
 
     @contextmanager
     def formally(self, checking: bool = False) -> Iterator[None]:
-        before, self.work.checking = self.work.checking, checking
+        before, self.state.checking = self.state.checking, checking
         try:
             yield
         finally:
-            self.work.checking = before
+            self.state.checking = before
 
     @contextmanager
     def aside(self) -> Iterator[list[Basic]]:
         """Collect the conditions of a block in a list, and leave the attempt's own as they were."""
-        before, self.work.conditions = self.work.conditions, []
+        before, self.state.conditions = self.state.conditions, []
         try:
-            yield self.work.conditions
+            yield self.state.conditions
         finally:
-            self.work.conditions = before
+            self.state.conditions = before
 
     def quietly(self, compute: Callable[[], T]) -> T | None:
         """The result of a side calculation, unless it fails or needs a condition."""
-        work = self.work
-        before, undecided = (work.infinities, work.seen, work.conditions, work.checking), len(work.open)
-        work.infinities, work.seen, work.conditions, work.checking = None, {}, [], False
+        state = self.state
+        before, undecided = (state.infinities, state.seen, state.conditions, state.checking), len(state.open)
+        state.infinities, state.seen, state.conditions, state.checking = None, {}, [], False
         try:
             result = compute()
-            return result if all(map(statements.is_finiteness, work.conditions)) else None
+            return result if all(map(direct_checks.is_finiteness, state.conditions)) else None
         except Unsupported:
             return None
         finally:
-            del work.open[undecided:]
-            work.infinities, work.seen, work.conditions, work.checking = before
+            del state.open[undecided:]
+            state.infinities, state.seen, state.conditions, state.checking = before
 
     def holds(self, statement: Basic) -> bool:
         """Whether the facts plainly show the statement."""
-        return bool(self.quietly(lambda: statements.holds(self, statement)))
+        return bool(self.quietly(lambda: direct_checks.holds(self, statement)))
 
     def leave_open(self, relation: Basic) -> None:
-        self.work.open.append(relation)
+        self.state.open.append(relation)
 
     def require(self, condition: Basic) -> None:
         """Go on only under a condition, which is recorded unless the facts show it."""
-        if not isinstance(condition, Finite):  # finiteness is weighed at the end, since that takes this form
+        if not isinstance(condition, Finite):  # finiteness is checked last, as that needs this normal form
             if self.holds(condition):
                 return
             if self.holds(sp.Not(condition, evaluate=False)):
@@ -288,16 +329,16 @@ class Scope:
                 if not any(variable in unknown.free_symbols for unknown in condition.atoms(Call, Moment)):
                     raise Unsupported(f"a term may have no value for some {variable.name}")
                 condition = ForAll((variable,), within, condition)
-        self.work.conditions.append(condition)
+        self.state.conditions.append(condition)
 
     def defined_if(self, condition: Basic, otherwise: str, *, certain: bool = True) -> None:
         """Note that an author's expression has a value only under this condition."""
-        if not self.work.checking or self.holds(condition):
+        if not self.state.checking or self.holds(condition):
             return
         if certain and not self.bound and self.holds(sp.Not(condition, evaluate=False)):
             raise Violated(condition, otherwise)
         if certain and not self.cases:
-            self.work.essential[condition] = otherwise
+            self.state.essential[condition] = otherwise
         self.require(condition)
 
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge.prover import case_splits, statements
+from derivations.judge.prover import case_splits, direct_checks
 from derivations.judge.prover.algebra.equations import System
 from derivations.judge.prover.algebra.polynomials import Ratio
-from derivations.judge.prover.calculus import asymptotics, limits, ranges
-from derivations.judge.prover.calculus.neighbourhoods import varying
+from derivations.judge.prover.calculus import asymptotics, ranges
+from derivations.judge.prover.calculus.neighbourhoods import approaching, sides_of, varying
 from derivations.judge.prover.failures import Contradiction, Diverges, Unsupported, Violated
 from derivations.judge.prover.scope import Rules, Scope
 from derivations.judge.terms import (
@@ -35,7 +35,7 @@ DEPTH = 4
 _EFFORT = 2500
 
 
-def shown(scope: Scope, claim: Basic, depth: int = DEPTH) -> Proof:
+def prove_statement(scope: Scope, claim: Basic, depth: int = DEPTH) -> Proof:
     """Prove a statement. Raises ``Violated`` or ``Diverges`` if a part of it certainly has no value."""
     try:
         return _statement(scope, claim, depth)
@@ -46,17 +46,17 @@ def shown(scope: Scope, claim: Basic, depth: int = DEPTH) -> Proof:
 def identity(scope: Scope, claim: Basic) -> Proof:
     """Prove an equation by its normal form alone."""
     with scope.aside() as conditions:
-        return None if statements.excess(scope, claim) else conditions
+        return None if direct_checks.excess(scope, claim) else conditions
 
 
 def _within(scope: Scope, claim: Basic, depth: int) -> Proof:
     """Prove a statement in one case of several, where a missing value decides nothing."""
-    if scope.work.effort > _EFFORT:
+    if scope.state.effort > _EFFORT:
         return None
     if scope.signs.is_impossible():
         return []
     try:
-        return shown(scope, claim, depth)
+        return prove_statement(scope, claim, depth)
     except Unsupported:
         return None
 
@@ -72,17 +72,17 @@ def _every(proofs: Iterable[Proof]) -> Proof:
 
 def _statement(scope: Scope, claim: Basic, depth: int) -> Proof:
     if isinstance(claim, sp.Not):
-        claim = statements.negation(claim.args[0])
+        claim = direct_checks.negation(claim.args[0])
     if isinstance(claim, sp.And):
-        return _every(shown(scope, part, depth) for part in claim.args)
+        return _every(prove_statement(scope, part, depth) for part in claim.args)
     if isinstance(claim, sp.Equivalent):
         pairs = zip(claim.args, (*claim.args[1:], claim.args[0]), strict=True)
-        return _every(_implied(scope, first, second, depth) for first, second in pairs)
+        return _every(_prove_implication(scope, first, second, depth) for first, second in pairs)
     if isinstance(claim, sp.Implies):
-        return _implied(scope, claim.args[0], claim.args[1], depth)
+        return _prove_implication(scope, claim.args[0], claim.args[1], depth)
     if isinstance(claim, sp.Or):
         for part in claim.args:
-            others = [statements.negation(other) for other in claim.args if other is not part]
+            others = [direct_checks.negation(other) for other in claim.args if other is not part]
             if (proof := _within(scope.assuming(*others), part, depth)) is not None:
                 return proof
         return _by_cases(scope, claim, case_splits.alternatives(scope, claim), depth)
@@ -92,23 +92,25 @@ def _statement(scope: Scope, claim: Basic, depth: int) -> Proof:
         proof = _within(scope.assuming(substitute(guard, fresh)), substitute(body, fresh), depth)
         back = {new: old for old, new in fresh.items()}
         return proof and [ForAll(variables, guard, substitute(c, back)) if c.has(*back) else c for c in proof]
-    if isinstance(claim, sp.Rel) and statements.bounded_by_infinity(claim) is None:
+    if isinstance(claim, sp.Rel) and direct_checks.bounded_by_infinity(claim) is None:
         return _relation(scope, claim, depth)
     if (subject := _said_finite(claim)) is not None and not scope.holds(claim):
         with scope.aside() as conditions:
             scope.form(subject)
-        conditions = [condition for condition in conditions if not statements.is_finiteness(condition)]
+        conditions = [condition for condition in conditions if not direct_checks.is_finiteness(condition)]
         return conditions if scope.assuming(*conditions).holds(claim) else None
     return [] if scope.holds(claim) else None
 
 
 def _said_finite(statement: Basic) -> Expr | None:
-    return statement.args[0] if isinstance(statement, Finite) else statements.bounded_by_infinity(statement)
+    return (
+        statement.args[0] if isinstance(statement, Finite) else direct_checks.bounded_by_infinity(statement)
+    )
 
 
-def _implied(scope: Scope, premise: Basic, conclusion: Basic, depth: int) -> Proof:
+def _prove_implication(scope: Scope, premise: Basic, conclusion: Basic, depth: int) -> Proof:
     if isinstance(premise, sp.Or):
-        return _every(_implied(scope, case, conclusion, depth) for case in premise.args)
+        return _every(_prove_implication(scope, case, conclusion, depth) for case in premise.args)
     conditions: Conditions = []
     consequences: Conditions = []
     for part in sp.And.make_args(premise):
@@ -124,11 +126,11 @@ def _implied(scope: Scope, premise: Basic, conclusion: Basic, depth: int) -> Pro
                     pass
         # To say that a series is finite is to assert what its convergence needs, not to presume it.
         conditions += needed if subject is None else []
-        consequences += [c for c in needed if c in scope.work.necessary and subject is not None]
+        consequences += [c for c in needed if c in scope.state.necessary and subject is not None]
     # A premise about random variables is read as holding almost surely, so that it survives under E.
     whole = (scope.random_variables(premise) and conclusion.has(Moment)) or asymptotics.applies(premise)
     defined = scope.assuming(*conditions, *consequences)
-    proof = _within(defined.granted(premise) if whole else defined.assuming(premise), conclusion, depth)
+    proof = _within(defined.with_facts(premise) if whole else defined.assuming(premise), conclusion, depth)
     if proof is None or (
         _said_finite(conclusion) is not None and outstanding(defined.assuming(premise), proof) != []
     ):
@@ -136,17 +138,17 @@ def _implied(scope: Scope, premise: Basic, conclusion: Basic, depth: int) -> Pro
     conditions += [] if _said_finite(conclusion) is not None else proof
     if conditions and not conclusion.is_Equality and not scope.holds(conclusion):
         if scope.assuming(*conditions).holds(conclusion):
-            return None  # the conditions would do the premise's work
+            return None  # the conditions alone would imply the conclusion
     return conditions
 
 
 def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
     if asymptotics.applies(claim):
-        return asymptotics.shown(scope, claim)
-    work = scope.work
-    work.open, work.seen = [], {}
+        return asymptotics.prove_equation(scope, claim)
+    state = scope.state
+    state.open, state.seen = [], {}
     for node in claim.atoms(sp.Piecewise) if claim.has(sp.oo) else ():
-        work.open += [condition for _, condition in node.args if case_splits.is_undecided(scope, condition)]
+        state.open += [condition for _, condition in node.args if case_splits.is_undecided(scope, condition)]
     best: Proof = None
     needed: Conditions = []
     for rules in _rule_sets(scope):
@@ -154,13 +156,13 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
             with scope.aside() as conditions:
                 found = _directly(scope.using(rules), claim)
         except Diverges as error:
-            if claim.has(sp.Piecewise) and work.open:
+            if claim.has(sp.Piecewise) and state.open:
                 break
             return asymptotics.with_infinities(scope, claim, error)
         except Violated:
             raise
         except Unsupported as error:
-            work.obstacle = work.obstacle or str(error)
+            state.obstacle = state.obstacle or str(error)
             found = False
         left = outstanding(scope, conditions)
         if left is not None and found and (best is None or len(left) < len(best)):
@@ -171,13 +173,13 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
     if (
         best
         and depth >= 0
-        and all(map(statements.is_finiteness, best))
+        and all(map(direct_checks.is_finiteness, best))
         and _by_congruence(scope, claim, depth) == []
     ):
         return []
     if best is not None:
         return best
-    undecided = list(dict.fromkeys(work.open))
+    undecided = list(dict.fromkeys(state.open))
     strategies: list[Callable[[], Proof]] = [
         lambda: _given_its_conditions(scope, claim, needed, depth),
         lambda: _by_congruence(scope, claim, depth),
@@ -201,27 +203,27 @@ def outstanding(scope: Scope, conditions: Conditions) -> Proof:
 
 def _directly(scope: Scope, claim: Basic) -> bool:
     """By normal form, and then modulo the equations."""
-    first = len(scope.work.conditions)
-    gap = statements.excess(scope, claim)
-    if statements.shows(scope, claim, gap):
-        conditions = scope.work.conditions[first:]
-        others = [condition for condition in conditions if not statements.is_finiteness(condition)]
+    first = len(scope.state.conditions)
+    gap = direct_checks.excess(scope, claim)
+    if direct_checks.shows(scope, claim, gap):
+        conditions = scope.state.conditions[first:]
+        others = [condition for condition in conditions if not direct_checks.is_finiteness(condition)]
         if others != conditions and claim.is_Equality and all(_never_subtracts(scope, s) for s in claim.args):
-            scope.work.conditions[first:] = others
+            scope.state.conditions[first:] = others
         return True
     if claim.is_Equality and scope.signs.positive(gap, False) and scope.signs.positive(-gap, False):
         return True
     system = System(scope, claim)
     while system.grow():
-        reduced, conditions = system.simplified(gap)
-        if statements.shows(scope, claim, reduced) or _with_equations_as_bounds(scope, claim, gap, system):
-            scope.work.conditions += (
-                conditions if statements.shows(scope, claim, reduced) else system.conditions()
+        reduced, conditions = system.simplify(gap)
+        if direct_checks.shows(scope, claim, reduced) or _with_equations_as_bounds(scope, claim, gap, system):
+            scope.state.conditions += (
+                conditions if direct_checks.shows(scope, claim, reduced) else system.conditions()
             )
             return True
     if values := [sp.Eq(symbol, value, evaluate=False) for symbol, value in system.values_of_symbols()]:
         pinned = scope.assuming(*values)
-        return statements.shows(pinned, claim, statements.excess(pinned, claim))
+        return direct_checks.shows(pinned, claim, direct_checks.excess(pinned, claim))
     return False
 
 
@@ -229,7 +231,7 @@ def _with_equations_as_bounds(scope: Scope, claim: Basic, gap: Ratio, system: Sy
     if isinstance(claim, sp.Eq):
         return False
     wider = system.as_bounds()
-    return any(statements.shows(wider, claim, form) for form in (gap, system.simplified(gap)[0]))
+    return any(direct_checks.shows(wider, claim, form) for form in (gap, system.simplify(gap)[0]))
 
 
 def _never_subtracts(scope: Scope, side: Expr) -> bool:
@@ -286,7 +288,7 @@ def _by_congruence(scope: Scope, claim: Basic, depth: int) -> Proof:
             ):
                 break
             left, right = differing[0]
-    elif statements.is_strict(claim) and not isinstance(left, Expectation):
+    elif direct_checks.is_strict(claim) and not isinstance(left, Expectation):
         return None
     if left.func != right.func:
         return None
@@ -310,7 +312,7 @@ def _by_congruence(scope: Scope, claim: Basic, depth: int) -> Proof:
         return None
     if isinstance(left, Expectation) and isinstance(claim, sp.Eq) and claim.args == (left, right):
         conditions = [
-            c for c in conditions if not statements.is_finiteness(c)
+            c for c in conditions if not direct_checks.is_finiteness(c)
         ]  # equal variables, equal means
     return conditions + proof
 
@@ -322,7 +324,7 @@ def _inner_claim(scope: Scope, relation: type, left: Expr, right: Expr) -> tuple
             return None
         if not first.forwards(strictly=False) and not first.discrete and relation is not sp.Eq:
             return None
-        if first.length is not None and scope.atoms.related(first.length - second.length):  # type: ignore[operator]
+        if first.length is not None and scope.atoms.apply_relations(first.length - second.length):  # type: ignore[operator]
             return None
         moved = first.variable + scope.atoms.expression(second.start - first.start)
         return first.inside, relation(
@@ -345,9 +347,9 @@ def _inner_claim(scope: Scope, relation: type, left: Expr, right: Expr) -> tuple
     if isinstance(left, sp.Limit) and relation is sp.Eq:
         _, variable, point, direction = left.args
         scope.form(right)  # so that its error terms are known to vanish
-        sides = [0] if point in (sp.oo, -sp.oo) else limits.sides_of(scope, variable, point, direction)
+        sides = [0] if point in (sp.oo, -sp.oo) else sides_of(scope, variable, point, direction)
         if len(sides) == 1 and (point == 0 or not asymptotics.applies(inner)):
-            return limits.approaching(scope, variable, point, sides[0]), inner
+            return approaching(scope, variable, point, sides[0]), inner
     return None
 
 
@@ -389,7 +391,7 @@ def induction(scope: Scope, claim: Basic, index: Symbol, start: Expr, depth: int
         return None
     k = sp.Dummy(index.name)
     between = sp.And(IsInteger(k), sp.Ge(k, start, evaluate=False), sp.Lt(k, index, evaluate=False))
-    on_the_way = scope.assuming(between).granted(substitute(claim, {index: k}))
+    on_the_way = scope.assuming(between).with_facts(substitute(claim, {index: k}))
     step = _within(on_the_way, substitute(claim, {index: k + 1}), depth)
     if step is None or any(k in c.free_symbols and not c.has(Call, Moment) for c in step):
         return None

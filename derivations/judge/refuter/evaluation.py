@@ -14,6 +14,7 @@ from sympy import Basic, Expr, Tuple
 from derivations.judge.clock import tick
 from derivations.judge.refuter import numbers
 from derivations.judge.refuter.numbers import Undefined, Value, add, multiply, precise, real, subtract
+from derivations.judge.simple_facts import Fact
 from derivations.judge.terms import (
     Call,
     Covariance,
@@ -25,6 +26,7 @@ from derivations.judge.terms import (
     Moment,
     Probability,
     Variance,
+    names,
     rebuilt_derivative,
 )
 
@@ -60,7 +62,7 @@ class Place:
         if budget[0] < 0:
             raise Exhausted
         if node.is_Symbol:
-            return self.bound[node] if node in self.bound else self.point.named(self, node, ())
+            return self.bound[node] if node in self.bound else self.point.value_of_name(self, node, ())
         if node.is_Rational:
             return _fraction(node.p, node.q)
         if node.is_Add:
@@ -147,7 +149,7 @@ class Place:
             return self.point.happens(self, statement)
         raise Undefined(f"{type(statement).__name__} cannot be decided at a point")
 
-    def averaged(self, node: Moment) -> Value:
+    def average(self, node: Moment) -> Value:
         """A moment, from the point's joint distribution."""
         given = node.condition
         places = [(Place(self.point, self.bound, i), chance) for i, chance in enumerate(self.point.chances)]
@@ -238,13 +240,13 @@ def _derivative(place: Place, node: Expr) -> Value:
     if count is None or not 0 < count <= 8:
         raise Undefined("a derivative is of too high an order")
     return numbers.derivative(
-        lambda x: place.point.moved(place, variable, x).value(body), place.value(variable), count
+        lambda x: place.point.vary(place, variable, x).value(body), place.value(variable), count
     )
 
 
-def _approached(place: Place, body: Expr, variable: Basic, point: Expr, direction: str) -> Value:
+def _limit(place: Place, body: Expr, variable: Basic, point: Expr, direction: str) -> Value:
     def function(x: Value) -> Value:
-        return place.point.moved(place, variable, x).value(body)
+        return place.point.vary(place, variable, x).value(body)
 
     if point in (sp.oo, -sp.oo):
         return numbers.limit(function, lambda n: Fraction(n if point is sp.oo else -n))
@@ -260,10 +262,10 @@ def _approached(place: Place, body: Expr, variable: Basic, point: Expr, directio
     return values[0]
 
 
-def _evaluated(place: Place, node: Expr) -> Value:
+def _value_at_ends(place: Place, node: Expr) -> Value:
     body, variable, *ends = node.args
     values = [
-        _approached(place, body, variable, end, "")
+        _limit(place, body, variable, end, "")
         if end in (sp.oo, -sp.oo)
         else place.having(variable, place.value(end)).value(body)
         for end in ends
@@ -278,7 +280,7 @@ def _piecewise(place: Place, node: Expr) -> Value:
     raise Undefined("no case applies")
 
 
-def _rounded(direction: Callable[[Value], int]) -> Callable[[Value], Value]:
+def _rounding_function(direction: Callable[[Value], int]) -> Callable[[Value], Value]:
     def function(value: Value) -> Value:
         if type(value) is not Fraction and (abs(value) > 1e12 or abs(value - precise().nint(value)) < 1e-12):
             raise Undefined("too close to call")
@@ -307,8 +309,8 @@ _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sp.Abs: abs,
     sp.Min: lambda *values: reduce(lambda a, b: a if subtract(a, b) < 0 else b, values),
     sp.Max: lambda *values: reduce(lambda a, b: a if subtract(a, b) > 0 else b, values),
-    sp.floor: _rounded(math.floor),
-    sp.ceiling: _rounded(math.ceil),
+    sp.floor: _rounding_function(math.floor),
+    sp.ceiling: _rounding_function(math.ceil),
     type(sp.E): lambda: +precise().e,
     type(sp.pi): lambda: +precise().pi,
     **{
@@ -317,16 +319,38 @@ _FUNCTIONS: dict[type, Callable[..., Value]] = {
     },
 }
 _FORMS: dict[type, Callable[[Place, Expr], Value]] = {
-    Call: lambda place, node: place.point.named(place, node, tuple(map(place.value, node.arguments))),
+    Call: lambda place, node: place.point.value_of_name(place, node, tuple(map(place.value, node.arguments))),
     Indicator: lambda place, node: _ONE if place.truth(node.args[0]) else _ZERO,
-    LittleO: lambda place, node: multiply(place.value(node.args[0]), place.point.vanishing(place, node)),
-    Evaluated: _evaluated,
+    LittleO: lambda place, node: numbers.power(place.value(node.args[0]), Fraction(2)),
+    Evaluated: _value_at_ends,
     sp.Sum: _over_integers,
     sp.Product: _over_integers,
     sp.Integral: _integral,
     sp.Derivative: _derivative,
-    sp.Limit: lambda place, node: _approached(
-        place, node.args[0], node.args[1], node.args[2], str(node.args[3])
-    ),
+    sp.Limit: lambda place, node: _limit(place, node.args[0], node.args[1], node.args[2], str(node.args[3])),
     sp.Piecewise: _piecewise,
 }
+
+
+def bound_to(
+    place: Place, fact: Fact, patterns: list[Expr] | tuple[Expr, ...], values: list[Value] | tuple[Value, ...]
+) -> Place | None:
+    """The place with the fact's variables set so that each pattern takes its value."""
+    waiting = set(fact.variables)
+    if len(patterns) != len(values):
+        return None
+    for pattern, value in zip(patterns, values, strict=True):
+        if pattern in waiting:
+            waiting.remove(pattern)
+            place = place.having(pattern, value)
+            continue
+        unknown = waiting & names(pattern)
+        if len(unknown) == 1:
+            waiting.remove(variable := unknown.pop())
+            at_zero, at_one = (place.having(variable, Fraction(x)).value(pattern) for x in (0, 1))
+            place = place.having(
+                variable, numbers.divide(subtract(value, at_zero), subtract(at_one, at_zero))
+            )
+        if unknown or subtract(place.value(pattern), value):
+            return None
+    return None if waiting & (names(fact.statement) | names(fact.guard)) else place

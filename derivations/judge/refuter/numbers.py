@@ -163,15 +163,15 @@ def integral(integrand: Callable[[Value], Value], points: list[Value]) -> Value:
     mp = precise()
     largest = [mp.zero]
 
-    def watched(x: Value) -> Value:
+    def tracking_size(x: Value) -> Value:
         value = real(integrand(x))
         largest[0] = max(largest[0], abs(value) * min(abs(x - points[0]), abs(x - points[-1]), 1))
         return value
 
     for end in (points[0], points[-1]):
-        if mp.isinf(end) and abs(watched(mp.sign(end) * mp.mpf(10) ** 20)) > mp.mpf(10) ** -24:
+        if mp.isinf(end) and abs(tracking_size(mp.sign(end) * mp.mpf(10) ** 20)) > mp.mpf(10) ** -24:
             raise Undefined("an integral does not converge quickly enough")
-    value, error = mp.quad(watched, points, error=True, maxdegree=5 + mp.dps // DIGITS * 2)
+    value, error = mp.quad(tracking_size, points, error=True, maxdegree=5 + mp.dps // DIGITS * 2)
     if error > mp.mpf(10) ** (-mp.dps // 2) * min(max(abs(value), largest[0]), 10**6) or not mp.isfinite(
         value
     ):

@@ -1,7 +1,7 @@
-"""One candidate world: values for symbols and named functions, and a small joint distribution.
+"""One candidate counterexample: values for symbols and named functions, and a small joint distribution.
 
 Values are drawn when first asked for, from a generator seeded by the name, so a point is the same on
-every machine. A point is only a candidate: ``validation`` has the last word.
+every machine. A point is only a candidate: ``validation`` checks it against the facts.
 """
 
 from __future__ import annotations
@@ -16,12 +16,11 @@ from itertools import islice, product
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge.prover.matching import Fact, head
 from derivations.judge.refuter import numbers
-from derivations.judge.refuter.evaluation import Place
-from derivations.judge.refuter.matching import bound_to, constants_paired
+from derivations.judge.refuter.evaluation import Place, bound_to
 from derivations.judge.refuter.numbers import Undefined, Value, add, multiply, subtract
-from derivations.judge.refuter.problem import Problem
+from derivations.judge.refuter.problem import Problem, pair_constants
+from derivations.judge.simple_facts import Fact, head
 from derivations.judge.terms import (
     Call,
     Expectation,
@@ -36,7 +35,7 @@ from derivations.judge.terms import (
 
 Key = tuple[Name, tuple[Value, ...]]
 Knob = tuple[str, Key]
-"""What can be turned to satisfy an equation: a ``value``, or a random variable's scale or shift."""
+"""What can be adjusted to satisfy an equation: a ``value``, or a random variable's scale or shift."""
 
 F = Fraction
 _SMALL, _WIDER, _EXTREME = (
@@ -66,7 +65,7 @@ class Point:
         self.terms: dict[Key, Expr] = {}
         self._active: list[tuple[Fact, Key]] = []
         self._memo: dict[object, tuple[Value, list[Knob]]] = {}
-        self._colours = problem.colours() if problem.chancy else {}
+        self._colours = problem.colours() if problem.has_randomness else {}
         self.outcomes, self.chances = self._sample_space()
 
     @property
@@ -76,7 +75,7 @@ class Point:
     def generator(self, *key: object) -> random.Random:
         return random.Random(f"{self.seed}{key}")
 
-    def turn(self, knob: Knob, value: Value) -> None:
+    def adjust(self, knob: Knob, value: Value) -> None:
         self.knobs[knob] = value
         self._memo.clear()
 
@@ -131,7 +130,7 @@ class Point:
             waiting = [fact for fact in waiting if fact not in due]
             knob = ("value", (symbol, ()))
             for value in [fixed[symbol]] if symbol in fixed else self.candidates(symbol.name):
-                self.turn(knob, value)
+                self.adjust(knob, value)
                 if all(self._passes(fact, self.here) for fact in due):
                     break
             else:
@@ -150,21 +149,17 @@ class Point:
             self._passes(f, place.having(variable, value)) for f in own if not isinstance(f.statement, sp.Eq)
         )
 
-    def moved(self, place: Place, variable: Basic, value: Value) -> Place:
+    def vary(self, place: Place, variable: Basic, value: Value) -> Place:
         """The place with a variable varied, as under a derivative: what is defined by it follows it."""
         return place.having(variable, value).having(sp.Tuple(variable), value)
 
-    def vanishing(self, place: Place, node: Expr) -> Value:
-        """The factor by which ``o(h)`` is smaller than h."""
-        return multiply(place.value(node.args[0]), F(1))
-
     # Names
 
-    def named(self, place: Place, term: Expr, arguments: tuple[Value, ...]) -> Value:
+    def value_of_name(self, place: Place, term: Expr, arguments: tuple[Value, ...]) -> Value:
         if isinstance(term, Call) and term.name.endswith("'"):
             plain = Call(term.name[:-1], *term.arguments)
             return numbers.derivative(
-                lambda x: self.named(place, plain, (*arguments[:-1], x)), arguments[-1], 1
+                lambda x: self.value_of_name(place, plain, (*arguments[:-1], x)), arguments[-1], 1
             )
         key = (name_of(term), arguments)
         if rules := self.problem.rules.get(head(term)):
@@ -270,7 +265,7 @@ class Point:
     # Chance
 
     def _sample_space(self) -> tuple[list[tuple[int, ...]], list[Fraction]]:
-        if not self.problem.chancy:
+        if not self.problem.has_randomness:
             return [()], [F(1)]
         draw = self.generator("space")
         count = max(self._colours.values(), default=0) + 1
@@ -313,7 +308,7 @@ class Point:
             return value
         self._active.append((rule, key))
         try:
-            return add(subtract(value, place.averaged(rule.statement.lhs)), place.value(rule.statement.rhs))
+            return add(subtract(value, place.average(rule.statement.lhs)), place.value(rule.statement.rhs))
         finally:
             self._active.pop()
 
@@ -352,9 +347,9 @@ class Point:
 
     def moment(self, place: Place, node: Moment) -> Value:
         if not self.by_rules:
-            return place.averaged(node)
+            return place.average(node)
         for rule in self.problem.rules.get(type(node), ()):
-            pairs = constants_paired(self.problem, rule.statement.lhs, node)
+            pairs = pair_constants(self.problem, rule.statement.lhs, node)
             key = ("moment", (node, *place.bound.values()))
             if pairs is not None and (rule, key) not in self._active:
                 inner = bound_to(
@@ -373,7 +368,7 @@ class Point:
         constants = {s for s in ruled if s not in self.problem.random and not str(s).startswith('"')}
         if names(node) & (ruled - constants):
             raise Undefined("the facts give some moments of a variable but not this one")
-        return place.averaged(node)
+        return place.average(node)
 
     def _possible(self, place: Place, node: Moment, value: Value) -> Value:
         """The value that a rule gives a moment, unless no distribution could have it."""
@@ -395,12 +390,12 @@ class Point:
         """Where a statement must hold: at each outcome if it is random, and otherwise just once."""
         ruled = (
             any(self.problem.is_random(f.statement) for f in self.problem.facts if f.rewrites)
-            if self.problem.chancy
+            if self.problem.has_randomness
             else False
         )
         outcomes = (
             range(len(self.chances))
-            if ruled or (self.problem.chancy and self.problem.is_random(statement))
+            if ruled or (self.problem.has_randomness and self.problem.is_random(statement))
             else [None]
         )
         return [Place(self, {}, outcome) for outcome in outcomes]

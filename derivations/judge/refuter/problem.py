@@ -8,7 +8,7 @@ from fractions import Fraction
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
 
-from derivations.judge.prover.matching import Fact, all_unpacked, head
+from derivations.judge.simple_facts import Fact, all_simple_facts, head
 from derivations.judge.terms import (
     Call,
     Expectation,
@@ -39,7 +39,7 @@ class Problem:
 
     def __init__(self, claim: Basic, statements: Iterable[Basic], *, loosely: bool = False) -> None:
         self.claim = claim
-        facts = list(all_unpacked(tuple(statements)))
+        facts = list(all_simple_facts(tuple(statements)))
         self.random = {name_of(f.statement.args[0]) for f in facts if isinstance(f.statement, Random)}
         self.independence = [f.statement for f in facts if isinstance(f.statement, Independent)]
         self.generally_independent = {
@@ -50,7 +50,7 @@ class Problem:
             if isinstance(n, str)
         }
         facts = [f for f in facts if not isinstance(f.statement, Random | Independent | Proviso)]
-        self.facts = self._connected(_without_idle_definitions(claim, facts), loosely)
+        self.facts = self._facts_linked_to_claim(_without_idle_definitions(claim, facts), loosely)
         trees = [claim, *(fact.statement for fact in self.facts), *(fact.guard for fact in self.facts)]
         self.names = names(claim).union(*map(_names_in, self.facts))
         nodes = [node for tree in trees for node in subterms(tree)]
@@ -66,7 +66,7 @@ class Problem:
         self.constants = sorted(
             {abs(Fraction(n.p, n.q)) for n in nodes if n.is_Rational} | self._quotients(nodes)
         )
-        self.chancy = any(isinstance(n, Moment) for n in nodes) or (
+        self.has_randomness = any(isinstance(n, Moment) for n in nodes) or (
             bool(self.random) and any(map(self.is_random, trees))
         )
         self.rules: dict[object, list[Fact]] = {}
@@ -93,7 +93,7 @@ class Problem:
     def is_random(self, tree: Basic) -> bool:
         return bool(random_variables(tree, lambda term: name_of(term) in self.random))
 
-    def _connected(self, facts: list[Fact], loosely: bool) -> list[Fact]:
+    def _facts_linked_to_claim(self, facts: list[Fact], loosely: bool) -> list[Fact]:
         reached, kept = set(names(self.claim)), set()
         while True:
             new = set()
@@ -236,3 +236,21 @@ def _as_rule(fact: Fact) -> Fact | None:
 def _gap(equation: Basic, call: Call, value: Expr) -> Expr:
     left, right = (substitute(side, {call: value}) for side in equation.args)
     return sp.Add(left, sp.Mul(-1, right, evaluate=False), evaluate=False)
+
+
+def pair_constants(problem: Problem, pattern: Basic, term: Basic) -> list[tuple[Expr, Expr]] | None:
+    """The corresponding constant parts of two moments, if their random parts are the same."""
+    if all(
+        isinstance(t, Expr) and not isinstance(t, Moment) and not problem.is_random(t)
+        for t in (pattern, term)
+    ):
+        events = [t for t in (pattern, term) if t.is_Symbol and t.name.startswith('"')]
+        return ([] if pattern == term else None) if events else [(pattern, term)]
+    if (
+        head(pattern) != head(term)
+        or len(pattern.args) != len(term.args)
+        or (not pattern.args and pattern != term)
+    ):
+        return None
+    found = [pair_constants(problem, p, t) for p, t in zip(pattern.args, term.args, strict=True)]
+    return None if None in found else [pair for pairs in found if pairs for pair in pairs]

@@ -142,7 +142,7 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
                 shown = dict(point.touched)
                 if (
                     failure is not None
-                    and (not _leans_on_a_tie(point) or _is_moderate(point))
+                    and (not _rests_on_an_inexact_equation(point) or _is_moderate(point))
                     and satisfies_facts(point)
                 ):
                     return Findings(_counterexample(point, failure, shown, premises, small))
@@ -155,7 +155,7 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
         if failure is None:
             settled += 1
             agreed.add(tuple(point.knobs.get(knob, seed) for knob in shown))
-            pinned = not shown and not problem.chancy and not point.knobs
+            pinned = not shown and not problem.has_randomness and not point.knobs
             if pinned or len(agreed) >= effort.points:
                 break
     wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
@@ -164,7 +164,8 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
     # Nor do they say anything where a premise holds and the conclusion has no value.
     patchy = bool(premises) and settled < admitted * 0.8
     modelled = not (about_finiteness or patchy) and not (
-        problem.chancy and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations))
+        problem.has_randomness
+        and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations))
     )
     drops_error = small is not None and not error_terms(problem.claim.args[-1])
     return Findings(None, len(agreed), admitted, wide and modelled and not drops_error)
@@ -198,7 +199,9 @@ def _admissible(
 
     equations = [f.statement for f in problem.equations if f.guard is sp.true or point.here.truth(f.guard)]
     moving = [equation for equation in equations if small in equation.free_symbols]
-    steady = [equation for equation in equations if equation not in moving] + solving.aimed(point)
+    steady = [equation for equation in equations if equation not in moving] + solving.steering_equations(
+        point
+    )
     solving.solve(point, steady, lambda knob: knob[1][0] != small)
     solving.solve(point, moving, usable)
     return point if satisfies_facts(point) else None
@@ -248,7 +251,7 @@ def _with_errors(tree: Basic, weight: Expr, count: list[int] | None = None) -> B
     return rebuilt(tree, [_with_errors(arg, weight, count) for arg in tree.args])
 
 
-def _leans_on_a_tie(point: Point) -> bool:
+def _rests_on_an_inexact_equation(point: Point) -> bool:
     """Whether a fact that is not a definition was only seen to hold to the digits computed."""
     rules = {rule.statement for found in point.problem.rules.values() for rule in found}
     equations = (f.statement for f in point.problem.equations if f.statement not in rules)
@@ -272,7 +275,7 @@ def _counterexample(
             where.truth(premise)
     sides: list[Expr | None] = [None, None]
     if small is not None:  # shown at a step that can be read, with the error terms left out
-        point.turn(("value", (small, ())), Fraction(1, 1000))
+        point.adjust(("value", (small, ())), Fraction(1, 1000))
         point.touched = {}
         solving.solve(
             point,
@@ -292,7 +295,7 @@ def _counterexample(
     rows: dict[tuple[Expr, ...], Fraction] = {}
     for outcome, chance in enumerate(point.chances) if keys or point.events else ():
         here = Place(point, {}, outcome)
-        row = [to_sympy(point.named(here, point.terms[key], key[1])) for key in keys]
+        row = [to_sympy(point.value_of_name(here, point.terms[key], key[1])) for key in keys]
         row += [sp.Integer(int(column[outcome])) for column in point.events.values()]
         rows[tuple(row)] = rows.get(tuple(row), Fraction(0)) + chance
     variables = [
@@ -348,7 +351,7 @@ def is_elementary(claim: Basic) -> bool:
     return isinstance(claim, sp.Rel) and (is_algebra(claim) or not claim.has(*beyond))
 
 
-def determined(expression: Expr, facts: tuple[Basic, ...]) -> Expr | None:
+def fixed_value(expression: Expr, facts: tuple[Basic, ...]) -> Expr | None:
     """The value of an expression, if it is the same at every point that satisfies the facts."""
     problem, budget = Problem(expression, facts), [THOROUGH.evaluations // 2]
     values: list[Value] = []

@@ -1,4 +1,4 @@
-"""Turning a point's knobs until its equations hold."""
+"""Adjusting a point's free values until its equations hold."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def solve(point: Point, equations: list[Basic], usable: Usable) -> None:
                 k for k in knobs if not any(k in other for e, other in touches.items() if e is not equation)
             ]
             if own:
-                last.insert(0, (equation, _preferred(point, own)[0]))
+                last.insert(0, (equation, _in_order_of_preference(point, own)[0]))
                 del touches[equation]
                 break
         else:
@@ -61,7 +61,7 @@ def _holds(point: Point, equation: Basic) -> bool:
     return all(place.truth(equation) for place in point.places(equation))
 
 
-def _preferred(point: Point, knobs: list[Knob]) -> list[Knob]:
+def _in_order_of_preference(point: Point, knobs: list[Knob]) -> list[Knob]:
     """The knobs in a random order, with whole numbers and far-out terms last."""
     whole = {f.statement.args[0] for f in point.problem.facts if isinstance(f.statement, IsInteger)}
     knobs = list(knobs)
@@ -79,23 +79,23 @@ def _alone(point: Point, equation: Basic, knob: Knob) -> None:
     start, first = _setting(point, knob), _residual(point, equation)
     step = Fraction(1, 7)
     try:
-        point.turn(knob, subtract(start, -step))
+        point.adjust(knob, subtract(start, -step))
         slope = divide(subtract(_residual(point, equation), first), step)
-        point.turn(knob, guess := subtract(start, divide(first, slope)))
+        point.adjust(knob, guess := subtract(start, divide(first, slope)))
         if type(guess) is not Fraction:
-            point.turn(knob, Fraction(int(guess * 10**24), 10**24).limit_denominator(10**7))
+            point.adjust(knob, Fraction(int(guess * 10**24), 10**24).limit_denominator(10**7))
         if _holds(point, equation):
             return
     except Undefined:
         pass
-    point.turn(knob, start)
+    point.adjust(knob, start)
     _newton(point, [equation], [knob])
 
 
 def _together(point: Point, touches: dict[Basic, list[Knob]]) -> None:
     chosen: list[Knob] = []
     for knobs in sorted(touches.values(), key=len):
-        chosen += [knob for knob in _preferred(point, knobs) if knob not in chosen][:1]
+        chosen += [knob for knob in _in_order_of_preference(point, knobs) if knob not in chosen][:1]
     if not chosen or len(touches) > _MAX_JOINT:
         raise Undefined("the equations cannot be solved")
     _newton(point, list(touches), chosen)
@@ -107,7 +107,7 @@ def _newton(point: Point, equations: list[Basic], knobs: list[Knob]) -> None:
 
     def residuals(values: Value) -> Value:
         for knob, value in zip(knobs, values, strict=True):
-            point.turn(knob, value)
+            point.adjust(knob, value)
         return mp.matrix([real(_residual(point, equation)) for equation in equations])
 
     with mp.workdps(DIGITS + 20):
@@ -140,11 +140,11 @@ def _newton(point: Point, equations: list[Basic], knobs: list[Knob]) -> None:
         for knob, value in zip(knobs, x, strict=True):
             simple = Fraction(int(mp.nint(value * 10**40)), 10**40).limit_denominator(10**7)
             exact = abs(real(simple) - value) < mp.mpf(10) ** -26
-            point.turn(knob, simple if exact else value)
+            point.adjust(knob, simple if exact else value)
             point.rounded |= not exact
 
 
-def aimed(point: Point) -> list[Basic]:
+def steering_equations(point: Point) -> list[Basic]:
     """An extra equation that steers a defined symbol to a value that it might otherwise never take."""
     defined = [s for s in point.problem.symbols if s in point.problem.rules and not point.is_random(s)]
     if not defined or point.seed < 8 or point.seed % 3:

@@ -9,16 +9,18 @@ from itertools import islice, product
 
 from sympy import Basic, Symbol, Tuple
 
-from derivations.judge.prover.matching import Fact
 from derivations.judge.refuter.evaluation import Place
 from derivations.judge.refuter.numbers import Undefined
 from derivations.judge.refuter.point import Point
+from derivations.judge.simple_facts import Fact
 from derivations.judge.terms import IsInteger, names
 
 
 def satisfies_facts(point: Point) -> bool:
     problem = point.problem
-    if problem.chancy and not all(_are_independent(point, statement) for statement in problem.independence):
+    if problem.has_randomness and not all(
+        _are_independent(point, statement) for statement in problem.independence
+    ):
         return False
     for fact in point.problem.facts:
         for place in point.places(fact.statement):
@@ -74,13 +76,13 @@ def _are_independent(point: Point, statement: Basic) -> bool:
     if len(groups) < 2:
         return True
 
-    def observed(place: Place, variable: Basic) -> object:
+    def value_of_variable(place: Place, variable: Basic) -> object:
         return place.value(variable) if problem.is_random(variable) else place.truth(variable)
 
     joint: dict[tuple[object, ...], Fraction] = defaultdict(Fraction)
     for outcome, chance in enumerate(point.chances):
         place = Place(point, {}, outcome)
-        joint[tuple(tuple(observed(place, v) for v in group) for group in groups)] += chance
+        joint[tuple(tuple(value_of_variable(place, v) for v in group) for group in groups)] += chance
     return all(
         chance
         == math.prod(

@@ -79,7 +79,7 @@ class Atoms:
             known, parts = self._roots[key] = root, finer
         return Ratio(Poly.atom(known)) ** int(multiple * parts)
 
-    def related(self, ratio: Ratio) -> Ratio:
+    def apply_relations(self, ratio: Ratio) -> Ratio:
         """The ratio with every relation among its atoms applied."""
         while self.relations:
             for atom in ratio.atoms:
@@ -92,7 +92,7 @@ class Atoms:
         return ratio
 
     def lowest(self, ratio: Ratio) -> Ratio:
-        return self.related(ratio).cancelled()
+        return self.apply_relations(ratio).cancel()
 
     def depends(self, ratio: Ratio, variable: Symbol) -> bool:
         return any(variable in self.symbols[atom] for atom in ratio.atoms)
@@ -112,7 +112,7 @@ class Atoms:
             return None
         return Ratio(parts.get(1, ZERO.top), ratio.bottom), Ratio(parts.get(0, ZERO.top), ratio.bottom)
 
-    def separated(self, ratio: Ratio, varies: Callable[[int], bool]) -> list[tuple[Ratio, Ratio]]:
+    def separate(self, ratio: Ratio, varies: Callable[[int], bool]) -> list[tuple[Ratio, Ratio]]:
         """The ratio as a sum of products: a part free of the varying atoms, times a monomial in them.
 
         A divisor that holds a varying atom goes with the monomial.
@@ -125,7 +125,7 @@ class Atoms:
             key = sum(monomial(atom, power) for atom, power in exponents(term) if varies(atom))
             groups.setdefault(key, {})[term - key] = coefficient
         return [
-            (Ratio(Poly(terms), fixed).cancelled(), Ratio(Poly({key: 1}), moving).cancelled())
+            (Ratio(Poly(terms), fixed).cancel(), Ratio(Poly({key: 1}), moving).cancel())
             for key, terms in groups.items()
         ]
 
@@ -145,7 +145,7 @@ class Atoms:
             elif base.is_Pow:
                 base, exponent = base.args
             powers[base] = powers.get(base, 0) + exponent * power
-        return sp.Mul(rational(content), *(_raised(base, exponent) for base, exponent in powers.items()))
+        return sp.Mul(rational(content), *(_power(base, exponent) for base, exponent in powers.items()))
 
     def _polynomial(self, poly: Poly) -> Expr:
         return sp.Add(
@@ -156,7 +156,7 @@ class Atoms:
         )
 
 
-def _raised(base: Expr, exponent: Expr) -> Expr:
+def _power(base: Expr, exponent: Expr) -> Expr:
     return base if exponent == 1 else sp.Pow(base, exponent)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -20,10 +19,8 @@ from derivations.judge.prover.algebra.polynomials import (
     total,
 )
 from derivations.judge.prover.failures import Unsupported, Violated
+from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import Indicator
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
 
 MAX_FACTORIAL = 20_000
 _MAX_SHIFT = 200
@@ -31,7 +28,7 @@ _MAX_UNROLLED = 12
 _SMALL_PRIMES = 10_000
 
 
-def raised(scope: Scope, base: Expr, exponent: Expr) -> Ratio:
+def power_form(scope: Scope, base: Expr, exponent: Expr) -> Ratio:
     """The normal form of a power as its author wrote it, with the conditions for it to exist."""
     if base is sp.E:
         return exponential(scope, scope.form(exponent))
@@ -39,22 +36,22 @@ def raised(scope: Scope, base: Expr, exponent: Expr) -> Ratio:
     count = index.integer
     if count is not None and count < 0:
         if base.is_Mul:
-            return times(raised(scope, factor, sp.Integer(count)) for factor in base.args)
+            return times(power_form(scope, factor, sp.Integer(count)) for factor in base.args)
         if base.is_Pow and base.exp.is_Integer and base.exp > 0:
-            return raised(scope, base.base, base.exp * count)
+            return power_form(scope, base.base, base.exp * count)
         if base.is_Pow and any(variable in base.exp.free_symbols for variable, _ in scope.bound):
             scope.defined_if(sp.Ne(base.base, 0, evaluate=False), "it divides by zero", certain=False)
             return scope.form(base) ** count
         if isinstance(base, sp.factorial):
             return over_factorial(scope, scope.form(base.args[0])) ** -count
-    value = scope.atoms.related(scope.form(base))
+    value = scope.atoms.apply_relations(scope.form(base))
     if count is None and not scope.signs.is_integer(index):
         even_root = index.value is not None and index.value.denominator % 2 == 0
         scope.defined_if(
             sp.Ge(base, 0, evaluate=False), "it takes a root of a negative number", certain=even_root
         )
     may_divide = count < 0 if count is not None else not scope.signs.positive(index, False)
-    if may_divide and scope.work.checking and not scope.signs.nonzero(value):
+    if may_divide and scope.state.checking and not scope.signs.nonzero(value):
         nonzero = sp.Ne(base, 0, evaluate=False)
         scope.defined_if(nonzero, "it divides by zero", certain=count is not None)
     return power(scope, value, index)
@@ -62,7 +59,7 @@ def raised(scope: Scope, base: Expr, exponent: Expr) -> Ratio:
 
 def _terms(scope: Scope, ratio: Ratio) -> list[tuple[Ratio, Number]]:
     ratio = scope.atoms.lowest(ratio)
-    return [(Ratio(Poly({term: 1}), ratio.bottom).cancelled(), c) for term, c in ratio.top.terms.items()]
+    return [(Ratio(Poly({term: 1}), ratio.bottom).cancel(), c) for term, c in ratio.top.terms.items()]
 
 
 def _primes(number: Number) -> list[tuple[Ratio, int]]:
@@ -79,7 +76,7 @@ def _primes(number: Number) -> list[tuple[Ratio, int]]:
 
 def _positive_factors(scope: Scope, base: Ratio) -> tuple[list[tuple[Ratio, int]], int, dict[Poly, int]]:
     """The factors known not to be negative, the sign left over, and the factors of unknown sign."""
-    content, factors = scope.atoms.related(base).factors()
+    content, factors = scope.atoms.apply_relations(base).factors()
     known, sign, unknown = _primes(magnitude(content)), (1 if content > 0 else -1), {}
     for factor, count in factors.items():
         if scope.signs.positive(Ratio(factor), False):
@@ -96,7 +93,7 @@ def power(scope: Scope, base: Ratio, exponent: Ratio) -> Ratio:
     """A power as a product of atoms, one for each factor of the base and each term of the exponent."""
     if (count := exponent.integer) is not None:
         return base**count
-    if not scope.atoms.related(base):
+    if not scope.atoms.apply_relations(base):
         if scope.signs.positive(exponent, False):
             return _is_zero(scope, exponent)
         raise Unsupported("zero is raised to a power of unknown sign")
@@ -146,7 +143,7 @@ def exponential(scope: Scope, exponent: Ratio) -> Ratio:
     for unit, multiple in _terms(scope, exponent):
         logs = [a for a in unit.top.atoms if isinstance(scope.atoms.expressions[a], sp.log)]
         if len(logs) == 1 and max(unit.top.by_power(logs[0])) == 1:
-            rest = (unit / Ratio(Poly.atom(logs[0]))).cancelled()
+            rest = (unit / Ratio(Poly.atom(logs[0]))).cancel()
             result *= power(scope, scope.atoms.arguments[logs[0]], rest * multiple)
         else:
             result *= scope.atoms.power(None, unit, multiple)
@@ -155,7 +152,7 @@ def exponential(scope: Scope, exponent: Ratio) -> Ratio:
 
 def logarithm(scope: Scope, argument: Ratio) -> Ratio:
     """The logarithm of a positive quantity, as a sum over its factors."""
-    if not scope.atoms.related(argument):
+    if not scope.atoms.apply_relations(argument):
         raise Unsupported("the logarithm of zero turned up")
     known, sign, unknown = _positive_factors(scope, argument)
     if unknown:
@@ -277,7 +274,7 @@ def _idempotent(scope: Scope, event: Basic, gap: Ratio | None) -> Ratio:
     return atom
 
 
-def _oriented(scope: Scope, gap: Ratio) -> tuple[Ratio, Expr, bool]:
+def _choose_orientation(scope: Scope, gap: Ratio) -> tuple[Ratio, Expr, bool]:
     """One choice between a quantity and its negative, without a numeric factor; and whether it turned."""
     gap = scope.atoms.lowest(gap)
     gap = gap / magnitude(gap.top.primitive()[0])
@@ -289,11 +286,11 @@ def _oriented(scope: Scope, gap: Ratio) -> tuple[Ratio, Expr, bool]:
 
 
 def _is_zero(scope: Scope, gap: Ratio) -> Ratio:
-    if not scope.atoms.related(gap):
+    if not scope.atoms.apply_relations(gap):
         return ONE
     if scope.signs.nonzero(gap):
         return ZERO
-    gap, expression, _ = _oriented(scope, gap)
+    gap, expression, _ = _choose_orientation(scope, gap)
     event = sp.Eq(expression, 0, evaluate=False)
     scope.leave_open(event)
     return _idempotent(scope, event, gap)
@@ -304,7 +301,7 @@ def _is_positive(scope: Scope, gap: Ratio) -> Ratio:
         return ZERO
     if scope.signs.positive(gap, False):
         return 1 - _is_zero(scope, gap)
-    gap, expression, turned = _oriented(scope, gap)
+    gap, expression, turned = _choose_orientation(scope, gap)
     if not scope.random_variables(expression):
         scope.leave_open((sp.Lt if turned else sp.Gt)(expression, 0, evaluate=False))
     if turned:

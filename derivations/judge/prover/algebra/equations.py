@@ -6,23 +6,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, exponents, into_ring, ring_for
-from derivations.judge.prover.algebra.polynomials import product as multiplied
+from derivations.judge.prover.algebra.polynomials import product as product_of
 from derivations.judge.prover.calculus import little_o
 from derivations.judge.prover.failures import Contradiction, Unsupported
-from derivations.judge.prover.matching import Binding, Fact, match
+from derivations.judge.prover.matching import Binding, match
 from derivations.judge.prover.order.bounds_of_atoms import COMPOUND
 from derivations.judge.prover.order.inequalities import WEAK
 from derivations.judge.prover.probability import expectations
-from derivations.judge.terms import Call, LittleO, Moment, bound_by, substitute, subterms
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
+from derivations.judge.prover.scope import Scope
+from derivations.judge.simple_facts import Fact
+from derivations.judge.terms import Call, Moment, bound_by, error_terms, substitute, subterms
 
 _ROUNDS = 3
 _MAX_EQUATIONS = 80
@@ -49,13 +47,13 @@ class System:
         self._symbols = sorted(claim.free_symbols, key=sp.default_sort_key)
         self._done: set[tuple[Fact, Basic]] = set()
         self._terms: set[Expr] = set()
-        self._rounds, self._start = 0, scope.work.effort
+        self._rounds, self._start = 0, scope.state.effort
 
     def grow(self) -> bool:
         """Take in the equations that speak of the terms met so far. False if there are no more."""
         self._rounds += 1
         before = len(self._done)
-        terms = [term for term in self.scope.work.seen if term not in self._terms and self._in_scope(term)]
+        terms = [term for term in self.scope.state.seen if term not in self._terms and self._in_scope(term)]
         self._terms.update(terms)
         for fact in reversed(self.scope.known) if self._rounds <= _ROUNDS and not self._is_spent() else ():
             if isinstance(fact.statement, sp.Eq) and (self._general or not fact.variables):
@@ -66,7 +64,7 @@ class System:
         return len(self._done) > before
 
     def _is_spent(self) -> bool:
-        return len(self._done) >= _MAX_EQUATIONS or self.scope.work.effort > self._start + _EFFORT * (
+        return len(self._done) >= _MAX_EQUATIONS or self.scope.state.effort > self._start + _EFFORT * (
             4 if self._rounds < 2 else 1
         )
 
@@ -91,7 +89,7 @@ class System:
             if strays & set(fact.variables) and fact.statement.has(sp.Sum, sp.Integral):
                 continue  # costly, and at an index that the claim never mentions
             statement = substitute(fact.statement, binding)
-            if all(scope.work.small in term.args[0].free_symbols for term in _small_terms(statement)):
+            if all(scope.state.small in term.args[0].free_symbols for term in error_terms(statement)):
                 if scope.holds(substitute(fact.guard, binding)):
                     yield statement
 
@@ -103,7 +101,7 @@ class System:
         with suppress(Unsupported):
             with scope.aside() as conditions:
                 with scope.not_rewriting(fact, left):
-                    first = scope.unremembered(left)
+                    first = scope.uncached_form(left)
                 gap = first - scope.form(right)
             self._insert(
                 _Equation(gap, list(conditions), None if first.bottom else scope.atoms.sole(first.top))
@@ -118,8 +116,8 @@ class System:
             f is not fact and f.rewrites and f.statement.lhs == fact.statement.lhs for f in self.scope.known
         )
 
-    def _reduced(self, equation: _Equation) -> _Equation:
-        gap, conditions = self.scope.atoms.related(equation.gap), list(equation.conditions)
+    def _eliminate(self, equation: _Equation) -> _Equation:
+        gap, conditions = self.scope.atoms.apply_relations(equation.gap), list(equation.conditions)
         for atom, pivot in self.solved:
             if atom in gap.atoms:
                 conditions += pivot.conditions
@@ -130,12 +128,12 @@ class System:
         scope, signs = self.scope, self.scope.signs
         try:
             equation.conditions += self._divisors(equation.gap)
-            equation = self._reduced(equation)
+            equation = self._eliminate(equation)
         except Unsupported:
             return
         if not equation.gap:
             return
-        factors = list(equation.gap.cancelled().top.factors()[1])
+        factors = list(equation.gap.cancel().top.factors()[1])
         plain = not any(isinstance(scope.atoms.expressions[atom], COMPOUND) for atom in equation.gap.atoms)
         if plain or len(factors) > 1:
             factors = [factor for factor in factors if not signs.nonzero(Ratio(factor))]
@@ -143,7 +141,7 @@ class System:
             if not equation.conditions:
                 raise Contradiction
             return
-        poly = multiplied(dict.fromkeys(factors, 1))
+        poly = product_of(dict.fromkeys(factors, 1))
         for atom in sorted(poly.atoms, key=lambda a: (a != equation.subject, self._cost(poly, a))):
             parts = poly.by_power(atom)
             if (
@@ -173,7 +171,7 @@ class System:
 
     def _divisors(self, gap: Ratio) -> list[Basic]:
         """Normal forms divide formally, but an equation may make a divisor zero, so here each must not be."""
-        factors = (Ratio(factor) for factor in gap.cancelled().bottom)
+        factors = (Ratio(factor) for factor in gap.cancel().bottom)
         doubtful = (self.scope.atoms.expression(f) for f in factors if not self.scope.signs.nonzero(f))
         return [
             sp.Ge(factor.args[0], 0, evaluate=False)
@@ -182,10 +180,10 @@ class System:
             for factor in doubtful
         ]
 
-    def simplified(self, gap: Ratio) -> tuple[Ratio, list[Basic]]:
+    def simplify(self, gap: Ratio) -> tuple[Ratio, list[Basic]]:
         """The quantity with the solved atoms eliminated, and the conditions for that."""
-        result = self._reduced(_Equation(gap, self._divisors(gap)))
-        if result.gap and self.unsolved and self._in_ideal(result.gap.cancelled().top):
+        result = self._eliminate(_Equation(gap, self._divisors(gap)))
+        if result.gap and self.unsolved and self._in_ideal(result.gap.cancel().top):
             return ZERO, [c for equation in (result, *self.unsolved) for c in equation.conditions]
         return result.gap, result.conditions
 
@@ -219,7 +217,7 @@ class System:
             wider.signs.add(gap, WEAK)
             wider.signs.add(-gap, WEAK)
         for poly, strength in self.scope.signs.all_bounds():
-            wider.signs.add(self.simplified(Ratio(poly))[0], strength)
+            wider.signs.add(self.simplify(Ratio(poly))[0], strength)
         return wider
 
     def conditions(self) -> list[Basic]:
@@ -240,9 +238,3 @@ class System:
         return [
             (s, atoms.expression(pivot.gap)) for s, pivot in found if s.is_Symbol and not pivot.conditions
         ]
-
-
-def _small_terms(statement: Basic) -> set[Expr]:
-    """Each o(h) that stands under no limit."""
-    found = {node for node in subterms(statement) if isinstance(node, LittleO)}
-    return found and found - {o for limit in statement.atoms(sp.Limit) for o in limit.atoms(LittleO)}

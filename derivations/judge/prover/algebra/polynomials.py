@@ -115,19 +115,19 @@ class Poly:
         return Poly(terms)
 
     def __neg__(self) -> Poly:
-        return self.scaled(-1)
+        return self.times_term(-1)
 
     def __sub__(self, other: Poly) -> Poly:
         return self + -other
 
-    def scaled(self, factor: Number, term: int = 0) -> Poly:
+    def times_term(self, factor: Number, term: int = 0) -> Poly:
         return Poly({t + term: c * factor for t, c in self.terms.items()} if factor else {})
 
     def __mul__(self, other: Poly) -> Poly:
         short, long = (self, other) if len(self.terms) <= len(other.terms) else (other, self)
         if len(short.terms) == 1:
             ((term, coefficient),) = short.terms.items()
-            return long if (term, coefficient) == (0, 1) else long.scaled(coefficient, term)
+            return long if (term, coefficient) == (0, 1) else long.times_term(coefficient, term)
         if len(short.terms) * len(long.terms) > _MAX_PRODUCTS:
             raise Unsupported("the expression is too large to multiply out")
         terms: dict[int, Number] = {}
@@ -185,7 +185,7 @@ class Poly:
             if any((top >> (_BITS * atom)) & _MASK < power for atom, power in needed):
                 return None
             found[top - lead] = factor = quotient(rest.terms[top], divisor.terms[lead])
-            rest = rest + divisor.scaled(-factor, top - lead)
+            rest = rest + divisor.times_term(-factor, top - lead)
         return Poly(found)
 
     def factors(self, *, fully: bool = True) -> tuple[Number, dict[Poly, int]]:
@@ -260,7 +260,7 @@ class Ratio:
         bottom = product(self.bottom)
         lead = max(bottom.terms)
         factor = quotient(self.top.terms.get(lead, 0), bottom.terms[lead])
-        return factor if bottom.scaled(factor) == self.top else None
+        return factor if bottom.times_term(factor) == self.top else None
 
     @property
     def integer(self) -> int | None:
@@ -319,9 +319,9 @@ class Ratio:
         if not self.top:
             raise Unsupported("a division by zero turned up")
         content, factors = self.top.factors(fully=False)
-        return Ratio(product(self.bottom).scaled(quotient(1, content)), factors) ** -power
+        return Ratio(product(self.bottom).times_term(quotient(1, content)), factors) ** -power
 
-    def cancelled(self) -> Ratio:
+    def cancel(self) -> Ratio:
         """The same quotient in lowest terms, with irreducible factors below."""
         if not self.bottom:
             return self
@@ -338,7 +338,7 @@ class Ratio:
 
     def factors(self) -> tuple[Number, dict[Poly, int]]:
         """A number and irreducible factors with their powers, negative for those below."""
-        lowest = self.cancelled()
+        lowest = self.cancel()
         content, found = lowest.top.factors()
         for factor, power in lowest.bottom.items():
             found[factor] = found.get(factor, 0) - power
@@ -347,15 +347,17 @@ class Ratio:
     def replacing(self, atom: int, value: Ratio, degree: int = 1) -> Ratio:
         """The quotient with ``value`` in place of ``atom ** degree``."""
 
-        def replaced(poly: Poly) -> Ratio:
+        def replace_in(poly: Poly) -> Ratio:
             return total(
-                Ratio(part.scaled(1, monomial(atom, power % degree))) * value ** (power // degree)
+                Ratio(part.times_term(1, monomial(atom, power % degree))) * value ** (power // degree)
                 for power, part in poly.by_power(atom).items()
             )
 
-        result = replaced(self.top) if atom in self.top.atoms else Ratio(self.top)
+        result = replace_in(self.top) if atom in self.top.atoms else Ratio(self.top)
         for factor, power in self.bottom.items():
-            result *= replaced(factor) ** -power if atom in factor.atoms else Ratio(ONE.top, {factor: power})
+            result *= (
+                replace_in(factor) ** -power if atom in factor.atoms else Ratio(ONE.top, {factor: power})
+            )
         return result
 
 

@@ -8,6 +8,7 @@ from sympy import Basic, Expr, Symbol
 from derivations.judge.prover.algebra.equations import System
 from derivations.judge.prover.algebra.polynomials import ZERO, Ratio
 from derivations.judge.prover.calculus import limits, limits_at_infinity, little_o
+from derivations.judge.prover.calculus.neighbourhoods import approaching
 from derivations.judge.prover.failures import Diverges, Unsupported, Violated
 from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import Finite, IsInteger, error_terms
@@ -23,7 +24,7 @@ def small_variable(claim: Basic) -> Symbol | None:
     return common.pop() if len(common) == 1 else None
 
 
-def shown(scope: Scope, claim: Basic) -> list[Basic] | None:
+def prove_equation(scope: Scope, claim: Basic) -> list[Basic] | None:
     """An equation with ``o(h)`` says that its sides differ by no more than its own error terms allow.
 
     The allowance is that of the right side. If only the left has one, it serves, as in
@@ -32,11 +33,11 @@ def shown(scope: Scope, claim: Basic) -> list[Basic] | None:
     small = small_variable(claim)
     if not isinstance(claim, sp.Eq) or small is None or scope.holds(IsInteger(small)):
         raise Unsupported("it is not clear what tends to zero in o(...)")
-    near = limits.approaching(scope, small, sp.S.Zero, 1)
-    near = near.granted(
+    near = approaching(scope, small, sp.S.Zero, 1)
+    near = near.with_facts(
         *(f for f in scope.facts + scope.cases if applies(f) and f not in near.facts + near.cases)
     )
-    scope.work.small, scope.work.seen = small, {}
+    scope.state.small, scope.state.seen = small, {}
     try:
         for rules in ("newest", "symbols"):
             try:
@@ -45,14 +46,14 @@ def shown(scope: Scope, claim: Basic) -> list[Basic] | None:
             except Violated:
                 raise
             except Unsupported as error:
-                scope.work.obstacle = scope.work.obstacle or str(error)
+                scope.state.obstacle = scope.state.obstacle or str(error)
                 continue
             if found:
                 with scope.aside() as settled:
                     limits.settle(scope, conditions, small, sp.S.Zero)
                 return settled
     finally:
-        scope.work.small = None
+        scope.state.small = None
     return None
 
 
@@ -82,7 +83,7 @@ def _within_allowance(scope: Scope, claim: Basic, small: Symbol) -> bool:
         except Unsupported:
             return False
         if all(order > allowance or (order == allowance and v.value is None) for v, order, _ in found):
-            scope.work.conditions += needed + conditions
+            scope.state.conditions += needed + conditions
             return True
         return False
 
@@ -90,13 +91,13 @@ def _within_allowance(scope: Scope, claim: Basic, small: Symbol) -> bool:
         return True
     system = System(scope, claim)
     while system.grow():
-        if negligible(*system.simplified(gap)):
+        if negligible(*system.simplify(gap)):
             return True
     return False
 
 
 def _by_error(scope: Scope, value: Ratio) -> list[tuple[Ratio, Ratio]]:
-    return scope.atoms.separated(value, lambda atom: little_o.is_infinitesimal(scope, atom))
+    return scope.atoms.separate(value, lambda atom: little_o.is_infinitesimal(scope, atom))
 
 
 def with_infinities(scope: Scope, claim: Basic, cause: Diverges) -> list[Basic] | None:
@@ -106,7 +107,7 @@ def with_infinities(scope: Scope, claim: Basic, cause: Diverges) -> list[Basic] 
     divergence = Violated(Finite(cause.node), "it diverges")
     try:
         with scope.aside() as conditions:
-            (left, left_sign), (right, right_sign) = (_extended(scope, side) for side in claim.args)
+            (left, left_sign), (right, right_sign) = (_extended_value(scope, side) for side in claim.args)
     except Diverges as error:
         if (
             cause.node in (sp.oo, -sp.oo)
@@ -117,7 +118,9 @@ def with_infinities(scope: Scope, claim: Basic, cause: Diverges) -> list[Basic] 
         raise divergence from error
     conditions = [condition for condition in conditions if not condition.has(cause.node)]
     if not left_sign and not right_sign:
-        return conditions if isinstance(claim, sp.Eq) and not scope.atoms.related(left - right) else None
+        return (
+            conditions if isinstance(claim, sp.Eq) and not scope.atoms.apply_relations(left - right) else None
+        )
     if left_sign == right_sign or isinstance(claim, sp.Eq):
         if left_sign == right_sign:
             return conditions if isinstance(claim, sp.Eq | sp.Le | sp.Ge) else None
@@ -128,14 +131,14 @@ def with_infinities(scope: Scope, claim: Basic, cause: Diverges) -> list[Basic] 
     return conditions if claim.func(left_sign, right_sign) is sp.true else None
 
 
-def _extended(scope: Scope, side: Expr) -> tuple[Ratio, int]:
+def _extended_value(scope: Scope, side: Expr) -> tuple[Ratio, int]:
     """A side's finite value and zero, or anything and the sign of its infinite value."""
     infinities: list[Symbol] = []
-    scope.work.infinities = infinities
+    scope.state.infinities = infinities
     try:
         value = scope.form(side)
     finally:
-        scope.work.infinities = None
+        scope.state.infinities = None
     if not infinities:
         return value, 0
     large = infinities[0]
@@ -153,4 +156,4 @@ def _may_vanish(scope: Scope, claim: Basic, factor: Ratio) -> bool:
     system = System(scope, claim)
     system.grow()
     pinned = scope.signs.positive(factor, False) and scope.signs.positive(-factor, False)
-    return pinned or not system.simplified(factor)[0]
+    return pinned or not system.simplify(factor)[0]

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy as sp
 from sympy import Expr, Symbol
 
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.polynomials import ONE, ZERO, Poly, Ratio, total
-from derivations.judge.prover.calculus import limits, ranges
-from derivations.judge.prover.calculus.neighbourhoods import require_unfolded, varying
+from derivations.judge.prover.calculus import ranges
+from derivations.judge.prover.calculus.neighbourhoods import (
+    around,
+    arrive,
+    require_unfolded,
+    smoothness,
+    varying,
+)
 from derivations.judge.prover.failures import Unsupported
+from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import Call, Expectation, Proviso, rebuilt_derivative, substitute
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
 
 _MAX_ORDER = 20
 
 
-def differentiated(scope: Scope, node: Expr) -> Ratio:
+def derivative_form(scope: Scope, node: Expr) -> Ratio:
     body, *inner, (variable, order) = node.args
     times = scope.form(order).integer
     if times is None or not 0 <= times <= _MAX_ORDER or not variable.is_Symbol:
@@ -33,18 +35,18 @@ def differentiated(scope: Scope, node: Expr) -> Ratio:
     return scope.formal(scope.atoms.expression(result))
 
 
-def primed(scope: Scope, call: Call) -> Ratio | None:
+def prime_form(scope: Scope, call: Call) -> Ratio | None:
     """``f'(x)``, when a rule says what f is around x."""
     if not call.name.endswith("'"):
         return None
     point = sp.Dummy("x")
     plain = Call(call.name[:-1], *call.arguments[:-1], point)
-    near, value, conditions = limits.around(scope, plain, point, call.arguments[-1])
+    near, value, conditions = around(scope, plain, point, call.arguments[-1])
     if scope.atoms.expression(value) == plain:
         return None
     with scope.aside() as more:
         slope = derivative(near, value, point)
-    return limits.arrive(scope, slope, conditions + more, point, call.arguments[-1])
+    return arrive(scope, slope, conditions + more, point, call.arguments[-1])
 
 
 def derivative(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
@@ -109,7 +111,7 @@ def _under_binder(scope: Scope, node: Expr, variable: Symbol) -> Ratio:
                 raise Unsupported("the range of a sum depends on the variable of a derivative")
             if not span.is_explicit(span.inside.formal(span.body)):
                 for call in sorted(span.body.atoms(Call), key=sp.default_sort_key):
-                    scope.require(limits.smoothness(substitute(call, {span.variable: place})))
+                    scope.require(smoothness(substitute(call, {span.variable: place})))
             result += (
                 scope.formal(substitute(span.body, {span.variable: place}))
                 * derivative(scope, edge, variable)

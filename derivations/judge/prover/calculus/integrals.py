@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
@@ -12,16 +11,15 @@ from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.atoms import signed_powers
 from derivations.judge.prover.algebra.polynomials import ONE, ZERO, Poly, Ratio, total
 from derivations.judge.prover.calculus import derivatives, limits, little_o, ranges
+from derivations.judge.prover.calculus.neighbourhoods import smoothness
 from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.order.finiteness import may_have_pole
+from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import Call, Finite, Indicator, substitute
 
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
 
-
-def integrated(scope: Scope, node: Expr) -> Ratio:
+def integral_form(scope: Scope, node: Expr) -> Ratio:
     span = ranges.span(scope, node)
     try:
         return _over(span, node)
@@ -35,7 +33,7 @@ def integrated(scope: Scope, node: Expr) -> Ratio:
 
 def _over(span: Span, written: Expr | None = None) -> Ratio:
     scope, x = span.scope, span.variable
-    if span.length is not None and not scope.atoms.related(span.length):
+    if span.length is not None and not scope.atoms.apply_relations(span.length):
         return ZERO
     if span.length is not None and scope.signs.positive(-span.length, False):
         return -_over(span.over(span.end, span.start))
@@ -46,28 +44,28 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
     body = span.whole_or_pieces()
     if isinstance(body, list):
         return total(map(_over, body))
-    if (shifted := _shifted(span, body)) is not None:
+    if (shifted := _by_linear_substitution(span, body)) is not None:
         return shifted
     _check_growth(span, body)
     if any(little_o.is_infinitesimal(scope, atom) for atom in body.atoms):
         raise Unsupported("the prover does not integrate o(h)")
-    results, stubborn, divergent = [], [], []
-    for factor, piece in scope.atoms.separated(body, span.varies):
+    results, unsolved_parts, divergent = [], [], []
+    for factor, piece in scope.atoms.separate(body, span.varies):
         try:
-            closed = _closed(span, piece)
+            closed = _closed_form(span, piece)
         except Diverges as error:
             divergent.append(Diverges(error.sign * scope.signs.sign(factor)))
             divergent[-1].factor = factor
             continue
         if closed is None:
-            stubborn.append((factor, piece))
+            unsolved_parts.append((factor, piece))
         else:
             results.append(factor * closed)
     if divergent:
-        if len(divergent) > 1 or stubborn:
+        if len(divergent) > 1 or unsolved_parts:
             raise Unsupported("several parts of an integral diverge")
         raise divergent[0]
-    rest = total(factor * piece for factor, piece in stubborn)
+    rest = total(factor * piece for factor, piece in unsolved_parts)
     if (
         rest
         and not span.own
@@ -75,11 +73,11 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
         and (primitive := _antiderivative(span, rest)) is not None
     ):
         return total(results) + _between_ends(span, primitive)
-    alone = written if len(stubborn) == 1 and not results else None
-    return total(results) + total(factor * _open(span, piece, alone) for factor, piece in stubborn)
+    alone = written if len(unsolved_parts) == 1 and not results else None
+    return total(results) + total(factor * _open(span, piece, alone) for factor, piece in unsolved_parts)
 
 
-def _shifted(span: Span, body: Ratio) -> Ratio | None:
+def _by_linear_substitution(span: Span, body: Ratio) -> Ratio | None:
     """The integral of a power of ``a x + b``, with that as the new variable."""
     scope, atoms, x = span.scope, span.scope.atoms, span.variable
     roots = (atoms.powers[atom][0] for atom in body.atoms if atom in atoms.powers)
@@ -100,7 +98,7 @@ def _check_growth(span: Span, body: Ratio) -> None:
     scope = span.scope
     if span.end is not None or span.start is None or not scope.signs.positive(span.start):
         return
-    pieces = [(factor, _shape(span, piece)) for factor, piece in scope.atoms.separated(body, span.varies)]
+    pieces = [(factor, _shape(span, piece)) for factor, piece in scope.atoms.separate(body, span.varies)]
     degrees = [(factor, shape[0]) for factor, shape in pieces if shape is not None and not shape[1]]
     for factor, degree in degrees if len(degrees) == len(pieces) else ():
         highest = all(other is degree or scope.signs.positive(degree - other) for _, other in degrees)
@@ -134,7 +132,7 @@ def _shape(span: Span, piece: Ratio) -> tuple[Ratio, Ratio, Ratio] | None:
     return degree, rate, growth
 
 
-def _closed(span: Span, piece: Ratio) -> Ratio | None:
+def _closed_form(span: Span, piece: Ratio) -> Ratio | None:
     """The integral of x^s e^(a x), or of the derivative of a named function."""
     scope, atoms, x = span.scope, span.scope.atoms, span.variable
     node = atoms.expression(piece)
@@ -145,7 +143,7 @@ def _closed(span: Span, piece: Ratio) -> Ratio | None:
         return None
     degree, rate, growth = shape
     count = degree.integer
-    if not atoms.related(rate):
+    if not atoms.apply_relations(rate):
         return _of_power(span, degree) if span.start is not None or span.end is not None else None
     if count is not None and count >= 0:
         _require_decay(span, rate, count)
@@ -178,7 +176,7 @@ def _require_decay(span: Span, rate: Ratio, degree: int) -> None:
 
 def _of_power(span: Span, degree: Ratio) -> Ratio | None:
     scope, raised = span.scope, degree + 1
-    if not scope.atoms.related(raised) or span.start is None:
+    if not scope.atoms.apply_relations(raised) or span.start is None:
         return None
     if not (
         scope.signs.is_integer(degree) and scope.signs.positive(raised)
@@ -186,7 +184,7 @@ def _of_power(span: Span, degree: Ratio) -> Ratio | None:
         return None
     values = []
     for edge in (span.start, span.end):
-        if edge is not None and scope.atoms.related(edge):
+        if edge is not None and scope.atoms.apply_relations(edge):
             if not scope.signs.positive(raised):
                 scope.require(sp.Gt(scope.atoms.expression(edge), 0, evaluate=False))
             values.append(elementary.power(scope, edge, raised))
@@ -228,11 +226,11 @@ def _antiderivative(span: Span, body: Ratio) -> Ratio | None:
     try:
         with scope.aside() as conditions, scope.formally(checking=True):
             primitive = span.inside.form(found)
-            if scope.atoms.related(derivatives.derivative(span.inside, primitive, x) - body):
+            if scope.atoms.apply_relations(derivatives.derivative(span.inside, primitive, x) - body):
                 return None
     except Unsupported:
         return None
-    scope.work.conditions += conditions
+    scope.state.conditions += conditions
     return primitive
 
 
@@ -247,9 +245,7 @@ def _between_ends(span: Span, primitive: Ratio) -> Ratio:
     for edge, side in zip(span.ends(), (1, -1), strict=True):
         for call in sorted(expression.atoms(Call), key=sp.default_sort_key):
             if x in call.free_symbols:
-                scope.require(
-                    limits.smoothness(substitute(call, {x: edge if edge.is_finite is not False else x}))
-                )
+                scope.require(smoothness(substitute(call, {x: edge if edge.is_finite is not False else x})))
         try:
             with scope.formally():
                 values.append(limits.one_side(scope, expression, x, edge, 0 if edge.is_infinite else side))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
@@ -11,59 +10,23 @@ from sympy import Basic, Expr, Symbol
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, times, total
 from derivations.judge.prover.calculus import derivatives, limits_at_infinity, little_o, ranges
-from derivations.judge.prover.calculus.neighbourhoods import require_unfolded, varying
+from derivations.judge.prover.calculus.neighbourhoods import (
+    approaching,
+    around,
+    arrive,
+    require_unfolded,
+    sides_of,
+    smoothness,
+    varying,
+)
 from derivations.judge.prover.failures import Diverges, Unsupported
-from derivations.judge.terms import Call, Finite, Indicator, IsInteger, Proviso, substitute
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
+from derivations.judge.prover.scope import Scope
+from derivations.judge.terms import Call, Finite, IsInteger, Proviso, substitute
 
 _MAX_ORDER = 8
-_CLOSE = sp.Rational(1, 10**9)
 
 
-def smoothness(call: Call) -> Basic:
-    return Proviso("{} is smooth", Call(call.name.rstrip("'"), *call.arguments))
-
-
-# Values at a point
-
-
-def around(scope: Scope, body: Expr, variable: Symbol, point: Expr) -> tuple[Scope, Ratio, list[Basic]]:
-    """The body's normal form for a fresh variable near a point, with its scope and its conditions.
-
-    At 0 and at 1 a function may be given on one side only, and then that side is used.
-    """
-    sides = [
-        relation(variable, edge, evaluate=False)
-        for edge in (0, 1)
-        for relation in (sp.Gt, sp.Lt)
-        if scope.holds(relation(point, edge, evaluate=False))
-    ]
-    inward = [
-        relation(variable, edge, evaluate=False)
-        for edge, relation in ((0, sp.Ge), (1, sp.Le))
-        if scope.holds(relation(point, edge, evaluate=False))
-    ]
-    for near in (scope.assuming(*sides), scope.assuming(*sides, *inward)):
-        mark = len(scope.work.open)
-        with scope.aside() as conditions:
-            value = near.form(body)
-        guards = [relation for relation in scope.work.open[mark:] if variable in relation.free_symbols]
-        del scope.work.open[mark:]
-        if not guards or scope.atoms.expression(value).has(Indicator):
-            break
-    return near, value, conditions
-
-
-def arrive(scope: Scope, value: Ratio, conditions: list[Basic], variable: Symbol, point: Expr) -> Ratio:
-    """A normal form found around a point, and the conditions it needed, taken at the point itself."""
-    for condition in conditions:
-        scope.require(substitute(condition, {variable: point}))
-    return scope.at(value, variable, scope.formal(point))
-
-
-def evaluated(scope: Scope, node: Expr) -> Ratio:
+def value_at_ends(scope: Scope, node: Expr) -> Ratio:
     body, variable, *ends = node.args
     values = []
     for point in ends:
@@ -76,9 +39,6 @@ def evaluated(scope: Scope, node: Expr) -> Ratio:
             _, value, conditions = around(scope, substitute(body, {variable: fresh}), fresh, point)
             values.append(arrive(scope, value, conditions, fresh, point))
     return values[0] if len(values) == 1 else values[1] - values[0]
-
-
-# Limits
 
 
 def limit(scope: Scope, node: Expr) -> Ratio:
@@ -94,34 +54,23 @@ def limit(scope: Scope, node: Expr) -> Ratio:
         right, left = (one_side(scope, body, variable, point, side) for side in sides)
     except Diverges as error:
         raise Diverges from error
-    if scope.atoms.related(right - left):
+    if scope.atoms.apply_relations(right - left):
         raise Unsupported("the limits from the two sides may differ")
     return right
-
-
-def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
-    """The sides from which a point is approached: the one named, or those that the domain allows."""
-    sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
-    known = (
-        s
-        for s, relation in ((1, sp.Ge), (-1, sp.Le))
-        if varying(scope, variable, nearby=True).holds(relation(variable, point, evaluate=False))
-    )
-    return sides if len(sides) == 1 else list(known)[:1] or sides
 
 
 def one_side(scope: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
     if variable in point.free_symbols:
         raise Unsupported("a variable tends to something that depends on it")
     near = approaching(scope, variable, point, side)
-    before = scope.work.small
+    before = scope.state.small
     if point == 0:
-        scope.work.small = variable
+        scope.state.small = variable
     try:
         with scope.aside() as conditions:
             value = _limit_in(near, body, variable, point, side)
     finally:
-        scope.work.small = before
+        scope.state.small = before
     settle(scope, conditions, variable, point)
     return scope.formal(scope.atoms.expression(value))
 
@@ -135,7 +84,7 @@ def settle(scope: Scope, conditions: list[Basic], variable: Symbol, point: Expr)
             gap = sp.Add(condition.gts, sp.Mul(-1, condition.lts, evaluate=False), evaluate=False)
             scope.require(sp.Gt(_eventually(scope, gap, variable, point), 0, evaluate=False))
         elif isinstance(condition, Proviso | Finite):
-            scope.work.conditions.append(condition)
+            scope.state.conditions.append(condition)
         elif not isinstance(condition, sp.Ne):  # a divisor that is not zero everywhere is not zero nearby
             raise Unsupported("a condition may fail on the way to a limit")
 
@@ -149,17 +98,6 @@ def _eventually(scope: Scope, gap: Expr, variable: Symbol, point: Expr) -> Expr:
             return scope.atoms.expression(one_side(scope, gap, variable, point, 0))
     except Diverges as error:
         return sp.Integer(error.sign)
-
-
-def approaching(scope: Scope, variable: Symbol, point: Expr, side: int) -> Scope:
-    moving = varying(scope, variable, nearby=False)
-    if point in (sp.oo, -sp.oo):
-        whole = [IsInteger(variable)] if scope.holds(IsInteger(variable)) else []
-        return moving.assuming(sp.Gt(variable * sp.sign(point), 1 / _CLOSE, evaluate=False), *whole)
-    sign = moving.signs.sign(moving.form(point))
-    reach = _CLOSE * point * sign if sign else _CLOSE
-    gap = side * (variable - point)
-    return moving.assuming(sp.Gt(gap, 0, evaluate=False), sp.Lt(gap, reach, evaluate=False))
 
 
 def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
@@ -177,7 +115,7 @@ def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
         raise
     except Unsupported:
         return _by_parts(near, body, variable, point, side)
-    near.work.conditions += conditions
+    near.state.conditions += conditions
     return value
 
 
@@ -242,7 +180,7 @@ def leading(scope: Scope, poly: Poly, variable: Symbol, point: Ratio) -> tuple[i
             _require_smooth(scope, scope.atoms.expressions[atom], variable, point)
     value = Ratio(poly)
     for order in range(_MAX_ORDER):
-        if coefficient := scope.atoms.related(scope.at(value, variable, point)):
+        if coefficient := scope.atoms.apply_relations(scope.at(value, variable, point)):
             return order, coefficient / math.factorial(order)
         if not (value := derivatives.derivative(scope, value, variable)):
             break
@@ -271,7 +209,7 @@ def _require_smooth(scope: Scope, node: Expr, variable: Symbol, point: Ratio) ->
 def orders(scope: Scope, ratio: Ratio, variable: Symbol, point: Ratio) -> list[tuple[Ratio, int, Ratio]]:
     """For each product of infinitesimals (or 1) in a ratio, the leading order and coefficient."""
     found = []
-    for part, vanishing in scope.atoms.separated(ratio, lambda a: little_o.is_infinitesimal(scope, a)):
+    for part, vanishing in scope.atoms.separate(ratio, lambda a: little_o.is_infinitesimal(scope, a)):
         if vanishing.bottom:
             raise Unsupported("o(h) stands in a divisor")
         order, coefficient = leading(scope, part.top, variable, point)

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy as sp
 from sympy import Symbol
 
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.atoms import signed_powers
 from derivations.judge.prover.algebra.polynomials import ONE, ZERO, Poly, Ratio, product, total
-from derivations.judge.prover.calculus import ranges, series
+from derivations.judge.prover.calculus import ranges
 from derivations.judge.prover.failures import Diverges, Unsupported
+from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import Call, Finite, binder, substitute
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
 
 
 def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
@@ -23,14 +19,12 @@ def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
     atoms = scope.atoms
     ratio = atoms.lowest(ratio)
     settled = {
-        atom: _settles(scope, atom, variable) for atom in ratio.atoms if variable in atoms.symbols[atom]
+        atom: _limit_of_atom(scope, atom, variable) for atom in ratio.atoms if variable in atoms.symbols[atom]
     }
 
     def terms(poly: Poly) -> list[tuple[Ratio, Ratio]]:
         found = []
-        for coefficient, growth in atoms.separated(
-            Ratio(poly), lambda a: a in settled and settled[a] is None
-        ):
+        for coefficient, growth in atoms.separate(Ratio(poly), lambda a: a in settled and settled[a] is None):
             for atom, value in settled.items():
                 coefficient = coefficient if value is None else coefficient.replacing(atom, value)
             found.append((coefficient, growth))
@@ -49,7 +43,7 @@ def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
             if sorted(rate if rate is not None else 1 for rate in rates[1]) != [-1] * (len(bottom) - 1) + [0]:
                 continue
             if None not in rates[0] and max(rate or 0 for rate in rates[0]) <= 0:
-                scope.work.conditions += conditions
+                scope.state.conditions += conditions
                 scope.require(sp.Ne(atoms.expression(divisor), 0, evaluate=False))
                 return total(c for (c, _), rate in zip(top, rates[0], strict=True) if rate == 0) / divisor
             for coefficient, growth in top if not assume else ():
@@ -60,7 +54,7 @@ def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
     raise Unsupported("the prover cannot find this limit")
 
 
-def _settles(scope: Scope, atom: int, variable: Symbol) -> Ratio | None:
+def _limit_of_atom(scope: Scope, atom: int, variable: Symbol) -> Ratio | None:
     """The limit of an atom that is not one of the standard rates of growth."""
     node = scope.atoms.expressions[atom]
     if node == variable or atom in scope.atoms.powers or isinstance(node, sp.factorial | sp.log):
@@ -88,13 +82,13 @@ def _settles(scope: Scope, atom: int, variable: Symbol) -> Ratio | None:
     if not isinstance(node, sp.Sum | sp.Integral):
         moved = scope.atoms.expression(scope.using("symbols").formal(moved))
     scope.require(Finite(sp.Limit(node, variable, sp.oo)))
-    return scope.named(sp.Limit(moved, name, sp.oo))
+    return scope.rule_or_atom(sp.Limit(moved, name, sp.oo))
 
 
 def _rate(scope: Scope, growth: Ratio, variable: Symbol, assume: bool) -> int | None:
     """-1 if a monomial tends to zero, 0 if it is 1, and 1 if it tends to plus infinity."""
     atoms = scope.atoms
-    powers = signed_powers(growth.cancelled())
+    powers = signed_powers(growth.cancel())
     if not powers:
         return None if powers is None else 0
     factorials, exponent, base, degree, logarithms = 0, ZERO, ONE, ZERO, 0
@@ -130,13 +124,28 @@ def _rate(scope: Scope, growth: Ratio, variable: Symbol, assume: bool) -> int | 
             return -1
         return scope.signs.sign(line[0]) or None
     base *= elementary.exponential(scope, line[0])
-    if not atoms.related(base - 1):
+    if not atoms.apply_relations(base - 1):
         return (scope.signs.sign(degree) if degree else (logarithms > 0) - (logarithms < 0)) or None
     if scope.signs.positive(base - 1):
         return 1
     if scope.signs.positive(1 - base) and scope.signs.positive(1 + base):
         return -1
     if assume and not scope.signs.positive(base * base - 1, False):
-        series.require_inside_unit_disc(scope, base, certain=False)
+        require_inside_unit_disc(scope, base, certain=False)
         return -1
     return None
+
+
+def require_inside_unit_disc(scope: Scope, x: Ratio, *, certain: bool, sign: int = 0) -> None:
+    """Go on only if -1 < x < 1. Where that is ``certain`` to be needed, its failure is divergence."""
+    if scope.signs.positive(x - 1, False) or scope.signs.positive(-x - 1, False):
+        if certain:
+            raise Diverges(sign if scope.signs.positive(x) else 0)
+        raise Unsupported("the convergence of a series is not known")
+    for gap, relation, edge in ((1 - x, sp.Lt, 1), (1 + x, sp.Gt, -1)):
+        if not scope.signs.positive(gap):
+            condition = relation(scope.atoms.expression(x), edge, evaluate=False)
+            if certain and not scope.cases:
+                scope.state.essential[condition] = "it diverges"
+                scope.state.necessary.update([condition] if sign else [])
+            scope.require(condition)

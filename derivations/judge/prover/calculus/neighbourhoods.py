@@ -1,20 +1,17 @@
-"""What still holds, and what moves along, when a symbol varies under a derivative or a limit."""
+"""The scope near a point: which facts still hold when a symbol varies under a derivative or a limit."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
-
 import sympy as sp
-from sympy import Basic, Symbol
+from sympy import Basic, Expr, Symbol
 
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.failures import Unsupported
-from derivations.judge.prover.matching import head, unpacked
-from derivations.judge.terms import Call, ForAll, Moment, Random
+from derivations.judge.prover.scope import Scope
+from derivations.judge.simple_facts import defined_through, mentions, simple_facts
+from derivations.judge.terms import Call, Indicator, IsInteger, Moment, Proviso, Random, substitute
 
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
+_CLOSE = sp.Rational(1, 10**9)
 
 
 def varying(scope: Scope, variable: Symbol, *, nearby: bool) -> Scope:
@@ -23,7 +20,7 @@ def varying(scope: Scope, variable: Symbol, *, nearby: bool) -> Scope:
     Definitions in terms of the symbol move with it. Whatever else pins it down is dropped, though
     an inequality still holds nearby.
     """
-    moving = {variable} | defined_through(scope, lambda tree: variable in tree.free_symbols)
+    moving = {variable} | defined_through(scope.known, lambda tree: variable in tree.free_symbols)
 
     def survives(statement: Basic, is_case: bool) -> bool:
         if variable not in statement.free_symbols and not mentions(statement, moving - {variable}):
@@ -38,7 +35,7 @@ def varying(scope: Scope, variable: Symbol, *, nearby: bool) -> Scope:
                 and variable not in fact.statement.lhs.free_symbols - set(fact.variables)
             )
             or (bool(fact.variables) and variable not in statement.free_symbols)
-            for fact in unpacked(statement)
+            for fact in simple_facts(statement)
         )
 
     facts = tuple(fact for fact in scope.facts if survives(fact, False))
@@ -55,27 +52,12 @@ def varying(scope: Scope, variable: Symbol, *, nearby: bool) -> Scope:
 
 def require_unfolded(scope: Scope, value: Ratio, variable: Symbol) -> Ratio:
     """A normal form in which nothing depends on the variable by a definition that was not applied."""
-    moving = defined_through(scope, lambda tree: variable in tree.free_symbols) - {variable}
+    moving = defined_through(scope.known, lambda tree: variable in tree.free_symbols) - {variable}
     for atom in value.atoms if moving else ():
         node = scope.atoms.expressions[atom]
         if mentions(node, moving):
             raise Unsupported("it is not clear how a term depends on the moving variable")
     return value
-
-
-def defined_through(scope: Scope, matters: Callable[[Basic], bool]) -> set[object]:
-    """The heads of the rules whose right sides matter, directly or through other rules."""
-    found: set[object] = set()
-    rules = [f for f in scope.known if f.rewrites and isinstance(f.statement.lhs, Symbol | Call)]
-    while True:
-        new = {
-            head(rule.statement.lhs)
-            for rule in rules
-            if matters(ForAll(rule.variables, sp.true, rule.statement)) or mentions(rule.statement.rhs, found)
-        }
-        if new <= found:
-            return found
-        found |= new
 
 
 def _without_coincidences(facts: tuple[Basic, ...], moving: set[object]) -> tuple[Basic, ...]:
@@ -88,7 +70,61 @@ def _without_coincidences(facts: tuple[Basic, ...], moving: set[object]) -> tupl
     return tuple(kept)
 
 
-def mentions(tree: Basic, heads: set[object]) -> bool:
-    return bool(heads) and (
-        bool(tree.free_symbols & heads) or any(head(call) in heads for call in tree.atoms(Call))
+def smoothness(call: Call) -> Basic:
+    return Proviso("{} is smooth", Call(call.name.rstrip("'"), *call.arguments))
+
+
+def around(scope: Scope, body: Expr, variable: Symbol, point: Expr) -> tuple[Scope, Ratio, list[Basic]]:
+    """The body's normal form for a fresh variable near a point, with its scope and its conditions.
+
+    At 0 and at 1 a function may be given on one side only, and then that side is used.
+    """
+    sides = [
+        relation(variable, edge, evaluate=False)
+        for edge in (0, 1)
+        for relation in (sp.Gt, sp.Lt)
+        if scope.holds(relation(point, edge, evaluate=False))
+    ]
+    inward = [
+        relation(variable, edge, evaluate=False)
+        for edge, relation in ((0, sp.Ge), (1, sp.Le))
+        if scope.holds(relation(point, edge, evaluate=False))
+    ]
+    for near in (scope.assuming(*sides), scope.assuming(*sides, *inward)):
+        mark = len(scope.state.open)
+        with scope.aside() as conditions:
+            value = near.form(body)
+        guards = [relation for relation in scope.state.open[mark:] if variable in relation.free_symbols]
+        del scope.state.open[mark:]
+        if not guards or scope.atoms.expression(value).has(Indicator):
+            break
+    return near, value, conditions
+
+
+def arrive(scope: Scope, value: Ratio, conditions: list[Basic], variable: Symbol, point: Expr) -> Ratio:
+    """A normal form found around a point, and the conditions it needed, taken at the point itself."""
+    for condition in conditions:
+        scope.require(substitute(condition, {variable: point}))
+    return scope.at(value, variable, scope.formal(point))
+
+
+def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
+    """The sides from which a point is approached: the one named, or those that the domain allows."""
+    sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
+    known = (
+        s
+        for s, relation in ((1, sp.Ge), (-1, sp.Le))
+        if varying(scope, variable, nearby=True).holds(relation(variable, point, evaluate=False))
     )
+    return sides if len(sides) == 1 else list(known)[:1] or sides
+
+
+def approaching(scope: Scope, variable: Symbol, point: Expr, side: int) -> Scope:
+    moving = varying(scope, variable, nearby=False)
+    if point in (sp.oo, -sp.oo):
+        whole = [IsInteger(variable)] if scope.holds(IsInteger(variable)) else []
+        return moving.assuming(sp.Gt(variable * sp.sign(point), 1 / _CLOSE, evaluate=False), *whole)
+    sign = moving.signs.sign(moving.form(point))
+    reach = _CLOSE * point * sign if sign else _CLOSE
+    gap = side * (variable - point)
+    return moving.assuming(sp.Gt(gap, 0, evaluate=False), sp.Lt(gap, reach, evaluate=False))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy as sp
 from sympy import Expr
 
@@ -12,18 +10,16 @@ from derivations.judge.prover.algebra.polynomials import ONE, Ratio, times
 from derivations.judge.prover.calculus import ranges, sums
 from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Unsupported
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
+from derivations.judge.prover.scope import Scope
 
 
-def multiplied(scope: Scope, node: Expr) -> Ratio:
+def product_form(scope: Scope, node: Expr) -> Ratio:
     return _over(ranges.span(scope, node))
 
 
 def _over(span: Span) -> Ratio:
     scope = span.scope
-    if not span.prepared():
+    if not span.check_ends():
         return ONE
     if span.start is None or span.end is None or span.length is None:
         raise Unsupported("the prover does not know infinite products")
@@ -34,9 +30,9 @@ def _over(span: Span) -> Ratio:
     body = span.whole_or_pieces()
     if isinstance(body, list):
         return times(map(_over, body))
-    if not scope.atoms.related(body):
+    if not scope.atoms.apply_relations(body):
         return elementary.power(scope, body, span.length)
-    content, factors = scope.atoms.related(body).factors()
+    content, factors = scope.atoms.apply_relations(body).factors()
     fixed, result = Ratio.of(content), ONE
     for factor, power in factors.items():
         if not any(map(span.varies, factor.atoms)):
@@ -78,7 +74,7 @@ def _of_factor(span: Span, factor: Ratio) -> tuple[Ratio, int]:
     if span.inside.signs.positive(factor * -sign):
         sign = -sign
     try:
-        moved, shift = span.aligned(factor * sign)
+        moved, shift = span.align_index(factor * sign)
         origin = span.origin(moved**-1)
         upper, lower = (
             span.running(moved, stop + shift, origin, lambda a, b, power: a * b**power, ONE)

@@ -105,7 +105,7 @@ class Span:
         renamed = self.scope.atoms.expression(
             self._anywhere(name).formal(substitute(expression, {self.variable: name}))
         )
-        return self.scope.named(binder(self.kind, renamed, name, start, end))
+        return self.scope.rule_or_atom(binder(self.kind, renamed, name, start, end))
 
     def _anywhere(self, variable: Symbol) -> Scope:
         """A scope for re-reading the body at any index, with no rule that depends on the range."""
@@ -122,7 +122,7 @@ class Span:
         if not self.own:
             self.scope.require(Finite(self.node(body)))
 
-    def prepared(self) -> bool:
+    def check_ends(self) -> bool:
         """Record what a sum or product needs of its ends. False if the range is known to be empty."""
         if self.start is None:
             raise Unsupported("a sum or product starts at minus infinity")
@@ -169,21 +169,21 @@ class Span:
 
     def whole_or_pieces(self) -> Ratio | list[Span]:
         """The body's normal form; or the range in pieces, if the body changes its formula along the way."""
-        work = self.scope.work
-        mark = len(work.open)
+        state = self.scope.state
+        mark = len(state.open)
         with self.scope.aside() as conditions:
             try:
                 body: Ratio | Unsupported = self.inside.form(self.body)
             except Unsupported as error:
                 body = error
-        moving = [relation for relation in work.open[mark:] if self.variable in relation.free_symbols]
-        work.open[mark:] = [relation for relation in work.open[mark:] if relation not in moving]
+        moving = [relation for relation in state.open[mark:] if self.variable in relation.free_symbols]
+        state.open[mark:] = [relation for relation in state.open[mark:] if relation not in moving]
         for relation in dict.fromkeys(moving) if self.cuts < _MAX_CUTS else ():
             if pieces := self._cut(relation):
                 return pieces
         if isinstance(body, Unsupported):
             raise body
-        work.conditions += conditions
+        state.conditions += conditions
         return body
 
     def _cut(self, relation: Basic) -> list[Span] | None:
@@ -215,7 +215,7 @@ class Span:
                 return None
         return pieces
 
-    def aligned(self, body: Ratio) -> tuple[Ratio, Ratio]:
+    def align_index(self, body: Ratio) -> tuple[Ratio, Ratio]:
         """The body after the shift of index that puts its first call or factorial at the bare index."""
         atoms, places = self.scope.atoms, []
         for atom in filter(self.varies, body.atoms):
@@ -264,25 +264,28 @@ class Span:
         if stem.value != origin:
             result = self.atom(body, sp.Integer(origin), atoms.expression(stem - 1))
         for step in range(min(offset, 0), max(offset, 0)):
-            result = join(result, self.scope.at(body, self.variable, stem + step), 1 if offset > 0 else -1)
+            result = join(result, self.at(body, stem + step), 1 if offset > 0 else -1)
         return result
 
-    def grouped(self, body: Ratio) -> list[tuple[Ratio, Ratio]]:
+    def group_terms(self, body: Ratio) -> list[tuple[Ratio, Ratio]]:
         """The body as a sum of rational functions of the variable, each times a distinct other part."""
         atoms, index = self.scope.atoms, self.scope.atoms.number(self.variable)
-        return atoms.separated(body, lambda atom: atom != index and self.varies(atom))
+        return atoms.separate(body, lambda atom: atom != index and self.varies(atom))
 
     def coefficients(self, rational: Ratio) -> dict[int, Ratio] | None:
         """The coefficient of each power of the variable, if the rational function is a polynomial in it."""
         index = self.scope.atoms.number(self.variable)
-        rational = rational.cancelled()
+        rational = rational.cancel()
         if any(index in factor.atoms for factor in rational.bottom):
             return None
         return {power: Ratio(part, rational.bottom) for power, part in rational.top.by_power(index).items()}
 
+    def at(self, body: Ratio, point: Ratio) -> Ratio:
+        return self.scope.at(body, self.variable, point)
+
     def value(self, rational: Ratio, point: Ratio) -> Ratio:
         """A rational function of the variable, at a point."""
-        return rational.cancelled().replacing(self.scope.atoms.number(self.variable), point)
+        return rational.cancel().replacing(self.scope.atoms.number(self.variable), point)
 
 
 def _factors(tree: Expr) -> list[Expr]:

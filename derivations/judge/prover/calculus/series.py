@@ -8,25 +8,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.atoms import signed_powers
 from derivations.judge.prover.algebra.polynomials import ONE, ZERO, Poly, Ratio, times, total
-from derivations.judge.prover.calculus import sums
+from derivations.judge.prover.calculus.limits_at_infinity import require_inside_unit_disc
 from derivations.judge.prover.calculus.ranges import Span
-from derivations.judge.prover.failures import Diverges, Unsupported
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
+from derivations.judge.prover.failures import Unsupported
+from derivations.judge.prover.scope import Scope
 
 _MAX_DEGREE = 30
 _MAX_GAP = 8
 
 
-def closed(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
+def closed_form(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
     """The sum of a rational function of the index times powers and factorials, if it is a known one."""
     atoms, inside, k = span.scope.atoms, span.inside, span.variable
     powers = signed_powers(other)
@@ -66,7 +63,7 @@ def closed(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
     ):
         return None
     weights = _newton(span, rational, -shift)
-    scale = _power_at(span, geometric, -shift)
+    scale = span.at(geometric, -shift)
     assert span.start is not None
     moved = span.over(span.start + shift, None if span.end is None else span.end + shift)
     if falling:
@@ -78,13 +75,9 @@ def closed(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
     return None if found is None else found * scale
 
 
-def _power_at(span: Span, geometric: Ratio, point: Ratio) -> Ratio:
-    return span.scope.at(geometric, span.variable, point)
-
-
 def _absorb(span: Span, rational: Ratio, up: list[Ratio], down: list[Ratio], falling: list[Ratio]) -> Ratio:
     """Move linear divisors into the factorials beside them: 1/((k+1) k!) is 1/(k+1)!. Changes the lists."""
-    for factor in list(rational.cancelled().bottom):
+    for factor in list(rational.cancel().bottom):
         if not span.scope.atoms.depends(divisor := Ratio(factor), span.variable):
             continue
         for arguments, direction in ((down, 1), (falling, 1), (up, -1)):
@@ -94,7 +87,7 @@ def _absorb(span: Span, rational: Ratio, up: list[Ratio], down: list[Ratio], fal
                 moved = argument + direction * steps
                 if 0 < steps <= _MAX_GAP and (direction > 0 or span.inside.signs.positive(moved, False)):
                     top = moved if direction > 0 else argument
-                    rational = (rational * times(top - step for step in range(steps))).cancelled()
+                    rational = (rational * times(top - step for step in range(steps))).cancel()
                     arguments[place] = moved
     return rational
 
@@ -110,28 +103,13 @@ def _newton(span: Span, polynomial: Ratio, origin: Ratio) -> list[Ratio]:
     return weights
 
 
-def require_inside_unit_disc(scope: Scope, x: Ratio, *, certain: bool, sign: int = 0) -> None:
-    """Go on only if -1 < x < 1. Where that is ``certain`` to be needed, its failure is divergence."""
-    if scope.signs.positive(x - 1, False) or scope.signs.positive(-x - 1, False):
-        if certain:
-            raise Diverges(sign if scope.signs.positive(x) else 0)
-        raise Unsupported("the convergence of a series is not known")
-    for gap, relation, edge in ((1 - x, sp.Lt, 1), (1 + x, sp.Gt, -1)):
-        if not scope.signs.positive(gap):
-            condition = relation(scope.atoms.expression(x), edge, evaluate=False)
-            if certain and not scope.cases:
-                scope.work.essential[condition] = "it diverges"
-                scope.work.necessary.update([condition] if sign else [])
-            scope.require(condition)
-
-
 def _eventual_sign(span: Span, rational: Ratio, geometric: Ratio) -> int:
     index = span.scope.atoms.number(span.variable)
     parts = [poly.by_power(index) for poly in (rational.top, *rational.bottom)]
     leads = [
         Ratio(part[max(part)]) ** n for part, n in zip(parts, (1, *rational.bottom.values()), strict=True)
     ]
-    return span.scope.signs.sign(times(leads) * _power_at(span, geometric, ZERO))
+    return span.scope.signs.sign(times(leads) * span.at(geometric, ZERO))
 
 
 def _geometric(span: Span, polynomial: Ratio, geometric: Ratio, x: Ratio) -> Ratio | None:
@@ -139,11 +117,11 @@ def _geometric(span: Span, polynomial: Ratio, geometric: Ratio, x: Ratio) -> Rat
     assert start is not None
     if span.end is None:
         require_inside_unit_disc(scope, x, certain=True, sign=_eventual_sign(span, polynomial, geometric))
-    elif not scope.atoms.related(x - 1):
+    elif not scope.atoms.apply_relations(x - 1):
         count = span.end - start + 1
         weights = _newton(span, polynomial, start)
         value = total(w * times(count - i for i in range(r + 1)) / (r + 1) for r, w in enumerate(weights))
-        return value * _power_at(span, geometric, start)
+        return value * span.at(geometric, start)
     elif not scope.signs.nonzero(x - 1):
         scope.leave_open(sp.Eq(scope.atoms.expression(x), 1, evaluate=False))
         return None
@@ -151,14 +129,14 @@ def _geometric(span: Span, polynomial: Ratio, geometric: Ratio, x: Ratio) -> Rat
     def tail(first: Ratio) -> Ratio:
         weights = _newton(span, polynomial, first)
         value = total(w * x**r * math.factorial(r) * (1 - x) ** -(r + 1) for r, w in enumerate(weights))
-        return value * _power_at(span, geometric, first)
+        return value * span.at(geometric, first)
 
     return tail(start) - (ZERO if span.end is None else tail(span.end + 1))
 
 
 def _logarithmic(span: Span, rational: Ratio, geometric: Ratio, x: Ratio) -> Ratio | None:
     """A series whose term is x^k times a polynomial over one linear factor."""
-    scope, rational = span.scope, rational.cancelled()
+    scope, rational = span.scope, rational.cancel()
     assert span.start is not None
     poles = [(f, n) for f, n in rational.bottom.items() if scope.atoms.depends(Ratio(f), span.variable)]
     if span.end is not None or len(poles) != 1 or poles[0][1] != 1:
@@ -169,14 +147,14 @@ def _logarithmic(span: Span, rational: Ratio, geometric: Ratio, x: Ratio) -> Rat
     if scope.atoms.depends(shift, span.variable) or first is None or not 1 <= first <= _MAX_DEGREE:
         return None
     residue = span.value(rational * divisor, -shift)
-    polynomial = (rational - residue / divisor).cancelled()
+    polynomial = (rational - residue / divisor).cancel()
     if polynomial or (x + 1).value != 0:
         require_inside_unit_disc(
             scope, x, certain=scope.signs.nonzero(x + 1), sign=_eventual_sign(span, rational, geometric)
         )
     value = -elementary.logarithm(scope, 1 - x) - total(x**j / j for j in range(1, first))
     rest = _geometric(span, polynomial, geometric, x) if polynomial else ZERO
-    return None if rest is None else residue * value * _power_at(span, geometric, -shift) + rest
+    return None if rest is None else residue * value * span.at(geometric, -shift) + rest
 
 
 def _exponential(span: Span, weights: list[Ratio], x: Ratio) -> Ratio:
@@ -189,7 +167,7 @@ def _exponential(span: Span, weights: list[Ratio], x: Ratio) -> Ratio:
     def before(stop: Ratio) -> Ratio:
         if scope.signs.positive(-stop, False):
             return ZERO
-        return sums.partial(span.over(ZERO, stop - 1), term)
+        return open_sum(span.over(ZERO, stop - 1), term)
 
     return total(
         weight
@@ -215,7 +193,7 @@ def _less_head(span: Span, whole: Ratio, term: Callable[[Ratio], Ratio]) -> Rati
     )
 
 
-def _weighted(scope: Scope, weights: list[Ratio], x: Ratio, j: Ratio) -> Ratio:
+def _exponential_term(scope: Scope, weights: list[Ratio], x: Ratio, j: Ratio) -> Ratio:
     """The polynomial at j, times x^j / j!."""
     polynomial = total(w * times(j - i for i in range(r)) for r, w in enumerate(weights))
     return polynomial * elementary.power(scope, x, j) * elementary.over_factorial(scope, j)
@@ -230,7 +208,7 @@ def _binomial(span: Span, weights: list[Ratio], x: Ratio, size: Ratio) -> Ratio 
         return None
 
     def term(j: Ratio) -> Ratio:
-        return _weighted(scope, weights, x, j) * elementary.over_factorial(scope, size - j)
+        return _exponential_term(scope, weights, x, j) * elementary.over_factorial(scope, size - j)
 
     whole = total(
         w * x**r * elementary.power(scope, 1 + x, size - r) * elementary.over_factorial(scope, size - r)
@@ -250,5 +228,21 @@ def _negative_binomial(span: Span, weights: list[Ratio], x: Ratio, size: Ratio) 
         for r, w in enumerate(weights)
     )
     return _less_head(
-        span, whole, lambda j: _weighted(scope, weights, x, j) * elementary.factorial(scope, size + j)
+        span, whole, lambda j: _exponential_term(scope, weights, x, j) * elementary.factorial(scope, size + j)
     )
+
+
+def open_sum(span: Span, body: Ratio) -> Ratio:
+    """A sum as the difference of two that start at the same index, so that overlapping sums cancel."""
+    assert span.start is not None
+    try:
+        moved, shift = span.align_index(body)
+        origin = span.origin(moved)
+
+        def before(stop: Ratio) -> Ratio:
+            return span.running(moved, stop + shift, origin, lambda a, b, sign: a + b * sign, ZERO)
+
+        upper = span.atom(moved, sp.Integer(origin), sp.oo) if span.end is None else before(span.end + 1)
+        return upper - before(span.start)
+    except Unsupported:
+        return span.atom(body, *span.ends())

@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy as sp
 from sympy import Expr
 
 from derivations.judge.prover.algebra.polynomials import ZERO, Ratio, total
-from derivations.judge.prover.calculus import limits_at_infinity, little_o, ranges, series
+from derivations.judge.prover.calculus import limits, limits_at_infinity, little_o, ranges, series
+from derivations.judge.prover.calculus.limits_at_infinity import require_inside_unit_disc
 from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.probability import expectations
-from derivations.judge.terms import Finite, substitute
-
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
+from derivations.judge.prover.scope import Scope
+from derivations.judge.terms import Finite, Proviso, substitute
 
 
-def summed(scope: Scope, node: Expr) -> Ratio:
+def sum_form(scope: Scope, node: Expr) -> Ratio:
     return over(ranges.span(scope, node), node)
 
 
 def over(span: Span, written: Expr | None = None) -> Ratio:
     scope = span.scope
-    if not span.prepared():
+    if not span.check_ends():
         return ZERO
     if span.own and span.length is not None and (span.length.integer or 0) < 0:
         assert span.start is not None and span.end is not None
@@ -36,27 +33,27 @@ def over(span: Span, written: Expr | None = None) -> Ratio:
     body = span.whole_or_pieces()
     if isinstance(body, list):
         return total(map(over, body))
-    results, stubborn, divergent = [], [], []
-    for rational, other in span.grouped(body):
+    results, unsolved_parts, divergent = [], [], []
+    for rational, other in span.group_terms(body):
         try:
-            closed = little_o.sum_of_infinitesimals(span, rational, other)
-            closed = series.closed(span, rational, other) if closed is None else closed
+            closed = _sum_of_infinitesimals(span, rational, other)
+            closed = series.closed_form(span, rational, other) if closed is None else closed
         except Diverges as error:
             error.factor = rational
             divergent.append(error)
             continue
         if closed is None:
-            stubborn.append(rational * other)
+            unsolved_parts.append(rational * other)
         else:
             results.append(closed)
     if divergent:
-        if len(divergent) > 1 or stubborn:
+        if len(divergent) > 1 or unsolved_parts:
             raise Unsupported("several parts of a series diverge")
         raise divergent[0]
-    rest = total(stubborn)
-    if rest and span.is_explicit(rest) and (closed := _telescoped(span, rest)) is not None:
+    rest = total(unsolved_parts)
+    if rest and span.is_explicit(rest) and (closed := _by_antidifference(span, rest)) is not None:
         return total(results) + closed
-    pieces = scope.atoms.separated(rest, span.varies)
+    pieces = scope.atoms.separate(rest, span.varies)
     if span.end is None and any(scope.random_variables(edge) for edge in span.ends()):
         raise Unsupported("a series starts at a random index")
     alone = written if len(pieces) == 1 and not results else None
@@ -80,22 +77,7 @@ def _open(span: Span, body: Ratio, written: Expr | None) -> Ratio:
                 span.require_finite(body)
         elif not span.own:
             _converges(span, body)
-    return partial(span, body)
-
-
-def partial(span: Span, body: Ratio) -> Ratio:
-    assert span.start is not None
-    try:
-        moved, shift = span.aligned(body)
-        origin = span.origin(moved)
-
-        def before(stop: Ratio) -> Ratio:
-            return span.running(moved, stop + shift, origin, lambda a, b, sign: a + b * sign, ZERO)
-
-        upper = span.atom(moved, sp.Integer(origin), sp.oo) if span.end is None else before(span.end + 1)
-        return upper - before(span.start)
-    except Unsupported:
-        return span.atom(body, *span.ends())
+    return series.open_sum(span, body)
 
 
 def _converges(span: Span, body: Ratio) -> None:
@@ -113,7 +95,7 @@ def _converges(span: Span, body: Ratio) -> None:
         ratio = limits_at_infinity.at_infinity(span.inside, scope.atoms.lowest(step), span.variable)
     except Diverges as error:
         raise Unsupported("the convergence of a series is not known") from error
-    series.require_inside_unit_disc(scope, ratio, certain=False)
+    require_inside_unit_disc(scope, ratio, certain=False)
 
 
 def _known_constant(span: Span, body: Ratio) -> Ratio | None:
@@ -129,7 +111,7 @@ def _known_constant(span: Span, body: Ratio) -> Ratio | None:
     return None
 
 
-def _telescoped(span: Span, body: Ratio) -> Ratio | None:
+def _by_antidifference(span: Span, body: Ratio) -> Ratio | None:
     """The sum from an antidifference. Gosper's algorithm proposes one, and differencing checks it."""
     from sympy.concrete.gosper import gosper_term
 
@@ -152,7 +134,7 @@ def _telescoped(span: Span, body: Ratio) -> Ratio | None:
     try:
         with scope.aside() as conditions:
             primitive = scope.atoms.lowest(span.inside.formal(multiplier) * body)
-            if scope.atoms.related(span.inside.at(primitive, k, span.index + 1) - primitive - body):
+            if scope.atoms.apply_relations(span.inside.at(primitive, k, span.index + 1) - primitive - body):
                 return None
             wider = span.over(span.start, None if span.end is None else span.end + 1).inside
             for factor in primitive.bottom:
@@ -166,5 +148,23 @@ def _telescoped(span: Span, body: Ratio) -> Ratio | None:
         raise
     except Unsupported:
         return None
-    scope.work.conditions += conditions
+    scope.state.conditions += conditions
     return value
+
+
+def _sum_of_infinitesimals(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
+    """Finitely many vanishing terms have a vanishing sum. Infinitely many need a proviso."""
+    scope, small = span.scope, span.scope.state.small
+    vanishing = [atom for atom in other.atoms if little_o.is_infinitesimal(scope, atom)]
+    if not vanishing or small is None:
+        return None
+    if other.bottom and any(atom in factor.atoms for factor in other.bottom for atom in vanishing):
+        raise Unsupported("o(h) stands in a divisor")
+    if any(small in edge.free_symbols for edge in span.ends()):
+        raise Unsupported("the range of a sum of o(h) terms depends on h")
+    with scope.aside() as conditions:
+        found = limits.orders(span.inside, rational * other, small, ZERO)
+    scope.state.conditions += conditions
+    if span.end is None:
+        scope.require(Proviso("the error terms are uniformly small"))
+    return scope.atoms.of(small) ** min(order for _, order, _ in found) * little_o.new_infinitesimal(scope)

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge.prover import statements
+from derivations.judge.prover import direct_checks
 from derivations.judge.prover.algebra.polynomials import Ratio
-from derivations.judge.prover.matching import Fact, match, unpacked
+from derivations.judge.prover.matching import instances
 from derivations.judge.prover.order import bounds_of_atoms
 from derivations.judge.prover.order.bounds_of_atoms import COMPOUND
 from derivations.judge.prover.order.inequalities import STRICT, WEAK
+from derivations.judge.simple_facts import Fact, simple_facts
 from derivations.judge.terms import IsInteger, substitute
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def from_facts(signs: Signs) -> None:
     scope, parent = signs.scope, signs.scope.parent
     facts = scope.known
     if parent is not None:
-        facts = tuple(f for case in scope.cases[len(parent.cases) :] for f in unpacked(case))
+        facts = tuple(f for case in scope.cases[len(parent.cases) :] for f in simple_facts(case))
     guarded = (
         [f for f in parent.known if f.guard is not sp.true] if parent and scope.bound == parent.bound else []
     )
@@ -60,13 +61,13 @@ def _learn_at_namesakes(signs: Signs, general: tuple[Fact, ...], new: tuple[Fact
 
 
 def _learn(signs: Signs, statement: Basic) -> None:
-    learning = signs.scope.work.learning
-    if statement not in learning:
-        learning.add(statement)
+    facts_being_read = signs.scope.state.facts_being_read
+    if statement not in facts_being_read:
+        facts_being_read.add(statement)
         try:
             _read(signs, statement)
         finally:
-            learning.remove(statement)
+            facts_being_read.remove(statement)
 
 
 def _read(signs: Signs, statement: Basic) -> None:
@@ -77,11 +78,11 @@ def _read(signs: Signs, statement: Basic) -> None:
             signs.integers.add(form.top)
             signs.impossible |= form.value is not None and form.integer is None
     elif isinstance(statement, sp.Rel) and not isinstance(statement, sp.Eq):
-        gap = scope.quietly(lambda: statements.excess(scope, statement))
+        gap = scope.quietly(lambda: direct_checks.excess(scope, statement))
         if gap is not None and isinstance(statement, sp.Ne):
             signs.add_nonzero(gap)
         elif gap is not None:
-            signs.add(gap, STRICT if statements.is_strict(statement) else WEAK)
+            signs.add(gap, STRICT if direct_checks.is_strict(statement) else WEAK)
     signs.impossible |= statement is sp.false
 
 
@@ -92,18 +93,11 @@ def from_atom(signs: Signs, atom: int) -> None:
         return
     for fact in signs.scope.known:
         if fact.variables and not isinstance(fact.statement, sp.Eq):
-            _instantiate(signs, fact, expression)
+            for statement in instances(signs.scope, fact, ((t, expression) for t in fact.triggers())):
+                _learn(signs, statement)
     for gap, strength in bounds_of_atoms.of_atom(signs, atom, expression):
         if strength:
             signs.add(gap, strength)
-
-
-def _instantiate(signs: Signs, fact: Fact, term: Expr) -> None:
-    for trigger in fact.triggers():
-        binding = match(signs.scope, fact, trigger, term)
-        if binding is not None and len(binding) == len(fact.variables):
-            if signs.scope.holds(substitute(fact.guard, binding)):
-                _learn(signs, substitute(fact.statement, binding))
 
 
 def _compounds_among(signs: Signs, atoms: Iterable[int]) -> set[int]:
@@ -113,33 +107,33 @@ def _compounds_among(signs: Signs, atoms: Iterable[int]) -> set[int]:
 def from_compounds(signs: Signs, ratio: Ratio) -> bool:
     """Learn the signs of sums and moments as they were written, which their normal forms can hide."""
     wanted = _compounds_among(signs, ratio.atoms)
-    work = signs.scope.work
-    if work.studying or not wanted:
+    state = signs.scope.state
+    if state.reading_compounds or not wanted:
         return False
     bound = {variable for variable, _ in signs.scope.bound}.union(
         *(c.free_symbols for c in signs.scope.cases)
     )
     nodes = [
         node
-        for node, atoms in work.compounds.items()
-        if atoms & wanted and node not in signs.studied and _compounds_among(signs, atoms) <= wanted
+        for node, atoms in state.compounds.items()
+        if atoms & wanted and node not in signs.already_read and _compounds_among(signs, atoms) <= wanted
     ]
-    nodes = [n for n in nodes if not any(signs.atoms.expressions[atom] == n for atom in work.compounds[n])]
+    nodes = [n for n in nodes if not any(signs.atoms.expressions[atom] == n for atom in state.compounds[n])]
     nodes = [n for n in nodes if {s for s in n.free_symbols if s.is_Dummy} <= bound]
-    signs.studied.update(nodes)
+    signs.already_read.update(nodes)
 
-    def study(node: Expr) -> None:
+    def read(node: Expr) -> None:
         if len((value := signs.scope.form(node)).atoms) > 1 or len(value.top.terms) > 1:
             for gap, strength in bounds_of_atoms.of_compound(signs, node, value):
                 if strength:
                     signs.add(gap, strength)
 
-    work.studying = True
+    state.reading_compounds = True
     try:
         for node in nodes:
-            signs.scope.quietly(partial(study, node))
+            signs.scope.quietly(partial(read, node))
     finally:
-        work.studying = False
+        state.reading_compounds = False
     return bool(nodes)
 
 

@@ -10,8 +10,8 @@ import sympy as sp
 from sympy import Expr
 
 from derivations.judge.prover.algebra.polynomials import Poly, Ratio
-from derivations.judge.prover.calculus import limits, ranges
-from derivations.judge.prover.matching import match
+from derivations.judge.prover.calculus import ranges
+from derivations.judge.prover.matching import instances
 from derivations.judge.prover.order.inequalities import STRICT, UNKNOWN, WEAK
 from derivations.judge.terms import (
     Expectation,
@@ -64,11 +64,7 @@ def of_atom(signs: Signs, atom: int, expression: Expr) -> Iterator[tuple[Ratio, 
     elif isinstance(expression, sp.sin | sp.cos):
         yield from ((value + 1, WEAK), (1 - value, WEAK))
     elif isinstance(expression, sp.log) and argument and signs.positive(argument):
-        yield from (
-            (value, level(argument - 1)),
-            (-value, level(1 - argument)),
-            (argument - 1 - value, WEAK),
-        )
+        yield from ((value, level(argument - 1)), (-value, level(1 - argument)), (argument - 1 - value, WEAK))
     elif isinstance(expression, sp.factorial) and argument and signs.positive(argument + 1):
         yield (value - 1, WEAK) if signs.is_integer(argument) else (value, STRICT)
     elif isinstance(expression, sp.floor) and argument:
@@ -106,7 +102,9 @@ def _of_limit(signs: Signs, node: Expr, value: Ratio) -> Iterator[tuple[Ratio, i
     """A limit keeps the weak inequalities that its sequence satisfies."""
     scope, index = signs.scope, sp.Dummy("k")
     body = substitute(node.args[0], {node.args[1]: index})
-    far = limits.approaching(scope.assuming(IsInteger(index)), index, sp.oo, 0)
+    far = scope.among(scope.facts, scope.cases).assuming(
+        sp.Gt(index, 10**9, evaluate=False), IsInteger(index)
+    )
     for edge in (0, 1):
         yield value - edge, far.signs.level(far.form(body) - edge) and WEAK
         yield edge - value, far.signs.level(edge - far.form(body)) and WEAK
@@ -114,11 +112,6 @@ def _of_limit(signs: Signs, node: Expr, value: Ratio) -> Iterator[tuple[Ratio, i
         if fact.variables and isinstance(fact.statement, sp.Le | sp.Lt | sp.Ge | sp.Gt):
             low, high = fact.statement.lts, fact.statement.gts
             for own, other, sign in ((low, high, -1), (high, low, 1)):
-                binding = match(far, fact, own, body)
-                if (
-                    binding is not None
-                    and len(binding) == len(fact.variables)
-                    and far.holds(substitute(fact.guard, binding))
-                ):
-                    bound = limits.one_side(far, substitute(other, binding), index, sp.oo, 0)
-                    yield (value - bound) * sign, WEAK
+                for found in instances(far, fact, [(own, body)]):
+                    bound = sp.Limit(found.lts if other is low else found.gts, index, sp.oo)
+                    yield (value - scope.state.unfold(far, bound)) * sign, WEAK

@@ -37,16 +37,16 @@ def may_have_pole(body: Expr, variable: Basic) -> bool:
     return any(node.args[0].has(variable) for node in (*powers, *body.atoms(sp.log, sp.tan, sp.gamma)))
 
 
-def _doubtful(scope: Scope, expression: Expr) -> list[Expr] | None:
+def _possibly_infinite_atoms(scope: Scope, expression: Expr) -> list[Expr] | None:
     """The atoms of an expression's normal form that are not plainly finite."""
     form = scope.quietly(lambda: scope.atoms.lowest(scope.form(expression)))
     if form is None:
         return None
     atoms = (scope.atoms.expressions[atom] for atom in form.atoms)
-    return [atom for atom in atoms if may_be_infinite(atom) and not _bounded(scope, atom)]
+    return [atom for atom in atoms if may_be_infinite(atom) and not _is_bounded_mean(scope, atom)]
 
 
-def _bounded(scope: Scope, atom: Expr) -> bool:
+def _is_bounded_mean(scope: Scope, atom: Expr) -> bool:
     if not isinstance(atom, Expectation):
         return False
     inside, value = scope.almost_surely(), atom.args[0]
@@ -55,7 +55,7 @@ def _bounded(scope: Scope, atom: Expr) -> bool:
     )
 
 
-class _Voucher(NamedTuple):
+class _FiniteIf(NamedTuple):
     """The subject is finite if the bound is; or, if ``above``, it is merely not plus infinity."""
 
     subject: Expr
@@ -63,41 +63,41 @@ class _Voucher(NamedTuple):
     above: bool = False
 
 
-def _vouched_for(statement: Basic) -> list[_Voucher]:
+def _links_in(statement: Basic) -> list[_FiniteIf]:
     if isinstance(statement, Finite):
-        return [_Voucher(statement.args[0])]
+        return [_FiniteIf(statement.args[0])]
     if isinstance(statement, sp.Lt | sp.Gt) and statement.gts is sp.oo:
-        return [_Voucher(statement.lts)]
+        return [_FiniteIf(statement.lts)]
     if not isinstance(statement, sp.Eq | sp.Lt | sp.Le | sp.Gt | sp.Ge) or statement.has(LittleO):
         return []
     if not statement.is_Equality:
-        found = [_Voucher(statement.lts, statement.gts, above=True)]
+        found = [_FiniteIf(statement.lts, statement.gts, above=True)]
     elif statement.lhs.is_Symbol and isinstance(statement.rhs, sp.Limit):
-        return [_Voucher(statement.rhs)]
+        return [_FiniteIf(statement.rhs)]
     else:
-        found = [_Voucher(statement.lhs, statement.rhs), _Voucher(statement.rhs, statement.lhs)]
+        found = [_FiniteIf(statement.lhs, statement.rhs), _FiniteIf(statement.rhs, statement.lhs)]
     return [v for v in found if any(map(may_be_infinite, subterms(v.subject))) and v.bound is not sp.oo]
 
 
-def _vouchers(scope: Scope, terms: list[Expr]) -> Iterator[_Voucher]:
+def _links_about(scope: Scope, terms: list[Expr]) -> Iterator[_FiniteIf]:
     for fact in scope.known:
-        for subject, bound, above in _vouched_for(fact.statement):
+        for subject, bound, above in _links_in(fact.statement):
             bindings = [match(scope, fact, subject, term) for term in terms] if fact.variables else [{}]
             for binding in bindings:
                 if binding is not None and scope.holds(substitute(fact.guard, binding)):
-                    yield _Voucher(substitute(subject, binding), substitute(bound, binding), above)
+                    yield _FiniteIf(substitute(subject, binding), substitute(bound, binding), above)
 
 
-def _made_finite(scope: Scope, voucher: _Voucher) -> list[Expr]:
+def _implied_finite(scope: Scope, link: _FiniteIf) -> list[Expr]:
     """The atoms that must be finite if the subject is."""
-    atoms = _doubtful(scope, voucher.subject) or []
-    if isinstance(voucher.subject, Variance) and voucher.subject.condition is None:
+    atoms = _possibly_infinite_atoms(scope, link.subject) or []
+    if isinstance(link.subject, Variance) and link.subject.condition is None:
         return atoms if len(atoms) <= 2 else []
-    form = scope.quietly(lambda: scope.form(voucher.subject)) if len(atoms) == 1 else None
+    form = scope.quietly(lambda: scope.form(link.subject)) if len(atoms) == 1 else None
     line = None if form is None else scope.atoms.linear(form, atoms[0])
     if line is None:
         return []
-    if voucher.above:
+    if link.above:
         return (
             atoms
             if scope.signs.positive(line[0]) and scope.signs.positive(scope.atoms.of(atoms[0]), False)
@@ -107,39 +107,43 @@ def _made_finite(scope: Scope, voucher: _Voucher) -> list[Expr]:
 
 
 def is_finite(scope: Scope, expression: Expr) -> bool:
-    doubtful = _doubtful(scope, expression)
-    if not doubtful or expression in scope.work.weighing:
+    doubtful = _possibly_infinite_atoms(scope, expression)
+    if not doubtful or expression in scope.state.checking_finiteness:
         return doubtful == []
-    scope.work.weighing.append(expression)
+    scope.state.checking_finiteness.append(expression)
     try:
         if _follows(scope, expression, doubtful):
             return True
         is_random_series = isinstance(expression, sp.Sum) and bool(scope.random_variables(expression))
         return is_random_series and is_finite(scope, Expectation(expression))
     finally:
-        scope.work.weighing.pop()
+        scope.state.checking_finiteness.pop()
 
 
 def _follows(scope: Scope, expression: Expr, doubtful: list[Expr]) -> bool:
     views = [scope, scope.using("symbols")]
     waiting = list(
-        dict.fromkeys(_vouchers(scope, [expression, *doubtful, *expression.atoms(Moment, sp.Sum, sp.Limit)]))
+        dict.fromkeys(
+            _links_about(scope, [expression, *doubtful, *expression.atoms(Moment, sp.Sum, sp.Limit)])
+        )
     )
     finite: list[Expr] = []
 
     def known(tree: Expr) -> bool:
-        found = (_doubtful(view, tree) for view in views)
-        return any(atoms is not None and all(_dominated(atom, finite) for atom in atoms) for atoms in found)
+        found = (_possibly_infinite_atoms(view, tree) for view in views)
+        return any(
+            atoms is not None and all(_is_dominated(atom, finite) for atom in atoms) for atoms in found
+        )
 
-    while ready := [voucher for voucher in waiting if known(voucher.bound)]:
-        waiting = [voucher for voucher in waiting if voucher not in ready]
-        finite += [atom for voucher in ready for view in views for atom in _made_finite(view, voucher)]
+    while ready := [link for link in waiting if known(link.bound)]:
+        waiting = [link for link in waiting if link not in ready]
+        finite += [atom for link in ready for view in views for atom in _implied_finite(view, link)]
         if any(v.subject == expression and not v.above for v in ready) or known(expression):
             return True
     return False
 
 
-def _dominated(atom: Expr, finite: list[Expr]) -> bool:
+def _is_dominated(atom: Expr, finite: list[Expr]) -> bool:
     """Whether the atom is among the finite ones, or is a moment that Hölder's inequality bounds by them."""
     if atom in finite or not isinstance(atom, Expectation):
         return atom in finite

@@ -24,7 +24,7 @@ from derivations.judge.prover.algebra.polynomials import (
     monomial,
     quotient,
 )
-from derivations.judge.prover.order.sample_points import Witness, sign_at
+from derivations.judge.prover.order.sample_points import SamplePoint, sign_at
 
 UNKNOWN, WEAK, STRICT = 0, 1, 2
 _EFFORT = 150
@@ -51,11 +51,11 @@ class Search:
     """One attempt, with a fixed allowance of effort so that the answer never depends on the clock."""
 
     def __init__(
-        self, atoms: Atoms, bounds_on: Callable[[int], list[Bound]], samples: Callable[[], list[Witness]]
+        self, atoms: Atoms, bounds_on: Callable[[int], list[Bound]], samples: Callable[[], list[SamplePoint]]
     ) -> None:
         self.atoms, self.bounds_on, self.effort = atoms, bounds_on, _EFFORT
         self._draw = samples
-        self._samples: list[Witness] | None = None
+        self._samples: list[SamplePoint] | None = None
         self._signs: dict[int, int] = {}
         self._found: dict[tuple[Poly, int], int] = {}
 
@@ -88,8 +88,8 @@ class Search:
 
     def strength(self, poly: Poly, wanted: int, used: frozenset[Bound] = frozenset()) -> int:
         """How strongly the polynomial is shown positive. The search stops at the strength wanted."""
-        if self.atoms.relations and not (related := self.atoms.related(Ratio(poly))).bottom:
-            poly = related.top
+        if self.atoms.relations and not (apply_relations := self.atoms.apply_relations(Ratio(poly))).bottom:
+            poly = apply_relations.top
         best = self.termwise(poly)
         if best >= wanted or not poly.atoms or self.effort <= 0 or len(used) > _DEPTH:
             return best
@@ -100,7 +100,7 @@ class Search:
         self._found[poly, wanted] = best
         if self._samples is None:
             self._samples = self._draw()
-        signs = {sign_at(poly, witness) for witness in self._samples}
+        signs = {sign_at(poly, point) for point in self._samples}
         goal = UNKNOWN if -1 in signs else WEAK if 0 in signs else wanted
         if best >= goal:
             return best
@@ -118,7 +118,7 @@ class Search:
             if bound not in used and len(bound.poly.terms) > 1:
                 lead = max(bound.poly.terms)
                 if poly.terms.get(lead, 0) * bound.poly.terms[lead] > 0:
-                    rest = poly.scaled(magnitude(bound.poly.terms[lead])) - bound.poly.scaled(
+                    rest = poly.times_term(magnitude(bound.poly.terms[lead])) - bound.poly.times_term(
                         magnitude(poly.terms[lead])
                     )
                     yield (found := self.termwise(rest)) and max(found, bound.strength)
@@ -196,7 +196,7 @@ class Search:
         """A quadratic with no real root, or a + b √r by comparing a² with b² r."""
         a, b, c = (parts.get(power, ZERO.top) for power in range(3))
         if max(parts) == 2 and self.termwise(c) == STRICT:
-            return self.strength((a * c).scaled(4) - b * b, wanted, used)
+            return self.strength((a * c).times_term(4) - b * b, wanted, used)
         degree, radicand = self.atoms.relations.get(atom, (0, ZERO))
         if max(parts) == 1 and degree == 2 and atom in self.atoms.powers and not radicand.bottom:
             gap = a * a - b * b * radicand.top

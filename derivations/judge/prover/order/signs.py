@@ -19,17 +19,13 @@ from derivations.judge.prover.order.inequalities import (
     Search,
     intervals_are_empty,
 )
-from derivations.judge.prover.order.sample_points import Witness, witnesses
-from derivations.judge.terms import (
-    Call,
-    Indicator,
-    IsInteger,
-)
+from derivations.judge.prover.order.sample_points import SamplePoint, sample_points
+from derivations.judge.terms import Call, Indicator, IsInteger
 
 if TYPE_CHECKING:
     from derivations.judge.prover.scope import Scope
 
-_MAX_STUDIES = 10
+_MAX_NESTED_ATOMS = 10
 """How deep one atom may lead to another, as a fact about u(k - 1) whose guard speaks of u(k) does."""
 
 
@@ -44,7 +40,7 @@ class Signs:
         self.impossible = False
         self._started = False
         self._waiting: list[tuple[Ratio, int]] = []
-        self.studied: set[object] = set()
+        self.already_read: set[object] = set()
         self._answers: dict[tuple[Poly, int], int] = {}
 
     def start(self) -> None:
@@ -56,20 +52,20 @@ class Signs:
             known.start()
             self.bounds = {atom: list(bounds) for atom, bounds in known.bounds.items()}
             self.nonzeros, self.integers = set(known.nonzeros), set(known.integers)
-        work = self.scope.work
-        rewriting, work.rewriting = work.rewriting, []
+        state = self.scope.state
+        rewriting, state.rewriting = state.rewriting, []
         try:
             bounds_from_facts.from_facts(self)
             waiting, self._waiting = self._waiting, []
             for gap, strength in waiting:
                 self.add(gap, strength)
         finally:
-            work.rewriting = rewriting
+            state.rewriting = rewriting
             self.scope.forget()
 
     def add_nonzero(self, gap: Ratio) -> None:
         self.impossible |= not gap
-        for factor in gap.cancelled().top.factors()[1] if gap else ():
+        for factor in gap.cancel().top.factors()[1] if gap else ():
             self.nonzeros.add(factor)
             for side in (factor, -factor):
                 if self._strength(side, WEAK):
@@ -104,7 +100,7 @@ class Signs:
             self.nonzeros.update(factors)
         if sum(factors.values()) > 1:
             factors = {f: power for f, power in factors.items() if self._strength(f, STRICT) != STRICT}
-        poly = product(factors).scaled(1 if content > 0 else -1)
+        poly = product(factors).times_term(1 if content > 0 else -1)
         if poly.value is not None:
             self.impossible |= poly.value < 0
         elif strength == STRICT and self.is_integer(Ratio(poly)):
@@ -135,11 +131,11 @@ class Signs:
     # Questions
 
     def positive(self, ratio: Ratio, strictly: bool = True) -> bool:
-        ratio = self.atoms.related(ratio)
+        ratio = self.atoms.apply_relations(ratio)
         if (value := ratio.value) is not None:
             return value > 0 if strictly else value >= 0
         self.start()
-        ratio = ratio.cancelled()
+        ratio = ratio.cancel()
         if self._positive(ratio, strictly):
             return True
         return bounds_from_facts.from_compounds(self, ratio) and self._positive(ratio, strictly)
@@ -170,11 +166,11 @@ class Signs:
         return 1 if self.positive(ratio) else -1 if self.positive(-ratio) else 0
 
     def nonzero(self, ratio: Ratio) -> bool:
-        ratio = self.atoms.related(ratio)
+        ratio = self.atoms.apply_relations(ratio)
         if ratio.value is not None:
             return bool(ratio)
         self.start()
-        ratio = ratio.cancelled()
+        ratio = ratio.cancel()
         if not all(self.positive(argument + 1) for argument in self.factorials_below(ratio)):
             return False
         top = ratio.top
@@ -208,7 +204,7 @@ class Signs:
         if not any(atom in self.atoms.powers for atom in factor.atoms):
             return False
         for known in list(self.nonzeros):  # as 1 - x^n is, on either side of x = 1
-            if known not in self.studied and len(known.terms) > 1 and not self.sign(Ratio(known)):
+            if known not in self.already_read and len(known.terms) > 1 and not self.sign(Ratio(known)):
                 gap = self.atoms.expression(Ratio(known))
                 sides = [self.scope.assuming(side(gap, 0, evaluate=False)).signs for side in (sp.Gt, sp.Lt)]
                 if all(side.sign(Ratio(factor)) for side in sides):
@@ -258,7 +254,7 @@ class Signs:
     def _search(self, poly: Poly) -> Search:
         return Search(self.atoms, self._bounds_on, partial(self._samples, poly))
 
-    def _samples(self, poly: Poly) -> list[Witness]:
+    def _samples(self, poly: Poly) -> list[SamplePoint]:
         """Rough points for the atoms of a polynomial, and for those that bounds tie to them."""
         tied: dict[int, tuple[tuple[Poly, bool], ...]] = {}
         waiting = list(poly.atoms)
@@ -268,7 +264,7 @@ class Signs:
                     return []  # a square root has a relation that these points would not respect
                 tied[atom] = tuple((bound.poly, bound.strength == STRICT) for bound in self._bounds_on(atom))
                 waiting += [other for bound, _ in tied[atom] for other in bound.atoms]
-        return witnesses(tuple(sorted(tied.items(), key=lambda item: item[0])))
+        return sample_points(tuple(sorted(tied.items(), key=lambda item: item[0])))
 
     def _numerically(self, poly: Poly) -> int | None:
         """The sign of an elementary constant, from as many digits as it takes to see it."""
@@ -286,9 +282,13 @@ class Signs:
     # What each kind of atom is known to satisfy
 
     def _bounds_on(self, atom: int) -> list[Bound]:
-        work = self.scope.work
-        if atom not in self.studied and atom not in work.under_study and len(work.under_study) < _MAX_STUDIES:
-            self.studied.add(atom)
+        state = self.scope.state
+        if (
+            atom not in self.already_read
+            and atom not in state.atoms_being_read
+            and len(state.atoms_being_read) < _MAX_NESTED_ATOMS
+        ):
+            self.already_read.add(atom)
             if (outer := self.scope.outside(self.atoms.expressions[atom])) is not self.scope:
                 outer.signs.start()
                 for bound in outer.signs._bounds_on(atom):
@@ -297,9 +297,9 @@ class Signs:
                 self.integers |= outer.signs.integers
                 if isinstance(self.atoms.expressions[atom], COMPOUND):
                     return list(self.bounds.get(atom, ()))
-            work.under_study.add(atom)
+            state.atoms_being_read.add(atom)
             try:
                 self.scope.quietly(lambda: bounds_from_facts.from_atom(self, atom))
             finally:
-                work.under_study.remove(atom)
+                state.atoms_being_read.remove(atom)
         return list(self.bounds.get(atom, ()))

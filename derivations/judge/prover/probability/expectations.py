@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import product
-from typing import TYPE_CHECKING
-
 import sympy as sp
 from sympy import Basic, Tuple
 
@@ -15,12 +11,12 @@ from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, time
 from derivations.judge.prover.calculus import ranges
 from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Unsupported
-from derivations.judge.prover.matching import match
+from derivations.judge.prover.probability.independence import are_independent, independent_groups
+from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import (
     Covariance,
     Expectation,
     Finite,
-    Independent,
     Indicator,
     IsInteger,
     Moment,
@@ -31,25 +27,22 @@ from derivations.judge.terms import (
     substitute,
 )
 
-if TYPE_CHECKING:
-    from derivations.judge.prover.scope import Scope
-
 
 def moment(scope: Scope, node: Moment) -> Ratio:
     inside, given = scope.almost_surely(), node.condition
-    if scope.work.checking and not isinstance(node, Probability):
+    if scope.state.checking and not isinstance(node, Probability):
         scope.require(Finite(node))
-    mark = len(scope.work.open)
+    mark = len(scope.state.open)
     with scope.aside() as conditions:
         first = inside.form(Indicator(node.args[0]) if isinstance(node, Probability) else node.args[0])
-    scope.work.conditions += [
+    scope.state.conditions += [
         c for c in conditions if isinstance(node, Probability) or not _is_implied(scope, c)
     ]
     result = mean(inside, first, given)
     if isinstance(node, Variance | Covariance):
         second = inside.form(node.args[node.operands - 1])
         result = mean(inside, first * second, given) - result * mean(inside, second, given)
-    scope.work.open[mark:] = [r for r in scope.work.open[mark:] if not scope.random_variables(r)]
+    scope.state.open[mark:] = [r for r in scope.state.open[mark:] if not scope.random_variables(r)]
     return result
 
 
@@ -85,11 +78,11 @@ def _at_a_value(scope: Scope, value: Ratio, given: Basic) -> Ratio:
         if not scope.atoms.expression(value).has(Moment):
             value = scope.at(value, given.lhs, scope.form(given.rhs))
     result = ZERO
-    for factor, piece in scope.atoms.separated(value, lambda atom: bool(_variables(scope, atom))):
+    for factor, piece in scope.atoms.separate(value, lambda atom: bool(_variables(scope, atom))):
         expression = scope.atoms.expression(piece)
-        apart = independent(scope, scope.random_variables(expression), fixed)
+        apart = are_independent(scope, scope.random_variables(expression), fixed)
         result += factor * (
-            _linear(scope, piece, ()) if apart else scope.named(Expectation(expression, given))
+            _linear(scope, piece, ()) if apart else scope.rule_or_atom(Expectation(expression, given))
         )
     return result
 
@@ -99,7 +92,7 @@ def _variables(scope: Scope, atom: int) -> set[Basic]:
 
 
 def _linear(scope: Scope, value: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
-    pieces = scope.atoms.separated(value, lambda atom: not _variables(scope, atom) <= set(fixed))
+    pieces = scope.atoms.separate(value, lambda atom: not _variables(scope, atom) <= set(fixed))
     return total(factor * _of_monomial(scope, piece, fixed) for factor, piece in pieces)
 
 
@@ -111,11 +104,11 @@ def _of_monomial(scope: Scope, piece: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
     atoms = scope.atoms
     expression = atoms.expression(piece)
     variables = scope.random_variables(expression)
-    if fixed and independent(scope, variables, set(fixed)):
+    if fixed and are_independent(scope, variables, set(fixed)):
         return _of_monomial(scope, piece, ())
     powers = signed_powers(piece) or {}
     for atom, power in powers.items():
-        node, rest = atoms.expressions[atom], (piece / Ratio(Poly.atom(atom))).cancelled()
+        node, rest = atoms.expressions[atom], (piece / Ratio(Poly.atom(atom))).cancel()
         others = scope.random_variables(atoms.expression(rest))
         if power == 1 and isinstance(node, Expectation) and {*others, *fixed} <= set(node.args[1]):
             return _linear(scope, rest * scope.formal(node.args[0]), fixed)  # the tower rule
@@ -131,58 +124,21 @@ def _of_monomial(scope: Scope, piece: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
             return scope.formal(binder(sp.Sum, substitute(inner, {span.variable: name}), name, *span.ends()))
     for part in _independent_parts(scope, powers, set(fixed)):
         first = times(Ratio(Poly.atom(atom)) ** powers[atom] for atom in part)
-        return _of_monomial(scope, first, ()) * _of_monomial(scope, (piece / first).cancelled(), fixed)
-    return scope.named(Expectation(expression, *([Tuple(*fixed)] if fixed else [])))
+        return _of_monomial(scope, first, ()) * _of_monomial(scope, (piece / first).cancel(), fixed)
+    return scope.rule_or_atom(Expectation(expression, *([Tuple(*fixed)] if fixed else [])))
 
 
 def _independent_parts(scope: Scope, powers: dict[int, int], fixed: set[Basic]) -> list[list[int]]:
     """The sets of factors that are independent of all the others, and of what is held fixed."""
     parts, variables = [], {atom: _variables(scope, atom) for atom in powers}
-    for groups in _declared_apart(scope, fixed.union(*variables.values())):
+    for groups in independent_groups(scope, fixed.union(*variables.values())):
         for group in groups:
             part = [atom for atom in powers if variables[atom] <= group]
             others = fixed.union(*(variables[atom] for atom in powers if atom not in part))
             if 0 < len(part) < len(powers):
-                if independent(scope, set().union(*(variables[atom] for atom in part)), others):
+                if are_independent(scope, set().union(*(variables[atom] for atom in part)), others):
                     parts.append(part)
     return parts
-
-
-def _declared_apart(scope: Scope, variables: set[Basic]) -> Iterator[list[set[Basic]]]:
-    """The groups of each statement of independence, taken at these variables if it is a general one."""
-
-    def canonical(variable: Basic) -> Basic:
-        form = scope.quietly(lambda: scope.atoms.expression(scope.form(variable))) if variable.args else None
-        return variable if form is None else form
-
-    for fact in (fact for fact in scope.known if isinstance(fact.statement, Independent)):
-        pairs = product(fact.triggers(), sorted(variables, key=sp.default_sort_key))
-        for binding in [match(scope, fact, *pair) for pair in pairs] if fact.variables else [{}]:
-            if binding is not None and len(binding) == len(fact.variables):
-                if not any(map(scope.random_variables, binding.values())) and scope.holds(
-                    substitute(fact.guard, binding)
-                ):
-                    groups = substitute(fact.statement, binding).args
-                    yield [set(map(canonical, g if isinstance(g, Tuple) else [g])) for g in groups]
-
-
-def are_declared_apart(scope: Scope, statement: Independent) -> bool:
-    """Whether one fact of independence has each of these groups within a different one of its own."""
-    wanted = [set(group) if isinstance(group, Tuple) else {group} for group in statement.args]
-    for groups in _declared_apart(scope, set().union(*wanted)):
-        homes = {next((at for at, home in enumerate(groups) if group <= home), None) for group in wanted}
-        if None not in homes and len(homes) == len(wanted):
-            return True
-    return False
-
-
-def independent(scope: Scope, first: set[Basic], second: set[Basic]) -> bool:
-    if not first or not second:
-        return True
-    return any(
-        first | second <= set().union(*groups) and not any(g & first and g & second for g in groups)
-        for groups in _declared_apart(scope, first | second)
-    )
 
 
 def _on_its_events(scope: Scope, piece: Ratio) -> Ratio | None:
@@ -193,14 +149,14 @@ def _on_its_events(scope: Scope, piece: Ratio) -> Ratio | None:
         if not isinstance(node, Indicator) or not isinstance(node.args[0], sp.Rel):
             continue
         flag = Ratio(Poly.atom(atom))
-        rest = (piece / flag).cancelled()
+        rest = (piece / flag).cancel()
         if rest.value is not None or not scope.random_variables(node) & scope.random_variables(
             atoms.expression(rest)
         ):
             continue
         on_event = scope.assuming(node.args[0])
         simpler = on_event.formal(atoms.expression(rest))
-        if atoms.related(simpler - rest) and _size(scope, simpler) < _size(scope, rest):
+        if atoms.apply_relations(simpler - rest) and _size(scope, simpler) < _size(scope, rest):
             return simpler * flag
     return None
 
@@ -219,7 +175,7 @@ def over_outcomes(span: Span, body: Ratio) -> Ratio | None:
         node = atoms.expressions[atom]
         if not isinstance(node, Expectation) or node.condition is not None:
             continue
-        weight = (body / Ratio(Poly.atom(atom))).cancelled()
+        weight = (body / Ratio(Poly.atom(atom))).cancel()
         if any(
             k in m.free_symbols or scope.random_variables(m) for m in atoms.expression(weight).atoms(Moment)
         ):

@@ -9,7 +9,7 @@ from sympy import Basic, Expr
 
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.order import finiteness
-from derivations.judge.prover.probability import expectations
+from derivations.judge.prover.probability import independence
 from derivations.judge.terms import Call, Finite, ForAll, Independent, IsInteger, Proviso, substitute
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def is_finiteness(condition: Basic) -> bool:
 
 def excess(scope: Scope, relation: Basic) -> Ratio:
     """The side that the relation says is larger, less the other."""
-    gap = scope.atoms.related(scope.form(relation.lhs) - scope.form(relation.rhs))
+    gap = scope.atoms.apply_relations(scope.form(relation.lhs) - scope.form(relation.rhs))
     return -gap if isinstance(relation, sp.Lt | sp.Le) else gap
 
 
@@ -56,7 +56,7 @@ def bounded_by_infinity(relation: Basic) -> Expr | None:
     return None
 
 
-def opened(scope: Scope, statement: ForAll) -> tuple[Scope, Basic]:
+def at_fresh_variables(scope: Scope, statement: ForAll) -> tuple[Scope, Basic]:
     """The scope and the body of a general statement, at fresh variables."""
     variables, guard, body = statement.args
     fresh = {variable: sp.Dummy(variable.name) for variable in variables}
@@ -79,15 +79,15 @@ def holds(scope: Scope, statement: Basic) -> bool:
     if isinstance(statement, sp.Or):
         return any(scope.holds(part) for part in statement.args)
     if isinstance(statement, ForAll):
-        return holds(*opened(scope, statement))
+        return holds(*at_fresh_variables(scope, statement))
     if isinstance(statement, IsInteger):
         return scope.signs.is_integer(scope.form(statement.args[0]))
     if isinstance(statement, Finite):
         return finiteness.is_finite(scope, statement.args[0])
     if isinstance(statement, Independent):
-        return expectations.are_declared_apart(scope, statement)
+        return independence.is_declared(scope, statement)
     if isinstance(statement, Proviso):
-        return any(_gist(fact.statement) == _gist(statement) for fact in scope.known)
+        return any(_subject(fact.statement) == _subject(statement) for fact in scope.known)
     if not isinstance(statement, sp.Rel):
         return False
     if (finite := bounded_by_infinity(statement)) is not None:
@@ -104,7 +104,7 @@ def shows(scope: Scope, relation: Basic, gap: Ratio) -> bool:
     return scope.signs.positive(gap, is_strict(relation))
 
 
-def _gist(statement: Basic) -> object:
+def _subject(statement: Basic) -> object:
     """A proviso about a function speaks of the whole function, whatever arguments it is written with."""
     if not isinstance(statement, Proviso):
         return None
