@@ -160,13 +160,8 @@ class System:
     def _cost(self, poly: Poly, atom: int) -> tuple[int, int]:
         """Unknown sequences and moments go before symbols, and symbols before functions of them."""
         node = self.scope.atoms.expressions[atom]
-        rank = (
-            0
-            if isinstance(node, Call | Moment | sp.Sum | sp.Integral | sp.Limit)
-            else 1
-            if node.is_Symbol
-            else 2
-        )
+        unknown = isinstance(node, Call | Moment | sp.Sum | sp.Integral | sp.Limit)
+        rank = 0 if unknown else 1 if node.is_Symbol else 2
         return rank, len(poly.by_power(atom).get(1, poly).terms)
 
     def _divisors(self, gap: Ratio) -> list[Basic]:
