@@ -1,5 +1,7 @@
-"""The one kind of exception that is the caller's to mend."""
+"""The exception for bad input, and help with wording it."""
 
+from collections.abc import Collection
+from difflib import get_close_matches
 from importlib.util import find_spec
 
 
@@ -14,3 +16,14 @@ def need_extra(extra: str, purpose: str, *modules: str) -> None:
             f"{purpose} needs the extra '{extra}': install derivations[{extra}] from where you got the "
             f'package, as with pip install ".[{extra}]" in a clone'
         )
+
+
+def suggest(name: str, choices: Collection[str], otherwise: str | None = None, *, most: int = 1) -> str:
+    """The end of a message about an unknown name: the nearest choices, else ``otherwise``, else all choices.
+
+    >>> suggest("chek", ["check", "show"]), suggest("x", ["check", "show"])
+    ("; did you mean 'check'?", '; choose from check, show')
+    """
+    if nearest := " or ".join(map(repr, get_close_matches(name, choices, n=most))):
+        return f"; did you mean {nearest}?"
+    return f"; choose from {', '.join(choices)}" if otherwise is None else otherwise

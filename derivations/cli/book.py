@@ -13,7 +13,7 @@ from derivations.cli.console import add_course, add_format, add_notation, chosen
 
 
 class _Names(argparse.Action):
-    """Names parted by spaces or commas, in one option or several."""
+    """Names separated by spaces or commas, in one option or several."""
 
     def __call__(self, _: Any, options: Any, words: str | Sequence[Any] | None, __: Any = None) -> None:
         names = [name.strip() for word in words or () for name in word.split(",") if name.strip()]
@@ -75,7 +75,7 @@ def run(options: argparse.Namespace) -> int:
 
     as_json = options.format == "json"
     report = partial(print, flush=True, file=sys.stderr if as_json else sys.stdout)
-    course = chosen_course(options)
+    course = chosen_course(options, include_topics=False)  # The build includes them.
     front_page = build_book(
         course.folder,
         options.out,

@@ -111,7 +111,7 @@ def run(options: argparse.Namespace) -> int:
         _vet_output(options.output, [*options.files, *options.macros])
     settings = settings_from(options)
     reports = [_report(name, settings) for name in dict.fromkeys(options.files)]
-    rendered = _failures(reports, options) if options.quiet else _rendered(reports, options)
+    rendered = _failures(reports, options) if options.quiet else _render(reports, options)
     if options.output:
         write_atomically(options.output, rendered)
         from derivations.checking.reports import summary
@@ -140,12 +140,12 @@ def _failures(reports: list[Report], options: argparse.Namespace) -> str:
     failed = [replace(it, steps=_faults(it, level)) for it in reports if _status(it, level)]
     if not failed:
         return ""
-    findings, _, _ = _rendered(failed, options).rpartition("\n\n")
+    findings, _, _ = _render(failed, options).rpartition("\n\n")
     return f"{findings}\n\n{summary(reports)}\n"
 
 
 def _vet_output(output: Path, inputs: list[str]) -> None:
-    """Refuse now what would fail, or destroy the user's work, after a long check."""
+    """Before a long check, refuse an output file that cannot be written or is an input."""
     if os.path.isdir(output) or not os.path.isdir(output.parent):
         problem = "it is a folder" if os.path.isdir(output) else "its folder does not exist"
         raise UserError(f"cannot write {output}: {problem}")
@@ -174,7 +174,7 @@ def _report(name: str, settings: Settings) -> Report:
         return Report(path, error=f"the checker failed on this file ({type(error).__name__}: {error})")
 
 
-def _rendered(reports: list[Report], options: argparse.Namespace) -> str:
+def _render(reports: list[Report], options: argparse.Namespace) -> str:
     from derivations.checking import reports as render
 
     if options.format == "json":

@@ -54,14 +54,14 @@ class Parser(argparse.ArgumentParser):
             return self.parse_args(arguments)
 
 
-class _Unsaid(str):
+class _NotGiven(str):
     """The value of an option that was not given, so that a course's setting may take its place."""
 
 
 def add_notation(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--notation",
-        default=_Unsaid("default"),
+        default=_NotGiven("default"),
         metavar="NAME",
         help="write in a course's letters: a name such as EN-ER, or your own TOML file",
     )
@@ -76,15 +76,16 @@ def add_course(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def chosen_course(options: argparse.Namespace) -> Course:
+def chosen_course(options: argparse.Namespace, *, include_topics: bool = True) -> Course:
     """The course of ``--course``. Its derivations join the catalogue, and its notation fills the option."""
     from derivations.publishing._course import Course, read
 
     if options.course is None:
         return Course()
     course = read(options.course)
-    course.include_topics()
-    if isinstance(getattr(options, "notation", None), _Unsaid):
+    if include_topics:
+        course.include_topics()
+    if isinstance(getattr(options, "notation", None), _NotGiven):
         options.notation = course.notation
     return course
 

@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from derivations.publishing._starting import copy
+    from derivations.publishing._course_copy import copy
 
     copied = copy(
         title=options.title,

@@ -5,10 +5,13 @@ from __future__ import annotations
 import html
 import textwrap
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
 
 Outcome = Literal["correct", "wrong", "unsupported", "incomplete", "unsettled", "empty"]
 Standing = Literal["right", "wrong", "carried", "unsettled", "ignored"]
+NONE, SOME, HALF, MOST, ALL = (Fraction(quarters, 4) for quarters in range(5))
+"""The shares of an exercise's marks that an answer can earn."""
 _SIGNS = {
     "right": ("✓", "#2a8a4a"),
     "wrong": ("✗", "#d0453a"),
@@ -16,6 +19,16 @@ _SIGNS = {
     "unsettled": ("?", "#b07d10"),
     "ignored": ("–", "#808080"),
 }
+
+
+class Award(NamedTuple):
+    """What one goal has earned, and why."""
+
+    share: Fraction
+    outcome: Outcome
+    advice: str = ""
+    slip: str | None = None
+    flag: str = ""
 
 
 @dataclass(frozen=True)
@@ -92,8 +105,7 @@ class Result:
             f"{f'<table>{rows}</table>' if rows else ''}</div>"
         )
 
-    def _repr_html_(self) -> str:
-        return self.as_html()
+    _repr_html_ = as_html
 
     def __repr__(self) -> str:
         rows = [

@@ -55,7 +55,9 @@ def build_book(
         course,
         title=title or course.title,
         author=author or course.author,
-        notation=course.notation if notation is None else _course.located(os.fspath(notation), Path.cwd()),
+        notation=course.notation
+        if notation is None
+        else _course.resolve_notation(os.fspath(notation), Path.cwd()),
         solutions=solutions and course.solutions,
     )
     if jobs is not None and jobs < 1:
@@ -66,7 +68,7 @@ def build_book(
             "where any reader could find them. Leave out either --interactive or --no-solutions"
         )
     from derivations.exercises import catalogue
-    from derivations.publishing import _contents, _exercises, _interactive, _notebooks, _sphinx
+    from derivations.publishing import _contents, _exercise_sections, _interactive, _notebooks, _sphinx
     from derivations.render.notations import load
 
     course.include_topics()
@@ -75,18 +77,18 @@ def build_book(
         contents = _contents.read(source, [*only, _interactive.CHECKING_PAGE], borrows=course.borrows)
     every = catalogue(exercises, notation=course.notation, edited=course.exercises)
     questions = [question for question in every if question.topic in contents.pages]
-    record = _claim(out)
-    files = _furniture(course, out) | {"_toc.yml": contents.yaml.encode()}
+    record = _claim_folder(out)
+    files = _support_files(course, out) | {"_toc.yml": contents.yaml.encode()}
     judge = {}
     if interactive:
         files |= _interactive.page_files()
         judge = _interactive.judge_files(questions, out / "cache" / _interactive.FOLDER, report)
     notebooks = [path for path in contents.pages.values() if path.suffix == ".ipynb"]
-    chapters = _notebooks.executed(notebooks, course, out / "cache", jobs or os.cpu_count() or 1, report)
+    chapters = _notebooks.run_all(notebooks, course, out / "cache", jobs or os.cpu_count() or 1, report)
     files |= _pages_of(course, contents, chapters)
     letters = load(course.notation)
     options = ["--notation", letters.declared_as] if letters.names else []
-    files |= _exercises.appended(files, questions, solutions=course.solutions, options=options)
+    files |= _exercise_sections.add_to_pages(files, questions, solutions=course.solutions, options=options)
 
     report("Typesetting")
     started, outline = time.monotonic(), _outline(files, preview=bool(only), solutions=course.solutions)
@@ -103,7 +105,7 @@ def build_book(
     return out / "html" / "index.html"
 
 
-def _claim(out: Path) -> Path:
+def _claim_folder(out: Path) -> Path:
     """Mark the folder as a build's own, unless someone else's files would be lost."""
     record = out / _RECORD
     if not record.exists():
@@ -117,30 +119,33 @@ def _claim(out: Path) -> Path:
 
 def _pages_of(course: _course.Course, contents: Contents, chapters: Sequence[Chapter]) -> dict[str, bytes]:
     """Every page as this course has it."""
-    from derivations.publishing import _notebooks, _pages, _reference
+    from derivations.publishing import _notebooks, _page_sources, _reference
     from derivations.render.notations import load
 
     for chapter in chapters:
-        _pages.adapt(chapter.notebook, chapter.notation, contents.left_out)
+        _page_sources.adapt_notebook(chapter.notebook, chapter.notation, contents.left_out)
     notebooks = {chapter.path.stem: chapter.notebook for chapter in chapters}
-    titles = {name: _pages.title_of(_pages.prose_of(notebook), name) for name, notebook in notebooks.items()}
-    derivations, notation = _reference.placed(notebooks, titles), load(course.notation)
-    files = {chapter.path.name: _notebooks.written(chapter) for chapter in chapters}
+    titles = {
+        name: _page_sources.title_of(_page_sources.prose_of(notebook), name)
+        for name, notebook in notebooks.items()
+    }
+    derivations, notation = _reference.place_on_pages(notebooks, titles), load(course.notation)
+    files = {chapter.path.name: _notebooks.file_content(chapter) for chapter in chapters}
     for number, path in enumerate(contents.pages.values()):
         if path.suffix == ".md":
-            page = _pages.text_of(path)
-            page = _pages.adapted(page, notation.about_text(page), contents.left_out)
-            page = _pages.titled(page, course.title) if course.title and not number else page
-            files[path.name] = _reference.filled(page, derivations, notation, titles).encode()
+            page = _course.text_of(path)
+            page = _page_sources.adapt_markdown(page, notation.about_text(page), contents.left_out)
+            page = _page_sources.with_title(page, course.title) if course.title and not number else page
+            files[path.name] = _reference.fill_in(page, derivations, notation, titles).encode()
     return files
 
 
-def _furniture(course: _course.Course, out: Path) -> dict[str, bytes]:
+def _support_files(course: _course.Course, out: Path) -> dict[str, bytes]:
     """All but the pages: the settings, the styles and the pictures."""
     import yaml
 
     from derivations.publishing._contents import settings
-    from derivations.publishing._pages import inert
+    from derivations.publishing._page_sources import inert
 
     books = [_course.STOCK / "book"] * course.borrows + [course.folder / "book"]
     files = {name: content for book in books for name, content in _book_files(book, out).items()}

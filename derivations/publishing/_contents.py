@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
 
-from derivations.errors import UserError
+from derivations.errors import UserError, suggest
 from derivations.publishing._course import STOCK, is_generated
 
 
@@ -44,8 +43,7 @@ def read(source: Path, only: Sequence[str] = (), *, borrows: bool = False) -> Co
     pages = {}
     for name in (table["root"], *_files(table)):
         if name not in available:
-            nearest = get_close_matches(name, available, n=1)
-            advice = f"; did you mean {nearest[0]!r}?" if nearest else ""
+            advice = suggest(name, available, otherwise="")
             raise UserError(f"there is no notebooks/{name}.ipynb and no book/{name}.md{advice}")
         pages[name] = available[name]
     return Contents(pages, yaml.safe_dump(table, sort_keys=False), frozenset(available.keys() - pages))

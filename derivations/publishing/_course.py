@@ -5,15 +5,14 @@ from __future__ import annotations
 import re
 import tomllib
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 
-from derivations.errors import UserError
+from derivations.errors import UserError, suggest
 
 SETTINGS = "course.toml"
 VERSION = 1
-_PACKAGE = Path(__file__).resolve().parent.parent
-STOCK = _PACKAGE / "_course" if (_PACKAGE / "_course").is_dir() else _PACKAGE.parent
+PACKAGE = Path(__file__).resolve().parent.parent
+STOCK = PACKAGE / "_course" if (PACKAGE / "_course").is_dir() else PACKAGE.parent
 """Holds ``book`` and ``notebooks``: inside the package in a wheel, and beside it in a checkout."""
 _KINDS = {"title": str, "author": str, "notation": str, "solutions": bool}
 
@@ -56,12 +55,26 @@ class Course:
             include(self.topics)
 
 
+def text_of(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError:
+        raise UserError(f"{path} is not in UTF-8; save it in that encoding") from None
+
+
+def files_under(folder: Path, prefix: str = "") -> dict[str, bytes]:
+    """Each file's content by its path in the folder, after ``prefix``. Leaves out hidden files and caches."""
+    names = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
+    visible = (name for name in names if not any(it.startswith((".", "__pycache__")) for it in name.parts))
+    return {prefix + name.as_posix(): (folder / name).read_bytes() for name in visible}
+
+
 def is_generated(page: Path) -> bool:
     """Whether a page is made from the chapters, and so goes with any choice of them."""
     return page.suffix == ".md" and b"<!-- generated:" in page.read_bytes()
 
 
-def located(notation: str, folder: Path) -> str:
+def resolve_notation(notation: str, folder: Path) -> str:
     """A notation's name, or the whole path of its file."""
     name = notation.strip()
     return str(folder.resolve() / name) if name.lower().endswith(".toml") else name
@@ -73,9 +86,7 @@ def read(folder: Path) -> Course:
     if not path.is_file():
         raise UserError(f"{folder} is not a course: it has no {SETTINGS}. `derivations init` starts one")
     try:
-        data = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
-    except UnicodeDecodeError:
-        raise UserError(f"{path} is not in UTF-8; save it in that encoding") from None
+        data = tomllib.loads(text_of(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise UserError(f"{path} is not TOML: {error}") from None
     version = data.pop("version", None)
@@ -83,11 +94,9 @@ def read(folder: Path) -> Course:
         raise UserError(f"{path} needs the line 'version = {VERSION}', the only version that is read")
     for key, value in data.items():
         if key not in _KINDS:
-            nearest = get_close_matches(key, _KINDS, n=1)
-            advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(_KINDS)}"
-            raise UserError(f"{path}: {key!r} is not a setting; {advice}")
+            raise UserError(f"{path}: {key!r} is not a setting{suggest(key, _KINDS)}")
         if not isinstance(value, _KINDS[key]):
             wanted = "true or false, without quotes" if _KINDS[key] is bool else "text in quotes"
             raise UserError(f"{path}: {key} takes {wanted}")
-    data["notation"] = located(data.get("notation", "default"), folder)
+    data["notation"] = resolve_notation(data.get("notation", "default"), folder)
     return Course(folder.resolve(), **data, borrows=True)

@@ -8,42 +8,30 @@ from pathlib import Path
 
 from derivations.exercises import Exercise
 from derivations.publishing import _pyodide
+from derivations.publishing._course import PACKAGE, files_under
 
 FOLDER = "_judge"
 CHECKING_PAGE = "checker"
 _ASSETS = Path(__file__).parent / "browser"
-_PACKAGE = Path(__file__).parent.parent
 _NOT_SHIPPED = ("cli/", "publishing/", "exercises/bank/", "_course/")
 
 
 def page_files() -> dict[str, bytes]:
     """The scripts and styles that every page loads, as files of the book's source."""
-    return {f"_static/answers/{name}": content for name, content in _contents(_ASSETS / "page").items()}
+    return files_under(_ASSETS / "page", "_static/answers/")
 
 
 def judge_files(
     exercises: Iterable[Exercise], cache: Path, report: Callable[[str], object]
 ) -> dict[str, bytes]:
     """The contents of ``FOLDER``. It can mark these exercises, and holds no others."""
-    package = {
-        f"derivations/{name}": content
-        for name, content in _contents(_PACKAGE).items()
-        if not name.startswith(_NOT_SHIPPED)
-    }
+    files = files_under(PACKAGE).items()
+    package = {f"derivations/{name}": data for name, data in files if not name.startswith(_NOT_SHIPPED)}
     package["answering.py"] = (_ASSETS / "worker" / "answering.py").read_bytes()
     # Loading a lecturer's files would check every model solution again, in each student's browser.
     package["exercises.pickle"] = pickle.dumps({exercise.id: exercise for exercise in exercises}, protocol=5)
     return _pyodide.runtime(cache, report) | {
-        "derivations.zip": _pyodide.zipped(package),
+        "derivations.zip": _pyodide.make_zip(package),
         "worker.js": (_ASSETS / "worker" / "worker.js").read_bytes(),
         "NOTICE.txt": (_ASSETS / "worker" / "NOTICE.txt").read_bytes(),
-    }
-
-
-def _contents(folder: Path) -> dict[str, bytes]:
-    paths = {path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
-    return {
-        name.as_posix(): path.read_bytes()
-        for name, path in paths.items()
-        if not any(part.startswith((".", "__pycache__")) for part in name.parts)
     }

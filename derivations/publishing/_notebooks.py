@@ -19,14 +19,13 @@ from typing import Any
 import nbformat
 
 from derivations.errors import UserError
-from derivations.publishing import _pages
-from derivations.publishing._course import STOCK, Course
+from derivations.publishing import _page_sources
+from derivations.publishing._course import PACKAGE, STOCK, Course, files_under, text_of
 from derivations.render.notations import Notation, load
 
-PACKAGE = Path(__file__).parent.parent
 CELL_SECONDS = 600
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_KERNEL_MODULE = f"{__package__}._kernel"
+_KERNEL_MODULE = f"{__package__}._notebook_setup"
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _LANGUAGE = {"name": "python", "pygments_lexer": "ipython3", "file_extension": ".py"}
 
@@ -39,11 +38,11 @@ class Chapter:
     """The course's, as settled for this chapter."""
     preamble: str
     """The code that runs unseen before the first cell."""
-    memory: Path
+    cache_file: Path
     """Where the outputs of this very code, run on this very package, are kept."""
 
 
-def executed(
+def run_all(
     paths: Sequence[Path], course: Course, cache: Path, jobs: int, report: Callable[[str], object]
 ) -> list[Chapter]:
     """Each notebook, with its outputs filled in and its code folded."""
@@ -51,7 +50,7 @@ def executed(
     libraries = sorted({f"{it.name} {it.version}" for it in distributions()})
     surroundings = json.dumps([sys.version, libraries, _digest(PACKAGE)])
     chapters = [_open(path, course, cache, surroundings) for path in paths]
-    stale = [chapter for chapter in chapters if not chapter.memory.exists()]
+    stale = [chapter for chapter in chapters if not chapter.cache_file.exists()]
     report(f"Notebooks: {len(stale)} to run, {len(chapters) - len(stale)} unchanged")
     failures = []
     pool = ThreadPoolExecutor(jobs)
@@ -74,19 +73,17 @@ def executed(
 
 
 def _digest(folder: Path) -> str:
-    """Of all in a folder that a notebook can import or read."""
+    """A digest of everything in a folder that a notebook can import or read."""
     digest = hashlib.sha256()
-    for path in sorted(folder.rglob("*")):
-        name = path.relative_to(folder)
-        hidden = any(part.startswith((".", "__pycache__")) for part in name.parts)
-        if path.is_file() and not hidden and path.suffix != ".ipynb":
-            digest.update(os.fsencode(name) + hashlib.sha256(path.read_bytes()).digest())
+    for name, content in files_under(folder).items():
+        if not name.endswith(".ipynb"):
+            digest.update(os.fsencode(name) + hashlib.sha256(content).digest())
     return digest.hexdigest()
 
 
 def _open(path: Path, course: Course, cache: Path, surroundings: str) -> Chapter:
     notebook, code = _read(path)
-    notation = _pages.notation_for(notebook, load(course.notation))
+    notation = _page_sources.notation_for(notebook, load(course.notation))
     # A stock chapter cannot draw on the course's own derivations, so editing those need not run it again.
     stock = STOCK / "notebooks" / path.name
     topics = course.topics if course.topics and not (stock.exists() and _read(stock)[1] == code) else None
@@ -100,8 +97,8 @@ def _open(path: Path, course: Course, cache: Path, surroundings: str) -> Chapter
 def _read(path: Path) -> tuple[Any, list[Any]]:
     """The notebook, and all in it that bears on its outputs."""
     try:
-        notebook = nbformat.reads(_pages.text_of(path), as_version=4)
-        _pages.prose_of(notebook)  # A damaged Markdown cell fails here, where the file can be named.
+        notebook = nbformat.reads(text_of(path), as_version=4)
+        _page_sources.prose_of(notebook)  # A damaged Markdown cell fails here, where the file can be named.
         return notebook, [[cell.source, cell.metadata.get("tags", [])] for cell in _code_cells(notebook)]
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
         raise UserError(f"{path.name} is not a notebook: {error}") from error
@@ -123,12 +120,12 @@ def _run(chapter: Chapter) -> str:
         noise = [output for output in cell.outputs if output.get("name") == "stderr"]
         warnings += "".join(f"\n    {line}" for output in noise for line in output.text.splitlines())
         outputs.append([output for output in cell.outputs if output not in noise])
-    chapter.memory.parent.mkdir(exist_ok=True)
-    for old in chapter.memory.parent.iterdir():
+    chapter.cache_file.parent.mkdir(exist_ok=True)
+    for old in chapter.cache_file.parent.iterdir():
         old.unlink()
-    draft = chapter.memory.with_suffix(".draft")
+    draft = chapter.cache_file.with_suffix(".draft")
     draft.write_text(json.dumps(outputs))
-    draft.replace(chapter.memory)
+    draft.replace(chapter.cache_file)
     return f"{time.monotonic() - started:.1f} s{warnings}"
 
 
@@ -178,7 +175,7 @@ def _fill(chapter: Chapter) -> None:
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)
     for place, cell in enumerate(notebook.cells):
         cell["id"] = f"cell-{place + 1}"
-    remembered = json.loads(chapter.memory.read_text())
+    remembered = json.loads(chapter.cache_file.read_text())
     for count, (cell, outputs) in enumerate(zip(_code_cells(notebook), remembered, strict=True), 1):
         cell.update(outputs=nbformat.from_dict(outputs), execution_count=count)
         tags = cell.metadata.setdefault("tags", [])
@@ -186,7 +183,7 @@ def _fill(chapter: Chapter) -> None:
             tags.append("hide-input")
 
 
-def written(chapter: Chapter) -> bytes:
+def file_content(chapter: Chapter) -> bytes:
     """The chapter's file, which readers may also download. Run there, it keeps to the course's notation."""
     if chapter.notation.names:
         code = f"from derivations import set_notation\n\nset_notation({chapter.notation.declared_as!r})"

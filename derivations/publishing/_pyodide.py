@@ -38,7 +38,7 @@ def runtime(cache: Path, report: Callable[[str], object]) -> dict[str, bytes]:
     return files | {"libraries.zip": libraries.read_bytes()}
 
 
-def zipped(files: Mapping[str, bytes]) -> bytes:
+def make_zip(files: Mapping[str, bytes]) -> bytes:
     """An archive that is the same whenever the files are."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -82,7 +82,7 @@ def _pack(libraries: Path, report: Callable[[str], object]) -> None:
         raise UserError(f"cannot list the files of {missing[0]}; install it with pip, and not as editable")
     with tempfile.TemporaryDirectory(dir=libraries.parent) as scratch:
         plain, compiled = Path(scratch, "plain.zip"), Path(scratch, "compiled.zip")
-        plain.write_bytes(zipped(sources))
+        plain.write_bytes(make_zip(sources))
         command = [shutil.which("node") or "node", *map(str, (_COMPILER, libraries.parent, plain, compiled))]
         if failure := _failure(command, scratch):
             report(f"Node.js could not compile SymPy, so the checker will start more slowly:\n{failure}")

@@ -32,8 +32,8 @@ class _Handler(SimpleHTTPRequestHandler):
         pass
 
 
-def listening(folder: Path, port: int | None) -> ThreadingHTTPServer:
-    """A server on this port, or else on the first free one from ``PORT``: drafts belong to an address."""
+def open_server(folder: Path, port: int | None) -> ThreadingHTTPServer:
+    """A server on this port, or the first free one from ``PORT``, since browsers keep drafts by port."""
     for candidate in range(PORT, PORT + 20) if port is None else [port]:
         try:
             return ThreadingHTTPServer((LOOPBACK, candidate), partial(_Handler, directory=str(folder)))
@@ -44,7 +44,7 @@ def listening(folder: Path, port: int | None) -> ThreadingHTTPServer:
 
 def serve(folder: Path, port: int | None = None, report: Callable[[str], object] = print) -> None:
     """Open the book in ``folder`` in the user's browser, and serve it until Ctrl-C."""
-    with listening(folder, port) as server, suppress(KeyboardInterrupt):
+    with open_server(folder, port) as server, suppress(KeyboardInterrupt):
         address = f"http://{LOOPBACK}:{server.server_port}/"
         report(f"The book is at {address} until you press Ctrl-C.")
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -42,7 +42,7 @@ def _executable() -> str | None:
     return next(filter(None, map(shutil.which, [chosen] if chosen else _NAMES)), None)
 
 
-def lacking() -> str | None:
+def missing_tool() -> str | None:
     """What must be installed before a page can be opened, if anything."""
     if not find_spec("playwright"):
         return "Playwright is not installed; it comes with the extra 'dev'"
@@ -52,7 +52,7 @@ def lacking() -> str | None:
 @contextmanager
 def chromium() -> Iterator[Browser]:
     """A headless browser."""
-    if problem := lacking():
+    if problem := missing_tool():
         raise UserError(problem)
     from playwright.sync_api import sync_playwright
 
@@ -64,7 +64,7 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def opened(
+def open_page(
     browser: Browser, path: Path, *, width: int = 1200, dark: bool = False
 ) -> Iterator[tuple[Page, list[str]]]:
     """The typeset page and its faults. A request for anything but a file is blocked, and is a fault."""
@@ -115,7 +115,7 @@ def main() -> int:
     try:
         with chromium() as browser:
             for path in options.pages:
-                with opened(browser, path, width=options.width, dark=options.dark) as (page, faults):
+                with open_page(browser, path, width=options.width, dark=options.dark) as (page, faults):
                     if options.out:
                         print(
                             *screenshots(page, options.out / (path.stem + "-dark" * options.dark)), sep="\n"

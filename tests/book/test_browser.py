@@ -14,7 +14,7 @@ BUILD = ROOT / "book" / "_build"
 
 @pytest.fixture
 def browser():
-    if (problem := proofread.lacking()) and not os.environ.get("CI"):
+    if (problem := proofread.missing_tool()) and not os.environ.get("CI"):
         pytest.skip(problem)
     with proofread.chromium() as browser:
         yield browser
@@ -26,7 +26,7 @@ def test_every_page_shows_all_its_mathematics(browser):
     html = build_book(ROOT, BUILD, interactive=(BUILD / "html/_judge/worker.js").exists()).parent
     found = []
     for name, source in _contents.read(ROOT).pages.items():
-        with proofread.opened(browser, html / f"{name}.html") as (page, faults):
+        with proofread.open_page(browser, html / f"{name}.html") as (page, faults):
             found += [f"{name}: {fault}" for fault in faults]
             if source.suffix == ".ipynb" and not page.locator("mjx-container").count():
                 found.append(f"{name}: no mathematics at all")
@@ -46,7 +46,7 @@ def test_each_kind_of_fault_is_seen(browser, tmp_path):
         <div class="cell_output"><pre>Piecewise((1, n > 0))</pre></div>
         <img src="http://localhost/picture.png">"""
     )
-    with proofread.opened(browser, path) as (page, faults):
+    with proofread.open_page(browser, path) as (page, faults):
         assert [shot.name for shot in proofread.screenshots(page, tmp_path / "shot")] == ["shot-01.png"]
     assert {fault.split(":")[0] for fault in faults} == {
         "script error",

@@ -31,7 +31,9 @@ def unavailable(reason):
 @pytest.fixture(scope="module")
 def html(tmp_path_factory):
     """One real chapter and the checking page. What the whole book's build has cached is used again."""
-    if problem := proofread.lacking() or (not shutil.which("npm") and "npm was not found; install Node.js"):
+    if problem := proofread.missing_tool() or (
+        not shutil.which("npm") and "npm was not found; install Node.js"
+    ):
         unavailable(problem)
     out = tmp_path_factory.mktemp("book")
     if (ROOT / "book/_build/cache").exists():
@@ -48,7 +50,7 @@ def html(tmp_path_factory):
 @pytest.fixture(scope="module")
 def address(html):
     """The book in a subfolder of a host that knows neither WebAssembly nor .mjs."""
-    with pytest.MonkeyPatch.context() as patch, _serving.listening(html.parent, 0) as server:
+    with pytest.MonkeyPatch.context() as patch, _serving.open_server(html.parent, 0) as server:
         for suffix in (".wasm", ".mjs"):
             patch.setitem(_serving._Handler.extensions_map, suffix, "application/octet-stream")
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -224,9 +226,9 @@ def test_a_second_build_needs_no_npm(html, monkeypatch):
 
 
 def test_a_busy_port_is_named_or_passed_over(tmp_path, monkeypatch):
-    with _serving.listening(tmp_path, 0) as first:
+    with _serving.open_server(tmp_path, 0) as first:
         with pytest.raises(UserError, match=f"port {first.server_port}"):
-            _serving.listening(tmp_path, first.server_port)
+            _serving.open_server(tmp_path, first.server_port)
         monkeypatch.setattr(_serving, "PORT", first.server_port)
-        with _serving.listening(tmp_path, None) as second:
+        with _serving.open_server(tmp_path, None) as second:
             assert second.server_port > first.server_port

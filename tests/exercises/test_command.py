@@ -4,7 +4,7 @@ import pytest
 
 from derivations.cli import main
 from derivations.exercises import catalogue
-from derivations.publishing._exercises import appended
+from derivations.publishing._exercise_sections import add_to_pages
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def test_bad_calls_say_what_would_do(run):
 
 def test_the_book_can_leave_solutions_out():
     pages = {"mm1.ipynb": b'{"cells": []}', "index.md": b"# Front"}
-    full, bare = (appended(pages, catalogue(), solutions=wanted) for wanted in (True, False))
+    full, bare = (add_to_pages(pages, catalogue(), solutions=wanted) for wanted in (True, False))
     assert list(full) == list(bare) == ["mm1.ipynb"]
     for words in (b"<summary>Solution", b"The slip is in line", b"second derivative of a geometric"):
         assert words in full["mm1.ipynb"] and words not in bare["mm1.ipynb"]

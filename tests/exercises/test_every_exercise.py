@@ -6,10 +6,9 @@ from pathlib import Path
 import pytest
 
 from derivations.exercises import catalogue
-from derivations.exercises._catalogue import _bank
-from derivations.exercises._display import _split, solution
-from derivations.exercises._exercise import Row
-from derivations.exercises._validation import validate
+from derivations.exercises._exercise_catalogue import _bank
+from derivations.exercises._question import Row, _split, solution
+from derivations.exercises._solution_checks import validate
 
 TEMPLATES = {template.id: template for template in _bank()}
 IRRELEVANT = ["(x + y)^2 = x^2 + 2xy + y^2", r"\sum_{i=0}^\infty 2^{-i} = 2"]

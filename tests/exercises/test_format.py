@@ -5,7 +5,7 @@ import pytest
 
 from derivations import UserError, exercise
 from derivations.exercises import catalogue
-from derivations.exercises._numbers import pick
+from derivations.exercises._seeded_numbers import pick
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "exercises.md").read_text(encoding="utf-8")
 OWN = r"""

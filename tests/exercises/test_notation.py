@@ -3,7 +3,7 @@
 import pytest
 
 from derivations import exercise
-from derivations.exercises import _lettering, catalogue
+from derivations.exercises import _course_letters, catalogue
 from derivations.render import lettering
 from derivations.render.notations import shipped
 
@@ -18,7 +18,7 @@ def test_each_solution_that_is_relettered_still_earns_full_marks(notation):
 @pytest.mark.parametrize("notation", [name for name, it in shipped().items() if it.names])
 def test_no_two_names_of_an_exercise_become_one(notation):
     for posed in catalogue(notation=notation):
-        formulas = lettering.formulas_in(_lettering._whole(posed._original))
+        formulas = lettering.formulas_in(_course_letters._whole(posed._original))
         names = {name for formula in formulas for name in lettering.mentioned(formula)}
         assert len(set(map(posed._original._notation.written, names))) == len(names), posed.id
 

@@ -7,11 +7,11 @@ from functools import partial
 
 import pytest
 
-from derivations.exercises.grading._pool import MAX_MEMORY, Failure, each
+from derivations.exercises.grading._worker_pool import MAX_MEMORY, Failure, run_tasks
 
 
 def outcomes(*tasks, seconds=60):
-    found = dict(each(operator.call, tasks, jobs=1, seconds=seconds))
+    found = dict(run_tasks(operator.call, tasks, jobs=1, seconds=seconds))
     assert not multiprocessing.active_children()
     return [found[at] for at in range(len(tasks))]
 
@@ -31,7 +31,7 @@ def test_memory_is_limited():
 
 def test_work_is_shared_and_stops_when_it_is_abandoned(put, tmp_path):
     put("signal.py", "open('ran', 'w')")  # Handed in, and in the working folder: it must not be imported.
-    finished = each(operator.call, [partial(time.sleep, 600), os.getpid], jobs=2, seconds=600)
+    finished = run_tasks(operator.call, [partial(time.sleep, 600), os.getpid], jobs=2, seconds=600)
     task, pid = next(finished)
     assert task == 1 and pid != os.getpid()
     finished.close()

@@ -6,7 +6,7 @@ from derivations import UserError
 from derivations.exercises.grading import Assignment, read_roster
 from derivations.exercises.grading._archives import Entry
 from derivations.exercises.grading._roster import Student
-from derivations.exercises.grading._submissions import sorted_out
+from derivations.exercises.grading._submissions import match_students
 
 PLAIN = "id,name\n0071,Zoë Müller\n1002,Bo Li\n"
 
@@ -89,7 +89,7 @@ CLASS = """Student,ID,SIS User ID,Identifier,Email
 )
 def test_whose_a_file_is(put, name, owner):
     roster = read_roster(put("class.csv", CLASS))
-    found = sorted_out([Entry(tuple(name.split("/")), Path())], roster, ["toy-load"])
+    found = match_students([Entry(tuple(name.split("/")), Path())], roster, ["toy-load"])
     [submission] = [it for it in found if it.files]
     assert (None if submission.unmatched else submission.student.id) == owner
     assert len(found) == 3 + (owner is None)

@@ -112,6 +112,12 @@ def test_a_chapter_of_ones_own_runs_again_when_its_derivation_changes(course, tm
     assert "Add it all up" in (out / "pages/own-chapter.ipynb").read_text()
 
 
+def test_building_runs_the_courses_modules_once(course, tmp_path, capsys):
+    (course / "topics/noisy.py").write_text("print('loaded')")
+    assert main(["book", str(tmp_path / "out"), "--course", str(course), "--chapters", "nonsense"]) == 2
+    assert capsys.readouterr().out == "loaded\n"
+
+
 def test_starting_again_keeps_edited_files_unless_forced(course, capsys):
     arguments = ["init", str(course), "--chapters", "pasta", "mm1"]
     (course / "notebooks/pasta.ipynb").write_text("mine")

@@ -48,11 +48,11 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def shown(tmp_path):
     """Opens slides.html. No request but for that file, and no error, may come of it."""
-    if (problem := proofread.lacking()) and not os.environ.get("CI"):
+    if (problem := proofread.missing_tool()) and not os.environ.get("CI"):
         pytest.skip(problem)
 
     @contextmanager
-    def opened():
+    def open_page():
         address, faults = (tmp_path / "slides.html").as_uri(), []
         with proofread.chromium() as browser:
             page = browser.new_page(viewport={"width": 1024, "height": 768})
@@ -65,7 +65,7 @@ def shown(tmp_path):
             yield page
         assert faults == []
 
-    return opened
+    return open_page
 
 
 def test_each_key_uncovers_at_most_one_step(shown):

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from derivations.exercises._reading import _LONGEST_WORDS, WORDS
+from derivations.exercises.marking._answer_items import _LONGEST_WORDS, WORDS
 from derivations.reading.document import Damage, Declaration, Formula, Heading, Item, Place
 from derivations.reading.files import UnreadableFile, read_file, read_text
 from derivations.reading.files.decoding import decode, load
@@ -72,7 +72,7 @@ class Document:
             for cell, source in cells
             for number, line in enumerate(Page(source, "").text.split("\n"), 1)
         ]
-        self._preamble, self._sections = _divided(self._lines, ids, every_id)
+        self._preamble, self._sections = _split_answers(self._lines, ids, every_id)
         seed = _SEED.search("\n".join(line.text for line in self._preamble))
         self.seed = unquote(seed[1]) if seed else None
         """What the sheet says that its seed was. It is only ever compared with the lecturer's."""
@@ -169,7 +169,7 @@ def _place(item: Item) -> Place:
 
 
 def ids_in(title: str, every_id: Collection[str]) -> list[str]:
-    """The exercises that a heading or a file's name speaks of. An id that is one word has to stand out.
+    """The exercises named in a heading or file name. A one-word id must be alone or in brackets.
 
     >>> ids_in("Part 2 (mm1-tail)", ["mm1-tail", "part"]), ids_in("ada-mm1_tail", ["mm1-tail"])
     (['mm1-tail'], ['mm1-tail'])
@@ -189,7 +189,7 @@ def ids_in(title: str, every_id: Collection[str]) -> list[str]:
     return [id for id in found if not any(id != other and id in other for other in found)]
 
 
-def _divided(
+def _split_answers(
     lines: Sequence[_Line], ids: Sequence[str], every_id: Collection[str]
 ) -> tuple[list[_Line], dict[str, list[_Line]]]:
     """What stands before the first heading of an exercise, and the lines of each answer."""

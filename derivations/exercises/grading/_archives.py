@@ -85,13 +85,13 @@ def _in_zip(path: Path) -> Iterator[Entry]:
 
 
 def _parts(name: str) -> tuple[str, ...]:
-    """A path that can only lead downwards, on any system."""
+    """The parts of a path, made unable to leave its folder on any system."""
     name = re.sub(r'[\0-\x1f\x7f-\x9f\ud800-\udfff\\:*?"<>|]', "_", unicodedata.normalize("NFC", name))
     return tuple(part for part in name.split("/") if part.strip(". "))
 
 
 @lru_cache(maxsize=2)
-def _opened(path: Path) -> zipfile.ZipFile:
+def _open_zip(path: Path) -> zipfile.ZipFile:
     """Kept open, since reading a class's table of contents for each student takes quadratic time."""
     return zipfile.ZipFile(path)
 
@@ -102,7 +102,7 @@ def _content(entry: Entry) -> bytes:
             raise UnreadableFile("this is a link, or something else that cannot be read as a plain file")
         return load(entry.source)
     try:
-        archive = _opened(entry.source)
+        archive = _open_zip(entry.source)
         member = archive.infolist()[entry.member]
         if member.flag_bits & 1:
             raise UnreadableFile("it is locked with a password")

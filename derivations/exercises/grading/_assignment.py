@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 
-from derivations.errors import UserError
+from derivations.errors import UserError, suggest
 from derivations.exercises import Catalogue, Exercise
+from derivations.exercises._exercise_catalogue import SEE_LIST
 from derivations.exercises.grading._roster import Student
 
 
@@ -21,7 +21,7 @@ class Assignment:
     per_student: bool = False
 
     def seed_of(self, student: Student | None) -> str:
-        """Marks rest on this, so it must never change. A spreadsheet may drop an id's leading zeros."""
+        """Marks depend on this, so it must never change. A spreadsheet may drop an id's leading zeros."""
         if student is None or not (student.seed or self.per_student):
             return self.seed
         own = student.seed or student.label.lower().lstrip("0") or "0"
@@ -41,10 +41,9 @@ def chosen(catalogue: Catalogue, names: Iterable[str]) -> tuple[str, ...]:
     found = []
     for name in (part.strip() for given in names for part in given.split(",") if part.strip()):
         if name not in meanings:
-            nearest = " or ".join(map(repr, get_close_matches(name, meanings, n=2)))
-            advice = f"did you mean {nearest}?" if nearest else "`derivations exercise list` shows them all"
-            raise UserError(f"there is no exercise or chapter {name!r}; {advice}")
+            advice = suggest(name, meanings, SEE_LIST, most=2)
+            raise UserError(f"there is no exercise or chapter {name!r}{advice}")
         found += meanings[name]
     if not found:
-        raise UserError("name at least one exercise or chapter; `derivations exercise list` shows them all")
+        raise UserError(f"name at least one exercise or chapter{SEE_LIST}")
     return tuple(dict.fromkeys(found))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from derivations.errors import UserError
-from derivations.exercises.grading._names import key, printable
+from derivations.exercises.grading._student_names import key, printable
 from derivations.reading.files import UnreadableFile
 from derivations.reading.files.decoding import decode, load
 

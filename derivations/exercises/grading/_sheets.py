@@ -12,8 +12,8 @@ from derivations.exercises import Exercise, as_markdown
 from derivations.exercises._display import worth
 from derivations.exercises.grading._answers import PLACEHOLDER
 from derivations.exercises.grading._assignment import Assignment
-from derivations.exercises.grading._names import file_stems, printable
 from derivations.exercises.grading._roster import Student
+from derivations.exercises.grading._student_names import file_stems, printable
 from derivations.render import prose
 
 _ADVICE = (

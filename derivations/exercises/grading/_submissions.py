@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
 from derivations.exercises.grading._archives import Entry
-from derivations.exercises.grading._names import key, printable, words
 from derivations.exercises.grading._roster import Student
+from derivations.exercises.grading._student_names import key, printable, words
 
 _MOODLE = re.compile(r"(?P<name>.*?)_(?P<number>\d+)_assignsubmission_[a-z]+_?(?P<file>.*)")
 _CANVAS = re.compile(
@@ -36,7 +36,7 @@ class _Roster:
             for alias in student.aliases:
                 self._known.setdefault(alias, set()).add(student)
 
-    def called(self, name: str) -> set[Student]:
+    def with_name(self, name: str) -> set[Student]:
         return self._known.get(key(name), set())
 
     def within(self, name: str) -> set[Student]:
@@ -44,19 +44,19 @@ class _Roster:
         parts = words(name)[:20]
         runs = ("".join(parts[at:end]) for at in range(len(parts)) for end in range(at + 1, len(parts) + 1))
         found = [self._known[run] for run in runs if run in self._known and len(run) > 2]
-        return self.called(name) or (set.intersection(*found) or set.union(*found) if found else set())
+        return self.with_name(name) or (set.intersection(*found) or set.union(*found) if found else set())
 
     def owners(self, top: str, label: str) -> set[Student]:
         """Of a name from Moodle or Canvas, only the part that the student cannot choose counts."""
         if found := _MOODLE.fullmatch(top):
-            return self.called(f"participant {found['number']}") or self.within(found["name"])
+            return self.with_name(f"participant {found['number']}") or self.within(found["name"])
         if found := _CANVAS.fullmatch(top):
-            named, numbered = self.called(found["name"]), self.called(found["number"])
+            named, numbered = self.with_name(found["name"]), self.with_name(found["number"])
             return named & numbered or named | numbered
         return self.within(label)
 
 
-def sorted_out(
+def match_students(
     files: Sequence[Entry], roster: Sequence[Student] | None, ids: Sequence[str]
 ) -> list[Submission]:
     """A submission for each student of the roster, in its order, and then one for each other name."""

@@ -6,16 +6,14 @@ import re
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from derivations.errors import UserError, need_extra
+from derivations.proof import Derivation
+from derivations.proof.display._outline import Statute
 from derivations.publishing.slides._slides import Slide, cover, slides_of
 from derivations.render import prose
-
-if TYPE_CHECKING:
-    from derivations.proof import Derivation
-    from derivations.proof.display._outline import Statute
-    from derivations.render.notations import Notation
+from derivations.render.notations import Notation
 
 _HERE = Path(__file__).parent
 _REVEAL, _MATHJAX = "sphinx_revealjs", "sphinx-mathjax-offline"

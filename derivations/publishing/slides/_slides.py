@@ -6,21 +6,19 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from sympy import Basic
 
+from derivations.proof import Derivation
 from derivations.proof.display._outline import MARKS, Outline, Row, Statute
 from derivations.render import formulas, prose
 from derivations.render.notations import Notation
 
-if TYPE_CHECKING:
-    from derivations.proof import Derivation
-
 _WIDTH, _HEIGHT = 32, 20.5
 """The room for a formula, and the room under a slide's heading."""
 _LETTERS = 105
-"""Of small print, on a line."""
+"""How many letters of small print fit on a line."""
 
 
 class Slide(NamedTuple):

@@ -19,7 +19,11 @@ def answer(request: str) -> str:
     """The reply to ``{"text", "exercise"}``, both in JSON. With no exercise, the text is only checked."""
     asked = json.loads(request)
     try:
-        reply = _marked(asked["exercise"], asked["text"]) if asked["exercise"] else _checked(asked["text"])
+        reply = (
+            _mark_answer(asked["exercise"], asked["text"])
+            if asked["exercise"]
+            else _check_text(asked["text"])
+        )
     except UserError as error:
         reply = {"refusal": str(error)}
     return json.dumps(reply)
@@ -27,7 +31,7 @@ def answer(request: str) -> str:
 
 def warm_up() -> None:
     """Import what the first check would, so that its time limits are spent on judging."""
-    _checked("(a + b)^2 = a^2 + 2 a b + b^2 = a^2 + b^2")
+    _check_text("(a + b)^2 = a^2 + 2 a b + b^2 = a^2 + b^2")
 
 
 @cache
@@ -36,7 +40,7 @@ def _exercises() -> dict[str, Exercise]:
     return exercises
 
 
-def _marked(id: str, text: str) -> dict[str, Any]:
+def _mark_answer(id: str, text: str) -> dict[str, Any]:
     if id not in _exercises():
         raise UserError("this exercise is no longer in the book; reload the page")
     result = _exercises()[id].check(text)
@@ -48,7 +52,7 @@ def _marked(id: str, text: str) -> dict[str, Any]:
     }
 
 
-def _checked(text: str) -> dict[str, Any]:
+def _check_text(text: str) -> dict[str, Any]:
     report = check(text)
     steps = (step for step in report.steps if step.place.cell is None)
     return {

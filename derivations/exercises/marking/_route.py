@@ -1,4 +1,8 @@
-"""What some steps say about one goal: which members stand for its subject, and which are its answer."""
+"""What a student's steps say about one goal.
+
+A goal is an equation: its left side is the *subject* and its right side the *answer*. In "a = b = c", each
+of a, b and c is a *member*, and "a = b" and "b = c" are *links*.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +13,10 @@ from functools import cached_property
 from sympy import Basic, Expr
 
 from derivations.checking.quantities import CALCULUS, is_name
-from derivations.exercises._algebra import Equation, written_out
-from derivations.exercises._problem import Problem
-from derivations.exercises._shapes import ingredients, pads, size, tidied
-from derivations.exercises._working import Step, Working, chains
+from derivations.exercises.marking._algebra import Equation, written_out
+from derivations.exercises.marking._parsed_problem import Problem
+from derivations.exercises.marking._working import Step, Working, chains
+from derivations.exercises.marking._written_form import collect, ingredients, pads, size
 
 
 def _with_implied_links(steps: Sequence[Step], is_copy: Callable[[Equation], bool]) -> Iterator[Step]:
@@ -23,15 +27,15 @@ def _with_implied_links(steps: Sequence[Step], is_copy: Callable[[Equation], boo
             head = end = None
         else:
             left, right = step.equations[0]
-            if head is not None and end is not None and tidied(left) == tidied(head) and left != end:
+            if head is not None and end is not None and collect(left) == collect(head) and left != end:
                 if not (is_copy((head, end)) and is_copy((left, right))):
                     yield replace(step, equations=((end, right),), defines=False)
-            head, end = head if end is not None and tidied(left) == tidied(end) else left, right
+            head, end = head if end is not None and collect(left) == collect(end) else left, right
         yield step
 
 
 class Route:
-    """The way that some steps take to one goal. Its subclasses say whether that way is working."""
+    """The steps towards one goal. Its subclasses say whether they count as working."""
 
     def __init__(self, problem: Problem, goal: Equation, working: Working, steps: Sequence[Step]) -> None:
         self.problem, self.working = problem, working
@@ -41,7 +45,11 @@ class Route:
         self.links = [equation for step in self.steps for equation in step.equations]
         self.meanings = [pair for pair in problem.givens if self.subject in pair]
         """The givens that say what the subject is."""
-        self.said = [self.subject, *(side for pair in self.meanings for side in pair if side != self.subject)]
+        self.aliases = [
+            self.subject,
+            *(side for pair in self.meanings for side in pair if side != self.subject),
+        ]
+        """The subject, and what those givens equate it with."""
 
     def is_earned(self) -> bool:
         """Whether the working, and not the judge, gets from the givens to the result."""
@@ -56,7 +64,7 @@ class Route:
         raise NotImplementedError
 
     def plain(self, tree: Expr) -> Expr:
-        """The tree without the student's own names, behind which anything could hide."""
+        """The tree with the student's own names replaced by their definitions."""
         return written_out(tree, self.working.definitions)
 
     @cached_property
@@ -66,30 +74,32 @@ class Route:
         exact = [pair for pair in rules if pair not in self.problem.shorthands]
         found = (
             written_out(it, using, depth)
-            for it in self.said
+            for it in self.aliases
             for using in (exact, rules)
             for depth in (1, 2, 6)
         )
-        return [member for member in dict.fromkeys(found) if member not in self.said]
+        return [member for member in dict.fromkeys(found) if member not in self.aliases]
 
     @cached_property
     def members(self) -> list[Expr]:
         """All that the steps equate with the subject, in the order written."""
-        keys = {tidied(start) for start in (*self.said, *self.substitutions) if not self.is_finished(start)}
+        keys = {
+            collect(start) for start in (*self.aliases, *self.substitutions) if not self.is_finished(start)
+        }
         runs, chosen = chains(self.links), set[int]()
 
         def joins(run: list[Expr]) -> bool:
-            return bool(keys & {*map(tidied, run)}) or any(
+            return bool(keys & {*map(collect, run)}) or any(
                 self.algebra.same(self.plain(member), self.subject) for member in (run[0], run[-1])
             )
 
         while more := [at for at, run in enumerate(runs) if at not in chosen and joins(run)]:
             chosen.update(more)
-            keys |= {tidied(m) for at in more for m in runs[at] if not self.is_finished(m) or is_name(m)}
+            keys |= {collect(m) for at in more for m in runs[at] if not self.is_finished(m) or is_name(m)}
         return [member for at in sorted(chosen) for member in runs[at]]
 
     @cached_property
-    def allowed(self) -> set[Basic]:
+    def terms(self) -> set[Basic]:
         """What the answer may be written in."""
         shorthands = (side for pair in self.problem.shorthands for side in pair)
         return set().union(*map(ingredients, self.problem.terms or [self.answer, *shorthands]))
@@ -98,7 +108,7 @@ class Route:
         """Whether the member has the form that was asked for."""
         member = self.plain(member)
         undone = member.has(*CALCULUS) and not self.answer.has(*CALCULUS)
-        return not undone and ingredients(member) <= self.allowed and tidied(member) != tidied(self.subject)
+        return not undone and ingredients(member) <= self.terms and collect(member) != collect(self.subject)
 
     @cached_property
     def finals(self) -> list[Expr]:
@@ -108,7 +118,7 @@ class Route:
     def is_reached(self) -> bool:
         return any(map(self.is_answer, self.finals[:3]))
 
-    def is_said(self, member: Expr, sayings: Sequence[Expr]) -> bool:
+    def repeats(self, member: Expr, sayings: Sequence[Expr]) -> bool:
         """Whether the member is one of these again, perhaps with something round it that cancels."""
         member = self.plain(member)
         return any(pads(member, saying) and self.algebra.same(member, saying) for saying in sayings)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import groupby
 
-from derivations.publishing._reference._findings import Placed, Result
+from derivations.publishing._reference._shown_derivations import Placed, Result
 from derivations.render import prose
 
 

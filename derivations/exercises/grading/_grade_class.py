@@ -10,12 +10,12 @@ from pathlib import Path
 from derivations.errors import UserError
 from derivations.exercises.grading._archives import entries
 from derivations.exercises.grading._assignment import Assignment
-from derivations.exercises.grading._marker import Marked, Marker
+from derivations.exercises.grading._grade_submission import Marked, Marker
 from derivations.exercises.grading._marks import Marks, Row, Status
-from derivations.exercises.grading._names import file_stems, printable
-from derivations.exercises.grading._pool import Failure, cores, each
 from derivations.exercises.grading._roster import Student
-from derivations.exercises.grading._submissions import Submission, sorted_out
+from derivations.exercises.grading._student_names import file_stems, printable
+from derivations.exercises.grading._submissions import Submission, match_students
+from derivations.exercises.grading._worker_pool import Failure, cores, run_tasks
 
 SECONDS_FOR_AN_ANSWER = 60
 
@@ -37,7 +37,7 @@ def grade(
     files = entries(path, besides)
     if not files:
         raise UserError(f"{path} holds no submissions")
-    submissions = sorted_out(files, roster, assignment.ids)
+    submissions = match_students(files, roster, assignment.ids)
     own_seeds = assignment.per_student or any(student.seed for student in roster or ())
     due = [at for at, it in enumerate(submissions) if it.files and not (it.unmatched and own_seeds)]
     tasks = [(submissions[at].student, submissions[at].files) for at in due]
@@ -47,7 +47,7 @@ def grade(
             assignment, tuple(it.id for it in assignment.catalogue), seconds, Path(scratch).resolve()
         )
         limit = limit or max(SECONDS_FOR_AN_ANSWER, 6 * seconds) * len(assignment.ids)
-        with closing(each(marker, tasks, jobs=jobs or cores(), seconds=limit)) as finished:
+        with closing(run_tasks(marker, tasks, jobs=jobs or cores(), seconds=limit)) as finished:
             for task, value in finished:
                 marked[due[task]] = Marked(notes=(value.reason,)) if isinstance(value, Failure) else value
                 progress(len(marked), len(tasks))

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
-from derivations.errors import UserError
 from derivations.render import prose
 from derivations.render.notations import Notation
 from derivations.topics import catalogue
@@ -17,13 +15,6 @@ KEEP_LETTERS = "<!-- keep letters -->"
 _TITLE = re.compile(r"^# +(.*?)\s*$", re.MULTILINE)
 _LINK = re.compile(r"(?<!!)\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([\w-]+)\.(?:ipynb|md)(?:#[^()\s]*)?\)")
 _NAME = re.compile(r"""["']([a-z0-9-]+)["']""")
-
-
-def text_of(path: Path) -> str:
-    try:
-        return path.read_text(encoding="utf-8-sig")
-    except UnicodeDecodeError:
-        raise UserError(f"{path} is not in UTF-8; save it in that encoding") from None
 
 
 def title_of(markdown: str, otherwise: str) -> str:
@@ -36,7 +27,7 @@ def inert(text: str) -> str:
     return re.sub(r"<|&(?=[\w#]+;)", "\\g<0>\N{WORD JOINER}", " ".join(text.split()))
 
 
-def titled(markdown: str, title: str) -> str:
+def with_title(markdown: str, title: str) -> str:
     """The page under another title, which stays text."""
     return _TITLE.sub(lambda _: "# " + prose.markdown(inert(title).replace("$", r"\$")), markdown, count=1)
 
@@ -56,23 +47,23 @@ def notation_for(notebook: Any, notation: Notation) -> Notation:
     return notation.about_text("" if _keeps_letters(notebook) else prose_of(notebook), statements)
 
 
-def adapted(markdown: str, notation: Notation, left_out: Collection[str]) -> str:
+def adapt_markdown(markdown: str, notation: Notation, left_out: Collection[str]) -> str:
     """The prose in the notation. A link to a chapter that the course leaves out becomes its words."""
     markdown = _LINK.sub(lambda link: link[1] if link[2] in left_out else link[0], markdown)
     return prose.written(markdown, notation) if notation.names and KEEP_LETTERS not in markdown else markdown
 
 
-def adapt(notebook: Any, notation: Notation, left_out: Collection[str]) -> None:
-    """Do the same to a notebook's prose, and to the Markdown and LaTeX that its code displays."""
+def adapt_notebook(notebook: Any, notation: Notation, left_out: Collection[str]) -> None:
+    """Adapt a notebook's prose, and the Markdown and LaTeX that its code displays."""
     letters = Notation() if _keeps_letters(notebook) else notation
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = adapted(cell.source, letters, left_out)
+            cell.source = adapt_markdown(cell.source, letters, left_out)
         # Our own displays are HTML, and are in the notation already.
         shown = (output.get("data", {}) for output in cell.get("outputs", ()))
         for data in (data for data in shown if "text/html" not in data):
             for kind in data.keys() & {"text/markdown", "text/latex"}:
-                data[kind] = adapted(data[kind], letters, left_out)
+                data[kind] = adapt_markdown(data[kind], letters, left_out)
 
 
 def _keeps_letters(notebook: Any) -> bool:

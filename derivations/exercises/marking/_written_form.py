@@ -16,11 +16,11 @@ _BINDERS = (sp.Sum, sp.Product, sp.Integral)
 
 
 @lru_cache(maxsize=4096)
-def tidied(tree: Basic) -> Basic:
+def collect(tree: Basic) -> Basic:
     """The tree with like terms and factors collected, and its indices renamed. No calculus is done.
 
     >>> x, n, k = sp.symbols("x n k")
-    >>> tidied(sp.Sum(x**n, (n, 0, sp.oo))) == tidied(sp.Sum(x**k, (k, 0, sp.oo)))
+    >>> collect(sp.Sum(x**n, (n, 0, sp.oo))) == collect(sp.Sum(x**k, (k, 0, sp.oo)))
     True
     """
     if not tree.args:
@@ -29,9 +29,9 @@ def tidied(tree: Basic) -> Basic:
         index, *ends = tree.args[1]
         depth = sum(isinstance(node, _BINDERS) for node in subterms(tree.args[0]))
         standard = sp.Symbol(f"index {depth}")
-        body = tidied(substitute(tree.args[0], {index: standard}))
-        return rebuilt(tree, [body, sp.Tuple(standard, *map(tidied, ends))])
-    parts = [tidied(arg) for arg in tree.args]
+        body = collect(substitute(tree.args[0], {index: standard}))
+        return rebuilt(tree, [body, sp.Tuple(standard, *map(collect, ends))])
+    parts = [collect(arg) for arg in tree.args]
     if tree.is_Pow and parts[1].is_Rational and abs(parts[1]) > 500:
         return rebuilt(tree, parts)
     if isinstance(tree, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.log | sp.factorial):
@@ -44,17 +44,17 @@ def _factors(tree: Expr, power: Expr = sp.S.One) -> Iterator[tuple[Expr, Expr]]:
     if tree.is_Mul:
         for arg in tree.args:
             yield from _factors(arg, power)
-    elif tree.is_Pow and tidied(tree.exp).is_Integer:
-        yield from _factors(tree.base, power * tidied(tree.exp))
-    elif not (plain := tidied(tree)).is_Rational:
+    elif tree.is_Pow and collect(tree.exp).is_Integer:
+        yield from _factors(tree.base, power * collect(tree.exp))
+    elif not (plain := collect(tree)).is_Rational:
         if tree.is_Add and not plain.is_Add:
-            collected = sum(not tidied(term).is_Rational for term in _terms(tree)) > 1
+            collected = sum(not collect(term).is_Rational for term in _terms(tree)) > 1
             yield from [(tree, power)] if collected else _factors(plain, power)
             return
-        if tree.is_Add and sum(len(_terms(tidied(term))) for term in _terms(tree)) > max(
+        if tree.is_Add and sum(len(_terms(collect(term))) for term in _terms(tree)) > max(
             len(tree.args), len(plain.args)
         ):
-            if any(term.is_Mul and tidied(term).is_Add for term in _terms(tree)):
+            if any(term.is_Mul and collect(term).is_Add for term in _terms(tree)):
                 yield tree, power  # a bracket is still to be multiplied out and collected
                 return
         core = plain.as_content_primitive()[1] if plain.is_Add else plain
@@ -76,8 +76,8 @@ def pads(member: Expr, core: Expr) -> bool:
     >>> [pads(read(text), read("x/(1-x)")) for text in ("2x/(2-2x) + y - y", "(1-x) x/(1-x)^2")]
     [True, False]
     """
-    if tidied(core).is_Rational:
-        return _pads_number(member, tidied(core))
+    if collect(core).is_Rational:
+        return _pads_number(member, collect(core))
     wanted, summands = Counter(_factors(core)), _summands(core)
 
     def holds(node: Expr, *, top: bool) -> bool:
@@ -87,19 +87,19 @@ def pads(member: Expr, core: Expr) -> bool:
         return factors == wanted or (wanted <= factors and (top or wanted.total() > 1))
 
     brackets = (part for part in sp.Mul.make_args(member) if part.is_Add and part.free_symbols)
-    if member.is_Mul and wanted.total() == 1 and any(tidied(part).is_Rational for part in brackets):
+    if member.is_Mul and wanted.total() == 1 and any(collect(part).is_Rational for part in brackets):
         return False  # ((1 - x) + x)/(1 - x)^2 is the quotient rule at work
     if any(holds(term, top=not member.is_Add) for term in (member, *_terms(member))):
         return True
-    if tidied(core).is_Atom:
-        return bool(tidied(member) == tidied(core))
+    if collect(core).is_Atom:
+        return bool(collect(member) == collect(core))
     return any(holds(node, top=False) for node in _outside_binders(member))
 
 
 def _pads_number(member: Expr, number: Expr) -> bool:
     """Whether the number already stands among the terms or factors."""
     if not (member.is_Add or member.is_Mul or member.is_Pow) or is_plain_number(member):
-        return bool(tidied(member) == number)
+        return bool(collect(member) == number)
     below = member.is_Pow and member.exp.is_negative
     return not below and any(
         _pads_number(part, number) for part in member.args[: 1 if member.is_Pow else None]
@@ -132,10 +132,10 @@ def numbers_in(tree: Basic) -> list[Expr]:
 def ingredients(tree: Basic) -> set[Basic]:
     """The moments, and the names outside them."""
     if isinstance(tree, Moment | Call):
-        return {tidied(tree)}
+        return {collect(tree)}
     if tree.has(Moment):
         return set().union(*map(ingredients, tree.args))
-    return {tidied(name) for name in named(tree)}
+    return {collect(name) for name in named(tree)}
 
 
 def size(tree: Basic) -> int:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from derivations.exercises._display import solution
-from derivations.exercises._exercise import Exercise, Row, instance
-from derivations.exercises._format import GAP, Template
-from derivations.exercises._numbers import Seed
-from derivations.exercises._problem import Faulty, Problem
-from derivations.exercises._reading import items_of
-from derivations.exercises._working import judged
+from derivations.exercises._exercise import Exercise, instance
+from derivations.exercises._question import Row, solution
+from derivations.exercises._seeded_numbers import Seed
+from derivations.exercises._toml_format import GAP, Template
+from derivations.exercises.marking._answer_items import items_of
+from derivations.exercises.marking._parsed_problem import Faulty, Problem
+from derivations.exercises.marking._working import judge_steps
 from derivations.judge.verdict import Status
 from derivations.reading.formulas import relation
 
@@ -31,7 +31,7 @@ def validate(template: Template, seed: Seed = 0) -> None:
 
 
 def _vet_goals(exercise: Exercise) -> None:
-    """A goal to derive is held against the givens alone, since ``known`` may repeat it."""
+    """A goal to derive is checked against the givens alone, since ``known`` may repeat it."""
     if exercise.kind != "derive":
         return
     problem = Problem(replace(exercise, _key=exercise._key._replace(known=())), _SECONDS)
@@ -59,7 +59,7 @@ def _vet_solutions(exercise: Exercise) -> None:
 
 def _vet_slip(exercise: Exercise) -> None:
     if planted := exercise._key.planted:
-        wrong = judged(Problem(exercise, _SECONDS), items_of(_bare(planted.rows))).having("wrong")
+        wrong = judge_steps(Problem(exercise, _SECONDS), items_of(_bare(planted.rows))).having("wrong")
         lines = sorted({step.marked.line for step in wrong})
         if lines != [planted.line]:
             problem = f"line {planted.line}, and no other, should be wrong, but the wrong lines are {lines}"

@@ -18,10 +18,10 @@ from derivations.checking.knowledge import Knowledge
 from derivations.checking.quantities import PARAMETERS, family, named
 from derivations.checking.setting import Setting, within
 from derivations.errors import UserError
-from derivations.exercises._algebra import Algebra, Equation, written_out
-from derivations.exercises._exercise import Exercise
-from derivations.exercises._reading import source
-from derivations.exercises._shapes import ingredients
+from derivations.exercises._question import Question
+from derivations.exercises.marking._algebra import Algebra, Equation, written_out
+from derivations.exercises.marking._answer_items import source
+from derivations.exercises.marking._written_form import ingredients
 from derivations.judge.terms import Moment
 from derivations.reading.document import Declaration
 from derivations.reading.formulas import Unreadable, read_chains, relation
@@ -39,7 +39,7 @@ class Faulty(UserError):
 class Problem:
     """What the marker knows before it reads an answer."""
 
-    def __init__(self, exercise: Exercise, seconds: float) -> None:
+    def __init__(self, exercise: Question, seconds: float) -> None:
         self.exercise, self.key, self.seconds = exercise, exercise._key, seconds
         self.knowledge = Knowledge(seconds)
         self._lines = itertools.count(1)
@@ -66,7 +66,7 @@ class Problem:
         self.declarations.append(declaration)
 
     def _break_circles(self) -> None:
-        """Givens that define each other, or one name twice, are put to the judge as a system to solve."""
+        """Turn givens that define each other, or one name twice, into equations for the judge to solve."""
         definitions: list[Equation] = []
         for fact in [fact for fact in self.knowledge.facts if fact.defines and not fact.variables]:
             if fact.name not in dict(definitions) and not written_out(fact.value, definitions).has(fact.name):
@@ -105,7 +105,7 @@ class Problem:
         return found if found is not None and found.is_finite else None
 
     @cached_property
-    def mentioned(self) -> set[Expr]:
+    def question_numbers(self) -> set[Expr]:
         """The numbers in the words of the question."""
         return {
             sp.Rational(Fraction(digits))

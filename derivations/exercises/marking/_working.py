@@ -1,7 +1,7 @@
-"""Each step of an answer, held against what is true in the exercise.
+"""Each step of an answer, checked against what is true in the exercise.
 
-The checker gives a document the benefit of the doubt: it lets a line define a name or bring in a fact.
-An exercise leaves no such room, so those lines are judged again here.
+The checker lets a line of a document define a name or bring in a fact. An exercise does not allow that,
+so those lines are judged again here.
 """
 
 from __future__ import annotations
@@ -19,11 +19,11 @@ from derivations.checking.quantities import families, family, is_name
 from derivations.checking.report import CheckedStep
 from derivations.checking.setting import guarded, within
 from derivations.checking.walk import check_items
-from derivations.exercises._algebra import Equation
-from derivations.exercises._problem import Problem, equations
-from derivations.exercises._reading import OURS
 from derivations.exercises._result import MarkedLine, Standing
-from derivations.exercises._shapes import tidied
+from derivations.exercises.marking._algebra import Equation
+from derivations.exercises.marking._answer_items import OURS
+from derivations.exercises.marking._parsed_problem import Problem, equations
+from derivations.exercises.marking._written_form import collect
 from derivations.judge.terms import Moment
 from derivations.judge.verdict import Status, conjuncts
 from derivations.reading.document import Declaration, Formula, Heading, Item
@@ -83,13 +83,13 @@ class Working:
         return equations(self.own)
 
 
-def judged(problem: Problem, items: Sequence[Item], opening: Sequence[Formula] = ()) -> Working:
+def judge_steps(problem: Problem, items: Sequence[Item], opening: Sequence[Formula] = ()) -> Working:
     """Judge the answer. ``opening`` is the part of the question that it may carry on from."""
     working = Working()
-    kept = list(_admitted(problem, items, working))
+    kept = list(_items_to_check(problem, items, working))
     checked = check_items([*problem.declarations, *opening, *kept], seconds=problem.seconds)
     for step in checked.steps:
-        found = _weighed(step, problem, working)
+        found = _mark_step(step, problem, working)
         if step.place.path != OURS:
             working.steps.append(found)
     if checked.error:
@@ -99,11 +99,11 @@ def judged(problem: Problem, items: Sequence[Item], opening: Sequence[Formula] =
     return working
 
 
-def _admitted(problem: Problem, items: Sequence[Item], working: Working) -> Iterator[Item]:
+def _items_to_check(problem: Problem, items: Sequence[Item], working: Working) -> Iterator[Item]:
     """The answer as one argument: no headings, no declaration about the exercise, no appeal to a law."""
     for item in items:
         if isinstance(item, Declaration):
-            stated = _stated(item, problem)
+            stated = _statements(item, problem)
             names = set().union(*map(families, stated))
             subjects = [part.lhs if isinstance(part, sp.Eq) else part for part in stated]
             if item.keyword == "given" and stated and all(_is_own(name, problem) for name in subjects):
@@ -128,7 +128,7 @@ def _is_asserted(formula: Formula) -> bool:
     return "=" in formula.source.text and not case and not denied
 
 
-def _stated(declaration: Declaration, problem: Problem) -> list[Basic]:
+def _statements(declaration: Declaration, problem: Problem) -> list[Basic]:
     if declaration.keyword not in ("given", "assume"):
         return []
     try:
@@ -153,7 +153,7 @@ def _is_own(name: Basic, problem: Problem) -> bool:
     return family(name) not in problem.names
 
 
-def _weighed(step: CheckedStep, problem: Problem, working: Working) -> Step:
+def _mark_step(step: CheckedStep, problem: Problem, working: Working) -> Step:
     claim, arrow = step.claim, ""
     if isinstance(claim, sp.Implies | sp.Equivalent):
         arrow = "iff" if isinstance(claim, sp.Equivalent) else "implies"
@@ -178,7 +178,7 @@ def _weighed(step: CheckedStep, problem: Problem, working: Working) -> Step:
     if step.status is not Status.WRONG:
         if not stated:
             return found("ignored")
-        again = guarded(2 * problem.seconds, lambda: _again(step, said, problem, working), step)
+        again = guarded(2 * problem.seconds, lambda: _rejudge(step, said, problem, working), step)
         if again.status in _HOLDS:
             return found("right")
         if working.having("wrong") and again.status is Status.WRONG and step.status is Status.ASSUMED:
@@ -206,8 +206,8 @@ def _definition(stated: Sequence[Equation], problem: Problem, working: Working) 
     return None
 
 
-def _again(step: CheckedStep, claim: Basic, problem: Problem, working: Working) -> CheckedStep:
-    """The step with no benefit of the doubt. It is wrong only if the exercise fixes all that it speaks of."""
+def _rejudge(step: CheckedStep, claim: Basic, problem: Problem, working: Working) -> CheckedStep:
+    """Judge from the exercise's facts alone. The step is wrong only if they fix every name in it."""
     setting = problem.setting([claim], working.own)
     if isinstance(claim, sp.Eq):
         left, right = (problem.value(side, working.own) for side in claim.args)
@@ -249,7 +249,7 @@ def chains(links: Iterable[Equation]) -> list[list[Expr]]:
     """The members of each run of links in which one starts where the last ended."""
     runs: list[list[Expr]] = []
     for left, right in links:
-        if runs and tidied(runs[-1][-1]) == tidied(left):
+        if runs and collect(runs[-1][-1]) == collect(left):
             runs[-1].append(right)
         else:
             runs.append([left, right])

@@ -2,7 +2,7 @@
 
 The judge proves a whole exercise in one step, so it cannot say which lines a conclusion rests on. This
 weaker reasoning can: to it a sum, an integral or a moment is a letter, until some line gives its value.
-It measures how lines hang together, and never decides whether one is true.
+It measures how lines depend on each other, and never decides whether one is true.
 """
 
 from __future__ import annotations
@@ -16,8 +16,8 @@ from sympy import QQ, Basic, Expr
 from sympy.polys.rings import ring
 
 from derivations.checking.quantities import bind, families, is_variable
-from derivations.exercises._numbers import pick
-from derivations.exercises._shapes import tidied
+from derivations.exercises._seeded_numbers import pick
+from derivations.exercises.marking._written_form import collect
 from derivations.judge.terms import Call, Expectation, Probability, Variance, rebuilt, substitute, subterms
 
 Equation = tuple[Expr, Expr]
@@ -39,23 +39,23 @@ class Algebra:
 
     def gives(self, premises: Sequence[Equation], claim: Equation) -> bool:
         """Whether the claim rearranges the premises, less any that contradicts those before it."""
-        return self._entails([(tidied(a), tidied(b)) for a, b in premises], claim, roots=False)
+        return self._entails([(collect(a), collect(b)) for a, b in premises], claim, roots=False)
 
     def leads_to(self, premises: Sequence[Equation], claim: Equation) -> bool:
-        """The same, granting what a reader does unasked: use a rule, take a constant out, choose a root."""
-        equations = [(tidied(a), tidied(b)) for a, b in premises]
+        """The same, also allowing unwritten steps: use a rule, take a constant out, choose a root."""
+        equations = [(collect(a), collect(b)) for a, b in premises]
         rules = [equation for equation in equations if _variables(equation)]
         everything = sp.Tuple(*(side for equation in (*equations, claim) for side in equation))
-        calls = dict.fromkeys(n for n in _letters(tidied(everything)) if isinstance(n, Call | Probability))
+        calls = dict.fromkeys(_calls(collect(everything)))
         equations += [found for rule in rules for found in _instances(rule, calls)][:_MOST_INSTANCES]
-        for letter in _letters(tidied(everything)):
+        for letter in _letters(collect(everything)):
             if isinstance(letter, sp.Sum | sp.Integral | Expectation | Variance):
-                forms = dict.fromkeys([letter, tidied(written_out(letter, rules))])
+                forms = dict.fromkeys([letter, collect(written_out(letter, rules))])
                 equations += [(letter, _linear(form, self._random)) for form in forms]
         return self._entails(equations, claim, roots=True)
 
     def _entails(self, premises: Sequence[Equation], claim: Equation, *, roots: bool) -> bool:
-        equations = [*premises, (tidied(claim[0]), tidied(claim[1]))]
+        equations = [*premises, (collect(claim[0]), collect(claim[1]))]
         found = dict.fromkeys(letter for pair in equations for side in pair for letter in _letters(side))
         letters = [letter for letter in found if letter not in self._point]
         polynomials, *generators = ring([f"x{at}" for at in range(len(letters) + 1)], QQ)
@@ -67,38 +67,36 @@ class Algebra:
             return (a * d - c * b).cancel(b * d)[0] if b and d else polynomials.one
 
         solved: list[tuple[_Polynomial, _Polynomial]] = []
-        unsolved: list[_Polynomial] = []
 
-        def reduced(polynomial: _Polynomial) -> _Polynomial:
+        def eliminate(polynomial: _Polynomial) -> _Polynomial:
             for letter, equation in solved:
                 if polynomial.degree(letter) > 0:
                     slope, rest = equation.coeff_wrt(letter, 1), equation.coeff_wrt(letter, 0)
                     top = polynomial.degree(letter)
                     terms = (
-                        polynomial.coeff_wrt(letter, power) * _raised(-rest, power) * slope ** (top - power)
+                        polynomial.coeff_wrt(letter, power) * _power(-rest, power) * slope ** (top - power)
                         for power in range(top + 1)
                     )
                     polynomial = sum(terms, polynomials.zero)
             return polynomial
 
-        waiting = [gap(equation) for equation in equations[:-1]]
+        unsolved = [gap(equation) for equation in equations[:-1]]
         for _ in range(2):
-            unsolved = []
+            waiting, unsolved = unsolved, []
             for premise in waiting:
-                premise = _without_common_letters(reduced(premise))
+                premise = _without_common_letters(eliminate(premise))
                 linear = [letter for letter in generators if premise.degree(letter) == 1]
                 if linear:
                     solved.append((min(linear, key=lambda x: _weight(premise.coeff_wrt(x, 1))), premise))
                 elif not premise.is_ground:
                     unsolved.append(premise)
-            waiting = unsolved
-        left = reduced(gap(equations[-1]))
+        left = eliminate(gap(equations[-1]))
         if not left or left.is_ground:
             return not left
-        return any(not left.rem(p) or (roots and not p.rem(left)) for p in map(reduced, unsolved) if p)
+        return any(not left.rem(p) or (roots and not p.rem(left)) for p in map(eliminate, unsolved) if p)
 
 
-def _raised(polynomial: _Polynomial, power: int) -> _Polynomial:
+def _power(polynomial: _Polynomial, power: int) -> _Polynomial:
     return polynomial**power if power else polynomial.ring.one
 
 
@@ -107,7 +105,7 @@ def _weight(polynomial: _Polynomial) -> tuple[bool, int]:
 
 
 def _without_common_letters(polynomial: _Polynomial) -> _Polynomial:
-    """From x(y - 1) = 0 the lesson is y = 1."""
+    """Divide out common letters, so that x(y - 1) = 0 gives y = 1."""
     if len(polynomial) < 2:
         return polynomial
     common = tuple(map(min, zip(*polynomial.monoms(), strict=True)))
@@ -144,30 +142,28 @@ def _fraction(tree: Basic, values: dict[Basic, _Polynomial], polynomials: Any) -
         return values[tree], polynomials.one
     if tree.is_Pow:
         pair = _fraction(tree.base, values, polynomials)[:: 1 if tree.exp > 0 else -1]
-        return tuple(_raised(part, abs(int(tree.exp))) for part in pair)
+        return tuple(_power(part, abs(int(tree.exp))) for part in pair)
     top, bottom = polynomials(int(bool(tree.is_Mul))), polynomials.one
     for a, b in (_fraction(arg, values, polynomials) for arg in tree.args):
         top, bottom = top * a if tree.is_Mul else top * b + a * bottom, bottom * b
     return top, bottom
 
 
+def _calls(*trees: Basic) -> list[Basic]:
+    return [letter for tree in trees for letter in _letters(tree) if isinstance(letter, Call | Probability)]
+
+
 def _variables(equation: Equation) -> list[Basic]:
     """The small letters that an equation between sequences or functions holds for."""
-    names = [
-        letter for side in equation for letter in _letters(side) if isinstance(letter, Call | Probability)
-    ]
-    inside = (symbol for name in names for symbol in sorted(name.free_symbols, key=str))
+    inside = (symbol for call in _calls(*equation) for symbol in sorted(call.free_symbols, key=str))
     return [symbol for symbol in dict.fromkeys(inside) if is_variable(symbol) and len(symbol.name) == 1]
 
 
 def _instances(rule: Equation, calls: Iterable[Basic]) -> list[Equation]:
-    variables = _variables(rule)
-    patterns = [
-        letter for side in rule for letter in _letters(side) if isinstance(letter, Call | Probability)
-    ]
+    variables, patterns = _variables(rule), _calls(*rule)
     bindings = (bind(pattern, variables, call) for call in calls for pattern in patterns)
     found = (
-        (tidied(substitute(rule[0], binding)), tidied(substitute(rule[1], binding)))
+        (collect(substitute(rule[0], binding)), collect(substitute(rule[1], binding)))
         for binding in bindings
         if binding and not any(value.is_negative for value in binding.values())
     )
@@ -201,20 +197,20 @@ def _linear(letter: Expr, random: frozenset[str]) -> Expr:
     def varies(factor: Expr) -> bool:
         return bool(families(factor) & random) if isinstance(letter, Expectation) else factor.has(rest[0][0])
 
-    def expanded(tree: Expr) -> list[list[Expr]]:
+    def terms_of(tree: Expr) -> list[list[Expr]]:
         tree = _split(tree)
         if not varies(tree):
             return [[tree]]
         if tree.is_Add:
-            return [term for arg in tree.args for term in expanded(arg)]
+            return [term for arg in tree.args for term in terms_of(arg)]
         square = tree.is_Pow and tree.exp == 2 and tree.base.is_Add
         terms: list[list[Expr]] = [[]]
         for part in tree.args if tree.is_Mul else [tree.base] * 2 if square else ():
-            terms = [term + more for term in terms for more in expanded(part)]
+            terms = [term + more for term in terms for more in terms_of(part)]
         return terms if terms[0] else [[tree]]
 
     total = sp.S.Zero
-    for term in expanded(body):
+    for term in terms_of(body):
         inside = sp.Mul(*(factor for factor in term if varies(factor) and not isinstance(factor, sp.exp)))
         inside *= sp.exp(
             sp.expand_mul(sp.Add(*(f.args[0] for f in term if varies(f) and isinstance(f, sp.exp))))

@@ -34,7 +34,7 @@ class Failure:
 
 
 def cores() -> int:
-    """How many this process may use. Windows can wait for about 60 processes at once."""
+    """How many cores this process may use. Windows can wait for about 60 processes at once."""
     return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 60)
 
 
@@ -68,7 +68,7 @@ class _Worker:
         self.pipe.close()
 
 
-def each(
+def run_tasks(
     work: Callable[[Task], Value], tasks: Sequence[Task], *, jobs: int, seconds: float
 ) -> Generator[tuple[int, Value | Failure], None, None]:
     """Each task's position and value, as they finish. A task's time starts once its worker is ready."""
@@ -81,7 +81,7 @@ def each(
             patience = min(60, *(worker.deadline - time.monotonic() for worker in workers))
             ready = wait([worker.pipe for worker in workers], max(patience, 0))
             for worker in [it for it in workers if it.pipe in ready or it.deadline <= time.monotonic()]:
-                task, value, is_sound = worker.task, *_heard(worker, seconds)
+                task, value, is_sound = worker.task, *_receive(worker, seconds)
                 if is_sound and waiting:
                     worker.task, worker.deadline = waiting.popleft(), time.monotonic() + seconds
                     with suppress(OSError):  # If it has just died, the next round finds that out.
@@ -98,8 +98,8 @@ def each(
             worker.stop()
 
 
-def _heard(worker: _Worker, seconds: float) -> tuple[Any, bool]:
-    """What the worker has to say, and whether it is fit for more."""
+def _receive(worker: _Worker, seconds: float) -> tuple[Any, bool]:
+    """The worker's value or failure, and whether it can take another task."""
     try:
         if not worker.pipe.poll():
             return Failure(f"marking was stopped at the limit of {seconds:g} s"), False

@@ -8,15 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
-from derivations.exercises._exercise import Exercise, Row
+from derivations.exercises._question import Question, Row
 from derivations.exercises._result import Result
 from derivations.reading.document import Declaration, Formula, Item, Source
 from derivations.render import formulas, lettering
 from derivations.render.notations import Notation
 
+Q = TypeVar("Q", bound=Question)
 
-def in_notation(exercise: Exercise, notation: Notation) -> Exercise:
+
+def in_notation(exercise: Q, notation: Notation) -> Q:
     if not notation.names:
         return exercise
     notation = notation.about_text(_whole(exercise))
@@ -28,29 +31,27 @@ def in_notation(exercise: Exercise, notation: Notation) -> Exercise:
     return replace(shown, _original=replace(exercise, _notation=notation))
 
 
-def mark(original: Exercise, items: Sequence[Item], seconds: float) -> Result:
+def mark_in_notation(original: Question, items: Sequence[Item], seconds: float) -> Result:
     """Mark an answer that is written in the exercise's notation, and quote it in that notation."""
+    from derivations.exercises.marking._awards import mark
+
     notation = original._notation
     names = [name for latex in lettering.formulas_in(_whole(original)) for name in lettering.mentioned(latex)]
     undo, spellings = notation.undoing(names), list(map(formulas.latex, notation.spellings))
 
-    def ours(source: Source) -> Source:
-        source, plain = notation.joined(source), source.syntax == "plain"
+    def in_default_letters(item: Item) -> Item:
+        if not isinstance(item, Formula | Declaration):
+            return item
+        source, plain = notation.joined(item.source), item.source.syntax == "plain"
         text, places = source.text, list(source.places)
         for edit in reversed(list(lettering.edits(text, undo, plain=plain, also=spellings))):
             text = text[: edit.start] + edit.text + text[edit.stop :]
             places[edit.start : edit.stop] = [places[edit.start]] * len(edit.text)
-        return Source(text, tuple(places), source.syntax)
+        return replace(item, source=Source(text, tuple(places), source.syntax))
 
     written = [item for item in items if isinstance(item, Formula | Declaration)]
     plain = {(at.cell, at.line) for it in written if it.source.syntax == "plain" for at in it.source.places}
-    result = original.mark(
-        [
-            replace(it, source=ours(it.source)) if isinstance(it, Formula | Declaration) else it
-            for it in items
-        ],
-        seconds=seconds,
-    )
+    result = mark(original, [*map(in_default_letters, items)], seconds)
     lines = (
         replace(it, text=lettering.in_formula(it.text, notation.written, plain=(it.cell, it.line) in plain))
         if it.status != "ignored"
@@ -60,7 +61,7 @@ def mark(original: Exercise, items: Sequence[Item], seconds: float) -> Result:
     return replace(result, lines=tuple(lines))
 
 
-def _rewritten(exercise: Exercise, prose: Callable[[str], str], formula: Callable[[str], str]) -> Exercise:
+def _rewritten(exercise: Q, prose: Callable[[str], str], formula: Callable[[str], str]) -> Q:
     def rows(lines: Iterable[Row]) -> tuple[Row, ...]:
         return tuple(Row(formula(row.latex), prose(row.reason)) for row in lines)
 
@@ -82,7 +83,7 @@ def _rewritten(exercise: Exercise, prose: Callable[[str], str], formula: Callabl
     )
 
 
-def _whole(exercise: Exercise) -> str:
+def _whole(exercise: Question) -> str:
     """All that the exercise says, as one page."""
     key = exercise._key
     rows = [

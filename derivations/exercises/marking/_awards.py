@@ -10,16 +10,15 @@ import sympy as sp
 
 from derivations.checking.api import Settings
 from derivations.checking.setting import within
-from derivations.exercises import _repairs
-from derivations.exercises._algebra import Equation
-from derivations.exercises._argument import Argument
-from derivations.exercises._calculation import Calculation
-from derivations.exercises._exercise import Exercise
-from derivations.exercises._problem import Problem, equations
-from derivations.exercises._result import Outcome, Result
-from derivations.exercises._route import Route
-from derivations.exercises._scheme import ALL, HALF, MOST, NONE, SOME, Award
-from derivations.exercises._working import Working, judged
+from derivations.exercises._question import Question
+from derivations.exercises._result import ALL, HALF, MOST, NONE, SOME, Award, Outcome, Result
+from derivations.exercises.marking import _gaps_and_slips
+from derivations.exercises.marking._algebra import Equation
+from derivations.exercises.marking._derive_route import Argument
+from derivations.exercises.marking._numeric_route import Calculation
+from derivations.exercises.marking._parsed_problem import Problem, equations
+from derivations.exercises.marking._route import Route
+from derivations.exercises.marking._working import Working, judge_steps
 from derivations.reading.document import Item
 from derivations.render.formulas import text
 
@@ -36,22 +35,22 @@ _ADVICE = {
 }
 
 
-def mark(exercise: Exercise, items: Sequence[Item], seconds: float) -> Result:
+def mark(exercise: Question, items: Sequence[Item], seconds: float) -> Result:
     problem = Problem(exercise, Settings(seconds=seconds).seconds)
     mending = exercise.kind in ("gap", "slip")
-    working = _repairs.read(problem, items) if mending else judged(problem, items)
+    working = _gaps_and_slips.read(problem, items) if mending else judge_steps(problem, items)
 
-    def awarded() -> list[Award]:
+    def award_marks() -> list[Award]:
         if exercise.kind == "gap":
-            return [_repairs.for_gap(problem, working)]
+            return [_gaps_and_slips.for_gap(problem, working)]
         if exercise.kind == "slip":
-            return [_repairs.for_slip(problem, working, items)]
+            return [_gaps_and_slips.for_slip(problem, working, items)]
         return [_for_goal(problem, goal, working) for goal in problem.goals]
 
     doubt = "how the lines hang together could not be worked out"
     unsettled = [Award(NONE, "unsettled", f"The lecturer will look at this: {doubt}.", flag=doubt)]
     try:
-        awards = within(3 * seconds, awarded, unsettled)
+        awards = within(3 * seconds, award_marks, unsettled)
     except (ArithmeticError, RecursionError, TypeError, ValueError):  # SymPy gives up in many ways.
         awards = unsettled
     if working.steps or working.declared or (items and exercise.kind == "slip"):

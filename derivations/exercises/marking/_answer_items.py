@@ -14,15 +14,13 @@ from derivations.reading.files.decoding import decode, load
 
 OURS = "<exercise>"
 """The path of every place that is not in the student's answer."""
-
-
 WORDS = 9
 """The level of a heading that carries an answer in which no formula was found."""
 _LONGEST_WORDS = 500
 
 
 def items_of(work: str | os.PathLike[str]) -> list[Item]:
-    """The items of text or of a file. Prose travels beside formulas, so "line 3" alone needs a heading."""
+    """Read text or a file. Prose is kept only beside a formula, so "line 3" alone becomes a heading."""
     if isinstance(work, os.PathLike):
         path = os.fspath(work)
         try:

@@ -35,7 +35,7 @@ def pick(options: Sequence[T], exercise: str, name: str, seed: Seed, draw: int =
     return options[int.from_bytes(digest[:8], "big") % len(options)]
 
 
-def drawn(numbers: Numbers, require: Sequence[str], exercise: str, seed: Seed) -> dict[str, Fraction]:
+def draw_numbers(numbers: Numbers, require: Sequence[str], exercise: str, seed: Seed) -> dict[str, Fraction]:
     """The first draw that meets every requirement."""
     for draw in range(_MOST_DRAWS):
         values: dict[str, Fraction] = {}
@@ -50,31 +50,31 @@ def drawn(numbers: Numbers, require: Sequence[str], exercise: str, seed: Seed) -
     raise UserError(f"none of {_MOST_DRAWS} draws gives every number a value and meets 'require'")
 
 
-def filled(template: str, values: Mapping[str, Fraction]) -> str:
+def fill_in(template: str, values: Mapping[str, Fraction]) -> str:
     r"""The text with each ``<<formula>>`` exact, and each ``<<formula:3>>`` to so many significant digits.
 
-    >>> filled("<<a/4>>, <<a/9>>, <<a/9:3>>, <<exp(-a):2>>", {"a": Fraction(3)})
+    >>> fill_in("<<a/4>>, <<a/9>>, <<a/9:3>>, <<exp(-a):2>>", {"a": Fraction(3)})
     '0.75, \\frac{1}{3}, 0.333, 0.050'
     """
 
-    def written(place: re.Match[str]) -> str:
+    def write_value(place: re.Match[str]) -> str:
         number = value(place[1], values)
         if place[2]:
-            return _rounded(number, max(int(place[2]), 1))
+            return _round_to(number, max(int(place[2]), 1))
         if number.denominator > 10**30:
             raise UserError(f"{place[0]} has no short exact form; round it, as in <<{place[1]}:4>>")
         if 10**8 % number.denominator == 0:
             return f"{_decimal(number):f}"
         return "-" * (number < 0) + rf"\frac{{{abs(number.numerator)}}}{{{number.denominator}}}"
 
-    return _PLACE.sub(written, template)
+    return _PLACE.sub(write_value, template)
 
 
 def _decimal(number: Fraction) -> Decimal:
     return _PRECISE.divide(number.numerator, number.denominator)
 
 
-def _rounded(number: Fraction, digits: int) -> str:
+def _round_to(number: Fraction, digits: int) -> str:
     return f"{Context(prec=digits, rounding=ROUND_HALF_UP).plus(_decimal(number)):f}"
 
 

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from difflib import get_close_matches
 from functools import cache, lru_cache
 from pathlib import Path
 
-from derivations.errors import UserError
-from derivations.exercises import _lettering
+from derivations.errors import UserError, suggest
+from derivations.exercises import _course_letters
 from derivations.exercises._exercise import Exercise, instance
-from derivations.exercises._format import Template, parse
-from derivations.exercises._numbers import Seed
+from derivations.exercises._seeded_numbers import Seed
+from derivations.exercises._toml_format import Template, parse
 from derivations.render.notations import Notation, load
 
 File = str | os.PathLike[str]
 BANK = Path(__file__).parent / "bank"
+SEE_LIST = "; `derivations exercise list` shows them all"
 
 
 class Catalogue:
@@ -38,13 +38,12 @@ class Catalogue:
     def get(self, id: str, seed: Seed = 0) -> Exercise:
         """The exercise with this seed's numbers or slip. The seeds ``7`` and ``"7"`` are the same."""
         if not isinstance(id, str) or id not in self._templates:
-            nearest = " or ".join(map(repr, get_close_matches(str(id), self._templates)))
-            advice = f"did you mean {nearest}?" if nearest else "`derivations exercise list` shows them all"
-            raise UserError(f"there is no exercise {id!r}; {advice}")
+            advice = suggest(str(id), self._templates, SEE_LIST, most=3)
+            raise UserError(f"there is no exercise {id!r}{advice}")
         if isinstance(seed, bool) or not isinstance(seed, int | str):
             raise UserError(f"a seed is a whole number or a string, not {seed!r}")
         posed = instance(self._templates[id], seed)
-        return _lettering.in_notation(posed, self._notation) if self._notation else posed
+        return _course_letters.in_notation(posed, self._notation) if self._notation else posed
 
 
 def catalogue(
@@ -62,7 +61,7 @@ def catalogue(
         it for it in sorted(edited.glob("*.toml") if edited else ()) if _text(it) != stock.get(it.name)
     ]
     files = {file.resolve(): file for path in (*changed, *paths) for file in _files(Path(path))}
-    own = _distinct(template for file in files.values() for template in _verified(_text(file), file))
+    own = _distinct(template for file in files.values() for template in _load_valid(_text(file), file))
     replaced = {file.name for file in changed}
     return Catalogue([*(it for it in _bank() if it.file not in replaced), *own], load(notation))
 
@@ -87,8 +86,8 @@ def _bank() -> list[Template]:
 
 
 @lru_cache(maxsize=64)
-def _verified(text: str, file: Path) -> list[Template]:
-    from derivations.exercises._validation import validate
+def _load_valid(text: str, file: Path) -> list[Template]:
+    from derivations.exercises._solution_checks import validate
 
     templates = parse(text, str(file), file.stem)
     for template in templates:

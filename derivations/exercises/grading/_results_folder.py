@@ -23,7 +23,7 @@ def _previous(folder: Path) -> Path:
     return folder.with_name(f".{folder.name}.previous")
 
 
-def _written(folder: Path) -> dict[str, str]:
+def _read_record(folder: Path) -> dict[str, str]:
     try:
         return dict(json.loads((folder / _RECORD).read_bytes()))
     except (OSError, ValueError, TypeError):
@@ -40,7 +40,7 @@ def vet(folder: Path, *, force: bool = False) -> None:
     home = next(parent for parent in real.parents if parent.exists())
     if not home.is_dir() or not os.access(home, os.W_OK) or (real.exists() and not real.is_dir()):
         raise UserError(f"cannot make the folder {folder}")
-    written = _written(real)
+    written = _read_record(real)
     if real.exists() and not written and any(not it.name.startswith(".") for it in real.iterdir()):
         raise UserError(f"{folder} holds other things than earlier results; name a new folder with -o")
     for name, digest in written.items():
@@ -55,14 +55,14 @@ def publish(folder: Path, files: Mapping[str, bytes], *, force: bool = False) ->
     real = folder.resolve()
     draft, previous = real.with_name(f".{real.name}.{os.getpid()}.tmp"), _previous(real)
     record = json.dumps({name: _digest(content) for name, content in files.items()}, indent=1).encode()
-    ours = {real / name for name in (*_written(real), *files, _RECORD)}
+    ours = {real / name for name in (*_read_record(real), *files, _RECORD)}
 
-    def replaced(parent: str, names: list[str]) -> list[str]:
+    def to_skip(parent: str, names: list[str]) -> list[str]:
         return [name for name in names if Path(parent, name) in ours]
 
     try:
         if real.exists():
-            shutil.copytree(real, draft, symlinks=True, ignore=replaced)
+            shutil.copytree(real, draft, symlinks=True, ignore=to_skip)
         for name, content in {**files, _RECORD: record}.items():
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
             (draft / name).write_bytes(content)

@@ -7,12 +7,11 @@ import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
-from derivations.errors import UserError
-from derivations.exercises._numbers import Numbers
+from derivations.errors import UserError, suggest
+from derivations.exercises._seeded_numbers import Numbers
 
 VERSION = 1
 KINDS = ("derive", "gap", "slip", "numeric")
@@ -76,9 +75,7 @@ class _Table:
     def allow(self, fields: Collection[str]) -> None:
         for field in self.content:
             if field not in fields:
-                nearest = get_close_matches(field, fields, n=1)
-                advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(fields)}"
-                raise self.fault(field, f"it does not belong here; {advice}")
+                raise self.fault(field, f"it does not belong here{suggest(field, fields)}")
 
     def get(self, field: str, kind: type, described: str, default: Any = None) -> Any:
         found = self.content.get(field, default)
@@ -87,7 +84,7 @@ class _Table:
         return found
 
     def text(self, field: str, default: str | None = None) -> str:
-        return self._vetted(field, self.get(field, str, "a string", default))
+        return self._check_text(field, self.get(field, str, "a string", default))
 
     def texts(self, field: str, *, needed: bool = False) -> tuple[str, ...]:
         found = self.content.get(field, [])
@@ -96,7 +93,7 @@ class _Table:
             raise self.fault(field, "it should be a string or a list of strings")
         if needed and not entries:
             raise self.fault(field, "it is missing")
-        return tuple(self._vetted(field, entry) for entry in entries)
+        return tuple(self._check_text(field, entry) for entry in entries)
 
     def tables(self, field: str) -> list[dict[str, Any]]:
         found: list[dict[str, Any]] = self.get(field, list, "a list of tables, each under [[...]]")
@@ -104,7 +101,7 @@ class _Table:
             raise self.fault(field, "it should be a list of tables, each under [[...]]")
         return found
 
-    def _vetted(self, field: str, text: str) -> str:
+    def _check_text(self, field: str, text: str) -> str:
         if not text.strip():
             raise self.fault(field, "it is empty")
         if re.search(r"[\b\f\r]|\t(?=[a-z])", text):

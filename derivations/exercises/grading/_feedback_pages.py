@@ -12,7 +12,7 @@ from urllib.parse import quote
 from derivations.checking.reports import mathml
 from derivations.exercises import Exercise, MarkedLine, Result
 from derivations.exercises.grading._marks import Marks, Row, Slip
-from derivations.exercises.grading._names import printable
+from derivations.exercises.grading._student_names import printable
 
 _STYLE = """
 :root { color-scheme: light dark; --rule: rgba(128,128,128,0.3); --shade: rgba(128,128,128,0.1); }
@@ -87,7 +87,7 @@ def _formula(latex: str) -> str:
         return f"<code>{_text(latex)}</code>"
 
 
-def _quoted(step: str) -> str:
+def _step_html(step: str) -> str:
     """A student's step: typeset if it is short and has only everyday commands, and else as it was typed."""
     commands = {*re.findall(r"\\([A-Za-z]+|.)", step)}
     is_everyday = len(step) < 400 and "&" not in step and commands and commands <= _EVERYDAY
@@ -132,7 +132,7 @@ def _question(exercise: Exercise) -> Iterator[str]:
 
 def _step(line: MarkedLine) -> list[str]:
     verdict = f'<span class="{line.status}">{_STANDINGS[line.status]}</span>'
-    return [verdict, f'<span class="place">{line.where}</span>', _quoted(line.text)]
+    return [verdict, f'<span class="place">{line.where}</span>', _step_html(line.text)]
 
 
 def _link(row: Row) -> str:
@@ -166,7 +166,7 @@ def _slip(slip: Slip, most: int) -> list[str]:
     line = lines.most_common(1)[0][0] if lines else ""
     row = next(row for row, it in slip.made if not line or (it.first_wrong and it.first_wrong.text == line))
     bar = f'{len(slip.made)}<span class="bar" style="width:{4 * len(slip.made) / most:.2f}em"></span>'
-    example = f"{_quoted(line)}<br>" * bool(line) + f'<span class="quiet">{_link(row)}</span>'
+    example = f"{_step_html(line)}<br>" * bool(line) + f'<span class="quiet">{_link(row)}</span>'
     return [bar, _text(slip.kind), f'<span class="quiet">{slip.exercise}</span>', example]
 
 

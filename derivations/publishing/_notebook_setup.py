@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from derivations.proof import Derivation, Excerpt, Foundations
-from derivations.publishing import _reference
+from derivations.publishing._reference._shown_derivations import MEDIA_TYPE, describe
 from derivations.render import notations
 from derivations.topics import include
 
@@ -17,9 +17,9 @@ def prepare(shell: Any, notation: str, several_servers: bool, offers: bool, topi
     if topics:
         include(topics)
     for kind in (Derivation, Excerpt, Foundations):
-        shell.display_formatter.mimebundle_formatter.for_type(kind, _described)
+        shell.display_formatter.mimebundle_formatter.for_type(kind, _mimebundle)
 
 
-def _described(shown: Derivation | Excerpt | Foundations) -> dict[str, Any]:
-    found = _reference.described(shown)
-    return shown._repr_mimebundle_() | ({_reference.MEDIA_TYPE: found} if found else {})
+def _mimebundle(shown: Derivation | Excerpt | Foundations) -> dict[str, Any]:
+    found = describe(shown)
+    return shown._repr_mimebundle_() | ({MEDIA_TYPE: found} if found else {})

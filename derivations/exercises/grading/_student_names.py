@@ -21,12 +21,12 @@ def words(name: str) -> list[str]:
 
 
 def key(name: str) -> str:
-    """What is left of a name when any system has had it."""
+    """A name reduced to what survives any system, for comparing."""
     return "".join(words(name))
 
 
 def printable(text: str) -> str:
-    """One line, with nothing in it that a terminal would obey."""
+    """One line, with no control characters."""
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 

@@ -8,12 +8,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from derivations.exercises import Exercise, as_markdown
+from derivations.exercises._display import worth
 from derivations.render import prose
 
 _KINDS = {"derive": "derivation", "gap": "missing step", "slip": "find the slip", "numeric": "calculation"}
 
 
-def appended(
+def add_to_pages(
     files: Mapping[str, bytes], exercises: Iterable[Exercise], *, solutions: bool, options: Sequence[str] = ()
 ) -> dict[str, bytes]:
     """The pages that have exercises, with them. Unless ``solutions``, no solution is written anywhere.
@@ -44,10 +45,10 @@ def _with_cell(page: bytes, markdown: str) -> bytes:
 
 
 def _exercise(exercise: Exercise, number: int, solutions: bool, options: Sequence[str]) -> str:
-    about = f"{_KINDS[exercise.kind]}, {exercise.marks} mark{'s' * (exercise.marks != 1)}"
-    folds = [_folded(f"Hint {at}", hint) for at, hint in enumerate(exercise.hints, 1)]
+    about = f"{_KINDS[exercise.kind]}, {worth(exercise.marks)}"
+    folds = [_details(f"Hint {at}", hint) for at, hint in enumerate(exercise.hints, 1)]
     if solutions:
-        folds.append(_folded("Solution", exercise.solution._repr_markdown_()))
+        folds.append(_details("Solution", exercise.solution._repr_markdown_()))
     command = shlex.join(["derivations", "exercise", "check", exercise.id, "answer.tex", *options])
     blocks = [
         f"(exercise-{exercise.id})=\n### {number}. {prose.markdown(exercise.title)}",
@@ -60,5 +61,5 @@ def _exercise(exercise: Exercise, number: int, solutions: bool, options: Sequenc
     return "\n\n".join(blocks)
 
 
-def _folded(label: str, markdown: str) -> str:
+def _details(label: str, markdown: str) -> str:
     return f"<details>\n<summary>{label}</summary>\n\n{markdown}\n\n</details>"

@@ -50,7 +50,7 @@ class Description(TypedDict):
     uses: dict[str, str]
 
 
-def described(shown: Record | Excerpt | Foundations) -> Description | None:
+def describe(shown: Record | Excerpt | Foundations) -> Description | None:
     """The derivation behind a display, if it is one of the catalogue."""
     outline = Outline.of(shown, None)
     record = outline.derivation
@@ -65,7 +65,7 @@ def described(shown: Record | Excerpt | Foundations) -> Description | None:
     def condition(entry: Entry) -> str:
         return series(outline.inline(dict.fromkeys([*entry.step.supposing, entry.guard])))
 
-    def displayed(statement: sp.Basic) -> str:
+    def as_latex(statement: sp.Basic) -> str:
         return formulas.latex(statement, outline.notation, width=_WIDTH)
 
     meanings = _meanings(record, [*(entry.conclusion for entry in results.values()), *assumed])
@@ -75,7 +75,7 @@ def described(shown: Record | Excerpt | Foundations) -> Description | None:
         title=outline.title,
         steps=[at + 1 for at in outline.indices],
         results=[
-            Result(step=at + 1, latex=displayed(entry.conclusion), condition=condition(entry))
+            Result(step=at + 1, latex=as_latex(entry.conclusion), condition=condition(entry))
             for at, entry in results.items()
         ],
         setting=" ".join(f"{word} {'; '.join(parts)}." for word, parts in setting.items() if parts),
@@ -83,7 +83,7 @@ def described(shown: Record | Excerpt | Foundations) -> Description | None:
             Quoted(
                 name=law.name,
                 words=law.words,
-                latex=displayed(law.statement),
+                latex=as_latex(law.statement),
                 terms=law.terms,
                 is_cited_here=law.name in cited,
             )
@@ -116,7 +116,7 @@ class Placed:
     """For each step that the page shows, the display that holds it."""
 
     def address(self, step: int | None = None) -> str:
-        """Of the display with this step, or else of the first."""
+        """The URL of the display with this step, or else of the first."""
         anchor = self.anchors.get(step or 0) or self.anchors[min(self.anchors)]
         return html.escape(f"{quote(self.page)}.html#{anchor}")
 
@@ -125,8 +125,8 @@ class Placed:
         return f'<a href="{self.address()}">{prose.html(self.about["title"])}</a>'
 
 
-def placed(notebooks: Mapping[str, Any], titles: Mapping[str, str]) -> list[Placed]:
-    """Each derivation, on the page that shows most of it. Their descriptions give way to anchors."""
+def place_on_pages(notebooks: Mapping[str, Any], titles: Mapping[str, str]) -> list[Placed]:
+    """Each derivation, on the page that shows most of it. Replaces descriptions by anchors."""
     found: dict[tuple[str, str], Placed] = {}
     for page, notebook in notebooks.items():
         for output in _outputs(notebook.cells):

@@ -5,11 +5,10 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Sequence
-from difflib import get_close_matches
 from pathlib import Path
 
-from derivations.errors import UserError
-from derivations.publishing._course import SETTINGS, STOCK, VERSION, Course, is_generated
+from derivations.errors import UserError, suggest
+from derivations.publishing._course import SETTINGS, STOCK, VERSION, Course, files_under, is_generated
 
 _STARTER = Path(__file__).parent / "starter"
 _ENTRY = re.compile(r"^ +- file: (\S+)\n", re.MULTILINE)
@@ -20,11 +19,11 @@ def copy(
     *, title: str, author: str, notation: str, solutions: bool, chapters: Sequence[str]
 ) -> dict[str, bytes]:
     """The files of a new course, by their places in its folder. With no ``chapters`` named, it has all."""
-    from derivations.exercises._catalogue import BANK
+    from derivations.exercises._exercise_catalogue import BANK
     from derivations.render.notations import load
 
     letters = load(notation)
-    files = _under(_STARTER, "") | _under(STOCK / "book" / "_static", "book/_static/")
+    files = files_under(_STARTER) | files_under(STOCK / "book" / "_static", "book/_static/")
     files[".gitignore"] = b"__pycache__/\n.ipynb_checkpoints/\n_build/\n"
     if notation.strip().lower().endswith(".toml"):
         name = "notation.toml" if letters.declared_as == SETTINGS else letters.declared_as
@@ -40,13 +39,8 @@ def copy(
     return files | {"book/_config.yml": (STOCK / "book" / "_config.yml").read_bytes()}
 
 
-def _under(folder: Path, prefix: str) -> dict[str, bytes]:
-    paths = (path for path in sorted(folder.rglob("*")) if path.is_file() and "__pycache__" not in path.parts)
-    return {prefix + path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
-
-
 def _settings(title: str, author: str, notation: str, solutions: bool) -> str:
-    def quoted(text: str) -> str:
+    def as_toml(text: str) -> str:
         return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")
 
     return f"""\
@@ -54,11 +48,11 @@ def _settings(title: str, author: str, notation: str, solutions: bool) -> str:
 version = {VERSION}
 
 # Left empty, these are as in book/_config.yml.
-title = {quoted(title)}
-author = {quoted(author)}
+title = {as_toml(title)}
+author = {as_toml(author)}
 
 # A shipped notation, such as "EN-ER", or a TOML file of your own in this folder.
-notation = {quoted(notation)}
+notation = {as_toml(notation)}
 
 # With false, no solution is written into the book.
 solutions = {str(solutions).lower()}
@@ -70,9 +64,7 @@ def _contents(chapters: Sequence[str]) -> str:
     contents = (STOCK / "book" / "_toc.yml").read_text(encoding="utf-8")
     names = Course().chapters
     for name in (name for name in chapters if name not in names):
-        nearest = get_close_matches(name, names, n=1)
-        advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
-        raise UserError(f"there is no chapter {name!r}; {advice}")
+        raise UserError(f"there is no chapter {name!r}{suggest(name, names)}")
     kept = {*(chapters or names), *(page.stem for page in (STOCK / "book").iterdir() if is_generated(page))}
     contents = _EMPTY_PART.sub("", _ENTRY.sub(lambda entry: entry[0] * (entry[1] in kept), contents))
     return contents + "  # - caption: Our own\n  #   chapters:\n  #     - file: own-chapter\n"

@@ -41,13 +41,13 @@ class Marker:
     def __call__(self, task: tuple[Student | None, Sequence[Entry]]) -> Marked:
         folder = Path(tempfile.mkdtemp(dir=self.scratch))
         try:
-            return self._marked(*task, folder)
+            return self._mark_files(*task, folder)
         except UnreadableFile as error:
             return Marked(notes=(str(error),))
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
-    def _marked(self, student: Student | None, files: Sequence[Entry], folder: Path) -> Marked:
+    def _mark_files(self, student: Student | None, files: Sequence[Entry], folder: Path) -> Marked:
         paths, faults = unpack(files, folder)
         documents = {}
         for path in paths:
@@ -66,7 +66,7 @@ class Marker:
             for at, exercise in enumerate(exercises):
                 if as_markdown(self.assignment.catalogue.get(exercise.id, seed)) != as_markdown(exercise):
                     flag = f"the sheet has the seed {seed[:40]!r}, but was marked with {exercise.seed!r}"
-                    results[at], other_seed = _flagged(results[at], flag), True
+                    results[at], other_seed = _with_flag(results[at], flag), True
         return Marked(tuple(results), tuple(faults), other_seed)
 
     def _result(self, exercise: Exercise, documents: dict[str, Document], faults: Sequence[str]) -> Result:
@@ -87,18 +87,12 @@ class Marker:
 
         # Never the answer that scores best: that would reward handing in every guess.
         best = max(answers, key=lambda name: (rank(name), _revision(name)), default="")
-        result = exercise.mark(answers[best].items if best else [], seconds=self.seconds)
-        if rivals := [
-            it for it in answers if it != best and answers[it].items and rank(it)[:2] == rank(best)[:2]
-        ]:
-            included = {
-                place.path
-                for it in answers[best].items
-                if isinstance(it, Formula)
-                for place in it.source.places
-            }
-            if rivals := [it for it in rivals if str(documents[it].path) not in included]:
-                result = _flagged(result, f"{best} was marked, but there is also work in {', '.join(rivals)}")
+        items = answers[best].items if best else []
+        result = exercise.mark(items, seconds=self.seconds)
+        included = {place.path for it in items if isinstance(it, Formula) for place in it.source.places}
+        equals = (it for it in answers if it != best and answers[it].items and rank(it)[:2] == rank(best)[:2])
+        if rivals := [it for it in equals if str(documents[it].path) not in included]:
+            result = _with_flag(result, f"{best} was marked, but there is also work in {', '.join(rivals)}")
         if result.outcome == "empty":
             doubts += ["a file that could not be read may hold the answer"] * bool(faults)
             if not best and not doubts:
@@ -108,7 +102,7 @@ class Marker:
             if best and documents[best].question(exercise.id).count("=") > as_markdown(exercise).count("="):
                 doubts.append("there seems to be working above the heading of the answer")
         for doubt in doubts:
-            result = _flagged(result, doubt)
+            result = _with_flag(result, doubt)
         return result
 
 
@@ -117,6 +111,6 @@ def _revision(name: str) -> tuple[int, str]:
     return len(Path(name).stem), name
 
 
-def _flagged(result: Result, flag: str) -> Result:
+def _with_flag(result: Result, flag: str) -> Result:
     said = f"The lecturer will look at this: {flag}."
     return replace(result, flags=(*result.flags, flag), feedback=(*result.feedback, said))

@@ -7,7 +7,7 @@ import io
 import re
 
 from derivations.exercises.grading._marks import Marks
-from derivations.exercises.grading._names import printable
+from derivations.exercises.grading._student_names import printable
 
 _FORMULA = re.compile(r"[-=+@＝＋－＠]")
 _ALTERED = re.compile(r"0\d+|\d{12,}|\d+[eE]\d+|\d+(?:[-/.,:]\d+)+")
@@ -16,7 +16,7 @@ _LONGEST = 2000
 
 
 def _text(value: str) -> str:
-    """A cell that stays the text that it is.
+    """A cell that a spreadsheet will not read as a formula, number or date.
 
     >>> _text("=1+1"), _text("007"), _text("1234"), _text("Ada;=1+1")
     ("'=1+1", "'007", '1234', "Ada;'=1+1")
@@ -27,7 +27,7 @@ def _text(value: str) -> str:
 
 
 def table(marks: Marks, *, decimal_comma: bool = False) -> bytes:
-    """UTF-8 with the mark that makes Excel believe it. What was not marked is left empty."""
+    """UTF-8 with the byte order mark that Excel needs. What was not marked is left empty."""
 
     def number(value: float | None) -> str:
         return "" if value is None else f"{value:g}".replace(".", "," if decimal_comma else ".")

@@ -6,7 +6,7 @@ import html
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
-from derivations.publishing._reference._findings import Placed, Quoted
+from derivations.publishing._reference._shown_derivations import Placed, Quoted
 from derivations.render import prose
 
 _ROWS_IN_VIEW = 25

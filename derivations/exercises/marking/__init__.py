@@ -1,0 +1,1 @@
+"""Marking one answer. Start at ``_awards.mark``. Importing these modules loads the checker."""
