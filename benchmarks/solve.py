@@ -20,7 +20,7 @@ QUEUES = [
 ]
 CHILD = """
 import contextlib, io, json, sys, time
-import derivations.models.api, derivations.models.chains, derivations.models.display
+import derivations.models.api, derivations.models.solvers.birth_death_chains
 from derivations.cli import main
 started = time.process_time()
 wall, cpu = time.perf_counter(), time.process_time()

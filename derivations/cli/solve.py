@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,8 @@ from derivations.cli.console import add_format, add_notation, print_json, wants_
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
+    from sympy import Expr
+
     from derivations.models.api import Queue
     from derivations.proof import Derivation
     from derivations.render.notations import Notation
@@ -97,9 +100,9 @@ def run(options: argparse.Namespace) -> int:
     if options.format in ("latex", "markdown") and not steps:
         raise UserError(f"--format {options.format} is for the derivation: add --steps")
 
-    from derivations.models._further import Extras
     from derivations.models.api import queue
-    from derivations.models.display import Summary, as_json
+    from derivations.models.display.extra_measures import Extras
+    from derivations.models.display.summary import Summary, as_json
     from derivations.render.notations import load
 
     notation = load(options.notation)
@@ -108,14 +111,14 @@ def run(options: argparse.Namespace) -> int:
     last = -1 if options.states is None else options.states
     states = range(min(last, solution.top) + 1 if solution.top.is_number else last + 1)
     width = min(shutil.get_terminal_size((100, 24)).columns, 110)
-    asked = {key: getattr(options, key) for key in ("more", "moments", "tail", "served", "state")}
-    extras = Extras(solved, states, **asked)
+    asked = {key: getattr(options, key) for key in ("more", "moments", "tail", "served")}
+    extras = Extras(model, solution, states, joint=_joint_states(solved, options.state), **asked)
     if options.format == "json":
         report = as_json(model, solution, states) | extras.as_json()
         report |= _steps_as_json(_derivation(solved, options), notation) if steps else {}
     elif options.format == "text":
         print(
-            extras.added_to(Summary.of(model, solution, states)).written(notation, model).text(width),
+            extras.add_to(Summary.of(model, solution, states)).in_notation(notation, model).text(width),
             flush=True,
         )
     if options.plot:
@@ -135,6 +138,16 @@ def run(options: argparse.Namespace) -> int:
                 {"latex": render.latex, "markdown": render.markdown}[options.format](worked, notation), end=""
             )
     return 0
+
+
+def _joint_states(solved: Queue, written: list[str]) -> Iterator[tuple[list[Expr], Expr]]:
+    from derivations.models.amounts import amount
+    from derivations.models.describing.lists import entries
+
+    if written and not solved.stations:
+        raise UserError("a joint state is for a network: for one queue, ask for its states up to some number")
+    for numbers in (entries(state) or [state] for state in written):
+        yield [amount(n, "state") for n in numbers], solved.probability(numbers)
 
 
 def _derivation(solved: Queue, options: argparse.Namespace) -> Derivation:

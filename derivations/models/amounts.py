@@ -17,6 +17,8 @@ from derivations.errors import UserError
 from derivations.judge.terms import Call, subterms
 from derivations.render import formulas
 
+MOST_TERMS = 100_000
+"""Of a sum that is added up exactly."""
 MOST_DIGITS_GIVEN = 1000
 """Of a number that is given, counting the zeros that its exponent stands for."""
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -100,14 +102,14 @@ def _read_formula(text: str, name: str) -> Expr:
     except Unreadable as error:
         raise UserError(f"{refusal}. {error}") from None
 
-    def evaluated(node: Basic) -> Expr:
+    def evaluate(node: Basic) -> Expr:
         if node.is_Atom and isinstance(node, Expr):
             return node
         if isinstance(node, Call) and node.name.endswith("_#") and node.arguments[0].is_Integer:
             return sp.Symbol(node.name.replace("#", str(node.arguments[0])))
         if not isinstance(node, _ARITHMETIC):
             raise UserError(refusal)
-        parts = [evaluated(part) for part in node.args]
+        parts = [evaluate(part) for part in node.args]
         if isinstance(node, sp.Pow | sp.exp) and parts[-1].is_number:
             size = max((max(abs(r.p), r.q) for r in parts[0].atoms(sp.Rational)), default=2)
             if parts[-1].has(sp.zoo, sp.nan) or abs(parts[-1]) * math.log10(max(size, 2)) > MOST_DIGITS_GIVEN:
@@ -117,7 +119,7 @@ def _read_formula(text: str, name: str) -> Expr:
         except (ValueError, TypeError):
             raise UserError(refusal) from None
 
-    return evaluated(tree)
+    return evaluate(tree)
 
 
 def printable(value: Expr) -> Expr:
@@ -142,12 +144,12 @@ def decimal(value: Expr, digits: int = 20) -> str | None:
         return "0." + "0" * digits
     found = value.evalf(digits + 10, maxn=2000)
     try:
-        return f"{_padded(Decimal(str(found)), digits):g}"
+        return f"{_pad_with_zeros(Decimal(str(found)), digits):g}"
     except ArithmeticError:  # An exponent beyond even Decimal's range.
         return str(found.evalf(digits))
 
 
-def _padded(number: Decimal, digits: int) -> Decimal:
+def _pad_with_zeros(number: Decimal, digits: int) -> Decimal:
     context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
     rounded = context.plus(number)
     return context.quantize(rounded, Decimal((0, (1,), rounded.adjusted() - digits + 1)))
@@ -164,3 +166,20 @@ def readable(value: Basic, longest: int, digits: int = 14) -> Basic | None:
         return None
     tidied = formulas.tidy(value)
     return tidied if len(formulas.text(tidied)) <= longest else None
+
+
+def in_lowest_terms(value: Expr) -> Expr:
+    """The value factorised, with each exponential as one letter: SymPy takes exp(900) for a 900th power."""
+    powers = {e: -e.exp if e.exp.could_extract_minus_sign() else e.exp for e in value.atoms(sp.exp)}
+    letters = {power: sp.Dummy(positive=True) for power in powers.values()}
+    hidden = value.xreplace(
+        {e: letters[power] ** (1 if power == e.exp else -1) for e, power in powers.items()}
+    )
+    if any(max(abs(r.p), r.q) > 10**60 for r in value.atoms(sp.Rational)):
+        return value
+    return sp.factor(hidden).xreplace({letter: sp.exp(power) for power, letter in letters.items()})
+
+
+def brief(value: Expr) -> str:
+    """A value for a sentence."""
+    return str(value) if len(str(value)) < 12 else decimal(value, 6) or str(value)

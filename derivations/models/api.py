@@ -4,26 +4,29 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.errors import UserError
-from derivations.models import families
-from derivations.models._lists import entries, for_each
 from derivations.models.amounts import amount
-from derivations.models.describing import describe
-from derivations.models.display import Summary
-from derivations.models.solution import Model, NoSolution, Solution, Unstable
+from derivations.models.describing.classes_and_networks import asks_for_best
+from derivations.models.describing.lists import entries, for_each
+from derivations.models.describing.options import describe
+from derivations.models.describing.queue_model import Model
+from derivations.models.display.summary import Summary
+from derivations.models.no_solution import NoSolution, Unstable
+from derivations.models.solvers import families
+from derivations.models.solvers.solution import Solution
 from derivations.render import prose
 from derivations.render.notations import chosen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from derivations.models._spread import Result
-    from derivations.models.runs import Runs
+    from derivations.models.simulation.runs import Runs
+    from derivations.models.solvers.waits_and_busy_periods import Result
     from derivations.proof import Derivation
 
 
@@ -76,26 +79,11 @@ def queue(
     What makes no sense raises `UserError` at once. A queue that is overloaded, or has no exact solution, is
     returned with an ``explanation``, and raises only when a measure is asked for.
     """
-    model = describe(
-        kendall,
-        arrival_rate=arrival_rate,
-        service_rate=service_rate,
-        scv=scv,
-        service=service,
-        servers=servers,
-        capacity=capacity,
-        population=population,
-        birth_rate=birth_rate,
-        death_rate=death_rate,
-        interarrival=interarrival,
-        costs=costs,
-        order=order,
-        vacation=vacation,
-        queues=queues,
-        switchover=switchover,
-        polling=polling,
-        routing=routing,
-    )
+    model = describe(**locals())
+    if asks_for_best(order):
+        from derivations.models.solvers.priority_costs import best_order
+
+        model = replace(model, order=best_order(model))
     return Queue(model)
 
 
@@ -112,8 +100,8 @@ def _measure(name: str, meaning: str) -> property:
     return property(value, doc=meaning)
 
 
-def _further(name: str, meaning: str) -> property:
-    return property(lambda self: self._further(name).value, doc=meaning)
+def _further_measure(name: str, meaning: str) -> property:
+    return property(lambda self: self._further_measure(name).value, doc=meaning)
 
 
 class Queue:
@@ -130,13 +118,13 @@ class Queue:
     mean_cycle = _measure("mean_cycle", "Under polling, the mean time from one visit at a queue to the next.")
     mean_cost = _measure("mean_cost", "With costs, the sum over the classes of cost times mean number.")
 
-    wait_probability = _further("wait_probability", "The chance that an arrival has to wait.")
-    wait_variance = _further("wait_variance", "The variance of one customer's wait.")
-    sojourn_variance = _further("sojourn_variance", "The variance of one customer's sojourn.")
-    mean_busy_period = _further("mean_busy_period", "The mean length of a busy period.")
-    busy_period_variance = _further("busy_period_variance", "The variance of that length.")
-    mean_busy_customers = _further("mean_busy_customers", "The mean number served in a busy period.")
-    busy_customers_variance = _further("busy_customers_variance", "The variance of that number.")
+    wait_probability = _further_measure("wait_probability", "The chance that an arrival has to wait.")
+    wait_variance = _further_measure("wait_variance", "The variance of one customer's wait.")
+    sojourn_variance = _further_measure("sojourn_variance", "The variance of one customer's sojourn.")
+    mean_busy_period = _further_measure("mean_busy_period", "The mean length of a busy period.")
+    busy_period_variance = _further_measure("busy_period_variance", "The variance of that length.")
+    mean_busy_customers = _further_measure("mean_busy_customers", "The mean number served in a busy period.")
+    busy_customers_variance = _further_measure("busy_customers_variance", "The variance of that number.")
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -173,14 +161,14 @@ class Queue:
     @property
     def more(self) -> dict[str, Expr]:
         """The variances and the busy period, as far as they are derived. It displays as a table."""
-        from derivations.models._further import More
+        from derivations.models.display.extra_measures import More
 
-        return More(self)
+        return More(self._model, self._solution)
 
-    def _further(self, measure: str, at: object = None) -> Result:
-        from derivations.models._spread import further
+    def _further_measure(self, measure: str, at: object = None) -> Result:
+        from derivations.models.solvers.waits_and_busy_periods import further_measure
 
-        return further(self._model, self._solution, measure, at)
+        return further_measure(self._model, self._solution, measure, at)
 
     def wait_moment(self, order: object) -> Expr:
         """The mean of this power of the wait.
@@ -188,11 +176,11 @@ class Queue:
         >>> [queue(f"M/M/1-{order}", 1, 2).wait_moment(2) for order in ("FIFO", "LIFO")]
         [1, 2]
         """
-        return self._further("wait_moment", order).value
+        return self._further_measure("wait_moment", order).value
 
     def sojourn_moment(self, order: object) -> Expr:
         """The mean of this power of the sojourn."""
-        return self._further("sojourn_moment", order).value
+        return self._further_measure("sojourn_moment", order).value
 
     def wait_tail(self, time: object = "t") -> Expr:
         """The chance of waiting for longer than this time, which is a number or a symbol.
@@ -200,19 +188,19 @@ class Queue:
         >>> queue("M/M/1", 1, 2).wait_tail(3)
         exp(-3)/2
         """
-        return self._further("wait_tail", time).value
+        return self._further_measure("wait_tail", time).value
 
     def sojourn_tail(self, time: object = "t") -> Expr:
         """The chance of staying for longer than this time."""
-        return self._further("sojourn_tail", time).value
+        return self._further_measure("sojourn_tail", time).value
 
     def busy_customers_probability(self, number: object) -> Expr:
         """The chance that a busy period serves this many, a whole number or a symbol."""
-        return self._further("busy_customers_probability", number).value
+        return self._further_measure("busy_customers_probability", number).value
 
     def arrival_probability(self, state: object) -> Expr:
         """The chance that an arrival finds this many present."""
-        return self._further("arrival_probability", state).value
+        return self._further_measure("arrival_probability", state).value
 
     @cached_property
     def classes(self) -> dict[int, Queue]:
@@ -227,7 +215,7 @@ class Queue:
     @property
     def best_order(self) -> tuple[int, ...]:
         """The classes in the order of priority that has the least mean cost, the highest first."""
-        from derivations.models._ordering import best_order
+        from derivations.models.solvers.priority_costs import best_order
 
         if not self.classes:
             raise UserError("the best order is for a queue with priorities, and a cost for each class")
@@ -237,14 +225,14 @@ class Queue:
     @property
     def least_cost(self) -> Expr:
         """The mean cost in the best order."""
-        from derivations.models._priorities import cost_of
+        from derivations.models.solvers.priority_costs import cost_of
 
         return cost_of(self._model, self.best_order)
 
     @property
     def bottleneck(self) -> int:
         """The station with the highest load, or the first of them. An overloaded network has one too."""
-        from derivations.models._jackson import bottleneck
+        from derivations.models.solvers.jackson_networks import bottleneck
 
         if not self.stations:
             raise UserError("a bottleneck is a station of a network: give the routing")
@@ -279,23 +267,23 @@ class Queue:
     @cached_property
     def derivation(self) -> Derivation:
         """The worked derivation for this very queue. The judge checks each step, which takes some seconds."""
-        return self._worked(self._solution)
+        return self._check_steps(self._solution)
 
     def derive(self, measure: str, at: object = None) -> Derivation:
         """The worked derivation of one measure: ``derive("wait_variance")``, ``derive("wait_tail", 2)``."""
-        from derivations.models._spread import AT, PLAIN
+        from derivations.models.solvers.waits_and_busy_periods import WITH_ARGUMENT, WITHOUT_ARGUMENT
 
         name = str(measure).replace("-", "_")
         if name in self._solution.names:
             return self.derivation
-        if name not in (*PLAIN, *AT):
-            known = ", ".join(dict.fromkeys([*self._solution.names, *PLAIN, *AT]))
+        if name not in (*WITHOUT_ARGUMENT, *WITH_ARGUMENT):
+            known = ", ".join(dict.fromkeys([*self._solution.names, *WITHOUT_ARGUMENT, *WITH_ARGUMENT]))
             raise UserError(f"{self.name} has no measure called {name[:40]!r}. Choose from {known}")
-        if name in PLAIN and at is not None:
+        if name in WITHOUT_ARGUMENT and at is not None:
             raise UserError(f"{name} takes no argument")
-        return self._worked(self._further(name, AT.get(name) if at is None else at))
+        return self._check_steps(self._further_measure(name, WITH_ARGUMENT.get(name) if at is None else at))
 
-    def _worked(self, found: Solution | Result) -> Derivation:
+    def _check_steps(self, found: Solution | Result) -> Derivation:
         from derivations.proof import ProofError
 
         try:
@@ -309,7 +297,7 @@ class Queue:
 
     def plot(self) -> Figure:
         """The state probabilities, and the mean sojourn time against the arrival rate. It needs numbers."""
-        from derivations.models.plotting import figure
+        from derivations.models.display.plotting import figure
 
         return figure(self._model, self._solution)
 
@@ -318,20 +306,19 @@ class Queue:
 
         A replication lasts for ``duration`` after a warm-up; by default, for about 2,000 arrivals.
         """
-        from derivations.models.witness import simulated
+        from derivations.models.simulation.from_model import simulate_model
 
-        return simulated(self._model, duration, replications, seed)
+        return simulate_model(self._model, duration, replications, seed)
 
     @property
     def _summary(self) -> Summary:
         try:
-            return Summary.of(self._model, self._outcome).written(chosen(), self._model)
+            return Summary.of(self._model, self._outcome).in_notation(chosen(), self._model)
         except UserError as limit:
             return Summary.bare(self._model, f"Not solved: {limit}.")
 
     def __repr__(self) -> str:
         return self._summary.text()
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        summary = self._summary
-        return {"text/html": summary.html(), "text/plain": summary.text()}
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        return self._summary.for_notebook()

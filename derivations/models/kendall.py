@@ -13,6 +13,8 @@ from derivations.errors import UserError
 
 FIELDS = "arrivals/service/servers/capacity/population/discipline"
 PRIORITIES = ("priority", "priority-PR")
+SHARING = ("PS", "LIFO-PR")
+"""The disciplines under which service starts on arrival."""
 _LONGEST = 200
 _DISCIPLINES = {
     "FIFO": "FIFO FCFS",

@@ -9,27 +9,14 @@ from sympy import Basic, Expr
 
 from derivations.judge import Context
 from derivations.judge.terms import Expectation, Finite, ForAll, IsInteger, Random, whole
-from derivations.models import families
-from derivations.models.describing import describe
-from derivations.models.evaluation import Values
+from derivations.models.describing.options import describe
+from derivations.models.describing.queue_model import Model
+from derivations.models.exact_values import Values, neat
 from derivations.models.kendall import PRIORITIES, read_kendall
-from derivations.models.solution import (
-    MEASURES,
-    K,
-    M,
-    Model,
-    NoSolution,
-    Solution,
-    lam,
-    m,
-    mu,
-    n,
-    neat,
-    pi,
-    rho,
-)
-
-S = sp.Symbol("S")
+from derivations.models.measure_letters import MEASURES, K, M, S, lam, m, mu, n, pi, rho
+from derivations.models.no_solution import NoSolution
+from derivations.models.solvers import families
+from derivations.models.solvers.solution import Solution
 
 
 def truth(name: str) -> Context:
@@ -68,12 +55,12 @@ def truth(name: str) -> Context:
     )
     ordinary = list(_rules(solution))
     special = list(_rules(solution.elsewhere)) if solution.elsewhere else ordinary
-    facts += [_guarded(*rule, sp.true if rule in special else solution.valid) for rule in ordinary]
-    facts += [_guarded(*rule, ~solution.valid) for rule in special if rule not in ordinary]
+    facts += [_with_guard(*rule, sp.true if rule in special else solution.valid) for rule in ordinary]
+    facts += [_with_guard(*rule, ~solution.valid) for rule in special if rule not in ordinary]
     return Context(facts)
 
 
-def _guarded(equation: Basic, states: Basic, valid: Basic) -> Basic:
+def _with_guard(equation: Basic, states: Basic, valid: Basic) -> Basic:
     guard = sp.And(states, valid)
     indices = [] if states is sp.true else equation.lhs.arguments
     return equation if guard is sp.true else ForAll(indices, guard, equation)
@@ -93,16 +80,11 @@ def _sizes(model: Model) -> Iterator[Basic]:
         if kendall.servers not in (1, larger, sp.oo) and (kendall.servers.is_Symbol or larger.is_Symbol):
             yield kendall.servers <= larger
     if sp.oo not in (kendall.capacity, kendall.population) and kendall.capacity != kendall.population:
-        yield (
-            sp.true
-            if kendall.capacity.is_number and kendall.population.is_number
-            else kendall.capacity <= kendall.population
-        )
-    yield from (
-        _equal(usual, size)
-        for usual, size in sizes.items()
-        if size not in (1, sp.oo) and usual not in letters
-    )
+        numbers = kendall.capacity.is_number and kendall.population.is_number
+        yield sp.true if numbers else kendall.capacity <= kendall.population
+    for usual, size in sizes.items():
+        if size not in (1, sp.oo) and usual not in letters:
+            yield _equal(usual, size)
 
 
 def _rules(solution: Solution) -> Iterator[tuple[Basic, Basic]]:
@@ -117,7 +99,7 @@ def _rules(solution: Solution) -> Iterator[tuple[Basic, Basic]]:
         pass
     else:
         earlier = sp.true
-        for value, condition in _flat(states):
+        for value, condition in _flatten_cases(states):
             yield _equal(pi(index), value), sp.And(whole(index), earlier, condition)
             earlier &= ~condition
     # With a capacity, measures stay in terms of one another, as they are derived, and so most need no guard.
@@ -131,11 +113,11 @@ def _rules(solution: Solution) -> Iterator[tuple[Basic, Basic]]:
             yield _equal(name, neat(relating.of(values.rules[name]) if related else values.of(name))), sp.true
 
 
-def _flat(states: Expr) -> list[tuple[Expr, Basic]]:
+def _flatten_cases(states: Expr) -> list[tuple[Expr, Basic]]:
     if not isinstance(states, sp.Piecewise):
         return [(states, sp.true)]
     return [
         (value, sp.And(outer, inner))
         for piece, outer in map(tuple, states.args)
-        for value, inner in _flat(piece)
+        for value, inner in _flatten_cases(piece)
     ]

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from derivations import UserError, queue
-from derivations.models import _traffic
+from derivations.models.solvers import traffic_equations
 from tests.models.chains import equilibrium, mean
 
 ROUTING = [[0.1, 0.5, 0.2], [0, 0, 1], [0.25, 0, 0]]
@@ -61,11 +61,13 @@ def test_feedback_in_letters():
 def test_the_check_of_the_product_form_can_fail():
     q = queue("M/M/c", **NETWORK)
     stations, alone = list(q._model.stations.values()), [it._solution for it in q.stations.values()]
-    assert _traffic.balances(stations, alone)
+    assert traffic_equations.balances(stations, alone)
     rate = q.stations[2].throughput
     for wrong in (queue("M/M/2", 2 * rate, 3), queue("M/M/1", rate, 3)):
-        assert not _traffic.balances(stations, [alone[0], wrong._solution, alone[2]])
-    assert not _traffic.balances([replace(stations[0], onward=(0, sp.S.Half, 0)), *stations[1:]], alone)
+        assert not traffic_equations.balances(stations, [alone[0], wrong._solution, alone[2]])
+    assert not traffic_equations.balances(
+        [replace(stations[0], onward=(0, sp.S.Half, 0)), *stations[1:]], alone
+    )
 
 
 def test_the_bottleneck_is_named():

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from derivations.judge.terms import Call
-from derivations.models.estimates import estimate
+from derivations.models.simulation import estimate
 from derivations.proof import E, ProofError, independent
 from derivations.topics import pollaczek_khinchine as module
 from derivations.topics.birth_death import birth_death

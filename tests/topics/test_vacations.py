@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 
 from derivations.judge.terms import Call, Expectation
-from derivations.models._away import simulate_away
+from derivations.models.simulation.polling import simulate_polling
 from derivations.proof import E, Var
 from derivations.topics import polling, vacations
 from derivations.topics.symbols import S, lam
@@ -140,7 +140,7 @@ def two_valued(random):
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_polling_against_simulation_with_times_that_are_not_phases(policy):
-    runs = simulate_away(
+    runs = simulate_polling(
         0.5, lambda random: random.uniform(0, 2), two_valued, stations=5, policy=policy, duration=8000
     )
     model = {"rate": 0.5, "service": (1, 4 / 3), "away": (0.3, 0.36), "M": 5}

@@ -1,0 +1,1 @@
+"""A solved queue as a table, as JSON and as a plot."""
