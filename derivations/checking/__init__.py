@@ -1,1 +1,1 @@
-"""Walks a document's statements through the judge, and diagnoses slips."""
+"""Checks a document: ``walk`` goes through it, ``environment`` holds what it has said, ``rules`` decide."""

@@ -7,14 +7,14 @@ import os
 import re
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
-from derivations.checking.report import CheckedStep
+from derivations.checking import reports
+from derivations.checking.report import Checked
 from derivations.errors import UserError
-from derivations.judge.verdict import Status
-from derivations.reading.document import Damage, Formula, Item, Place
-from derivations.reading.files import SUFFIXES, Reader, Syntax, UnreadableFile
+from derivations.reading.document import Damage, Formula, Item
+from derivations.reading.files import SUFFIXES, Reader, UnreadableFile
 
 Lines = str | Iterable[str]
 File = str | os.PathLike[str]
@@ -25,49 +25,13 @@ _EATEN_BACKSLASH = re.compile(
 )
 
 
-@dataclass(frozen=True, repr=False)
-class Report:
-    """The verdict on each step of one document. It is true exactly when the document passes."""
-
-    path: str
-    steps: tuple[CheckedStep, ...] = ()
-    defaults: tuple[str, ...] = ()
-    """What was taken for granted about undeclared symbols."""
-    error: str | None = None
-    """Why the document as a whole could not be checked."""
-    strict: bool = False
-    """An assumed step keeps the document from passing."""
-    syntax: Syntax = "plain"
-    lines: Mapping[Place, str] = field(default_factory=dict, compare=False)
-    """The line of the source on which each step stands."""
-
-    @property
-    def tally(self) -> Counter[str]:
-        """How many steps have each status: ``report.tally["wrong"]``."""
-        return Counter(step.status.value for step in self.steps)
-
-    @property
-    def exit_status(self) -> int:
-        """0 if all is well, 1 if a step is wrong, 2 for an error, 3 if one is unsettled or none found."""
-        tally = self.tally
-        if self.error:
-            return 2
-        if tally[Status.WRONG]:
-            return 1
-        unsettled = tally[Status.UNDECIDED] or tally[Status.UNREAD] or (self.strict and tally[Status.ASSUMED])
-        return 3 if unsettled or not self.steps else 0
-
-    def __bool__(self) -> bool:
-        return self.exit_status == 0
+class Report(Checked):
+    """The verdict on each step of one document. It prints in a terminal, and is typeset in Jupyter."""
 
     def __repr__(self) -> str:
-        from derivations.checking import reports
-
         return reports.terminal([self]).rstrip("\n")
 
     def _repr_html_(self) -> str:
-        from derivations.checking import reports
-
         return reports.fragment(self)
 
 
@@ -108,15 +72,7 @@ class Settings:
             leading.append(reader.declaration(keyword, text, origin))
         checked = check_items([*leading, *items], seconds=self.seconds, progress=progress)
         lines = {step.place: reader.line(step.place) for step in checked.steps}
-        return Report(
-            path,
-            tuple(checked.steps),
-            tuple(checked.defaults),
-            checked.error,
-            self.strict,
-            reader.syntax,
-            lines,
-        )
+        return Report(path, checked.steps, checked.defaults, checked.error, self.strict, reader.syntax, lines)
 
 
 def read_lines(written: str) -> list[range]:
@@ -170,18 +126,18 @@ def check(
     (['proved', 'wrong'], 1)
     """
     stated = {"assume": assume, "given": given, "random": random, "independent": independent}
-    stated_too = {"model": _listed("model", model), "notation": _listed("notation", notation)}
+    stated_too = {"model": _as_strings("model", model), "notation": _as_strings("notation", notation)}
     declarations = [
         (keyword, _raw(line) if keyword != "notation" else line)
         for keyword, entries in (
-            stated_too | {key: _listed(key, value) for key, value in stated.items()}
+            stated_too | {key: _as_strings(key, value) for key, value in stated.items()}
         ).items()
         for entry in entries
         for line in entry.split("\n")
         if line.strip()
     ]
     settings = Settings(
-        declarations, _listed("macros", macros), seconds, strict, read_lines(lines) if lines else ()
+        declarations, _as_strings("macros", macros), seconds, strict, read_lines(lines) if lines else ()
     )
     if isinstance(text, os.PathLike):
         path = os.fspath(text)
@@ -197,7 +153,7 @@ def check(
     return settings.report("<text>", lambda reader: reader.read_text(working))
 
 
-def _listed(keyword: str, value: File | Iterable[File]) -> list[str]:
+def _as_strings(keyword: str, value: File | Iterable[File]) -> list[str]:
     entries = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     texts = [os.fspath(entry) for entry in entries if isinstance(entry, str | os.PathLike)]
     if len(texts) < len(entries):

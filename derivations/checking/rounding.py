@@ -3,31 +3,33 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
 import sympy as sp
-from sympy import Basic, Expr
+from sympy import Expr
 
 from derivations import judge
-from derivations.checking.facts import Fact, Figure
-from derivations.checking.knowledge import Knowledge
+from derivations.checking.environment.facts import Fact, Figure
+from derivations.checking.environment.setting import Setting
+from derivations.checking.environment.state import Environment
+from derivations.checking.limits import GLANCE, within_work
 from derivations.checking.links import Link
-from derivations.checking.report import CheckedStep
-from derivations.checking.setting import GLANCE, Setting, bounded
+from derivations.checking.report import CheckedStep, Finding
 from derivations.judge.terms import substitute
 from derivations.judge.verdict import Context, Status
 from derivations.reading.formulas import Member, relation
 from derivations.render.formulas import text
 
 Digits = dict[Expr, Expr]
+TO_THE_DIGITS = "Holds to the digits shown."
 _MOST_FIGURES = 8
 _SECONDS = {"ms": sp.Rational(1, 1000), "s": 1, "min": 60, "h": 3600, "d": 86400, "w": 604800}
 _UNIT = re.compile(r"(per |/ ?)?\b(ms|min|s(?=ec|\b)|h(?=ou|r|\b)|d(?=ay)|w(?=eek))")
 
 
-def weigh(link: Link, setting: Setting) -> CheckedStep | None:
+def compare(link: Link, setting: Setting) -> Finding | None:
     """The step, if the link is between definite numbers that differ by rounding or in their units."""
     roughly = link.sign.name == "≈"
     written = roughly or link.before.decimals or link.after.decimals or link.after.unit
@@ -51,35 +53,37 @@ def weigh(link: Link, setting: Setting) -> CheckedStep | None:
     ):
         shown = {abs(link.right): _last_place(link.right) if roughly else sp.S.One}
     shown |= {-number: unit for number, unit in shown.items()}
-    carried = {n: unit for n, unit in ours.items() if n in setting.knowledge.rounded and n not in theirs}
+    carried = {n: unit for n, unit in ours.items() if n in setting.env.rounded and n not in theirs}
     if _is_bare(link.left) and link.opens and not theirs:
         carried = ours
     scales = _scales(link.before, link.after)
     allowed = slack(link.right, right, shown) + slack(link.left, left, carried)
+
+    def found(step: CheckedStep, digits: Digits = shown) -> Finding:
+        return Finding(step, [partial(setting.env.rounded.update, digits)])
+
     for scale in scales:
         if abs(left * scale - right) <= allowed * (1 + sp.Rational(1, 10**9)):
-            setting.knowledge.rounded |= shown
             if scale != 1 and not link.before.unit:
-                return link.step(Status.ASSUMED, f"Holds if the unit changes by a factor of {scale}.")
-            return link.step(
-                Status.NUMERIC, "Holds to the digits shown." if scale == 1 else "Holds in these units."
-            )
+                return found(link.step(Status.ASSUMED, f"Holds if the unit changes by a factor of {scale}."))
+            return found(link.step(Status.NUMERIC, TO_THE_DIGITS if scale == 1 else "Holds in these units."))
     gap = abs(left - right)
     if step := _from_rounded_names(link, setting, left - right, allowed):
-        setting.knowledge.rounded |= shown
-        return step
+        return found(step)
     if _is_bare(link.right) and abs(right) < abs(left) and gap < 2 * allowed:
-        setting.knowledge.rounded |= {number: 2 * unit for number, unit in shown.items()}
-        if re.search(r"dots|\.\.\.|…", link.after.text):
-            return link.step(Status.NUMERIC, "Holds to the digits shown.")
-        return link.step(
+        step = link.step(
             Status.ASSUMED, f"The digits are cut off, not rounded: the value is {sp.N(left, 8)}."
         )
-    return _from_rounded_inputs(link, gap, allowed, slack(link.left, left, _long(ours)), left, roughly)
+        step = (
+            link.step(Status.NUMERIC, TO_THE_DIGITS) if re.search(r"dots|\.\.\.|…", link.after.text) else step
+        )
+        return found(step, {number: 2 * unit for number, unit in shown.items()})
+    step = _from_rounded_inputs(link, gap, allowed, slack(link.left, left, _long(ours)), left, roughly)
+    return Finding(step) if step else None
 
 
 def _value(tree: Expr, context: Context) -> Expr | None:
-    found = bounded(5 * GLANCE, lambda: judge.value_of(tree, context), None)
+    found = within_work(5 * GLANCE, lambda: judge.value_of(tree, context), None)
     return found if found is not None and found.is_finite else None
 
 
@@ -109,23 +113,23 @@ def _from_rounded_names(link: Link, setting: Setting, excess: Expr, allowed: Exp
             used += [fact] * any(shifts)
         if used and low <= 0 <= high:
             if figure.rounded:
-                return link.step(Status.NUMERIC, f"Holds within the rounding of {_described(used)}.")
-            return link.step(Status.ASSUMED, f"Holds if the value of {_described(used)} is rounded.")
+                return link.step(Status.NUMERIC, f"Holds within the rounding of {list_figures(used)}.")
+            return link.step(Status.ASSUMED, f"Holds if the value of {list_figures(used)} is rounded.")
     return None
 
 
-def _described(facts: Iterable[Fact]) -> str:
+def list_figures(facts: Iterable[Fact]) -> str:
     return " and ".join(dict.fromkeys(f"{text(fact.name)} on {fact.where}" for fact in facts))
 
 
-def note_figure(name: Expr, link: Link, step: CheckedStep, knowledge: Knowledge) -> None:
+def note_figure(name: Expr, link: Link, step: CheckedStep, env: Environment) -> None:
     """Remember the number that a chain has come to for its name, if that number may be rounded."""
     digits = dict(link.after.decimals)
     if link.sign.name == "≈" and link.right.is_Integer:
         digits = {link.right: _last_place(link.right)}
     if not digits or link.right.free_symbols or step.status is Status.UNDECIDED:
         return
-    fact = knowledge.meaning(name)
+    fact = env.meaning(name)
     if fact is None or fact.declared or fact.variables:
         return
     rounded = link.sign.name == "≈" and step.status is not Status.PROVED or step.status is Status.NUMERIC
@@ -135,21 +139,7 @@ def note_figure(name: Expr, link: Link, step: CheckedStep, knowledge: Knowledge)
         digits = {} if step.status is Status.PROVED else _long(digits)
     if digits and (fact.value == link.right or step.status is Status.NUMERIC):
         noted = replace(fact, figure=Figure(link.right, tuple(digits.items()), rounded))
-        knowledge.facts = [noted if other is fact else other for other in knowledge.facts]
-
-
-def qualified(
-    step: CheckedStep, conditions: Sequence[Basic], earlier: Sequence[Fact], knowledge: Knowledge
-) -> CheckedStep:
-    """The step as numeric, if its proof takes the rounded value of a name for exact."""
-    rough = [f for f in earlier if f.figure and f.figure.rounded and f.figure.value == f.value]
-    if step.status is not Status.PROVED or step.claim is None or not rough:
-        return step
-    used = [fact for fact in Setting(knowledge, [step.claim], conditions, earlier).facts if fact in rough]
-    exact = (fact for fact in earlier if fact not in rough and knowledge.is_firm(fact))
-    if not used or Setting(knowledge, [step.claim], conditions, exact).proof(step.claim):
-        return step
-    return replace(step, status=Status.NUMERIC, message=f"Holds with the rounded {_described(used)}.")
+        env.facts = [noted if other is fact else other for other in env.facts]
 
 
 def _from_rounded_inputs(

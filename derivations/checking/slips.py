@@ -9,10 +9,12 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.links import declarations
-from derivations.checking.quantities import RATES, computed, family, named
+from derivations.checking.environment.kinds import Kind, family, is_customary
+from derivations.checking.environment.quantities import do_arithmetic, names_in
+from derivations.checking.environment.setting import Setting
+from derivations.checking.limits import GLANCE, within_work
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import GLANCE, Setting, bounded
+from derivations.checking.wording import declarations
 from derivations.judge import OutOfTime
 from derivations.judge.refuter.search import fails_at, is_elementary
 from derivations.judge.terms import Expectation, Finite, Independent, rebuilt, substitute, subterms
@@ -25,15 +27,15 @@ Change = Callable[[Basic], Iterator[Repair]]
 _MOST_TRIES = 60
 
 
-def diagnosed(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
+def with_likely_slip(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
     """The wrong step with its likely slip, where one can be named. It stays wrong if the time runs out."""
     try:
-        return _diagnosed(step, verdict, setting)
+        return _name_the_slip(step, verdict, setting)
     except OutOfTime:
         return step
 
 
-def _diagnosed(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
+def _name_the_slip(step: CheckedStep, verdict: Verdict, setting: Setting) -> CheckedStep:
     claim = step.claim
     if claim is None:
         return step
@@ -42,14 +44,12 @@ def _diagnosed(step: CheckedStep, verdict: Verdict, setting: Setting) -> Checked
             kind = "integral" if verdict.violated.has(sp.Integral) else "series"
             return replace(step, slip=f"the {kind} diverges")
         return replace(step, slip="a division by zero") if isinstance(verdict.violated, sp.Ne) else step
-    variables = [name for name in named(claim) if family(name) in setting.random]
+    variables = [name for name in names_in(claim) if family(name) in setting.random]
     if len(variables) > 1:
         independence = Independent(*variables)
-        if Setting(setting.knowledge, setting.trees, [*setting.conditions, independence], setting.pool).proof(
-            claim
-        ):
+        if setting.only(setting.pool, independence).proof(claim):
             return replace(step, slip="independence is not given", declarations=declarations([independence]))
-    found = repair(claim, setting, example=verdict.counterexample) or _one_way(claim, setting)
+    found = repair(claim, setting, example=verdict.counterexample) or _lost_root(claim, setting)
     return step if found is None else replace(step, slip=found[0], repair=found[1])
 
 
@@ -71,7 +71,7 @@ def repair(
         example = setting.counterexample(claim)
     if example is not None and example.relation != claim:
         example = None  # it is about a premise, or in other letters
-    return bounded(10 * GLANCE, search, None)
+    return within_work(10 * GLANCE, search, None)
 
 
 def _candidates(claim: Basic, small: bool) -> Iterator[Repair]:
@@ -91,8 +91,8 @@ def _candidates(claim: Basic, small: bool) -> Iterator[Repair]:
         if change in (_moments, _limits):
             yield from ((slip, rebuilt(claim, [new, right])) for slip, new in _anywhere(left, change))
         if change is _limits and isinstance(claim, sp.Eq):
-            yield "a sign", rebuilt(claim, [left, _negated(right)])
-    rates = sorted((symbol for symbol in right.free_symbols if symbol.name in RATES), key=str)
+            yield "a sign", rebuilt(claim, [left, _negate(right)])
+    rates = sorted((symbol for symbol in right.free_symbols if is_customary(symbol, Kind.RATE)), key=str)
     for first, second in itertools.combinations(rates, 2):
         swapped = substitute(right, {first: second, second: first})
         yield f"{text(first)} and {text(second)} are swapped", rebuilt(claim, [left, swapped])
@@ -113,7 +113,7 @@ def _product(*factors: Expr) -> Expr:
     return sp.Mul(*flat, evaluate=False)
 
 
-def _negated(term: Expr) -> Expr:
+def _negate(term: Expr) -> Expr:
     first, *rest = sp.Mul.make_args(term)
     if first.is_Number:
         return _product(-first, *rest)
@@ -123,11 +123,11 @@ def _negated(term: Expr) -> Expr:
 def _signs(tree: Basic) -> Iterator[Repair]:
     if tree.is_Add:
         if len(tree.args) == 2 and sp.Mul.make_args(tree.args[1])[0].is_negative:
-            yield "a sign", rebuilt(tree, [_negated(tree.args[1]), _negated(tree.args[0])])
+            yield "a sign", rebuilt(tree, [_negate(tree.args[1]), _negate(tree.args[0])])
         for at in reversed(range(len(tree.args))):
-            yield "a sign", rebuilt(tree, [*tree.args[:at], _negated(tree.args[at]), *tree.args[at + 1 :]])
+            yield "a sign", rebuilt(tree, [*tree.args[:at], _negate(tree.args[at]), *tree.args[at + 1 :]])
     elif isinstance(tree, sp.exp):
-        yield "a sign", rebuilt(tree, [_negated(tree.args[0])])
+        yield "a sign", rebuilt(tree, [_negate(tree.args[0])])
 
 
 def _moments(tree: Basic) -> Iterator[Repair]:
@@ -145,7 +145,7 @@ def _limits(tree: Basic) -> Iterator[Repair]:
         index, *ends = tree.args[1]
         for at, step in itertools.product((0, 1), (-1, 1)):
             if ends[at] is not sp.oo:
-                moved = [computed(end) + step if place == at else end for place, end in enumerate(ends)]
+                moved = [do_arithmetic(end) + step if place == at else end for place, end in enumerate(ends)]
                 kind = "sum" if isinstance(tree, sp.Sum) else "product"
                 yield f"a {kind} limit is off by one", rebuilt(tree, [tree.args[0], sp.Tuple(index, *moved)])
 
@@ -153,13 +153,13 @@ def _limits(tree: Basic) -> Iterator[Repair]:
 def _exponents(tree: Basic) -> Iterator[Repair]:
     for step in (1, -1):
         if tree.is_Pow and tree.exp != -1 and (tree.exp.is_Integer or not tree.exp.is_Number):
-            exponent = computed(tree.exp) + step
+            exponent = do_arithmetic(tree.exp) + step
             yield (
                 "an exponent is off by one",
                 tree.base if exponent == 1 else rebuilt(tree, [tree.base, exponent]),
             )
         elif isinstance(tree, sp.factorial):
-            yield "a factorial is off by one", rebuilt(tree, [computed(tree.args[0]) + step])
+            yield "a factorial is off by one", rebuilt(tree, [do_arithmetic(tree.args[0]) + step])
 
 
 def _inverses(tree: Basic) -> Iterator[Repair]:
@@ -203,7 +203,7 @@ def one_way(first: Basic, second: Basic, setting: Setting) -> Repair | None:
     return None
 
 
-def _one_way(claim: Basic, setting: Setting) -> Repair | None:
+def _lost_root(claim: Basic, setting: Setting) -> Repair | None:
     if not isinstance(claim, sp.Implies) or not all(isinstance(side, sp.Eq) for side in claim.args):
         return None
     converse = connected("implies", *claim.args[::-1])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from derivations.checking.setting import bounded
+from derivations.checking.limits import within_work
 from derivations.checking.walk import check_items
 from derivations.judge import Context, judge
 from derivations.reading.files import read_text
@@ -104,9 +104,11 @@ def test_what_is_no_real_quantity_is_named(formula, what):
 def test_counted_work_stops_a_side_question_and_leaves_the_next_its_own():
     claim = read_formula(r"\sum_{k=0}^n k^3 = \frac{n^2 (n+1)^2}{4}")
     context = Context([read_formula(r"n \in \mathbb{N}")])
-    assert bounded(5, lambda: judge(claim, context).status, "spent") == "spent"
-    assert bounded(10**6, lambda: judge(claim, context).status, "spent") == "proved"
-    assert bounded(5, lambda: bounded(10**6, lambda: judge(claim, context), "inner"), "outer") == "outer"
+    assert within_work(5, lambda: judge(claim, context).status, "spent") == "spent"
+    assert within_work(10**6, lambda: judge(claim, context).status, "spent") == "proved"
+    assert (
+        within_work(5, lambda: within_work(10**6, lambda: judge(claim, context), "inner"), "outer") == "outer"
+    )
 
 
 @pytest.mark.parametrize(

@@ -7,17 +7,13 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic
 
+from derivations.checking.report import Checked, CheckedStep
 from derivations.judge.verdict import Counterexample, Status
 from derivations.reading.document import Place
-
-if TYPE_CHECKING:
-    from derivations.checking.api import Report
-    from derivations.checking.report import CheckedStep
 
 PROBLEMS = (Status.WRONG, Status.UNDECIDED, Status.UNREAD)
 NOTHING_FOUND = "no step was found: there is no equation or inequality outside code and comments"
@@ -111,7 +107,7 @@ def tally(counts: Counter[str]) -> str:
     return f"{total} step{'s' * (total != 1)}: {parts}" if total else "no steps"
 
 
-def summary(reports: Sequence[Report]) -> str:
+def summary(reports: Sequence[Checked]) -> str:
     """One line for the whole run."""
     line = tally(sum((report.tally for report in reports), Counter[str]()))
     failed = sum(bool(report.error) for report in reports)
@@ -120,7 +116,7 @@ def summary(reports: Sequence[Report]) -> str:
     return f"{len(reports)} files{f' ({failed} not checked)' * bool(failed)}, {line}."
 
 
-def written(declaration: str, report: Report) -> str:
+def written(declaration: str, report: Checked) -> str:
     """A declaration as it would be typed into this document."""
     bare = declaration.lstrip("% ")
     return {"latex": f"% {bare}", "markdown": f"<!-- {bare} -->", "plain": bare}[report.syntax]
@@ -183,7 +179,7 @@ def _series(phrases: Iterable[Phrase]) -> Phrase:
     return tuple(part for phrase in phrases for part in (", ", *phrase))[1:]
 
 
-def reliances(report: Report) -> Iterator[tuple[str, list[Reliance]]]:
+def reliances(report: Checked) -> Iterator[tuple[str, list[Reliance]]]:
     """The assumed facts and the unstated conditions, each under its heading."""
     assumed = [step for step in report.steps if step.status is Status.ASSUMED]
     conditional = [

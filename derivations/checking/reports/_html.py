@@ -9,19 +9,15 @@ import html
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from sympy import Basic
 
+from derivations.checking.report import Checked, CheckedStep
 from derivations.checking.reports import _findings as findings
 from derivations.checking.reports._findings import PROBLEMS, Note, Phrase, Reliance
 from derivations.checking.reports._mathml import mathml
 from derivations.judge.verdict import Status
 from derivations.render import formulas, prose
-
-if TYPE_CHECKING:
-    from derivations.checking.api import Report
-    from derivations.checking.report import CheckedStep
 
 _RED, _AMBER = "var(--step-wrong,#d9453d)", "var(--step-cited,#b8730f)"
 _GREEN, _BLUE = "var(--step-proved,#2b8f5a)", "var(--step-defined,#4a7fd0)"
@@ -65,7 +61,7 @@ mtd {{ text-align: left; }}
 """
 
 
-def page(reports: Sequence[Report], *, everything: bool = False) -> str:
+def page(reports: Sequence[Checked], *, everything: bool = False) -> str:
     """A whole document in ASCII. Sound steps are folded away, unless ``everything`` is asked for."""
     writer = _Writer(mathml)
     parts = [f"<p>{findings.summary(reports)}</p>"]
@@ -76,7 +72,7 @@ def page(reports: Sequence[Report], *, everything: bool = False) -> str:
     return whole.encode("ascii", "xmlcharrefreplace").decode()
 
 
-def fragment(report: Report) -> str:
+def fragment(report: Checked) -> str:
     """HTML whose formulas MathJax typesets, and whose quotations from the document it leaves alone."""
     writer = _Writer(lambda source: prose.typeset(rf"\displaystyle {source}"))
     content = "".join(writer.report(report, len(report.steps) <= _SHORT))
@@ -106,14 +102,16 @@ def _code(words: str) -> str:
 class _Writer:
     typeset: Callable[[str], str]
 
-    def report(self, report: Report, everything: bool) -> Iterator[str]:
+    def report(self, report: Checked, everything: bool) -> Iterator[str]:
         if report.error or not report.steps:
             colour = _RED if report.error else _AMBER
             yield _card(
                 _verbatim(findings.sentence(report.error or findings.NOTHING_FOUND)), colour, "check-error"
             )
         yield from (
-            self._step(step, report) for step in report.steps if everything or step.status in PROBLEMS
+            self._step(step, report, everything)
+            for step in report.steps
+            if everything or step.status in PROBLEMS
         )
         for heading, entries in findings.reliances(report):
             rows = "".join(self._reliance(entry, report) for entry in entries)
@@ -135,13 +133,16 @@ class _Writer:
     def _phrase(self, phrase: Phrase) -> str:
         return "".join(_verbatim(part) if isinstance(part, str) else self._formula(part) for part in phrase)
 
-    def _step(self, step: CheckedStep, report: Report) -> str:
+    def _step(self, step: CheckedStep, report: Checked, with_rule: bool = False) -> str:
         sign, colour = _LOOKS[step.status]
         is_problem = step.status in PROBLEMS
         verdict = _div(
             f"{sign} {step.status}", f"flex:0 0 7em;font-weight:600;font-size:0.9em;color:{colour}"
         )
-        place = _div(_verbatim(findings.where([step.place], report.path)), f"font-size:0.85em;{_QUIET}")
+        rule = f"{step.rule} · " if with_rule and step.rule else ""
+        place = _div(
+            _verbatim(rule + findings.where([step.place], report.path)), f"font-size:0.85em;{_QUIET}"
+        )
         if step.claim is not None:
             stated = self._formula(step.claim)
         else:
@@ -152,7 +153,7 @@ class _Writer:
             content += self._explanation(step, report)
         return _card(content, colour, f"check-{step.status}", shaded=is_problem)
 
-    def _explanation(self, step: CheckedStep, report: Report) -> str:
+    def _explanation(self, step: CheckedStep, report: Checked) -> str:
         before, after = findings.excerpt(report.lines.get(step.place, ""), step.place.column, 160)
         marked = f"color:{_LOOKS[step.status][1]};border-bottom:2px solid"
         spot = f'<b style="{marked}">{_verbatim(after[:1] or " ")}</b>'
@@ -172,7 +173,7 @@ class _Writer:
         )
         return _quotation(source, "display:block;padding:0.35em 0.6em;margin:0.3em 0") + "".join(lines)
 
-    def _reliance(self, entry: Reliance, report: Report) -> str:
+    def _reliance(self, entry: Reliance, report: Checked) -> str:
         place = f'<span style="{_QUIET}">{_verbatim(findings.where(entry.places, report.path))}:</span> '
         settle = " ".join(map(_code, entry.declarations))
         advice = settle and _div(

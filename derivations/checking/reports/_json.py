@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy import Basic
 
+from derivations.checking.report import Checked, CheckedStep
 from derivations.judge.verdict import Counterexample
 from derivations.render.formulas import latex, text
 
-if TYPE_CHECKING:
-    from derivations.checking.api import Report
-    from derivations.checking.report import CheckedStep
 
-
-def as_json(reports: Sequence[Report]) -> dict[str, Any]:
+def as_json(reports: Sequence[Checked]) -> dict[str, Any]:
     """Plain data, with every step of every file."""
     return {"files": [_file(report) for report in reports]}
 
 
-def _file(report: Report) -> dict[str, Any]:
+def _file(report: Checked) -> dict[str, Any]:
     return {
         "path": report.path,
         "error": report.error,
@@ -39,6 +36,7 @@ def _step(step: CheckedStep) -> dict[str, Any]:
         "column": step.place.column,
         "text": step.text,
         "status": step.status.value,
+        "rule": step.rule,
         "message": step.message,
         "counterexample": _counterexample(step.counterexample) if step.counterexample else None,
         "conditions": [text(condition) for condition in step.conditions],

@@ -6,16 +6,12 @@ import textwrap
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from derivations.checking.report import Checked, CheckedStep
 from derivations.checking.reports import _findings as findings
 from derivations.checking.reports._findings import PROBLEMS, Note, Phrase, Reliance, printable
 from derivations.judge.verdict import Status
 from derivations.render import formulas
-
-if TYPE_CHECKING:
-    from derivations.checking.api import Report
-    from derivations.checking.report import CheckedStep
 
 _CODES = {"wrong": "1;31", "error": "1;31", "undecided": "1;33", "unread": "1;33", "assumed": "1;36"}
 _CODES |= {"proved": "1;32", "numeric": "1;32", "cited": "1;32", "defined": "1;34"}
@@ -24,7 +20,7 @@ _LABEL_WIDTH = 13
 
 
 def terminal(
-    reports: Sequence[Report],
+    reports: Sequence[Checked],
     *,
     everything: bool = False,
     width: int = 100,
@@ -39,7 +35,7 @@ def terminal(
     blocks = [block for report in reports for block in screen.blocks(report, everything)]
     statuses = {report.exit_status for report in reports}
     style = "wrong" if statuses & {1, 2} else "undecided" if 3 in statuses else "proved"
-    return "\n\n".join([*blocks, screen.painted(findings.summary(reports), style)]) + "\n"
+    return "\n\n".join([*blocks, screen.paint(findings.summary(reports), style)]) + "\n"
 
 
 @dataclass(frozen=True)
@@ -48,10 +44,10 @@ class _Screen:
     colour: bool
     spell: Callable[[str], str]
 
-    def painted(self, words: str, style: str) -> str:
+    def paint(self, words: str, style: str) -> str:
         return f"\x1b[{_CODES[style]}m{words}\x1b[0m" if self.colour and words else words
 
-    def blocks(self, report: Report, everything: bool) -> Iterator[str]:
+    def blocks(self, report: Checked, everything: bool) -> Iterator[str]:
         path = printable(report.path)
         if report.error:
             yield self._headline(path, "error", report.error)
@@ -59,61 +55,63 @@ class _Screen:
             yield self._headline(path, "unread", findings.NOTHING_FOUND, word="warning")
         for step in report.steps:
             if everything or step.status in PROBLEMS:
-                yield "\n".join(self._step(step, report))
+                yield "\n".join(self._step(step, report, everything))
         for heading, entries in findings.reliances(report):
-            title = self.painted(f"{path}: ", "strong") + self.painted(
+            title = self.paint(f"{path}: ", "strong") + self.paint(
                 f"{heading[0].lower()}{heading[1:]}:", "assumed"
             )
             yield "\n".join([title, *(line for entry in entries for line in self._reliance(entry, report))])
         if report.defaults:
             words = printable(f"{report.path}: by default, {'; '.join(report.defaults)}.")
             lines = textwrap.wrap(words, self.width, subsequent_indent="  ", break_on_hyphens=False)
-            yield "\n".join(self.painted(line, "quiet") for line in lines)
+            yield "\n".join(self.paint(line, "quiet") for line in lines)
 
     def _headline(self, place: str, status: str, message: str, word: str = "") -> str:
         """One line however long, so that an editor or ``grep`` gets all of it."""
-        verdict = self.painted((word or status) + ":" * bool(message), status)
+        verdict = self.paint((word or status) + ":" * bool(message), status)
         words = printable(findings.sentence(message))
-        return f"{self.painted(f'{place}:', 'strong')} {verdict} {words}".rstrip()
+        return f"{self.paint(f'{place}:', 'strong')} {verdict} {words}".rstrip()
 
-    def _step(self, step: CheckedStep, report: Report) -> Iterator[str]:
+    def _step(self, step: CheckedStep, report: Checked, with_rule: bool) -> Iterator[str]:
         yield self._headline(findings.location(step.place), step.status, step.message)
         gutter = max(len(str(step.line)), 3) + 2
         if line := report.lines.get(step.place):
             before, after = map(
                 self.spell, findings.excerpt(line, step.place.column, self.width - gutter - 8)
             )
-            yield self.painted(f"{step.line:{gutter}} | ", "quiet") + before + after
+            yield self.paint(f"{step.line:{gutter}} | ", "quiet") + before + after
             yield (
-                self.painted(f"{'':{gutter}} | ", "quiet")
+                self.paint(f"{'':{gutter}} | ", "quiet")
                 + " " * _columns(before)
-                + self.painted("^", step.status)
+                + self.paint("^", step.status)
             )
         notes = [] if step.claim is None else [Note("read as", (step.claim,))]
         notes += findings.notes(step)
         if step.status in PROBLEMS and step.status is not Status.UNREAD:
             notes += [Note("holds with", (findings.written(line, report),)) for line in step.declarations]
+        if with_rule and step.rule:
+            notes.append(Note("rule", (step.rule,)))
         for note in notes:
             style = "advice" if note.label == "this holds" else ""
-            yield from self._labelled(
+            yield from self._note_lines(
                 " " * (gutter - 1), note.label + ":" * bool(note.label), note.phrase, style
             )
 
-    def _labelled(self, margin: str, label: str, phrase: Phrase, style: str) -> Iterator[str]:
+    def _note_lines(self, margin: str, label: str, phrase: Phrase, style: str) -> Iterator[str]:
         room = self.width - len(margin) - _LABEL_WIDTH
         for line in textwrap.wrap(_words(phrase), room, break_long_words=False, break_on_hyphens=False):
-            shown = self.painted(line, style) if style else line
-            yield margin + self.painted(label.ljust(_LABEL_WIDTH), "strong") + shown
+            shown = self.paint(line, style) if style else line
+            yield margin + self.paint(label.ljust(_LABEL_WIDTH), "strong") + shown
             label = ""
 
-    def _reliance(self, entry: Reliance, report: Report) -> Iterator[str]:
+    def _reliance(self, entry: Reliance, report: Checked) -> Iterator[str]:
         words = f"{findings.where(entry.places, report.path)}: {_words(entry.phrase)}"
         yield from textwrap.wrap(
             words, self.width, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False
         )
         for declaration in entry.declarations:
-            line = self.painted(printable(declaration), "advice")
-            yield f"    {self.painted('to settle it, add', 'quiet')}  {line}"
+            line = self.paint(printable(declaration), "advice")
+            yield f"    {self.paint('to settle it, add', 'quiet')}  {line}"
 
 
 def _words(phrase: Phrase) -> str:

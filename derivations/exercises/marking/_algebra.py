@@ -15,7 +15,8 @@ import sympy as sp
 from sympy import QQ, Basic, Expr
 from sympy.polys.rings import ring
 
-from derivations.checking.quantities import bind, families, is_variable
+from derivations.checking.environment.kinds import is_variable
+from derivations.checking.environment.quantities import bind, families
 from derivations.exercises._seeded_numbers import pick
 from derivations.exercises.marking._written_form import collect
 from derivations.judge.terms import Call, Expectation, Probability, Variance, rebuilt, substitute, subterms

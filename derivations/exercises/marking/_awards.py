@@ -9,7 +9,7 @@ from fractions import Fraction
 import sympy as sp
 
 from derivations.checking.api import Settings
-from derivations.checking.setting import within
+from derivations.checking.limits import within_time
 from derivations.exercises._question import Question
 from derivations.exercises._result import ALL, HALF, MOST, NONE, SOME, Award, Outcome, Result
 from derivations.exercises.marking import _gaps_and_slips
@@ -50,7 +50,7 @@ def mark(exercise: Question, items: Sequence[Item], seconds: float) -> Result:
     doubt = "how the lines hang together could not be worked out"
     unsettled = [Award(NONE, "unsettled", f"The lecturer will look at this: {doubt}.", flag=doubt)]
     try:
-        awards = within(3 * seconds, award_marks, unsettled)
+        awards = within_time(3 * seconds, award_marks, unsettled)
     except (ArithmeticError, RecursionError, TypeError, ValueError):  # SymPy gives up in many ways.
         awards = unsettled
     if working.steps or working.declared or (items and exercise.kind == "slip"):
@@ -127,7 +127,7 @@ def _result(problem: Problem, working: Working, awards: Sequence[Award]) -> Resu
         flags.append(f"{step.marked.where}: {step.marked.message}")
         feedback.append(f"The step on {step.marked.where} is left to the lecturer: {step.marked.message}.")
     for line, stated in working.declared:
-        if within(problem.seconds, lambda: _adds_a_fact(problem, stated), True):  # noqa: B023
+        if within_time(problem.seconds, lambda: _adds_a_fact(problem, stated), True):  # noqa: B023
             share, slips = min(share, MOST), [*slips[: bool(wrong)], "own declaration"]
             feedback.append(f"On {line.where} you take for granted what the question does not give.")
             outcomes.add("unsupported")

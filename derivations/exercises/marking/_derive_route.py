@@ -14,7 +14,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.quantities import CALCULUS, is_name
+from derivations.checking.environment.quantities import CALCULUS, is_name
 from derivations.exercises.marking._algebra import Equation, written_out
 from derivations.exercises.marking._route import Route
 from derivations.exercises.marking._working import chains

@@ -9,7 +9,7 @@ from typing import Literal
 
 from sympy import Add, Expr
 
-from derivations.checking.quantities import CALCULUS
+from derivations.checking.environment.quantities import CALCULUS
 from derivations.exercises._result import ALL, HALF, NONE, Award, Outcome
 from derivations.exercises._toml_format import GAP
 from derivations.exercises.marking._algebra import written_out

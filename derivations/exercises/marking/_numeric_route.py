@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.quantities import CALCULUS, is_name
+from derivations.checking.environment.quantities import CALCULUS, is_name
 from derivations.exercises.marking._route import Route
 from derivations.exercises.marking._working import UNITS, chains, is_close
 from derivations.exercises.marking._written_form import (

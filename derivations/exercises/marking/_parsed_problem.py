@@ -12,11 +12,13 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations import judge
-from derivations.checking.declarations import HANDLERS
-from derivations.checking.facts import Fact
-from derivations.checking.knowledge import Knowledge
-from derivations.checking.quantities import PARAMETERS, family, named
-from derivations.checking.setting import Setting, within
+from derivations.checking.environment.declarations import HANDLERS
+from derivations.checking.environment.facts import Fact
+from derivations.checking.environment.kinds import PARAMETERS, family
+from derivations.checking.environment.quantities import names_in
+from derivations.checking.environment.setting import Setting
+from derivations.checking.environment.state import Environment
+from derivations.checking.limits import within_time
 from derivations.errors import UserError
 from derivations.exercises._question import Question
 from derivations.exercises.marking._algebra import Algebra, Equation, written_out
@@ -41,7 +43,7 @@ class Problem:
 
     def __init__(self, exercise: Question, seconds: float) -> None:
         self.exercise, self.key, self.seconds = exercise, exercise._key, seconds
-        self.knowledge = Knowledge(seconds)
+        self.knowledge = Environment(seconds)
         self._lines = itertools.count(1)
         self.declarations: list[Declaration] = []
         for keyword, text in exercise.declarations:
@@ -54,7 +56,7 @@ class Problem:
         self.goals = [self._goal(text) for text in self.key.goals]
         self.terms = [self.members("terms", text)[0] for text in self.key.terms]
         trees = [*(fact.statement for fact in self.knowledge.facts), *(s for g in self.goals for s in g)]
-        self.names = {family(name) for tree in trees for name in named(tree)} | set(self.knowledge.random)
+        self.names = {family(name) for tree in trees for name in names_in(tree)} | set(self.knowledge.random)
         """The names that have a meaning here. Any other is the student's to define."""
 
     def _declare(self, field: str, keyword: str, text: str) -> None:
@@ -101,7 +103,7 @@ class Problem:
 
     def value(self, tree: Expr, more: Iterable[Fact] = ()) -> Expr | None:
         context = self.setting([tree], more).context
-        found = within(self.seconds, lambda: judge.value_of(tree, context), None)
+        found = within_time(self.seconds, lambda: judge.value_of(tree, context), None)
         return found if found is not None and found.is_finite else None
 
     @cached_property
@@ -119,7 +121,7 @@ class Problem:
             (name, value)
             for name, value in equations(fact for fact in self.knowledge.facts if fact.defines)
             if name.is_Symbol and name.name in PARAMETERS | {"a"} and name not in dict(self.goals)
-            if all(self._is_parameter(part) for part in named(value)) or value.has(Moment)
+            if all(self._is_parameter(part) for part in names_in(value)) or value.has(Moment)
         ]
 
     def _is_parameter(self, name: Basic) -> bool:

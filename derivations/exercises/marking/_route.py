@@ -12,7 +12,7 @@ from functools import cached_property
 
 from sympy import Basic, Expr
 
-from derivations.checking.quantities import CALCULUS, is_name
+from derivations.checking.environment.quantities import CALCULUS, is_name
 from derivations.exercises.marking._algebra import Equation, written_out
 from derivations.exercises.marking._parsed_problem import Problem
 from derivations.exercises.marking._working import Step, Working, chains

@@ -14,10 +14,11 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.checking import slips
-from derivations.checking.facts import Fact
-from derivations.checking.quantities import families, family, is_name
+from derivations.checking.environment.facts import Fact
+from derivations.checking.environment.kinds import family
+from derivations.checking.environment.quantities import families, is_name
+from derivations.checking.limits import or_undecided, within_time
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import guarded, within
 from derivations.checking.walk import check_items
 from derivations.exercises._result import MarkedLine, Standing
 from derivations.exercises.marking._algebra import Equation
@@ -178,7 +179,7 @@ def _mark_step(step: CheckedStep, problem: Problem, working: Working) -> Step:
     if step.status is not Status.WRONG:
         if not stated:
             return found("ignored")
-        again = guarded(2 * problem.seconds, lambda: _rejudge(step, said, problem, working), step)
+        again = or_undecided(2 * problem.seconds, lambda: _rejudge(step, said, problem, working), step)
         if again.status in _HOLDS:
             return found("right")
         if working.having("wrong") and again.status is Status.WRONG and step.status is Status.ASSUMED:
@@ -188,7 +189,7 @@ def _mark_step(step: CheckedStep, problem: Problem, working: Working) -> Step:
         step = again
     if _differs_by_rounding(stated, problem, working):
         return found("right")
-    carried = bool(working.having("wrong")) and within(
+    carried = bool(working.having("wrong")) and within_time(
         problem.seconds, lambda: _is_carried(stated, problem, working), False
     )
     if carried:
@@ -227,7 +228,7 @@ def _rejudge(step: CheckedStep, claim: Basic, problem: Problem, working: Working
         step.status is Status.ASSUMED and "as on line" in step.message and not working.having("wrong")
     ):
         return replace(step, status=Status.UNDECIDED)
-    return slips.diagnosed(replace(step, status=Status.WRONG, claim=claim), verdict, setting)
+    return slips.with_likely_slip(replace(step, status=Status.WRONG, claim=claim), verdict, setting)
 
 
 def _differs_by_rounding(stated: Sequence[Equation], problem: Problem, working: Working) -> bool:

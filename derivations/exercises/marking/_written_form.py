@@ -9,7 +9,7 @@ from functools import lru_cache
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.quantities import CALCULUS, named
+from derivations.checking.environment.quantities import CALCULUS, names_in
 from derivations.judge.terms import Call, Moment, bound_by, rebuilt, substitute, subterms
 
 _BINDERS = (sp.Sum, sp.Product, sp.Integral)
@@ -135,7 +135,7 @@ def ingredients(tree: Basic) -> set[Basic]:
         return {collect(tree)}
     if tree.has(Moment):
         return set().union(*map(ingredients, tree.args))
-    return {collect(name) for name in named(tree)}
+    return {collect(name) for name in names_in(tree)}
 
 
 def size(tree: Basic) -> int:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
+from derivations.checking.environment.kinds import RATES, TIMES, base, family
 from derivations.judge.terms import (
     Call,
     Covariance,
@@ -22,27 +22,11 @@ from derivations.judge.terms import (
     substitute,
     subterms,
 )
-from derivations.reading.formulas import INDICES
 
 ANY = Symbol("any index")
 """Stands for an index that runs over a range, as the n of a sum of p_n does."""
-RATES = frozenset({"lambda", "mu", "rho", "sigma"})
-TIMES = frozenset({"t", "h", "Delta t", "delta t"})
-COUNTS = INDICES | {"K"}
-PARAMETERS = RATES | TIMES | COUNTS | {"c"}
 CALCULUS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, Evaluated)
-_SCRIPTS = re.compile(r"[_^']")
 _COEFFICIENTS = frozenset("abcstzkij") | RATES | TIMES | {"alpha", "beta", "theta", "gamma"}
-
-
-def family(name: Basic) -> str:
-    """What a symbol is called, or what a sequence or function is, whatever its arguments and primes."""
-    return f"{name.name.rstrip(chr(39))}/{len(name.arguments)}" if isinstance(name, Call) else str(name.name)
-
-
-def base(name: Basic) -> str:
-    """The letter of a name, without scripts."""
-    return _SCRIPTS.split(name.name)[0] if not name.name.startswith('"') else str(name.name)
 
 
 def parts(tree: Basic) -> tuple[Basic, ...]:
@@ -51,7 +35,7 @@ def parts(tree: Basic) -> tuple[Basic, ...]:
 
 
 @lru_cache(maxsize=1024)
-def named(tree: Basic) -> tuple[Basic, ...]:
+def names_in(tree: Basic) -> tuple[Basic, ...]:
     """The free symbols and the calls of a tree, in a fixed order."""
     found = dict.fromkeys([node for node in subterms(tree) if node.is_Symbol or isinstance(node, Call)])
     free = found if is_algebra(tree) else tree.free_symbols
@@ -60,16 +44,11 @@ def named(tree: Basic) -> tuple[Basic, ...]:
 
 @lru_cache(maxsize=1024)
 def families(tree: Basic) -> frozenset[str]:
-    return frozenset(map(family, named(tree)))
+    return frozenset(map(family, names_in(tree)))
 
 
 def moments(tree: Basic) -> list[Moment]:
     return [] if is_algebra(tree) else [node for node in subterms(tree) if isinstance(node, Moment)]
-
-
-def is_variable(tree: Basic) -> bool:
-    """Whether this is a bare small letter, as the x and the a of school algebra are."""
-    return bool(tree.is_Symbol and tree.name.isalpha() and tree.name.islower() and tree.name != "pi")
 
 
 def is_name(tree: Basic) -> bool:
@@ -149,16 +128,16 @@ def random_names(trees: Iterable[Basic], known: Collection[str], constants: Coll
     return list(dict.fromkeys(found))
 
 
-def computed(tree: Basic) -> Basic:
+def do_arithmetic(tree: Basic) -> Basic:
     """A small tree with its arithmetic done, so that ``n + 1 - 1`` and ``n`` compare equal."""
     if tree.is_Add or tree.is_Mul or (tree.is_Pow and tree.exp.is_Integer and abs(tree.exp) < 9):
-        return tree.func(*map(computed, tree.args))
+        return tree.func(*map(do_arithmetic, tree.args))
     return tree
 
 
-def keyed(call: Call, bound: Collection[Basic] = ()) -> Call:
+def normal_call(call: Call, bound: Collection[Basic] = ()) -> Call:
     """The call with its arguments in normal form."""
-    arguments = (ANY if a.free_symbols & {*bound, ANY} else computed(a) for a in call.arguments)
+    arguments = (ANY if a.free_symbols & {*bound, ANY} else do_arithmetic(a) for a in call.arguments)
     normal: Call = Call(call.name, *arguments)
     return normal
 
@@ -168,9 +147,9 @@ def quantities(tree: Basic, random: Collection[str], bound: frozenset[Basic] = f
     if tree.is_Symbol:
         return set() if tree in bound else {tree}
     if is_algebra(tree):
-        return set(named(tree)) - bound
+        return set(names_in(tree)) - bound
     if isinstance(tree, Call):
-        return {keyed(tree, bound)}.union(
+        return {normal_call(tree, bound)}.union(
             *(quantities(argument, random, bound) for argument in tree.arguments)
         )
     if isinstance(tree, Moment):
@@ -193,7 +172,7 @@ def _moments(moment: Moment, random: Collection[str], bound: frozenset[Basic]) -
         operands = (*operands, operands[0] * operands[-1])
     found = set()
     for operand in operands:
-        for term in sp.Add.make_args(sp.expand_mul(sp.expand_multinomial(computed(operand)))):
+        for term in sp.Add.make_args(sp.expand_mul(sp.expand_multinomial(do_arithmetic(operand)))):
             factors = [factor for factor in sp.Mul.make_args(term) if families(factor) & names]
             if factors:
                 found.add(Expectation(substitute(sp.Mul(*factors), dict.fromkeys(bound, ANY))))
@@ -206,7 +185,7 @@ def _is_small_polynomial(operands: Iterable[Expr]) -> bool:
     return len(nodes) < 70 and sum(heights) < 9 and not any(isinstance(node, Moment) for node in nodes)
 
 
-def counted(tree: Basic) -> set[Basic]:
+def count_symbols(tree: Basic) -> set[Basic]:
     """The symbols that stand where only a whole number can, such as in an index or under a factorial."""
     if is_algebra(tree):
         return set()
@@ -229,12 +208,12 @@ def bind(pattern: Basic, variables: Collection[Basic], term: Basic) -> dict[Basi
     if isinstance(pattern, Expr) and isinstance(term, Expr):
         wanted = pattern.free_symbols & set(variables)
         if not wanted:
-            return {} if computed(pattern) == computed(term) else None
+            return {} if do_arithmetic(pattern) == do_arithmetic(term) else None
         if len(wanted) == 1 and (pattern.is_Symbol or pattern.is_Add):
             (variable,) = wanted
-            shift = computed(pattern) - variable
+            shift = do_arithmetic(pattern) - variable
             if variable not in shift.free_symbols:
-                return {variable: ANY if term.has(ANY) else computed(term) - shift}
+                return {variable: ANY if term.has(ANY) else do_arithmetic(term) - shift}
     if pattern.func != term.func or len(pattern.args) != len(term.args) or not pattern.args:
         return {} if pattern == term else None
     if isinstance(pattern, Call) and not term.name.startswith(pattern.name):

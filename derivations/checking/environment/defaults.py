@@ -8,8 +8,9 @@ from functools import lru_cache
 import sympy as sp
 from sympy import Basic
 
-from derivations.checking.knowledge import Knowledge
-from derivations.checking.quantities import COUNTS, RATES, TIMES, base, computed, counted, family, named
+from derivations.checking.environment.kinds import COUNTS, RATES, TIMES, base, family
+from derivations.checking.environment.quantities import count_symbols, do_arithmetic, names_in
+from derivations.checking.environment.state import Environment
 from derivations.judge.terms import Call, ForAll, IsInteger
 from derivations.judge.verdict import Counterexample, conjuncts
 from derivations.render.formulas import text
@@ -22,8 +23,8 @@ Default = tuple[str, Basic, Basic]
 def domains(statements: Sequence[Basic], stated: Sequence[Basic], random: set[str]) -> Iterator[Default]:
     """The kind, name and fact of each default for these statements that ``stated`` does not override."""
     said = tuple(part for statement in stated for part in conjuncts(statement))
-    counts = set().union(*map(counted, statements))
-    for name in dict.fromkeys(name for statement in statements for name in named(statement)):
+    counts = set().union(*map(count_symbols, statements))
+    for name in dict.fromkeys(name for statement in statements for name in names_in(statement)):
         yield from _domain(name, said, name in counts, family(name) in random)
 
 
@@ -55,7 +56,7 @@ def _bounds(name: Basic, said: Sequence[Basic]) -> Iterator[tuple[str, Basic]]:
                 (part.rel_op, part.lhs, part.rhs),
                 (part.rel_op.translate(str.maketrans("<>", "><")), part.rhs, part.lhs),
             ):
-                if subject == name and (value := computed(other)).is_Number and value is not sp.oo:
+                if subject == name and (value := do_arithmetic(other)).is_Number and value is not sp.oo:
                     yield sign, value
 
 
@@ -76,7 +77,7 @@ def _positive(name: Basic, said: Sequence[Basic]) -> Basic:
     return ForAll(variables, sp.true, sp.Gt(Call(name.name, *variables), 0, evaluate=False))
 
 
-def unsigned(example: Counterexample | None, knowledge: Knowledge) -> list[Basic]:
+def likely_signs(example: Counterexample | None, env: Environment) -> list[Basic]:
     """That each time and count is at least zero, if a counterexample makes one of them negative.
 
     This is never a default, since the same letters do stand for signed quantities.
@@ -87,20 +88,20 @@ def unsigned(example: Counterexample | None, knowledge: Knowledge) -> list[Basic
     values = [
         (name, value)
         for name, value in (*example.values, *drawn)
-        if name.is_Symbol and base(name) in _TIMES_AND_COUNTS and family(name) not in knowledge.free
+        if name.is_Symbol and base(name) in _TIMES_AND_COUNTS and family(name) not in env.free
     ]
     if not any(value.is_negative for _, value in values):
         return []
     return [sp.Ge(name, 0, evaluate=False) for name in dict.fromkeys(name for name, _ in values)]
 
 
-def described(knowledge: Knowledge) -> tuple[str, ...]:
+def describe(env: Environment) -> tuple[str, ...]:
     """The defaults that a walk used, in words."""
     plural = {POSITIVE: "positive", WHOLE: "whole numbers", RANDOM: "random variables"}
     lines = []
     for kind in plural:
-        distinct = {family(name): name for name in reversed(knowledge.defaults.get(kind, {}))}
+        distinct = {family(name): name for name in reversed(env.defaults.get(kind, {}))}
         if shown := sorted(map(text, distinct.values())):
-            listed = f"{', '.join(shown[:-1])} and {shown[-1]} are {plural[kind]}"
-            lines.append(listed if len(shown) > 1 else f"{shown[0]} is {kind}")
+            several = f"{', '.join(shown[:-1])} and {shown[-1]} are {plural[kind]}"
+            lines.append(several if len(shown) > 1 else f"{shown[0]} is {kind}")
     return tuple(lines)

@@ -2,44 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, KeysView, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.facts import Fact, Time, general, is_limited
-from derivations.checking.quantities import PARAMETERS, RATES, base, families, family, is_variable, named
+from derivations.checking.environment.facts import Fact, Time, general, is_limited
+from derivations.checking.environment.kinds import (
+    PARAMETERS,
+    RATES,
+    Kind,
+    Kinds,
+    Origin,
+    base,
+    family,
+    is_variable,
+)
+from derivations.checking.environment.quantities import names_in
+from derivations.checking.environment.queues import Queue
 from derivations.judge.terms import Call, Moment
 from derivations.judge.verdict import Context
 from derivations.reading.document import Place
 from derivations.reading.formulas import Names, relation
 from derivations.render.notations import Notation
 
-if TYPE_CHECKING:
-    from derivations.checking.queues import Queue
-
 
 @dataclass
-class Knowledge:
-    """The state of a walk. A declaration handler may add facts, and free or unknown names."""
+class Environment:
+    """All that a document has said so far. Rules read it, and only their findings change it."""
 
     seconds: float
     names: Names = field(default_factory=Names)
+    """What the parser needs to know of names."""
+    kinds: Kinds = field(default_factory=Kinds)
     facts: list[Fact] = field(default_factory=list)
     hints: list[Fact] = field(default_factory=list)
-    """What was said in passing, as in "if ρ < 1". It can excuse a step, but is never held against one."""
-    free: set[str] = field(default_factory=set)
-    """The families of the declared names: a claim must hold for all their values."""
-    unknown: set[str] = field(default_factory=set)
-    """Families that are unknown although they are spelt like parameters."""
-    random: dict[str, Basic] = field(default_factory=dict)
-    """The declared random variables, by family."""
-    foreign: dict[str, str] = field(default_factory=dict)
-    """Names that stand for no real quantity, each with what it is."""
-    varying: dict[Basic, Basic] = field(default_factory=dict)
-    """Symbols that have been differentiated, each with the variable that it therefore depends on."""
+    """What was said in passing, as in "if ρ < 1". It can support a step, but is never held against one."""
     topics: set[str] = field(default_factory=set)
     """What the prose has mentioned: "independent", "exponential"."""
     rounded: dict[Expr, Expr] = field(default_factory=dict)
@@ -54,7 +53,25 @@ class Knowledge:
     time: Time = Time()
     consistent: dict[Context, bool] = field(default_factory=dict)
 
+    @property
+    def free(self) -> KeysView[str]:
+        """The families that are declared to be parameters."""
+        return self.kinds.details[Kind.PARAMETER].keys()
+
+    @property
+    def unknown(self) -> KeysView[str]:
+        return self.kinds.details[Kind.UNKNOWN].keys()
+
+    @property
+    def random(self) -> Mapping[str, Basic]:
+        """The declared random variables, by family."""
+        return self.kinds.details[Kind.RANDOM]
+
+    def is_declared(self, name: Basic) -> bool:
+        return self.kinds.origin(name, Kind.PARAMETER) is Origin.DECLARED
+
     def advance(self, section: bool = False, scene: bool = False) -> None:
+        """Start a new passage, and perhaps a new scene or section."""
         now = self.time
         self.time = Time(now.section + section, now.scene + (section or scene), now.passage + 1, now.words)
         if section:
@@ -77,8 +94,10 @@ class Knowledge:
         if not fact.value.free_symbols or isinstance(fact.name, Moment):
             given = isinstance(fact.name, Moment) or base(fact.name) in PARAMETERS
             return given and fact.time.scene == self.time.scene
-        lasting = is_variable(fact.name) and all(name.name in PARAMETERS for name in named(fact.value))
-        lasting = lasting or (fact.name.is_Symbol and fact.name.name in RATES and len(named(fact.value)) == 1)
+        lasting = is_variable(fact.name) and all(name.name in PARAMETERS for name in names_in(fact.value))
+        lasting = lasting or (
+            fact.name.is_Symbol and fact.name.name in RATES and len(names_in(fact.value)) == 1
+        )
         return lasting or fact.time.section == self.time.section
 
     def fact(self, statement: Basic, place: Place | None, conditions: Sequence[Basic], defines: bool) -> Fact:
@@ -100,29 +119,31 @@ class Knowledge:
     def meaning(self, name: Expr) -> Fact | None:
         """The latest definition that covers the name."""
         defining = (fact for fact in reversed(self.facts) if fact.defines)
-        return next((fact for fact in defining if fact.applied(fact.name, name) is not None), None)
+        return next((fact for fact in defining if fact.match(fact.name, name) is not None), None)
+
+    def add(self, premise: Fact) -> None:
+        self.facts.append(premise)
 
     def define(self, new: Fact) -> None:
         """Add a definition in place of those that it covers, apart from any that it builds on."""
 
-        def superseded(old: Fact) -> bool:
-            if not old.defines or old.declared or new.applied(new.name, old.name) is None:
+        def is_replaced(old: Fact) -> bool:
+            if not old.defines or old.declared or new.match(new.name, old.name) is None:
                 return False
             if old.variables and new.variables:
                 return not self.is_fresh(old) or _shape(old) == _shape(new) or not is_limited(new)
             return not new.value.has(old.name)
 
-        self.facts = [*(fact for fact in self.facts if not superseded(fact)), new]
-        self.foreign.pop(_family(new.name), None)
+        self.facts = [*(fact for fact in self.facts if not is_replaced(fact)), new]
+        self.kinds.details[Kind.NOT_REAL].pop(_family(new.name), None)
 
     def redefine(self, new: Fact) -> None:
         """Give a name another meaning. What was said of it before this passage no longer counts."""
-        subject = families(new.name) - {variable.name for variable in new.variables}
         self.facts = [
             fact
             for fact in self.facts
             if fact.declared
-            or not subject <= fact.families
+            or not new.subject <= fact.families
             or (fact.defines and not self._is_sibling(fact, new))
         ]
         if new.value.free_symbols and not isinstance(new.name, Moment):
@@ -138,6 +159,12 @@ class Knowledge:
     def forget(self, facts: Iterable[Fact]) -> None:
         dropped = set(facts)
         self.facts = [fact for fact in self.facts if fact not in dropped]
+
+    def added_since(self, before: Sequence[Fact]) -> list[Fact]:
+        """The facts and hints that are not among these."""
+        known = {fact.statement for fact in before}
+        hints = [hint for hint in self.hints if hint not in before]
+        return [fact for fact in self.facts if fact.statement not in known] + hints
 
     def hint(self, statement: Basic, place: Place | None, defines: bool = False) -> None:
         kept = [hint for hint in self.hints if hint.relation != statement]

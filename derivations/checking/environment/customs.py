@@ -10,12 +10,19 @@ from functools import cache
 import sympy as sp
 from sympy import Basic
 
-from derivations.checking import defaults
-from derivations.checking.facts import Fact
-from derivations.checking.links import declarations, listed, with_verdict
-from derivations.checking.quantities import COUNTS, base, computed, counted, families, family, is_name, named
+from derivations.checking.environment import defaults
+from derivations.checking.environment.facts import Fact, is_limited
+from derivations.checking.environment.kinds import COUNTS, base, family
+from derivations.checking.environment.quantities import (
+    count_symbols,
+    do_arithmetic,
+    families,
+    is_name,
+    names_in,
+)
+from derivations.checking.environment.setting import Setting
 from derivations.checking.report import CheckedStep
-from derivations.checking.setting import Setting
+from derivations.checking.wording import declarations, list_in_words, with_verdict
 from derivations.judge.terms import Call, Expectation, Independent, Moment, Variance, whole
 from derivations.judge.verdict import Status, Verdict
 from derivations.reading.formulas import read_formula, relation
@@ -44,9 +51,7 @@ def customary(setting: Setting) -> list[list[Basic]]:
     """Sets of customary relations among the names in play, the smallest first."""
     present = _in_play(setting)
     settled = {
-        fact.name
-        for fact in setting.facts
-        if fact.defines and (fact.declared or setting.knowledge.is_fresh(fact))
+        fact.name for fact in setting.facts if fact.defines and (fact.declared or setting.env.is_fresh(fact))
     }
 
     premises = [
@@ -71,20 +76,20 @@ def customary(setting: Setting) -> list[list[Basic]]:
 
 
 def _about_chance(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
-    knowledge = setting.knowledge
-    loose = [name for key, name in setting.random.items() if key not in knowledge.random]
-    variables = [n for n in named(claim) if family(n) in setting.random and n.name[0] != '"']
-    if loose and "independent" in knowledge.topics and len(variables) > 1:
+    env = setting.env
+    loose = [name for key, name in setting.random.items() if key not in env.random]
+    variables = [n for n in names_in(claim) if family(n) in setting.random and n.name[0] != '"']
+    if loose and "independent" in env.topics and len(variables) > 1:
         yield [Independent(*variables)]
     if loose and claim.has(Moment):
         yield [whole(name) for name in variables]
-    if loose and "exponential" in knowledge.topics and claim.has(Expectation, Variance):
+    if loose and "exponential" in env.topics and claim.has(Expectation, Variance):
         yield [relation("=", Expectation(name**2), 2 * Expectation(name) ** 2) for name in variables]
 
 
 def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
-    undeclared = [name for name in named(claim) if family(name) not in setting.knowledge.free]
-    counts = [n for n in undeclared if n.is_Symbol and (n.name in COUNTS or n in counted(claim))]
+    undeclared = [name for name in names_in(claim) if family(name) not in setting.env.free]
+    counts = [n for n in undeclared if n.is_Symbol and (n.name in COUNTS or n in count_symbols(claim))]
     yield [relation(">=", name, sp.S.One) for name in counts]
     shares = [
         name for name in undeclared if base(name) in ("p", "q", "pi") and not name.free_symbols - {name}
@@ -97,7 +102,7 @@ def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
         variable = total.args[1][0]
         for call in sorted(total.atoms(Call), key=str):
             stated = claim.args == (total, 1)
-            ruled = setting.knowledge.meaning(call) in setting.facts
+            ruled = setting.env.meaning(call) in setting.facts
             if (
                 base(call) in ("p", "pi", "P", "f")
                 and variable in call.arguments
@@ -109,14 +114,14 @@ def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
 
 def hints(setting: Setting) -> list[list[Fact]]:
     """What this passage said in passing: each alone, the latest first, then together."""
-    knowledge = setting.knowledge
+    env = setting.env
     present = _in_play(setting)
     near = [
         hint
-        for hint in knowledge.hints
+        for hint in env.hints
         if hint.families & present
         and hint not in setting.excluded
-        and (not isinstance(hint.relation, sp.Eq) or hint.time.passage >= knowledge.time.passage - 1)
+        and (not isinstance(hint.relation, sp.Eq) or hint.time.passage >= env.time.passage - 1)
     ]
     latest = list({frozenset(hint.families): hint for hint in near}.values())
     return [[hint] for hint in near[::-1][:5]] + ([latest] if len(latest) > 1 else [])
@@ -124,9 +129,9 @@ def hints(setting: Setting) -> list[list[Fact]]:
 
 def values_in_passing(setting: Setting) -> list[Fact]:
     """The numbers that this passage has put for names, as in "if λ = 4"."""
-    now = setting.knowledge.time.passage
+    now = setting.env.time.passage
     valued = (
-        h for h in setting.knowledge.hints if h.defines and h.time.passage == now and not h.value.free_symbols
+        h for h in setting.env.hints if h.defines and h.time.passage == now and not h.value.free_symbols
     )
     return list({hint.name: hint for hint in valued if hint not in setting.excluded}.values())
 
@@ -147,8 +152,8 @@ def probable(setting: Setting) -> list[Basic]:
 def within_range(setting: Setting, verdict: Verdict) -> list[Basic]:
     """What would keep a counterexample from a member, such as the π_{m-2} of m = 1, that does not exist."""
     values = dict(verdict.counterexample.values) if verdict.counterexample else {}
-    calls = (node for tree in setting.trees for node in named(tree) if isinstance(node, Call))
-    indices = (computed(index) for call in calls for index in call.arguments[: call.name.count("#")])
+    calls = (node for tree in setting.trees for node in names_in(tree) if isinstance(node, Call))
+    indices = (do_arithmetic(index) for call in calls for index in call.arguments[: call.name.count("#")])
     return [
         relation(">=", index, sp.S.Zero)
         for index in dict.fromkeys(indices)
@@ -156,9 +161,19 @@ def within_range(setting: Setting, verdict: Verdict) -> list[Basic]:
     ]
 
 
-def excuse(step: CheckedStep, claim: Basic, setting: Setting, verdict: Verdict) -> CheckedStep | None:
-    """The step as assumed, if something unsaid or said in passing makes the claim provable."""
-    now = setting.knowledge.time
+def uncovered_members(verdict: Verdict, setting: Setting) -> list[Basic]:
+    """The members of a sequence that a counterexample chose freely because its rule stops short of them."""
+    ruled = {family(fact.name) for fact in setting.facts if fact.defines and is_limited(fact)}
+    leaves = set().union(*map(setting.leaves, setting.trees))
+    ranged = {family(key) for key in leaves if isinstance(key, Call) and key.free_symbols}
+    chosen = (name for name, _ in verdict.counterexample.values) if verdict.counterexample else ()
+    calls = [name for name in chosen if isinstance(name, Call) and family(name) in ruled - ranged]
+    return [call for call in calls if call not in leaves]
+
+
+def if_unsaid(step: CheckedStep, setting: Setting, verdict: Verdict) -> CheckedStep | None:
+    """The step as assumed, if something unsaid or said in passing makes its claim provable."""
+    claim, now = step.claim, setting.env.time
 
     def as_facts(statements: list[Basic]) -> list[Fact]:
         return [
@@ -166,7 +181,7 @@ def excuse(step: CheckedStep, claim: Basic, setting: Setting, verdict: Verdict) 
         ]
 
     relations, passing = list(map(as_facts, customary(setting))), hints(setting)
-    signs = defaults.unsigned(verdict.counterexample, setting.knowledge)
+    signs = defaults.likely_signs(verdict.counterexample, setting.env)
     unsaid = [signs, *_about_chance(claim, setting), *_about_domains(claim, setting)]
     both = [custom + said for custom in relations[:1] for said in passing[-1:] + passing[:1]]
     tries = [*relations[:6], *passing, *map(as_facts, filter(None, unsaid)), *both]
@@ -179,7 +194,7 @@ def excuse(step: CheckedStep, claim: Basic, setting: Setting, verdict: Verdict) 
         return replace(
             with_verdict(step, proof),
             status=Status.ASSUMED,
-            message=f"Holds if {listed(needed)}{source}.",
+            message=f"Holds if {list_in_words(needed)}{source}.",
             declarations=declarations([*needed, *proof.conditions]),
         )
     return None

@@ -1,38 +1,34 @@
-"""The part of a document's knowledge that bears on one claim, as a context for the judge."""
+"""The part of the environment that bears on one claim, as a context for the judge."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
-from dataclasses import replace
 from functools import cached_property, partial
-from typing import TypeVar
 
 import sympy as sp
 from sympy import Basic, Expr
 
 from derivations import judge
-from derivations.checking import defaults
-from derivations.checking.facts import Fact
-from derivations.checking.knowledge import Knowledge
-from derivations.checking.quantities import (
+from derivations.checking.environment import defaults
+from derivations.checking.environment.facts import Fact
+from derivations.checking.environment.kinds import PARAMETERS, RATES, Kind, base, family, is_variable
+from derivations.checking.environment.quantities import (
     ANY,
-    PARAMETERS,
-    RATES,
-    base,
-    counted,
+    CALCULUS,
+    count_symbols,
     families,
-    family,
     is_differential,
-    is_variable,
+    is_name,
     moments,
-    named,
+    names_in,
+    normal_call,
     quantities,
     random_names,
     random_within,
 )
-from derivations.checking.report import CheckedStep
-from derivations.judge.clock import tick
+from derivations.checking.environment.state import Environment
+from derivations.checking.limits import GLANCE, WORK_PER_SECOND, within_work
 from derivations.judge.terms import (
     Call,
     Expectation,
@@ -46,74 +42,44 @@ from derivations.judge.terms import (
 )
 from derivations.judge.verdict import Context, Counterexample, Status, Verdict
 
-T = TypeVar("T")
-GLANCE = 1_200
-"""The counted work for one side question, such as whether an excuse would prove the step."""
-_WORK_PER_SECOND = 5_000
-"""The counted work for the step itself, for each second of its time limit."""
-
-
-def guarded(seconds: float, work: Callable[[], CheckedStep | None], step: CheckedStep) -> CheckedStep:
-    """The step that the work finds; or the given one, undecided, if the work overruns or SymPy gives up."""
-    try:
-        found = within(seconds, lambda: work() or step, None)
-        message = "The time limit was reached."
-    except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
-        found, message = None, f"The judge could not handle this step ({type(error).__name__}: {error})."
-    return found or replace(step, status=Status.UNDECIDED, message=message)
-
-
-def within(seconds: float, work: Callable[[], T], otherwise: T) -> T:
-    """The result of the work, if it is done in time."""
-    try:
-        with judge.time_limit(seconds):
-            return work()
-    except judge.OutOfTime:
-        return otherwise
-
-
-def bounded(ticks: float, work: Callable[[], T], otherwise: T) -> T:
-    """The result of the work, if it takes no more than this. No clock has a say in that."""
-    try:
-        with judge.work_limit(ticks):
-            return work()
-    except judge.OutOfWork:
-        tick()  # if it was the caller's own allowance that ran out, the caller must hear of it
-        return otherwise
+_REMEMBERED = 3
+"""For how many passages a premise stays available."""
+_MOST_OLDER = 6
+"""How many facts of earlier passages, the latest first, are called on for one step."""
 
 
 class Setting:
     """The facts, out of a pool, that are connected to some trees, with the defaults for all their names."""
 
     def __init__(
-        self, knowledge: Knowledge, trees: Sequence[Basic], conditions: Sequence[Basic], pool: Iterable[Fact]
+        self, env: Environment, trees: Sequence[Basic], conditions: Sequence[Basic], pool: Iterable[Fact]
     ) -> None:
-        self.knowledge, self.trees, self.conditions = knowledge, list(trees), list(conditions)
+        self.env, self.trees, self.conditions = env, list(trees), list(conditions)
         asymptotic = any(not is_algebra(tree) and tree.has(LittleO, sp.Limit) for tree in trees)
         self.pool = [fact for fact in pool if asymptotic or fact.declared or not fact.relation.has(LittleO)]
         self.excluded: set[Fact] = set()
         """Facts and hints that may not be called on: those of the argument that is being judged."""
-        self.facts = self._connected()
+        self.facts = self._relevant_facts()
         self.random = self._random()
 
     @classmethod
     def firm(
         cls,
-        knowledge: Knowledge,
+        env: Environment,
         trees: Sequence[Basic],
         conditions: Sequence[Basic],
         without: Iterable[Fact] = (),
     ) -> Setting:
         """All that can be relied on. Where the document disagrees with itself, the latest wins."""
         excluded = banned = set(without)
-        pool = [fact for fact in knowledge.facts if knowledge.is_firm(fact) and fact not in excluded]
-        setting = cls(knowledge, trees, conditions, pool)
+        pool = [fact for fact in env.facts if env.is_firm(fact) and fact not in excluded]
+        setting = cls(env, trees, conditions, pool)
         while not setting.is_consistent():
             doubted = [fact for fact in setting.facts if not fact.declared]
             if not doubted:
                 break
             excluded = set(doubted[: (len(doubted) + 1) // 2])
-            setting = cls(knowledge, trees, conditions, (f for f in setting.pool if f not in excluded))
+            setting = cls(env, trees, conditions, (f for f in setting.pool if f not in excluded))
         setting.excluded = banned
         return setting
 
@@ -124,13 +90,27 @@ class Setting:
             fact for fact in self.pool if not (fact.defines and fact.name in renamed) and fact not in facts
         )
         loose = [fact.statement for fact in facts if not fact.defines]
-        return Setting(self.knowledge, [*self.trees, *loose], self.conditions, [*kept, *facts])
+        return Setting(self.env, [*self.trees, *loose], self.conditions, [*kept, *facts])
+
+    def only(self, facts: Iterable[Fact], *conditions: Basic) -> Setting:
+        """The setting for the same trees from another pool, perhaps with more conditions."""
+        return Setting(self.env, self.trees, [*self.conditions, *conditions], facts)
 
     def about(self, *trees: Basic) -> Setting:
-        return Setting(self.knowledge, [*self.trees, *trees], self.conditions, self.pool)
+        return Setting(self.env, [*self.trees, *trees], self.conditions, self.pool)
 
-    def _connected(self) -> list[Fact]:
-        known = self.knowledge.random
+    def with_older_facts(self) -> tuple[Setting, list[Fact]]:
+        """This setting with what earlier passages and sections said, and the facts that this adds."""
+        env = self.env
+        stale = (f for f in env.facts if f.defines or f.time.passage >= env.time.passage - _REMEMBERED)
+        kept = {*self.pool, *(fact for fact in stale if not env.is_firm(fact))}
+        wider = self.only(fact for fact in env.facts if fact in kept)
+        if dropped := [fact for fact in wider.facts if fact not in self.facts][:-_MOST_OLDER]:
+            wider = self.only(fact for fact in wider.pool if fact not in dropped)
+        return wider, [fact for fact in wider.facts if fact not in self.facts]
+
+    def _relevant_facts(self) -> list[Fact]:
+        known = self.env.random
         names: set[str] = set()
         keys: set[Basic] = set()
         constrained = set().union(*(fact.families for fact in self.pool if not fact.defines))
@@ -150,13 +130,13 @@ class Setting:
         return [fact for fact in self.pool if fact in chosen]
 
     def _random(self) -> dict[str, Basic]:
-        knowledge = self.knowledge
+        env = self.env
         statements = [*self.trees, *(fact.statement for fact in self.facts)]
         outside = set().union(*(_outside_moments(tree) for tree in self.trees if moments(tree)))
-        constants = (knowledge.free if knowledge.random else set()) | (outside - set("ABNRSUVWXYZ"))
-        found = {family(name): name for name in random_names(statements, knowledge.random, constants)}
+        constants = (env.free if env.random else set()) | (outside - set("ABNRSUVWXYZ"))
+        found = {family(name): name for name in random_names(statements, env.random, constants)}
         present = set().union(*map(families, statements))
-        found |= {key: name for key, name in knowledge.random.items() if key in present}
+        found |= {key: name for key, name in env.random.items() if key in present}
         for fact in reversed(self.facts):
             if not fact.defines or isinstance(fact.name, Moment):
                 continue
@@ -182,9 +162,10 @@ class Setting:
         return Context([*(fact for _, _, fact in self._defaults), *stated, *self.conditions])
 
     def note_defaults(self) -> None:
+        """Record the defaults of this setting, for the report."""
         for kind, name, _ in self._defaults:
-            if kind != defaults.RANDOM or family(name) not in self.knowledge.random:
-                self.knowledge.defaults.setdefault(kind, {})[name] = None
+            if kind != defaults.RANDOM or family(name) not in self.env.random:
+                self.env.defaults.setdefault(kind, {})[name] = None
 
     def is_consistent(self, *more: Basic) -> bool:
         if not more and not self.conditions and not self.facts:
@@ -192,28 +173,28 @@ class Setting:
         stated = [*(fact.statement for fact in self.facts), *self.conditions, *more]
         present = set().union(*map(families, stated))
         usual = (fact for _, name, fact in self._defaults if families(name) & present)
-        context, known = Context([*usual, *stated]), self.knowledge.consistent
+        context, known = Context([*usual, *stated]), self.env.consistent
         if context not in known:
-            known[context] = not bounded(GLANCE / 4, lambda: judge.contradictory(context), False)
+            known[context] = not within_work(GLANCE / 4, lambda: judge.contradictory(context), False)
         return known[context]
 
     def judge(self, claim: Basic, share: float = 1.0) -> Verdict:
-        seconds = self.knowledge.seconds
+        seconds = self.env.seconds
         spent = Verdict(Status.UNDECIDED, reason="not settled with the work that the time limit allows")
 
         def within_limits(context: Context) -> Verdict:
             work = partial(judge.judge, claim, context, seconds=seconds)
-            return bounded(_WORK_PER_SECOND * seconds * share, work, spent)
+            return within_work(WORK_PER_SECOND * seconds * share, work, spent)
 
         verdict = within_limits(self.context)
-        if signs := defaults.unsigned(verdict.counterexample, self.knowledge):
+        if signs := defaults.likely_signs(verdict.counterexample, self.env):
             fairer = within_limits(self.context.given(*signs))
             return fairer if fairer.counterexample else verdict
         return verdict
 
     def counterexample(self, claim: Basic) -> Counterexample | None:
         """What a quick search finds against the claim."""
-        return bounded(GLANCE, lambda: judge.refute(claim, self.context, thorough=False), None)
+        return within_work(GLANCE, lambda: judge.refute(claim, self.context, thorough=False), None)
 
     def proof(self, claim: Basic) -> Verdict | None:
         """The verdict, if a short attempt proves the claim in a context that is not contradictory."""
@@ -224,7 +205,7 @@ class Setting:
         """A short attempt at a proof, with a search for a counterexample only to check one."""
         undecided = Verdict(Status.UNDECIDED)
         deep = not claim.has(sp.Sum, sp.Integral, sp.Limit, sp.Product)
-        verdict = bounded(GLANCE, lambda: judge.prove(claim, self.context, deep=deep), undecided)
+        verdict = within_work(GLANCE, lambda: judge.prove(claim, self.context, deep=deep), undecided)
         return self.judge(claim) if verdict.status is Status.PROVED else verdict
 
     def proof_without_premises(self, claim: Basic) -> Verdict | None:
@@ -241,7 +222,7 @@ class Setting:
 
     def is_constant(self, tree: Expr) -> bool:
         """Whether the tree works out to a number, whatever its names stand for."""
-        closed = bounded(GLANCE, lambda: judge.worked_out(tree, self.context), None)
+        closed = within_work(GLANCE, lambda: judge.worked_out(tree, self.context), None)
         return closed is not None and bool(closed.is_Rational)
 
     # Free and unknown quantities
@@ -253,11 +234,7 @@ class Setting:
 
         def visit(key: Basic, trail: tuple[Fact, ...]) -> None:
             for fact in reversed(self.facts):
-                if (
-                    fact.defines
-                    and fact not in trail
-                    and (binding := fact.applied(fact.name, key)) is not None
-                ):
+                if fact.defines and fact not in trail and (binding := fact.match(fact.name, key)) is not None:
                     if (key, fact) not in seen:
                         seen.add((key, fact))
                         for inner in self._quantities(substitute(fact.value, binding)):
@@ -295,20 +272,23 @@ class Setting:
                     key for key in self._quantities(fact.value) if getattr(key, "name", "") not in PARAMETERS
                 }
                 varied |= others if len(others) == 1 else set()  # the T of μ = 1/T is a parameter too
-        counts = (count for tree in self.trees for count in counted(tree) if count.name not in self.random)
+        counts = (
+            count for tree in self.trees for count in count_symbols(tree) if count.name not in self.random
+        )
         return varied.union(constants, counts)
 
     def is_free(self, key: Basic) -> bool:
-        knowledge = self.knowledge
+        """Whether a claim must hold for every value of this quantity."""
+        env = self.env
         if isinstance(key, Moment):
             if key in self._counts:
                 return True
-            names = random_names([key], self.random, knowledge.free)
-            return all(family(name) in knowledge.random.keys() - knowledge.unknown for name in names)
-        if family(key) in knowledge.unknown:
+            names = random_names([key], self.random, env.free)
+            return all(family(name) in env.random.keys() - env.unknown for name in names)
+        if family(key) in env.unknown:
             return False
-        declared = family(key) in knowledge.free or family(key) in knowledge.random
-        return declared or (key.is_Symbol and (key.name in PARAMETERS or key in self._counts))
+        shown = family(key) in env.random or (key.is_Symbol and key in self._counts)
+        return shown or env.kinds.origin(key, Kind.PARAMETER) is not None
 
     def unknowns(self, tree: Basic) -> set[Basic]:
         return {key for key in self.leaves(tree) if not self.is_free(key)}
@@ -324,7 +304,7 @@ class Setting:
             if not fact.variables:
                 equations.append(self.unknowns(fact.relation))
             for pattern in fact.relation.atoms(Call, Probability) if fact.variables else ():
-                bindings = (fact.applied(pattern, key) for key in wanted)
+                bindings = (fact.match(pattern, key) for key in wanted)
                 equations += [
                     self.unknowns(substitute(fact.relation, b))
                     for b in bindings
@@ -338,7 +318,20 @@ class Setting:
                 return known
             known |= more
 
-    def unmatched(self, left: Basic, right: Basic) -> set[Basic]:
+    def can_define(self, name: Expr, value: Expr) -> bool:
+        """Whether the name is one, and the value does not come back to it."""
+        if not is_name(name):
+            return False
+        key = normal_call(name) if isinstance(name, Call) else name
+        if value.has(name) or key in self.leaves(value):
+            return False
+        if isinstance(name, Call):
+            kin = [call for call in value.atoms(Call) if family(call) == family(name)]
+            related = any(call.free_symbols and call.arguments[0].free_symbols for call in kin)
+            return not related and not (kin and name.name.endswith("'")) and not name.has(Moment, *CALCULUS)
+        return True
+
+    def one_sided_unknowns(self, left: Basic, right: Basic) -> set[Basic]:
         """The unknowns that a link brings in or removes altogether."""
         ours, theirs = self.unknowns(left), self.unknowns(right)
         settled = self.fixed_by(set(), ours | theirs)
@@ -350,7 +343,7 @@ class Setting:
             for side in (gone, new)
         ]
         before, after = (
-            {n for key in side for n in named(key) if family(n) in self.random} for side in means
+            {n for key in side for n in names_in(key) if family(n) in self.random} for side in means
         )
         regrouped = means[0] | means[1] if before == after else set()
         return (gone | new) - regrouped
@@ -374,7 +367,7 @@ def _bears(fact: Fact, names: set[str], keys: set[Basic], constrained: set[str])
     """Whether a fact that shares a name with a claim has anything to say about it."""
     if fact.defines and isinstance(fact.name, Moment) and not fact.declared:
         kin = [key for key in keys if isinstance(key, Probability) == isinstance(fact.name, Probability)]
-        subject = families(fact.name) - {variable.name for variable in fact.variables}
+        subject = fact.subject
         if isinstance(fact.name, Probability) or fact.name.condition is not None and fact.variables:
             return any(isinstance(key, Moment) and subject <= families(key) for key in kin)
         return subject <= set().union(*(families(key) for key in kin if isinstance(key, Moment)))
@@ -386,7 +379,7 @@ def _bears(fact: Fact, names: set[str], keys: set[Basic], constrained: set[str])
         return subject_name in constrained or (fact.name.is_Symbol and subject_name in RATES)
     if fact.declared:
         return True
-    unknown = {family(name) for name in named(fact.statement) if name.name not in PARAMETERS}
+    unknown = {family(name) for name in names_in(fact.statement) if name.name not in PARAMETERS}
     return bool(unknown & names) if unknown else True
 
 

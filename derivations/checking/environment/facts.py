@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.checking.quantities import ANY, COUNTS, RATES, TIMES, bind, computed, families, is_variable
+from derivations.checking.environment.kinds import COUNTS, RATES, TIMES, is_variable
+from derivations.checking.environment.quantities import ANY, bind, do_arithmetic, families
 from derivations.judge.terms import Call, ForAll, IsInteger, Moment, Probability, substitute, subterms, whole
 from derivations.judge.verdict import conjuncts
 from derivations.reading.document import Place
@@ -71,23 +72,34 @@ class Fact:
         return self.relation.rhs
 
     @property
+    def subject(self) -> frozenset[str]:
+        """The families in the name that is defined, without the variables of its rule."""
+        return families(self.name) - {variable.name for variable in self.variables}
+
+    @property
     def where(self) -> str:
         """The fact's place, in words."""
         if self.place is None:
             return "the model"
         return f"line {self.place.line}" + (f" of cell {self.place.cell}" if self.place.cell else "")
 
-    def applied(self, pattern: Basic, term: Basic) -> dict[Basic, Basic] | None:
+    def match(self, pattern: Basic, term: Basic) -> dict[Basic, Basic] | None:
         """Values of the variables that turn a part of this fact into the term, if the guard allows."""
         binding = bind(pattern, self.variables, term)
         if binding is None:
             return None
         for part in conjuncts(self.guard):
             if isinstance(part, sp.Rel):
-                gap = computed(substitute(part.lhs, binding)) - computed(substitute(part.rhs, binding))
+                gap = do_arithmetic(substitute(part.lhs, binding)) - do_arithmetic(
+                    substitute(part.rhs, binding)
+                )
                 if gap.is_Rational and not part.func(gap, 0):
                     return None
         return binding
+
+
+def list_places(facts: Iterable[Fact]) -> str:
+    return ", ".join(dict.fromkeys(fact.where for fact in facts))
 
 
 def general(

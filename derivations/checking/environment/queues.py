@@ -9,8 +9,8 @@ from functools import cache
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.checking.facts import Fact
-from derivations.checking.quantities import computed
+from derivations.checking.environment.facts import Fact
+from derivations.checking.environment.quantities import do_arithmetic
 from derivations.errors import UserError
 from derivations.judge.terms import (
     Call,
@@ -54,13 +54,13 @@ class Queue:
     """The reciprocal of π₀, if it holds a sum with no closed form."""
 
     @staticmethod
-    def named(name: str, place: Place) -> Queue:
+    def from_name(name: str, place: Place) -> Queue:
         try:
             return _queue(name)
         except UserError as error:
             raise UserError(f"The model on line {place.line} cannot be used: {error}") from None
 
-    def abridged(self, fact: Basic) -> Basic:
+    def with_normaliser_named(self, fact: Basic) -> Basic:
         return fact if self.normaliser is None else substitute(fact, {self.normaliser: NORMALISER})
 
     def measures_in(self, tree: Basic) -> bool:
@@ -132,7 +132,7 @@ class Queue:
 
     def _indices(self, claim: Basic) -> list[Basic]:
         letters = claim.free_symbols - self.servers.free_symbols - self.capacity.free_symbols
-        indices = (computed(node.arguments[0]) for node in subterms(claim) if _is_state(node))
+        indices = (do_arithmetic(node.arguments[0]) for node in subterms(claim) if _is_state(node))
         return list(dict.fromkeys(index for index in indices if index.free_symbols & letters))
 
 
@@ -191,7 +191,7 @@ def _without_moments(tree: Basic, counts: Sequence[Basic], queue: Queue) -> Basi
         if (
             first in (0, 1)
             and last in (sp.oo, queue.capacity)
-            and computed(tree.args[0]) == state * Call(_STATE, state)
+            and do_arithmetic(tree.args[0]) == state * Call(_STATE, state)
         ):
             return QUANTITIES["mean_number"]
     if isinstance(tree, Moment) and tree.condition is None:

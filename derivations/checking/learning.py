@@ -1,0 +1,110 @@
+"""What the environment takes from a claim or an arrow once a rule has decided it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr
+
+from derivations.checking.environment.facts import Fact
+from derivations.checking.environment.kinds import Kind, Origin
+from derivations.checking.environment.quantities import CALCULUS, is_name
+from derivations.checking.environment.setting import Setting
+from derivations.checking.environment.state import Environment
+from derivations.checking.links import Argument, Link
+from derivations.checking.report import HOLDS, CheckedStep
+from derivations.checking.wording import declarations
+from derivations.judge.terms import Call, Moment
+from derivations.judge.verdict import Status
+
+
+def from_claim(link: Link, step: CheckedStep, setting: Setting) -> None:
+    """Later steps may use an assumed link, and a proved equation that carries a premise further."""
+    env = setting.env
+    if step.status is Status.ASSUMED:
+        _assume(link, step, setting)
+    elif step.status is Status.PROVED and link.lone and link.is_equation:
+        if any(not fact.defines and not fact.declared for fact in setting.facts) and setting.unknowns(
+            link.claim
+        ):
+            env.add(env.fact(link.claim, link.sign.place, link.conditions, defines=False))
+
+
+def _assume(link: Link, step: CheckedStep, setting: Setting) -> None:
+    env, place = setting.env, link.sign.place
+    if link.claim.has(Moment) and link.cited:
+        env.kinds.note(Kind.UNKNOWN, Origin.STATED, *setting.random)
+    if not link.is_equation or link.tentative or link.inline and not link.lone:
+        env.hint(link.claim, place)
+        if not (link.is_equation and setting.unknowns(link.claim)):
+            return
+    if link.sign.name == "≈" or link.vague or step.declarations != declarations([link.claim]):
+        return
+    if link.after.decimals and not link.lone:
+        env.hint(link.claim, place)
+        return
+    for name, value in ((link.left, link.right), (link.right, link.left)):
+        if setting.can_define(name, value) and env.meaning(name) not in setting.facts:
+            env.define(env.definition(name, value, place, link.conditions))
+            return
+    env.add(env.fact(link.claim, place, link.conditions, defines=False))
+
+
+def carry_on(name: Expr, link: Link, step: CheckedStep, setting: Setting, after_a_slip: bool) -> None:
+    """The name that a chain opens with stands for its latest member."""
+    env = setting.env
+    old = env.meaning(name)
+    if old is None or not env.is_firm(old) or not setting.about(name).can_define(name, link.right):
+        return
+    new = env.definition(name, link.right, link.sign.place, link.conditions)
+    if old.declared or old.name != name:
+        if step.status is Status.WRONG or after_a_slip:
+            env.hints.append(new)
+    elif step.status is not Status.UNDECIDED or not link.right.has(Call, Moment, sp.Sum, sp.Integral):
+        _revise(env, old, new, step)
+
+
+def restate(env: Environment, old: Fact, new: Fact, step: CheckedStep) -> None:
+    """A name with a definition in force has been given a value again. One true instance changes no rule."""
+    if not (step.status in HOLDS and old.variables and not new.variables):
+        _revise(env, old, new, step)
+
+
+def _revise(env: Environment, old: Fact, new: Fact, step: CheckedStep) -> None:
+    """Go on with the later value, so that a slip is blamed once; but keep an exact or general one."""
+    worked_out = old.value.has(Moment, *CALCULUS) and step.status is not Status.NUMERIC
+    if step.status in HOLDS and not worked_out:
+        if not old.variables or len(old.variables) == len(new.variables):
+            env.define(replace(old, time=env.time))
+        return
+    if step.status is Status.ASSUMED and not old.value.free_symbols and not old.value.has(Call):
+        return
+    if step.status is not Status.PROVED:
+        env.hints.append(replace(old, time=env.time))
+    env.define(new)
+
+
+def from_arrow(link: Link, step: CheckedStep, said: Argument, env: Environment) -> None:
+    """Let the statement after an arrow stand for what follows, in place of a premise that it contradicts."""
+    place = link.sign.place
+    if step.status is Status.WRONG:
+        env.forget(said.facts)
+    if not link.is_equation or link.sign.name == "≈" or step.status is Status.NUMERIC:
+        env.hint(link.claim, place)
+        return
+    setting = Setting.firm(env, [link.claim], link.conditions, without=said.facts)
+    old = env.meaning(link.left) if is_name(link.left) else None
+    if old is not None and old.declared:
+        return
+    if setting.can_define(link.left, link.right):
+        current = Setting.firm(env, [link.claim], link.conditions)
+        if not current.can_define(link.left, link.right):
+            return
+        if setting.unknowns(link.left) or old is not None:
+            env.define(env.definition(link.left, link.right, place, link.conditions))
+            return
+    if not setting.unknowns(link.claim):
+        env.hint(link.claim, place)
+    elif step.status is not Status.PROVED or not said.facts:
+        env.add(env.fact(link.claim, place, link.conditions, defines=False))
