@@ -5,6 +5,7 @@
         --interactive               add answer boxes that check working in the browser (needs npm)
         --serve                     then open the book, served to this machine only
     python3 run.py test [OPTIONS]   run the tests (options go to pytest)
+        --quick                     only about two minutes of them, from every package
     python3 run.py install          only install, with the development tools
 
 The first run makes .venv and installs into it. Later runs install again only if the requirements changed.
@@ -67,7 +68,8 @@ def main(arguments):
     if task == "book":
         return subprocess.call([str(PYTHON), str(ROOT / "build_book.py"), *options])
     if task == "test":
-        return subprocess.call([str(PYTHON), "-m", "pytest", *(options or ["-n", "auto"])], cwd=ROOT)
+        every_core = ["-n", "auto"] if not options or "--quick" in options else []
+        return subprocess.call([str(PYTHON), "-m", "pytest", *every_core, *options], cwd=ROOT)
     return 0
 
 

@@ -41,6 +41,13 @@ def test_it_installs_only_what_is_missing(clone, tmp_path):
     assert installs(commands) == [".[book]", ".[dev]", ".[book]"]
 
 
+@pytest.mark.parametrize("options", [[], ["--quick"], ["-x", "--quick"]])
+def test_the_whole_run_and_the_quick_one_use_every_core(clone, options):
+    main, commands = clone
+    main(["test", *options])
+    assert commands[-1].split() == ["-m", "pytest", "-n", "auto", *options]
+
+
 def test_a_failed_installation_is_tried_again(clone, tmp_path):
     main, commands = clone
     (tmp_path / "offline").touch()
