@@ -49,7 +49,7 @@ def test_no_other_module_has_a_pattern_for_commands():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Constant) and isinstance(node.value, str) and ANY_COMMAND.search(node.value)
     }
-    assert cutters - {"exercises/grading/_feedback_pages.py"} == {"reading/tokens.py"}
+    assert cutters == {"reading/tokens.py"}
 
 
 def test_files_are_scanned_without_sympy():

@@ -13,6 +13,7 @@ from derivations.checking.reports import mathml
 from derivations.exercises import Exercise, MarkedLine, Result
 from derivations.exercises.grading._marks import Marks, Row, Slip
 from derivations.exercises.grading._student_names import printable
+from derivations.reading.tokens import COMMAND
 
 _STYLE = """
 :root { color-scheme: light dark; --rule: rgba(128,128,128,0.3); --shade: rgba(128,128,128,0.1); }
@@ -89,7 +90,7 @@ def _formula(latex: str) -> str:
 
 def _step_html(step: str) -> str:
     """A student's step: typeset if it is short and has only everyday commands, and else as it was typed."""
-    commands = {*re.findall(r"\\([A-Za-z]+|.)", step)}
+    commands = {command[1:] for command in re.findall(COMMAND, step)}
     is_everyday = len(step) < 400 and "&" not in step and commands and commands <= _EVERYDAY
     return _formula(step) if is_everyday else f"<code>{_text(step)}</code>"
 
