@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from derivations.cli.console import add_course, add_format, add_notation, chosen_course, print_json
+from derivations.cli import console
 
 
 class _Names(argparse.Action):
@@ -24,49 +24,31 @@ class _Names(argparse.Action):
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
     """Add the options that shape a course, which ``init`` shares."""
-    parser.add_argument("--title", default="", help="the title of the book")
-    parser.add_argument("--author", default="", help="who is named at the foot of each page")
-    add_notation(parser)
-    parser.add_argument(
-        "--chapters",
-        "--only",
-        nargs="+",
-        action=_Names,
-        default=[],
-        metavar="NAME",
-        help="just these chapters",
-    )
-    parser.add_argument("--no-solutions", action="store_true", help="leave out the exercises' solutions")
+    add = parser.add_argument
+    add("--title", default="", help="the title of the book")
+    add("--author", default="", help="who is named at the foot of each page")
+    console.add_notation(parser)
+    chapters = ("--chapters", "--only")
+    add(*chapters, nargs="+", action=_Names, default=[], metavar="NAME", help="just these chapters")
+    add("--no-solutions", action="store_true", help="leave out the exercises' solutions")
 
 
 def add_building(parser: argparse.ArgumentParser) -> None:
     """Add every option but the folder to write, which ``build_book.py`` names in its own way."""
-    add_course(parser)
+    console.add_course(parser)
     add_settings(parser)
-    parser.add_argument(
-        "--exercises", type=Path, action="append", default=[], metavar="PATH", help="add your own exercises"
-    )
-    parser.add_argument(
-        "--jobs", type=int, metavar="N", help="notebooks to run at once (default: one a core)"
-    )
-    parser.add_argument(
-        "--interactive", action="store_true", help="add answer boxes that check in the browser (needs npm)"
-    )
-    parser.add_argument(
-        "--serve",
-        nargs="?",
-        type=int,
-        default=False,
-        metavar="PORT",
-        help="then open the book, served to this machine only (default: the first free port from 8000)",
-    )
-    add_format(parser)
+    add = parser.add_argument
+    add("--exercises", type=Path, action="append", default=[], metavar="PATH", help="add your own exercises")
+    add("--jobs", type=int, metavar="N", help="notebooks to run at once (default: one a core)")
+    add("--interactive", action="store_true", help="add answer boxes that check in the browser (needs npm)")
+    serving = "then open the book, served to this machine only (default: the first free port from 8000)"
+    add("--serve", nargs="?", type=int, default=False, metavar="PORT", help=serving)
+    console.add_format(parser)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "out", type=Path, metavar="OUT", help="gets the site as OUT/html, and what makes the next build quick"
-    )
+    meaning = "gets the site as OUT/html, and what makes the next build quick"
+    parser.add_argument("out", type=Path, metavar="OUT", help=meaning)
     add_building(parser)
 
 
@@ -75,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
 
     as_json = options.format == "json"
     report = partial(print, flush=True, file=sys.stderr if as_json else sys.stdout)
-    course = chosen_course(options, include_topics=False)  # The build includes them.
+    course = console.chosen_course(options, include_topics=False)  # The build includes them.
     front_page = build_book(
         course.folder,
         options.out,
@@ -90,7 +72,7 @@ def run(options: argparse.Namespace) -> int:
         report=report,
     )
     if as_json:
-        print_json({"front_page": str(front_page)})
+        console.print_json({"front_page": str(front_page)})
     if options.serve is not False:
         serve(front_page.parent, options.serve, report)
     elif options.interactive:

@@ -10,14 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.cli.console import (
-    ProgressBar,
-    add_format,
-    as_json,
-    as_printed,
-    wants_colour,
-    write_atomically,
-)
+from derivations.cli import console
 from derivations.errors import UserError
 from derivations.reading.files import KEYWORDS, MAX_FILE_BYTES, Reader, UnreadableFile
 
@@ -49,12 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "Exits with 0 if all is well, 1 if a step is wrong, 2 for a bad call or an unreadable file, "
         "and 3 if nothing is wrong but a step is undecided or unread, or no step was found."
     )
-    parser.add_argument(
-        "files",
-        nargs="+",
-        metavar="FILE",
-        help="LaTeX, Markdown, a notebook or plain text; - is standard input",
-    )
+    kinds = "LaTeX, Markdown, a notebook or plain text; - is standard input"
+    parser.add_argument("files", nargs="+", metavar="FILE", help=kinds)
     add_settings(parser)
     parser.add_argument(
         "--fail-on",
@@ -65,33 +54,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "too; or also `empty` files, with no step (the default)",
     )
     output = parser.add_argument_group("the report")
-    add_format(output, "html")
-    output.add_argument("--all", action="store_true", help="show every step, not only the problems")
-    output.add_argument(
-        "-q", "--quiet", action="store_true", help="show only what fails, and nothing if all is well"
-    )
-    output.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the report to this file")
+    console.add_format(output, "html")
+    add = output.add_argument
+    add("--all", action="store_true", help="show every step, not only the problems")
+    add("-q", "--quiet", action="store_true", help="show only what fails, and nothing if all is well")
+    console.add_output(output, "FILE", "write the report to this file")
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
     """Add the options that say how to check, which ``%%check`` shares."""
     declarations = parser.add_argument_group("declarations (each may be repeated)")
     for keyword in KEYWORDS:
-        declarations.add_argument(
-            f"--{keyword}", action="append", default=[], metavar="TEXT", help=_EXAMPLES.get(keyword)
-        )
-    parser.add_argument(
-        "--macros", action="append", default=[], metavar="FILE", help="take macros from this file"
-    )
-    parser.add_argument(
-        "--lines", metavar="RANGE", help="check only these lines, such as 153-171 or 12,40-45"
-    )
-    parser.add_argument(
-        "--timeout", type=float, default=10.0, metavar="SECONDS", help="the time for each step (default: 10)"
-    )
-    parser.add_argument(
-        "--strict", action="store_true", help="do not pass a step that rests on an unstated fact"
-    )
+        console.add_repeatable(declarations, f"--{keyword}", "TEXT", _EXAMPLES.get(keyword))
+    console.add_repeatable(parser, "--macros", "FILE", "take macros from this file")
+    add = parser.add_argument
+    add("--lines", metavar="RANGE", help="check only these lines, such as 153-171 or 12,40-45")
+    add("--timeout", type=float, default=10.0, metavar="SECONDS", help="the time for each step (default: 10)")
+    add("--strict", action="store_true", help="do not pass a step that rests on an unstated fact")
 
 
 def settings_from(options: argparse.Namespace) -> Settings:
@@ -113,7 +92,7 @@ def run(options: argparse.Namespace) -> int:
     reports = [_report(name, settings) for name in dict.fromkeys(options.files)]
     rendered = _failures(reports, options) if options.quiet else _render(reports, options)
     if options.output:
-        write_atomically(options.output, rendered)
+        console.write_atomically(options.output, rendered)
         from derivations.checking.reports import summary
 
         print(f"{summary(reports)} The report is in {options.output}.", file=sys.stderr)
@@ -164,7 +143,7 @@ def _report(name: str, settings: Settings) -> Report:
         return reader.read_file(name)
 
     try:
-        with ProgressBar(path) as progress:
+        with console.ProgressBar(path) as progress:
             return settings.report(path, read, progress)
     except UnreadableFile as error:
         return Report(path, error=str(error))
@@ -178,12 +157,11 @@ def _render(reports: list[Report], options: argparse.Namespace) -> str:
     from derivations.checking import reports as render
 
     if options.format == "json":
-        return as_json(render.as_json(reports))
+        return console.as_json(render.as_json(reports))
     if options.format == "html":
         return render.page(reports, everything=options.all)
     if options.output:
         return render.terminal(reports, everything=options.all)
     width = min(shutil.get_terminal_size().columns, 120) if sys.stdout.isatty() else 100
-    return render.terminal(
-        reports, everything=options.all, width=width, colour=wants_colour(), spell=as_printed
-    )
+    colour, spell = console.wants_colour(), console.as_printed
+    return render.terminal(reports, everything=options.all, width=width, colour=colour, spell=spell)

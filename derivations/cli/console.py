@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _ASCII = {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "−": "-", "·": "*", "×": "*", "∞": "oo", "…": "..."}
 _ASCII |= {"²": "^2", "³": "^3", "√": "sqrt", "∑": "sum", "∏": "prod", "∫": "int", "∈": "in", "→": "->"}
+_Options = argparse._ActionsContainer  # A parser, or a group of its options.
 
 
 class BadCall(UserError):
@@ -58,22 +59,23 @@ class _NotGiven(str):
     """The value of an option that was not given, so that a course's setting may take its place."""
 
 
+def add_repeatable(parser: _Options, flag: str, metavar: str, help: str | None) -> None:
+    """Add an option that may be given several times. Its value is the list of them."""
+    parser.add_argument(flag, action="append", default=[], metavar=metavar, help=help)
+
+
+def add_output(parser: _Options, metavar: str, help: str, default: Path | None = None) -> None:
+    parser.add_argument("-o", "--output", type=Path, default=default, metavar=metavar, help=help)
+
+
 def add_notation(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--notation",
-        default=_NotGiven("default"),
-        metavar="NAME",
-        help="write in a course's letters: a name such as EN-ER, or your own TOML file",
-    )
+    meaning = "write in a course's letters: a name such as EN-ER, or your own TOML file"
+    parser.add_argument("--notation", default=_NotGiven("default"), metavar="NAME", help=meaning)
 
 
 def add_course(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--course",
-        type=Path,
-        metavar="DIR",
-        help="your own course, from `derivations init`: its settings, derivations and exercises",
-    )
+    meaning = "your own course, from `derivations init`: its settings, derivations and exercises"
+    parser.add_argument("--course", type=Path, metavar="DIR", help=meaning)
 
 
 def chosen_course(options: argparse.Namespace, *, include_topics: bool = True) -> Course:
@@ -92,9 +94,7 @@ def chosen_course(options: argparse.Namespace, *, include_topics: bool = True) -
 
 def add_exercises(parser: argparse.ArgumentParser) -> None:
     """Add the options that say which exercises there are, and in which letters."""
-    parser.add_argument(
-        "--exercises", action="append", default=[], metavar="PATH", help="a TOML file or folder of your own"
-    )
+    add_repeatable(parser, "--exercises", "PATH", "a TOML file or folder of your own")
     add_notation(parser)
     add_course(parser)
 
@@ -105,7 +105,7 @@ def chosen_exercises(options: argparse.Namespace, course: Course) -> Catalogue:
     return catalogue(options.exercises, notation=options.notation, edited=course.exercises)
 
 
-def add_format(parser: argparse._ActionsContainer, *more: str) -> None:
+def add_format(parser: _Options, *more: str) -> None:
     """Add ``--format``, which takes ``text``, ``json`` and ``more``."""
     parser.add_argument("--format", choices=["text", "json", *more], default="text", help="default: text")
 
@@ -127,6 +127,14 @@ def as_json(value: object) -> str:
 def print_json(value: object) -> None:
     """Write JSON to standard output."""
     sys.stdout.write(as_json(value))
+
+
+def print_result(options: argparse.Namespace, data: object, *lines: str) -> None:
+    """Print the data if ``--format`` asks for JSON, and otherwise the lines."""
+    if options.format == "json":
+        print_json(data)
+    else:
+        print(*lines, sep="\n")
 
 
 def tolerate_any_encoding() -> None:
@@ -164,6 +172,11 @@ def _in_ascii(character: str) -> str:
 
 def _is_terminal(stream: TextIO) -> bool:
     return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def text_width() -> int:
+    """The columns that a derivation or a table may fill."""
+    return min(shutil.get_terminal_size((100, 24)).columns, 110)
 
 
 def wants_colour() -> bool:

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.cli.console import add_exercises, add_format, chosen_course, chosen_exercises, print_json
+from derivations.cli import console
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
@@ -26,43 +26,34 @@ def configure(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     for name, summary in _ACTIONS.items():
         action = actions.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        add = action.add_argument
         if name == "list":
-            action.add_argument("--topic", metavar="CHAPTER", help="only those of this chapter")
+            add("--topic", metavar="CHAPTER", help="only those of this chapter")
         else:
-            action.add_argument(
-                "id", metavar="ID", help="one of those that `derivations exercise list` prints"
-            )
-            action.add_argument(
-                "--seed",
-                type=_seed,
-                default=0,
-                metavar="N",
-                help="picks the numbers or the slip (default: 0)",
-            )
+            add("id", metavar="ID", help="one of those that `derivations exercise list` prints")
+            picks = "picks the numbers or the slip (default: 0)"
+            add("--seed", type=_seed, default=0, metavar="N", help=picks)
         if name == "hint":
-            action.add_argument("number", type=int, nargs="?", default=1, help="which hint (default: 1)")
+            add("number", type=int, nargs="?", default=1, help="which hint (default: 1)")
         if name == "check":
-            action.add_argument("file", metavar="FILE", help="the answer; - is standard input")
-            action.add_argument(
-                "--timeout", type=float, default=10.0, metavar="SECONDS", help="for each step (default: 10)"
-            )
+            add("file", metavar="FILE", help="the answer; - is standard input")
+            add("--timeout", type=float, default=10.0, metavar="SECONDS", help="for each step (default: 10)")
             action.epilog = (
                 "Exits with 0 for full marks, 1 if a step is wrong, 2 for a bad call or an unreadable file, "
                 "and 3 if something is missing, undecided or unread."
             )
-        add_exercises(action)
-        add_format(action, *{"show": ["markdown"], "check": ["html"]}.get(name, []))
+        console.add_exercises(action)
+        console.add_format(action, *{"show": ["markdown"], "check": ["html"]}.get(name, []))
 
 
 def _seed(text: str) -> int | str:
     """A student number such as 007 stays as it is typed."""
-    return (
-        int(text) if text.isascii() and text.isdigit() and len(text) < 19 and str(int(text)) == text else text
-    )
+    is_number = text.isascii() and text.isdigit() and len(text) < 19 and str(int(text)) == text
+    return int(text) if is_number else text
 
 
 def run(options: argparse.Namespace) -> int:
-    exercises = chosen_exercises(options, chosen_course(options))
+    exercises = console.chosen_exercises(options, console.chosen_course(options))
     if options.action == "list":
         return _list(exercises, options)
     exercise = exercises.get(options.id, options.seed)
@@ -70,10 +61,8 @@ def run(options: argparse.Namespace) -> int:
         return _check(exercise, options)
     data: dict[str, object] = {"id": exercise.id, "seed": exercise.seed}
     if options.action == "show":
-        data, text = (
-            exercise.as_json(),
-            exercise._repr_markdown_() if options.format == "markdown" else repr(exercise),
-        )
+        data = exercise.as_json()
+        text = exercise._repr_markdown_() if options.format == "markdown" else repr(exercise)
     elif options.action == "hint":
         hint = exercise.hint(options.number)
         data |= {"number": options.number, "hints": len(exercise.hints), "hint": hint}
@@ -81,10 +70,7 @@ def run(options: argparse.Namespace) -> int:
     else:
         data["solution"] = exercise.solution
         text = exercise.solution.rstrip("\n")
-    if options.format == "json":
-        print_json(data)
-    else:
-        print(text)
+    console.print_result(options, data, text)
     return 0
 
 
@@ -95,7 +81,7 @@ def _list(exercises: Catalogue, options: argparse.Namespace) -> int:
         raise UserError(f"no exercise has the topic {options.topic!r}; choose from {topics}")
     if options.format == "json":
         fields = ("id", "topic", "kind", "title", "marks")
-        print_json({"exercises": [{name: getattr(it, name) for name in fields} for it in chosen]})
+        console.print_json({"exercises": [{name: getattr(it, name) for name in fields} for it in chosen]})
         return 0
     width = max(len(exercise.id) for exercise in chosen)
     for topic in dict.fromkeys(exercise.topic for exercise in chosen):
@@ -113,8 +99,6 @@ def _check(exercise: Exercise, options: argparse.Namespace) -> int:
     if options.file == "-":
         work = decode(sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b"", "<stdin>")
     result = exercise.check(work, seconds=options.timeout)
-    if options.format == "json":
-        print_json(result.as_json())
-    else:
-        print(result.as_html() if options.format == "html" else result)
+    text = result.as_html() if options.format == "html" else repr(result)
+    console.print_result(options, result.as_json(), text)
     return result.exit_status

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.cli.console import ProgressBar, add_format, as_json, print_json
+from derivations.cli import console
 from derivations.cli.sheet import add_assignment, assignment_from
 from derivations.errors import UserError
 
@@ -31,45 +31,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "Exits with 0 if every submission was marked, whatever the marks; 2 for a bad call; "
         "and 3 if some are flagged, unreadable or not on the roster."
     )
-    parser.add_argument(
-        "submissions",
-        type=Path,
-        metavar="SUBMISSIONS",
-        help="a folder or zip: a file or folder for each student",
-    )
+    add, seconds = parser.add_argument, _positive(float)
+    layout = "a folder or zip: a file or folder for each student"
+    add("submissions", type=Path, metavar="SUBMISSIONS", help=layout)
     add_assignment(parser, "the class list, with columns such as id and name")
-    parser.add_argument(
+    add(
         "--per-student", action="store_true", help="each student had their own numbers, from `sheet --roster`"
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        default=Path("marks"),
-        metavar="FOLDER",
-        help="for the results (default: marks)",
-    )
-    parser.add_argument("--force", action="store_true", help="replace earlier results that you have edited")
-    parser.add_argument(
-        "--decimal-comma", action="store_true", help="write 2,5 and separate the CSV's columns by semicolons"
-    )
-    parser.add_argument(
-        "-j", "--jobs", type=_positive(int), metavar="N", help="processes (default: all cores)"
-    )
-    parser.add_argument(
-        "--timeout",
-        type=_positive(float),
-        default=10.0,
-        metavar="SECONDS",
-        help="for each step (default: 10)",
-    )
-    parser.add_argument(
-        "--limit",
-        type=_positive(float),
-        metavar="SECONDS",
-        help="for each submission (default: 60 an exercise)",
-    )
-    add_format(parser)
+    console.add_output(parser, "FOLDER", "for the results (default: marks)", default=Path("marks"))
+    add("--force", action="store_true", help="replace earlier results that you have edited")
+    add("--decimal-comma", action="store_true", help="write 2,5 and separate the CSV's columns by semicolons")
+    add("-j", "--jobs", type=_positive(int), metavar="N", help="processes (default: all cores)")
+    add("--timeout", type=seconds, default=10.0, metavar="SECONDS", help="for each step (default: 10)")
+    add("--limit", type=seconds, metavar="SECONDS", help="for each submission (default: 60 an exercise)")
+    console.add_format(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -81,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
     grading.vet(output, force=options.force)
     roster = grading.read_roster(options.roster) if options.roster else None
     assignment = assignment_from(options, per_student=options.per_student)
-    with ProgressBar("submissions") as progress:
+    with console.ProgressBar("submissions") as progress:
         marks = grading.grade(
             options.submissions,
             assignment,
@@ -93,16 +68,11 @@ def run(options: argparse.Namespace) -> int:
             progress=progress,
         )
     data = marks.as_json()
-    files = {
-        "marks.csv": grading.table(marks, decimal_comma=options.decimal_comma),
-        "marks.json": as_json(data).encode(),
-    }
-    grading.publish(output, files | grading.pages(marks), force=options.force)
-    if options.format == "json":
-        print_json(data | {"output": str(output)})
-    else:
-        for line in _report(marks, output):
-            print("".join(filter(str.isprintable, line)))
+    table = grading.table(marks, decimal_comma=options.decimal_comma)
+    files = {"marks.csv": table, "marks.json": console.as_json(data).encode()} | grading.pages(marks)
+    grading.publish(output, files, force=options.force)
+    lines = ("".join(filter(str.isprintable, line)) for line in _report(marks, output))
+    console.print_result(options, data | {"output": str(output)}, *lines)
     return 3 if marks.to_look_at else 0
 
 

@@ -6,8 +6,8 @@ import argparse
 import os
 from pathlib import Path
 
+from derivations.cli import console
 from derivations.cli.book import add_settings
-from derivations.cli.console import add_format, as_command, print_json, write_all
 from derivations.errors import UserError
 
 
@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="where to put it")
     add_settings(parser)
     parser.add_argument("--force", action="store_true", help="replace files that exist and differ")
-    add_format(parser)
+    console.add_format(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -33,12 +33,10 @@ def run(options: argparse.Namespace) -> int:
         if os.path.lexists(folder) and not folder.is_dir():
             raise UserError(f"{folder} is not a folder, so nothing was written")
     files = {path: new for path, new in files.items() if not (path.is_file() and path.read_bytes() == new)}
-    write_all(files, force=options.force)
+    console.write_all(files, force=options.force)
     command = ["derivations", "book", str(options.folder / "_build"), f"--course={options.folder}"]
-    if options.format == "json":
-        print_json({"files": [*map(str, files)], "build": command})
-    else:
-        print(f"Wrote {len(files)} file{'s' * (len(files) != 1)} to {options.folder}.")
-        print("The settings are in course.toml, and the list of chapters is in book/_toc.yml.")
-        print(f"To build it:\n  {as_command(command)}")
+    wrote = f"Wrote {len(files)} file{'s' * (len(files) != 1)} to {options.folder}."
+    where = "The settings are in course.toml, and the list of chapters is in book/_toc.yml."
+    data = {"files": [*map(str, files)], "build": command}
+    console.print_result(options, data, wrote, where, f"To build it:\n  {console.as_command(command)}")
     return 0

@@ -6,15 +6,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.cli.console import (
-    add_exercises,
-    add_format,
-    as_command,
-    chosen_course,
-    chosen_exercises,
-    print_json,
-    write_all,
-)
+from derivations.cli import console
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
@@ -25,13 +17,9 @@ _FORMS = {"ipynb": "ipynb", "notebook": "ipynb", "md": "md", "markdown": "md", "
 
 def add_assignment(parser: argparse.ArgumentParser, roster: str) -> None:
     """Add the arguments that say what is set, which ``grade`` shares."""
-    parser.add_argument(
-        "names",
-        nargs="+",
-        metavar="EXERCISE",
-        help="an exercise or a chapter, from `derivations exercise list`",
-    )
-    add_exercises(parser)
+    meaning = "an exercise or a chapter, from `derivations exercise list`"
+    parser.add_argument("names", nargs="+", metavar="EXERCISE", help=meaning)
+    console.add_exercises(parser)
     parser.add_argument("--roster", type=Path, metavar="CSV", help=roster)
     parser.add_argument("--seed", default="0", metavar="N", help="picks the numbers and slips (default: 0)")
 
@@ -41,25 +29,18 @@ def assignment_from(options: argparse.Namespace, *, per_student: bool) -> Assign
 
     if not options.seed.strip():
         raise UserError("--seed is empty")
-    exercises = chosen_exercises(options, chosen_course(options))
+    exercises = console.chosen_exercises(options, console.chosen_course(options))
     return Assignment(exercises, chosen(exercises, options.names), options.seed, per_student)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_assignment(parser, "write a sheet for each student, with numbers of their own")
-    parser.add_argument(
-        "--as", dest="form", choices=_FORMS, metavar="FORM", help="ipynb (the default), md or tex"
-    )
-    parser.add_argument("--title", default="Exercises", help="the heading of the sheet")
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        metavar="PATH",
-        help="a file or a folder (default: sheet.ipynb, or sheets)",
-    )
-    parser.add_argument("--force", action="store_true", help="replace files that exist")
-    add_format(parser)
+    add = parser.add_argument
+    add("--as", dest="form", choices=_FORMS, metavar="FORM", help="ipynb (the default), md or tex")
+    add("--title", default="Exercises", help="the heading of the sheet")
+    console.add_output(parser, "PATH", "a file or a folder (default: sheet.ipynb, or sheets)")
+    add("--force", action="store_true", help="replace files that exist")
+    console.add_format(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -78,13 +59,11 @@ def run(options: argparse.Namespace) -> int:
         raise UserError(f"{output} is neither a folder nor an .ipynb, .md or .tex file")
     texts = sheets(assignment, roster, form, options.title)
     files = {output if implied else output / name: text for name, text in texts.items()}
-    write_all(files, force=options.force)
+    console.write_all(files, force=options.force)
     command = _grading_command(options, assignment)
-    if options.format == "json":
-        print_json({"exercises": [*assignment.ids], "files": [*map(str, files)], "grade": command})
-    else:
-        print(f"Wrote {f'{len(files)} sheets to {output}' if roster else next(iter(files))}.")
-        print(f"To mark what comes back:\n  {as_command(command)}")
+    data = {"exercises": [*assignment.ids], "files": [*map(str, files)], "grade": command}
+    wrote = f"Wrote {f'{len(files)} sheets to {output}' if roster else next(iter(files))}."
+    console.print_result(options, data, wrote, f"To mark what comes back:\n  {console.as_command(command)}")
     return 0
 
 

@@ -3,40 +3,39 @@
 from __future__ import annotations
 
 import argparse
-import shutil
+from typing import TYPE_CHECKING
 
-from derivations.cli.console import (
-    add_course,
-    add_format,
-    add_notation,
-    chosen_course,
-    print_json,
-    wants_colour,
-)
+from derivations.cli import console
+
+if TYPE_CHECKING:
+    from derivations.proof import Derivation
+    from derivations.render.notations import Notation
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help="one of those that `derivations list` prints")
-    add_notation(parser)
-    add_course(parser)
-    add_format(parser, "latex", "markdown")
+    console.add_notation(parser)
+    console.add_course(parser)
+    console.add_format(parser, "latex", "markdown")
 
 
 def run(options: argparse.Namespace) -> int:
-    from derivations.proof import display as render
     from derivations.render.notations import load
     from derivations.topics import derive
 
-    chosen_course(options)
+    console.chosen_course(options)
     notation = load(options.notation)
-    derivation = derive(options.name)
-    if options.format == "json":
-        print_json(render.as_json(derivation, notation))
-    elif options.format == "text":
-        columns = shutil.get_terminal_size((100, 24)).columns
-        print(render.terminal(derivation, notation, width=min(columns, 110), colour=wants_colour()), end="")
-    else:
-        print(
-            {"latex": render.latex, "markdown": render.markdown}[options.format](derivation, notation), end=""
-        )
+    print(format_derivation(derive(options.name), notation, options.format), end="")
     return 0
+
+
+def format_derivation(derivation: Derivation, notation: Notation, form: str) -> str:
+    """The derivation as ``--format`` asks for it. ``solve --steps`` shares this."""
+    from derivations.proof import display
+
+    if form == "json":
+        return console.as_json(display.as_json(derivation, notation))
+    if form == "text":
+        width, colour = console.text_width(), console.wants_colour()
+        return display.terminal(derivation, notation, width=width, colour=colour)
+    return {"latex": display.latex, "markdown": display.markdown}[form](derivation, notation)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import argparse
 
-from derivations.cli.console import add_course, add_notation, chosen_course
+from derivations.cli import console
 from derivations.cli.handout import add_document, chosen_derivations, deliver, title_of, vet_output
 from derivations.errors import UserError, need_extra
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_document(parser, "slides.html")
-    add_notation(parser)
-    add_course(parser)
+    console.add_notation(parser)
+    console.add_course(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -23,7 +23,7 @@ def run(options: argparse.Namespace) -> int:
     from derivations.publishing.slides import slides
     from derivations.render.notations import load
 
-    course = chosen_course(options)
+    course = console.chosen_course(options)
     notation = load(options.notation)
     derivations = chosen_derivations(options)
     page = slides(derivations, notation=notation, title=title_of(options, course.title), author=course.author)

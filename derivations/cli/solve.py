@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import argparse
 import io
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from derivations.cli.console import add_format, add_notation, print_json, wants_colour, write_atomically
+from derivations.cli import console
+from derivations.cli.show import format_derivation
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
@@ -47,48 +47,22 @@ _OPTIONS = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "kendall", metavar="KENDALL", help="such as M/M/1, M/M/c, M/M/3/10, M/E_3/1 or M/G/1-PS"
-    )
+    add = parser.add_argument
+    add("kendall", metavar="KENDALL", help="such as M/M/1, M/M/c, M/M/3/10, M/E_3/1 or M/G/1-PS")
     for name, (metavar, words) in _OPTIONS.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=words)
-    parser.add_argument(
-        "--states", type=int, metavar="N", help="also give the probabilities of states 0 to N"
-    )
-    parser.add_argument(
-        "--state",
-        action="append",
-        default=[],
-        metavar="LIST",
-        help="in a network, the chance of a state such as 2,0,1",
-    )
-    parser.add_argument("--more", action="store_true", help="also give the variances and the busy period")
-    parser.add_argument(
-        "--moments", type=int, metavar="K", help="also give moments 1 to K of the wait and the sojourn"
-    )
-    parser.add_argument(
-        "--tail",
-        action="append",
-        default=[],
-        metavar="T",
-        help="also give the chances of waiting and of staying beyond T",
-    )
-    parser.add_argument(
-        "--served", type=int, metavar="N", help="also give the chances that a busy period serves 1 to N"
-    )
-    parser.add_argument(
-        "--steps-for",
-        metavar="MEASURE",
-        help="give the derivation of one measure, such as wait_variance or wait_tail=2",
-    )
-    parser.add_argument(
-        "--steps", action="store_true", help="also give the checked derivation for this queue"
-    )
-    parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help=f"draw it in a file: {', '.join(_PICTURES)}"
-    )
-    add_notation(parser)
-    add_format(parser, "latex", "markdown")
+        add(f"--{name.replace('_', '-')}", metavar=metavar, help=words)
+    add("--states", type=int, metavar="N", help="also give the probabilities of states 0 to N")
+    console.add_repeatable(parser, "--state", "LIST", "in a network, the chance of a state such as 2,0,1")
+    add("--more", action="store_true", help="also give the variances and the busy period")
+    add("--moments", type=int, metavar="K", help="also give moments 1 to K of the wait and the sojourn")
+    console.add_repeatable(parser, "--tail", "T", "also give the chances of waiting and of staying beyond T")
+    add("--served", type=int, metavar="N", help="also give the chances that a busy period serves 1 to N")
+    one_measure = "give the derivation of one measure, such as wait_variance or wait_tail=2"
+    add("--steps-for", metavar="MEASURE", help=one_measure)
+    add("--steps", action="store_true", help="also give the checked derivation for this queue")
+    add("--plot", type=Path, metavar="FILE", help=f"draw it in a file: {', '.join(_PICTURES)}")
+    console.add_notation(parser)
+    console.add_format(parser, "latex", "markdown")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -110,33 +84,23 @@ def run(options: argparse.Namespace) -> int:
     model, solution = solved._model, solved._solution
     last = -1 if options.states is None else options.states
     states = range(min(last, solution.top) + 1 if solution.top.is_number else last + 1)
-    width = min(shutil.get_terminal_size((100, 24)).columns, 110)
     asked = {key: getattr(options, key) for key in ("more", "moments", "tail", "served")}
     extras = Extras(model, solution, states, joint=_joint_states(solved, options.state), **asked)
     if options.format == "json":
         report = as_json(model, solution, states) | extras.as_json()
         report |= _steps_as_json(_derivation(solved, options), notation) if steps else {}
     elif options.format == "text":
-        print(
-            extras.add_to(Summary.of(model, solution, states)).in_notation(notation, model).text(width),
-            flush=True,
-        )
+        summary = extras.add_to(Summary.of(model, solution, states)).in_notation(notation, model)
+        print(summary.text(console.text_width()), flush=True)
     if options.plot:
         image = io.BytesIO()
         solved.plot().savefig(image, format=options.plot.suffix[1:].lower(), dpi=200)
-        write_atomically(options.plot, image.getvalue())
+        console.write_atomically(options.plot, image.getvalue())
     if options.format == "json":
-        print_json(report)
+        console.print_json(report)
     elif steps:
-        from derivations.proof import display as render
-
-        worked = _derivation(solved, options)
-        if options.format == "text":
-            print("\n" + render.terminal(worked, notation, width=width, colour=wants_colour()), end="")
-        else:
-            print(
-                {"latex": render.latex, "markdown": render.markdown}[options.format](worked, notation), end=""
-            )
+        written = format_derivation(_derivation(solved, options), notation, options.format)
+        print("\n" + written if options.format == "text" else written, end="")
     return 0
 
 
