@@ -24,14 +24,7 @@ _HOMES = {
     "set_notation": "derivations.render.notations",
 }
 
-__all__ = [
-    "UserError",
-    "check",
-    "derive",
-    "exercise",
-    "queue",
-    "set_notation",
-]
+__all__ = ["UserError", "check", "derive", "exercise", "queue", "set_notation"]
 
 if not TYPE_CHECKING:  # Hidden from type checkers, so that they still catch a misspelt name.
 

@@ -71,9 +71,8 @@ def excerpt(line: str, column: int, room: int) -> tuple[str, str]:
     at = column - 1
     start = max(min(at - room // 2, len(line) - room), 0)
     before, after = line[start:at], line[at : start + room]
-    return "…" * (start > 0) + printable(before), printable(after).rstrip() + " …" * (
-        start + room < len(line)
-    )
+    opening, ending = "…" * (start > 0), " …" * (start + room < len(line))
+    return opening + printable(before), printable(after).rstrip() + ending
 
 
 def location(place: Place) -> str:
@@ -84,14 +83,12 @@ def location(place: Place) -> str:
 
 def where(places: Sequence[Place], home: str, most: int = 8) -> str:
     """Some lines, for a reader who knows that the file is ``home``."""
-    names = list(
-        dict.fromkeys(
-            (f"{printable(place.path)}:" if place.path != home else "")
-            + (f"cell {place.cell}, line " if place.cell else "")
-            + str(place.line)
-            for place in places
-        )
-    )
+
+    def name_of(place: Place) -> str:
+        path = f"{printable(place.path)}:" if place.path != home else ""
+        return path + (f"cell {place.cell}, line " if place.cell else "") + str(place.line)
+
+    names = list(dict.fromkeys(map(name_of, places)))
     lead = "" if not names[0].isdigit() else "line " if len(names) == 1 else "lines "
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return lead + ("; " if places[0].cell else ", ").join(names[:most]) + more
@@ -181,25 +178,20 @@ def _series(phrases: Iterable[Phrase]) -> Phrase:
 
 def reliances(report: Checked) -> Iterator[tuple[str, list[Reliance]]]:
     """The assumed facts and the unstated conditions, each under its heading."""
-    assumed = [step for step in report.steps if step.status is Status.ASSUMED]
-    conditional = [
-        step for step in report.steps if step.conditions and step.status not in (*PROBLEMS, Status.ASSUMED)
-    ]
-    groups: dict[str, list[tuple[Phrase, CheckedStep]]] = {
-        "Assumed, since the document does not say so": [
-            ((step.message or step.text,), step) for step in assumed
-        ],
-        "Proved under conditions that the document does not state": [
-            (_series((condition,) for condition in step.conditions), step) for step in conditional
-        ],
-    }
-    for heading, entries in groups.items():
+    assumed: list[tuple[Phrase, CheckedStep]] = []
+    conditional = []
+    for step in report.steps:
+        if step.status is Status.ASSUMED:
+            assumed.append(((step.message or step.text,), step))
+        elif step.conditions and step.status not in PROBLEMS:
+            conditional.append((_series((condition,) for condition in step.conditions), step))
+    for heading, entries in (
+        ("Assumed, since the document does not say so", assumed),
+        ("Proved under conditions that the document does not state", conditional),
+    ):
         alike: dict[tuple[Phrase, tuple[str, ...]], list[Place]] = {}
         for phrase, step in entries:
             declarations = tuple(written(line, report) for line in step.declarations)
             alike.setdefault((phrase, declarations), []).append(step.place)
-        if alike:
-            yield (
-                heading,
-                [Reliance(phrase, tuple(places), lines) for (phrase, lines), places in alike.items()],
-            )
+        if found := [Reliance(phrase, tuple(places), lines) for (phrase, lines), places in alike.items()]:
+            yield heading, found

@@ -104,15 +104,11 @@ class _Writer:
 
     def report(self, report: Checked, everything: bool) -> Iterator[str]:
         if report.error or not report.steps:
-            colour = _RED if report.error else _AMBER
-            yield _card(
-                _verbatim(findings.sentence(report.error or findings.NOTHING_FOUND)), colour, "check-error"
-            )
-        yield from (
-            self._step(step, report, everything)
-            for step in report.steps
-            if everything or step.status in PROBLEMS
-        )
+            message = _verbatim(findings.sentence(report.error or findings.NOTHING_FOUND))
+            yield _card(message, _RED if report.error else _AMBER, "check-error")
+        for step in report.steps:
+            if everything or step.status in PROBLEMS:
+                yield self._step(step, report, everything)
         for heading, entries in findings.reliances(report):
             rows = "".join(self._reliance(entry, report) for entry in entries)
             yield _div(_div(heading, "font-weight:600") + rows, "margin:0.8em 0;font-size:0.92em")
@@ -136,18 +132,15 @@ class _Writer:
     def _step(self, step: CheckedStep, report: Checked, with_rule: bool = False) -> str:
         sign, colour = _LOOKS[step.status]
         is_problem = step.status in PROBLEMS
-        verdict = _div(
-            f"{sign} {step.status}", f"flex:0 0 7em;font-weight:600;font-size:0.9em;color:{colour}"
-        )
+        bold = f"flex:0 0 7em;font-weight:600;font-size:0.9em;color:{colour}"
         rule = f"{step.rule} · " if with_rule and step.rule else ""
-        place = _div(
-            _verbatim(rule + findings.where([step.place], report.path)), f"font-size:0.85em;{_QUIET}"
-        )
+        place = _verbatim(rule + findings.where([step.place], report.path))
         if step.claim is not None:
             stated = self._formula(step.claim)
         else:
             stated = _verbatim(findings.sentence(step.message)) if is_problem else _code(step.text)
-        head = verdict + _div(stated, f"flex:1 1 16em;{_SCROLL}") + place
+        head = _div(f"{sign} {step.status}", bold) + _div(stated, f"flex:1 1 16em;{_SCROLL}")
+        head += _div(place, f"font-size:0.85em;{_QUIET}")
         content = _div(head, "display:flex;flex-wrap:wrap;align-items:baseline;gap:0 0.8em")
         if is_problem:
             content += self._explanation(step, report)
@@ -163,27 +156,21 @@ class _Writer:
             notes.insert(0, Note("why", (step.message,)))
         rows = [(note.label, self._phrase(note.phrase)) for note in notes]
         rows += [("holds with", _code(findings.written(line, report))) for line in step.declarations]
-        lines = (
-            _div(
-                _div(label or " ", f"flex:0 0 7.7em;font-size:0.82em;{_QUIET}")
-                + _div(said, f"flex:1;{_SCROLL}"),
-                "display:flex;align-items:baseline;gap:0.8em",
-            )
-            for label, said in rows
-        )
-        return _quotation(source, "display:block;padding:0.35em 0.6em;margin:0.3em 0") + "".join(lines)
+        content = _quotation(source, "display:block;padding:0.35em 0.6em;margin:0.3em 0")
+        for label, said in rows:
+            row = _div(label or " ", f"flex:0 0 7.7em;font-size:0.82em;{_QUIET}")
+            row += _div(said, f"flex:1;{_SCROLL}")
+            content += _div(row, "display:flex;align-items:baseline;gap:0.8em")
+        return content
 
     def _reliance(self, entry: Reliance, report: Checked) -> str:
         place = f'<span style="{_QUIET}">{_verbatim(findings.where(entry.places, report.path))}:</span> '
         settle = " ".join(map(_code, entry.declarations))
-        advice = settle and _div(
-            f'<span style="{_QUIET}">to settle it, add</span> {settle}', "margin-left:1.2em"
-        )
-        return _div(place + self._phrase(entry.phrase) + advice, _SCROLL)
+        advice = settle and f'<span style="{_QUIET}">to settle it, add</span> {settle}'
+        return _div(place + self._phrase(entry.phrase) + _div(advice, "margin-left:1.2em"), _SCROLL)
 
 
 def _card(content: str, colour: str, kind: str, *, shaded: bool = True) -> str:
     style = f"border-left:3px solid {colour};padding:0.3em 0.7em;margin:0.25em 0"
-    return (
-        f'<div class="{kind}" style="{style}{";background:rgba(128,128,128,0.06)" * shaded}">{content}</div>'
-    )
+    shade = ";background:rgba(128,128,128,0.06)" if shaded else ""
+    return f'<div class="{kind}" style="{style}{shade}">{content}</div>'

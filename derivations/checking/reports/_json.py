@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sympy import Basic
@@ -48,15 +48,13 @@ def _step(step: CheckedStep) -> dict[str, Any]:
 
 
 def _counterexample(example: Counterexample) -> dict[str, Any]:
+    def by_name(pairs: Iterable[tuple[Basic, Basic]]) -> dict[str, str]:
+        return {text(name): _value(value) for name, value in pairs}
+
     return {
-        "values": {text(name): _value(value) for name, value in example.values},
+        "values": by_name(example.values),
         "distribution": [
-            {
-                "values": {
-                    text(name): _value(value) for name, value in zip(example.variables, outcome, strict=True)
-                },
-                "probability": _value(chance),
-            }
+            {"values": by_name(zip(example.variables, outcome, strict=True)), "probability": _value(chance)}
             for outcome, chance in example.outcomes
         ],
         "relation": None if example.relation is None else text(example.relation),

@@ -57,9 +57,8 @@ class _Screen:
             if everything or step.status in PROBLEMS:
                 yield "\n".join(self._step(step, report, everything))
         for heading, entries in findings.reliances(report):
-            title = self.paint(f"{path}: ", "strong") + self.paint(
-                f"{heading[0].lower()}{heading[1:]}:", "assumed"
-            )
+            lower_case = heading[0].lower() + heading[1:]
+            title = self.paint(f"{path}: ", "strong") + self.paint(f"{lower_case}:", "assumed")
             yield "\n".join([title, *(line for entry in entries for line in self._reliance(entry, report))])
         if report.defaults:
             words = printable(f"{report.path}: by default, {'; '.join(report.defaults)}.")
@@ -76,15 +75,11 @@ class _Screen:
         yield self._headline(findings.location(step.place), step.status, step.message)
         gutter = max(len(str(step.line)), 3) + 2
         if line := report.lines.get(step.place):
-            before, after = map(
-                self.spell, findings.excerpt(line, step.place.column, self.width - gutter - 8)
-            )
+            room = self.width - gutter - 8
+            before, after = map(self.spell, findings.excerpt(line, step.place.column, room))
+            caret = " " * _columns(before) + self.paint("^", step.status)
             yield self.paint(f"{step.line:{gutter}} | ", "quiet") + before + after
-            yield (
-                self.paint(f"{'':{gutter}} | ", "quiet")
-                + " " * _columns(before)
-                + self.paint("^", step.status)
-            )
+            yield self.paint(f"{'':{gutter}} | ", "quiet") + caret
         notes = [] if step.claim is None else [Note("read as", (step.claim,))]
         notes += findings.notes(step)
         if step.status in PROBLEMS and step.status is not Status.UNREAD:
@@ -92,15 +87,12 @@ class _Screen:
         if with_rule and step.rule:
             notes.append(Note("rule", (step.rule,)))
         for note in notes:
-            style = "advice" if note.label == "this holds" else ""
-            yield from self._note_lines(
-                " " * (gutter - 1), note.label + ":" * bool(note.label), note.phrase, style
-            )
+            yield from self._note_lines(note, margin=" " * (gutter - 1))
 
-    def _note_lines(self, margin: str, label: str, phrase: Phrase, style: str) -> Iterator[str]:
-        room = self.width - len(margin) - _LABEL_WIDTH
-        for line in textwrap.wrap(_words(phrase), room, break_long_words=False, break_on_hyphens=False):
-            shown = self.paint(line, style) if style else line
+    def _note_lines(self, note: Note, margin: str) -> Iterator[str]:
+        label, room = note.label + ":" * bool(note.label), self.width - len(margin) - _LABEL_WIDTH
+        for line in textwrap.wrap(_words(note.phrase), room, break_long_words=False, break_on_hyphens=False):
+            shown = self.paint(line, "advice") if note.label == "this holds" else line
             yield margin + self.paint(label.ljust(_LABEL_WIDTH), "strong") + shown
             label = ""
 
@@ -119,7 +111,5 @@ def _words(phrase: Phrase) -> str:
 
 
 def _columns(words: str) -> int:
-    return sum(
-        0 if unicodedata.combining(sign) else 2 if unicodedata.east_asian_width(sign) in "WF" else 1
-        for sign in words
-    )
+    spacing = (sign for sign in words if not unicodedata.combining(sign))
+    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in spacing)
