@@ -86,9 +86,7 @@ def _rewritten(exercise: Q, prose: Callable[[str], str], formula: Callable[[str]
 def _whole(exercise: Question) -> str:
     """All that the exercise says, as one page."""
     key = exercise._key
-    rows = [
-        row for run in (key.rows, *key.alternatives, key.planted.rows if key.planted else ()) for row in run
-    ]
+    runs = (key.rows, *key.alternatives, key.planted.rows if key.planted else ())
     stated = [*(text for _, text in exercise.declarations), *key.known, *key.goals, *key.terms]
-    displays = (f"$${latex}$$" for latex in (*stated, *(row.latex for row in rows)))
+    displays = (f"$${latex}$$" for latex in (*stated, *(row.latex for run in runs for row in run)))
     return "\n\n".join([exercise.question, *exercise.hints, *displays])

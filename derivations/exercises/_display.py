@@ -21,10 +21,8 @@ def worth(marks: int) -> str:
     return f"{marks} mark{'s' * (marks != 1)}"
 
 
-def _display_style(sentence: str) -> str:
-    return re.sub(
-        r"\$([^$]+)\$", lambda m: rf"$\displaystyle {m[1]}$" if _TALL.search(m[1]) else m[0], sentence
-    )
+def _display_style(words: str) -> str:
+    return re.sub(r"\$([^$]+)\$", lambda m: rf"$\displaystyle {m[1]}$" if _TALL.search(m[1]) else m[0], words)
 
 
 def as_markdown(exercise: Question) -> str:
@@ -47,10 +45,8 @@ def in_terminal(words: str) -> str:
 
 
 def as_text(exercise: Question) -> str:
-    blocks = [
-        f"{exercise.title} ({exercise.id}, seed {exercise.seed}, {worth(exercise.marks)})",
-        in_terminal(exercise.question),
-    ]
+    heading = f"{exercise.title} ({exercise.id}, seed {exercise.seed}, {worth(exercise.marks)})"
+    blocks = [heading, in_terminal(exercise.question)]
     if exercise.facts:
         blocks.append("\n    ".join(["You may use:", *exercise.facts]))
     if exercise.working:

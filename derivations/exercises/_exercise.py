@@ -46,11 +46,8 @@ class Exercise(Question):
         """The question, with neither hints nor solution."""
         names = ("id", "seed", "topic", "kind", "title", "marks", "question", "task")
         declarations = [{"keyword": keyword, "latex": text} for keyword, text in self.declarations]
-        return {name: getattr(self, name) for name in names} | {
-            "declarations": declarations,
-            "working": list(self.working),
-            "hints": len(self.hints),
-        }
+        rest = {"declarations": declarations, "working": list(self.working), "hints": len(self.hints)}
+        return {name: getattr(self, name) for name in names} | rest
 
     def __repr__(self) -> str:
         return _display.as_text(self)
@@ -77,15 +74,9 @@ def instance(template: Template, seed: Seed, slip: int | None = None) -> Exercis
         chosen = pick(template.slips, template.id, "slips", seed) if slip is None else template.slips[slip]
         working, why = fill("slips", [chosen.working, chosen.why])
         planted = Planted(rows[: chosen.line - 1] + _rows(working), chosen.line, why)
-    key = Key(
-        fill("known", template.known),
-        fill("goal", template.goal),
-        template.show,
-        template.terms,
-        rows,
-        tuple(map(_rows, fill("alternatives", template.alternatives))),
-        planted,
-    )
+    known, goals = fill("known", template.known), fill("goal", template.goal)
+    alternatives = tuple(map(_rows, fill("alternatives", template.alternatives)))
+    key = Key(known, goals, template.show, template.terms, rows, alternatives, planted)
     return Exercise(
         template.id,
         seed,

@@ -57,9 +57,8 @@ def catalogue(
     """
     paths = [exercises] if isinstance(exercises, str | os.PathLike) else exercises
     stock = {file.name: _text(file) for file in _files(BANK)} if edited else {}
-    changed = [
-        it for it in sorted(edited.glob("*.toml") if edited else ()) if _text(it) != stock.get(it.name)
-    ]
+    copies = sorted(edited.glob("*.toml")) if edited else []
+    changed = [file for file in copies if _text(file) != stock.get(file.name)]
     files = {file.resolve(): file for path in (*changed, *paths) for file in _files(Path(path))}
     own = _distinct(template for file in files.values() for template in _load_valid(_text(file), file))
     replaced = {file.name for file in changed}
@@ -80,9 +79,7 @@ def exercise(
 
 @cache
 def _bank() -> list[Template]:
-    return _distinct(
-        template for file in _files(BANK) for template in parse(_text(file), file.name, file.stem)
-    )
+    return _distinct(it for file in _files(BANK) for it in parse(_text(file), file.name, file.stem))
 
 
 @lru_cache(maxsize=64)

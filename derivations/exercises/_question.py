@@ -126,12 +126,8 @@ class Question:
         subjects = join_with_and([f"${_split(goal)[0] or goal}$" for goal in key.goals])
         if kind == "numeric":
             return f"Find {subjects}, exactly or to three significant figures, and show your working."
-        terms = (
-            f" in terms of {join_with_and([f'${term}$' for term in key.terms])}"
-            if key.terms
-            else " in closed form"
-        )
-        return f"Derive {subjects}{terms}."
+        terms = join_with_and([f"${term}$" for term in key.terms])
+        return f"Derive {subjects} in terms of {terms}." if terms else f"Derive {subjects} in closed form."
 
     @property
     def solution(self) -> Solution:
@@ -154,9 +150,8 @@ def _split(line: str) -> tuple[str, str]:
 
 
 def align_lines(lines: Sequence[str], *, numbered: bool = False) -> str:
-    rows = [
-        rf"&\text{{{number}.}} \quad & " * numbered + "{} &{}".format(*_split(line))
-        for number, line in enumerate(lines, 1)
-    ]
+    rows = ["{} &{}".format(*_split(line)) for line in lines]
+    if numbered:
+        rows = [rf"&\text{{{number}.}} \quad & {row}" for number, row in enumerate(rows, 1)]
     body = " \\\\[0.5ex]\n".join(row.strip() for row in rows)
     return f"$$\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}\n$$"

@@ -44,9 +44,8 @@ def _vet_goals(exercise: Exercise) -> None:
 def _vet_solutions(exercise: Exercise) -> None:
     key = exercise._key
     for row in key.rows:
-        if GAP.search(row.latex) and not (
-            row.latex.endswith("]]") and row.latex.split("[[")[0].rstrip()[-1:] == "="
-        ):
+        is_right_side = row.latex.endswith("]]") and row.latex.split("[[")[0].rstrip().endswith("=")
+        if GAP.search(row.latex) and not is_right_side:
             raise Faulty("solution", "the [[...]] should hold all that follows the line's equals sign")
     for number, rows in enumerate([key.rows, *key.alternatives]):
         blame = f"The slip is in line {key.planted.line}." if key.planted else ""

@@ -158,9 +158,7 @@ def _template(table: _Table, file: str, topic: str) -> Template:
         hints=table.texts("hints", needed=True),
         solution=solution,
         alternatives=table.texts("alternatives"),
-        slips=tuple(_slip(entry, table, solution) for entry in table.tables("slips"))
-        if kind == "slip"
-        else (),
+        slips=tuple(_slip(it, table, solution) for it in table.tables("slips")) if kind == "slip" else (),
     )
 
 

@@ -71,9 +71,8 @@ def _too_long(name: str) -> UserError:
 
 
 def _read(text: str, name: str) -> Expr:
-    if len(text) > MOST_DIGITS_GIVEN or any(
-        abs(int(power)) > MOST_DIGITS_GIVEN for power in re.findall(r"[0-9.][eE]([+-]?[0-9]+)", text)
-    ):
+    powers = re.findall(r"[0-9.][eE]([+-]?[0-9]+)", text)
+    if len(text) > MOST_DIGITS_GIVEN or any(abs(int(power)) > MOST_DIGITS_GIVEN for power in powers):
         raise _too_long(name)
     if text.lower() in ("inf", "infinity", "oo", "∞"):
         return sp.oo
@@ -93,9 +92,7 @@ def _read_formula(text: str, name: str) -> Expr:
         f"cannot read {text!r} as the {name}. Write a number such as 0.25 or 1/3, or a formula such as 2*mu"
     )
     words = re.findall(r"(?<![\\_A-Za-z])[A-Za-z]{2,}", text)
-    if any(word not in {*GREEK, *FUNCTIONS, *PLAIN_WORDS} for word in words) or re.search(
-        r"\d,\d{3}|^\d+,", text
-    ):
+    if set(words) - {*GREEK, *FUNCTIONS, *PLAIN_WORDS} or re.search(r"\d,\d{3}|^\d+,", text):
         raise UserError(refusal)
     try:
         tree = read_formula(text, plain=True, names=Names(constants={*GREEK.values(), *"abcknmKN"}))
@@ -157,10 +154,8 @@ def _pad_with_zeros(number: Decimal, digits: int) -> Decimal:
 
 def readable(value: Basic, longest: int, digits: int = 14) -> Basic | None:
     """The value as a textbook would set it, if it fits in so many characters, with no longer numbers."""
-    if (
-        value.has(sp.hyper, sp.expint, sp.Sum, sp.Integral, *ROOTS)
-        or len(list(islice(subterms(value), 4 * longest))) == 4 * longest
-    ):
+    is_huge = len(list(islice(subterms(value), 4 * longest))) == 4 * longest
+    if is_huge or value.has(sp.hyper, sp.expint, sp.Sum, sp.Integral, *ROOTS):
         return None
     if any(max(abs(r.p), r.q) > 10**digits for r in value.atoms(sp.Rational)):
         return None
@@ -172,9 +167,7 @@ def in_lowest_terms(value: Expr) -> Expr:
     """The value factorised, with each exponential as one letter: SymPy takes exp(900) for a 900th power."""
     powers = {e: -e.exp if e.exp.could_extract_minus_sign() else e.exp for e in value.atoms(sp.exp)}
     letters = {power: sp.Dummy(positive=True) for power in powers.values()}
-    hidden = value.xreplace(
-        {e: letters[power] ** (1 if power == e.exp else -1) for e, power in powers.items()}
-    )
+    hidden = value.xreplace({e: letters[it] ** (1 if it == e.exp else -1) for e, it in powers.items()})
     if any(max(abs(r.p), r.q) > 10**60 for r in value.atoms(sp.Rational)):
         return value
     return sp.factor(hidden).xreplace({letter: sp.exp(power) for power, letter in letters.items()})

@@ -31,6 +31,7 @@ _DISCIPLINES = {
     "FB": "FB LAS",
 }
 _SPELLINGS = {spelling: name for name, listed in _DISCIPLINES.items() for spelling in listed.split()}
+_KNOWN = ", ".join(_DISCIPLINES)
 _INFINITE = ("∞", "inf", "infty", "infinity", "infinite", "oo", "")
 _LETTERS = {"M": "M", "D": "D", "G": "G", "GI": "G", "U": "U", "PH": "PH", "PARETO": "Pareto"}
 _PHASES = re.compile(r"([EH])[_(]?(\d+|[A-Z])?\)?", re.IGNORECASE)
@@ -62,11 +63,7 @@ class Kendall:
         for name in ("servers", "capacity", "population"):
             if (size := getattr(self, name)).is_number and size < 1:
                 raise UserError(f"the {name} of a queue must be at least 1, not {size}")
-        if (
-            self.capacity != sp.oo
-            and (self.capacity < self.servers) is sp.true
-            or (self.servers == sp.oo and self.capacity != sp.oo)
-        ):
+        if self.capacity != sp.oo and (self.servers == sp.oo or (self.capacity < self.servers) is sp.true):
             raise UserError(
                 f"the capacity {self.capacity} is below the number of servers, {_size(self.servers)}. "
                 "Capacity counts the places in service as well as those in the waiting room"
@@ -118,9 +115,7 @@ def _sizes_and_orders(fields: list[str]) -> tuple[list[str], list[str]]:
             orders.append(order)
         elif hanging:
             if not (order := _discipline(hanging[2])):
-                raise UserError(
-                    f"{hanging[2]!r} is no known discipline; they include {', '.join(_DISCIPLINES)}"
-                )
+                raise UserError(f"{hanging[2]!r} is no known discipline; they include {_KNOWN}")
             sizes.append(hanging[1])
             orders.append(order)
         else:
@@ -141,7 +136,7 @@ def _read_size(field: str, name: str) -> Expr:
         return sp.Symbol(field)
     raise UserError(
         f"{field!r} cannot be the {name}, which is a whole number, a letter or ∞; "
-        f"nor is it one of the disciplines {', '.join(_DISCIPLINES)}"
+        f"nor is it one of the disciplines {_KNOWN}"
     )
 
 

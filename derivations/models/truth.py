@@ -49,10 +49,9 @@ def truth(name: str) -> Context:
     servers = model.kendall.servers
     if model.kendall.population == sp.oo:
         facts.append(_equal(rho, lam / mu if servers == sp.oo else lam / (servers * mu)))
+    square = Expectation(S**2)
     facts += [Random(S), S >= 0, _equal(Expectation(S), 1 / mu)]
-    facts.append(
-        Finite(Expectation(S**2)) if general else _equal(Expectation(S**2), model.service.second_moment)
-    )
+    facts.append(Finite(square) if general else _equal(square, model.service.second_moment))
     ordinary = list(_rules(solution))
     special = list(_rules(solution.elsewhere)) if solution.elsewhere else ordinary
     facts += [_with_guard(*rule, sp.true if rule in special else solution.valid) for rule in ordinary]
@@ -90,22 +89,20 @@ def _sizes(model: Model) -> Iterator[Basic]:
 def _rules(solution: Solution) -> Iterator[tuple[Basic, Basic]]:
     """Each equation, and the states for which it is made."""
     values = solution.values
-    index = (
-        n if n not in {s for value in values.given.values() for s in value.free_symbols} else sp.Symbol("j")
-    )
+    is_taken = any(n in value.free_symbols for value in values.given.values())
+    index = sp.Symbol("j") if is_taken else n
     try:
-        states = solution.probability(index)
+        cases = _flatten_cases(solution.probability(index))
     except NoSolution:
-        pass
-    else:
-        earlier = sp.true
-        for value, condition in _flatten_cases(states):
-            yield _equal(pi(index), value), sp.And(whole(index), earlier, condition)
-            earlier &= ~condition
+        cases = []
+    earlier = sp.true
+    for value, condition in cases:
+        yield _equal(pi(index), value), sp.And(whole(index), earlier, condition)
+        earlier &= ~condition
     # With a capacity, measures stay in terms of one another, as they are derived, and so most need no guard.
     related = solution.top != sp.oo and solution.source.name != "finite-birth-death"
     helpers = {
-        name: rule for name, rule in values.rules.items() if name.is_Symbol and name not in MEASURES.values()
+        name: it for name, it in values.rules.items() if name.is_Symbol and name not in MEASURES.values()
     }
     relating = Values(values.given, helpers)
     for name in MEASURES.values():

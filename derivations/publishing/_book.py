@@ -51,15 +51,10 @@ def build_book(
     need_extra("book", "building the book", *_NEEDED)
     source, out = source.resolve(), out.resolve()
     course = _course.read(source) if (source / _course.SETTINGS).exists() else _course.Course(source)
-    course = replace(
-        course,
-        title=title or course.title,
-        author=author or course.author,
-        notation=course.notation
-        if notation is None
-        else _course.resolve_notation(os.fspath(notation), Path.cwd()),
-        solutions=solutions and course.solutions,
-    )
+    if notation is not None:
+        course = replace(course, notation=_course.resolve_notation(os.fspath(notation), Path.cwd()))
+    course = replace(course, title=title or course.title, author=author or course.author)
+    course = replace(course, solutions=solutions and course.solutions)
     if jobs is not None and jobs < 1:
         raise UserError(f"jobs must be at least 1, not {jobs}")
     if interactive and not course.solutions:
@@ -125,10 +120,7 @@ def _pages_of(course: _course.Course, contents: Contents, chapters: Sequence[Cha
     for chapter in chapters:
         _page_sources.adapt_notebook(chapter.notebook, chapter.notation, contents.left_out)
     notebooks = {chapter.path.stem: chapter.notebook for chapter in chapters}
-    titles = {
-        name: _page_sources.title_of(_page_sources.prose_of(notebook), name)
-        for name, notebook in notebooks.items()
-    }
+    titles = {name: _page_sources.title_of(notebook, name) for name, notebook in notebooks.items()}
     derivations, notation = _reference.place_on_pages(notebooks, titles), load(course.notation)
     files = {chapter.path.name: _notebooks.file_content(chapter) for chapter in chapters}
     for number, path in enumerate(contents.pages.values()):
@@ -162,14 +154,8 @@ def _book_files(book: Path, out: Path) -> dict[str, bytes]:
     files = {}
     for folder, subfolders, names in os.walk(book):
         here = Path(folder)
-        subfolders[:] = [
-            name
-            for name in subfolders
-            if name != "_build"
-            and name[0] != "."
-            and here / name != out
-            and not (here / name / _RECORD).exists()
-        ]
+        visible = (name for name in subfolders if name != "_build" and not name.startswith("."))
+        subfolders[:] = [it for it in visible if here / it != out and not (here / it / _RECORD).exists()]
         for path in (here / name for name in names):
             if path.suffix not in (".md", ".ipynb"):
                 files[path.relative_to(book).as_posix()] = path.read_bytes()

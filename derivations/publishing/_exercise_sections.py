@@ -28,13 +28,10 @@ def add_to_pages(
     for name, content in files.items():
         path = PurePosixPath(name)
         if path.suffix in (".md", ".ipynb") and path.stem in by_topic:
-            parts = (
-                _exercise(it, number, solutions, options) for number, it in enumerate(by_topic[path.stem], 1)
-            )
+            parts = (_exercise(it, at, solutions, options) for at, it in enumerate(by_topic[path.stem], 1))
             section = "\n\n".join(["## Exercises", *parts]) + "\n"
-            pages[name] = (
-                content + f"\n\n{section}".encode() if path.suffix == ".md" else _with_cell(content, section)
-            )
+            is_markdown = path.suffix == ".md"
+            pages[name] = content + f"\n\n{section}".encode() if is_markdown else _with_cell(content, section)
     return pages
 
 

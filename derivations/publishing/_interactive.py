@@ -30,8 +30,5 @@ def judge_files(
     package["answering.py"] = (_ASSETS / "worker" / "answering.py").read_bytes()
     # Loading a lecturer's files would check every model solution again, in each student's browser.
     package["exercises.pickle"] = pickle.dumps({exercise.id: exercise for exercise in exercises}, protocol=5)
-    return _pyodide.runtime(cache, report) | {
-        "derivations.zip": _pyodide.make_zip(package),
-        "worker.js": (_ASSETS / "worker" / "worker.js").read_bytes(),
-        "NOTICE.txt": (_ASSETS / "worker" / "NOTICE.txt").read_bytes(),
-    }
+    worker = {name: (_ASSETS / "worker" / name).read_bytes() for name in ("worker.js", "NOTICE.txt")}
+    return _pyodide.runtime(cache, report) | {"derivations.zip": _pyodide.make_zip(package)} | worker

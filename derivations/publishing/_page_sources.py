@@ -17,8 +17,8 @@ _LINK = re.compile(r"(?<!!)\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([\w-]+)\.(?:ipynb|m
 _NAME = re.compile(r"""["']([a-z0-9-]+)["']""")
 
 
-def title_of(markdown: str, otherwise: str) -> str:
-    found = _TITLE.search(markdown)
+def title_of(notebook: Any, otherwise: str) -> str:
+    found = _TITLE.search(prose_of(notebook))
     return found[1] if found else otherwise
 
 

@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING
 from derivations.errors import UserError
 
 if TYPE_CHECKING:
-    from playwright.sync_api import Browser, Page, Route
+    from playwright.sync_api import Browser, Page, Route, ViewportSize
 
 _SLICE, _OVERLAP = 1150, 90
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -76,9 +76,8 @@ def open_page(
         faults.append(f"outside request: {route.request.url}")
         route.abort()
 
-    with browser.new_context(
-        viewport={"width": width, "height": _SLICE}, color_scheme="dark" if dark else "light"
-    ) as context:
+    window: ViewportSize = {"width": width, "height": _SLICE}
+    with browser.new_context(viewport=window, color_scheme="dark" if dark else "light") as context:
         context.route(lambda url: not url.startswith("file:"), block)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(f"script error: {error.message}"))
@@ -117,9 +116,8 @@ def main() -> int:
             for path in options.pages:
                 with open_page(browser, path, width=options.width, dark=options.dark) as (page, faults):
                     if options.out:
-                        print(
-                            *screenshots(page, options.out / (path.stem + "-dark" * options.dark)), sep="\n"
-                        )
+                        stem = options.out / (path.stem + "-dark" * options.dark)
+                        print(*screenshots(page, stem), sep="\n")
                     print(*(f"{path.name}: {fault}" for fault in faults or ["no faults"]), sep="\n")
                     found += len(faults)
     except UserError as error:

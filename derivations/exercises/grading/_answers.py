@@ -84,9 +84,7 @@ class Document:
     @property
     def has_code(self) -> bool:
         cells = json.loads(self._text, strict=False).get("cells", []) if self._is_notebook else []
-        return any(
-            cell["cell_type"] != "markdown" and "".join(cell.get("source", "")).strip() for cell in cells
-        )
+        return any(it["cell_type"] != "markdown" and "".join(it.get("source", "")).strip() for it in cells)
 
     def question(self, id: str) -> str:
         """What stands between a sheet's heading of this question and that of its answer."""
@@ -108,14 +106,10 @@ class Document:
         if not written:
             return []
         own = {line[:2] for line in lines}
-        macros = (
-            it for it in self._lines if _MACRO.match(it.text) and it.text.count("{") == it.text.count("}")
-        )
-        items = [
-            item
-            for item in self._items([*self._preamble, *macros, *lines])
-            if (place := _place(item)).path != str(self.path) or (place.cell, place.line) in own
-        ]
+        balanced = (line for line in self._lines if line.text.count("{") == line.text.count("}"))
+        macros = (line for line in balanced if _MACRO.match(line.text))
+        read = [(item, _place(item)) for item in self._items([*self._preamble, *macros, *lines])]
+        items = [item for item, at in read if at.path != str(self.path) or (at.cell, at.line) in own]
         is_marked_up = any(isinstance(it, Damage) or (isinstance(it, Formula) and it.display) for it in items)
         if not is_marked_up and not any("\\documentclass" in line.text for line in lines):
             items = max(items, self._bare(lines), key=lambda it: sum(isinstance(x, Formula) for x in it))
@@ -128,12 +122,8 @@ class Document:
 
     def _bare(self, lines: Sequence[_Line]) -> list[Item]:
         """Read lines as plain text, in which the working may stand bare beside a few dollars."""
-        return [
-            _in_cell(item, cell if self._is_notebook else None)
-            for cell, text in enumerate(_cells(lines), 1)
-            if text
-            for item in read_text(text, syntax="plain")
-        ]
+        cells = ((cell if self._is_notebook else None, text) for cell, text in enumerate(_cells(lines), 1))
+        return [_in_cell(it, cell) for cell, text in cells if text for it in read_text(text, syntax="plain")]
 
     def _items(self, lines: Sequence[_Line]) -> list[Item]:
         """Read the file as if it had only these lines."""
@@ -176,16 +166,12 @@ def ids_in(title: str, every_id: Collection[str]) -> list[str]:
     """
     title = re.sub(r"\\(?:[a-z]+\*?|(?=_))", "", title.lower()).strip(" #%*{}<!->:.`")
     spaced = f" {' '.join(re.findall('[a-z0-9]+', title))} "
-    found = [
-        id
-        for id in every_id
-        if f" {id.replace('-', ' ')} " in spaced
-        and (
-            re.search(id.replace("-", "[-_]"), title)
-            if "-" in id
-            else re.search(rf"^(?:{_WORD}(?: to)?\W+)?{id}$|[(\[`]{id}[)\]`]", title)
-        )
-    ]
+
+    def is_named(id: str) -> bool:
+        alone = rf"^(?:{_WORD}(?: to)?\W+)?{id}$|[(\[`]{id}[)\]`]"
+        return bool(re.search(id.replace("-", "[-_]") if "-" in id else alone, title))
+
+    found = [id for id in every_id if f" {id.replace('-', ' ')} " in spaced and is_named(id)]
     return [id for id in found if not any(id != other and id in other for other in found)]
 
 

@@ -61,9 +61,8 @@ def _in_folder(root: Path, besides: Collection[Path]) -> Iterator[Entry]:
     paths = []
     for folder, folders, files in os.walk(root, onerror=refused.append):
         folders[:] = [it for it in folders if not _LITTER.fullmatch(it) and Path(folder, it) not in besides]
-        paths += [
-            Path(folder, it) for it in (*files, *(it for it in folders if Path(folder, it).is_symlink()))
-        ]
+        links = [it for it in folders if Path(folder, it).is_symlink()]
+        paths += [Path(folder, it) for it in (*files, *links)]
     for path in (*paths, *(Path(error.filename) for error in refused)):
         if path == root:
             raise UserError(f"cannot read the folder {root}")

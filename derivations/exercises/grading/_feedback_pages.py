@@ -77,7 +77,7 @@ def _prose(words: str) -> str:
     """The lecturer's words with their mathematics typeset."""
     runs = re.split(r"(?<!\\)\$+((?:\\.|[^$\\])+)\$+", words)
     return "".join(
-        _formula(run) if at % 2 else html.escape(run.replace(r"\$", "$")) for at, run in enumerate(runs)
+        _formula(it) if at % 2 else html.escape(it.replace(r"\$", "$")) for at, it in enumerate(runs)
     )
 
 
@@ -149,10 +149,8 @@ def _summary(marks: Marks) -> Iterator[str]:
         yield _table(headings, (_slip(slip, len(slips[0].made)) for slip in slips))
     yield "<h2>Exercises</h2>"
     results = [row.results for row in marks.rows if row.results]
-    yield _table(
-        ["Exercise", "Title", "Mean", "Full marks", "Flagged", "Not attempted"],
-        (_statistics(exercise, [it[at] for it in results]) for at, exercise in enumerate(marks.exercises)),
-    )
+    figures = (_statistics(it, [own[at] for own in results]) for at, it in enumerate(marks.exercises))
+    yield _table(["Exercise", "Title", "Mean", "Full marks", "Flagged", "Not attempted"], figures)
     if marks.to_look_at:
         yield "<h2>For you to look at</h2>"
         rows = ([_link(it), it.status, "<br>".join(map(_text, it.remarks[:10]))] for it in marks.to_look_at)

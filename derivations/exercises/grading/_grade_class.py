@@ -43,9 +43,8 @@ def grade(
     tasks = [(submissions[at].student, submissions[at].files) for at in due]
     marked: dict[int, Marked] = {}
     with tempfile.TemporaryDirectory(prefix="derivations-", ignore_cleanup_errors=True) as scratch:
-        marker = Marker(
-            assignment, tuple(it.id for it in assignment.catalogue), seconds, Path(scratch).resolve()
-        )
+        every_id = tuple(exercise.id for exercise in assignment.catalogue)
+        marker = Marker(assignment, every_id, seconds, Path(scratch).resolve())
         limit = limit or max(SECONDS_FOR_AN_ANSWER, 6 * seconds) * len(assignment.ids)
         with closing(run_tasks(marker, tasks, jobs=jobs or cores(), seconds=limit)) as finished:
             for task, value in finished:
@@ -72,13 +71,7 @@ def _row(assignment: Assignment, submission: Submission, marked: Marked | None, 
         notes.insert(0, f"{', '.join(submission.names[:5])}: {submission.unmatched}{unmarked}")
     elif not results:
         status = "failed" if marked else "missing"
-    return Row(
-        student,
-        status,
-        "" if submission.unmatched and not marked else assignment.seed_of(student),
-        tuple(submission.names),
-        assignment.exercises(student) if results else (),
-        results,
-        tuple(map(printable, notes)),
-        f"feedback/{stem}.html",
-    )
+    seed = "" if submission.unmatched and not marked else assignment.seed_of(student)
+    exercises = assignment.exercises(student) if results else ()
+    files, page = tuple(submission.names), f"feedback/{stem}.html"
+    return Row(student, status, seed, files, exercises, results, tuple(map(printable, notes)), page)

@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 
 from derivations.exercises import Exercise, Result, as_markdown
@@ -101,9 +102,7 @@ class Marker:
                 doubts.append("the notebook has code cells, but only Markdown cells are read")
             if best and documents[best].question(exercise.id).count("=") > as_markdown(exercise).count("="):
                 doubts.append("there seems to be working above the heading of the answer")
-        for doubt in doubts:
-            result = _with_flag(result, doubt)
-        return result
+        return reduce(_with_flag, doubts, result)
 
 
 def _revision(name: str) -> tuple[int, str]:

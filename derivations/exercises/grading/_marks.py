@@ -101,9 +101,8 @@ class Marks:
         counts = ((sum(row.status == status for row in self.rows), said) for status, said in wording.items())
         tally = ", ".join(f"{count} {said}" for count, said in counts if count)
         totals = [row.total for row in self.rows if row.total is not None]
-        return f"{tally}." + (
-            f" The mean is {sum(totals) / len(totals):.1f} of {self.out_of}." if totals else ""
-        )
+        mean = f" The mean is {sum(totals) / len(totals):.1f} of {self.out_of}." if totals else ""
+        return f"{tally}.{mean}"
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -36,15 +36,11 @@ def sheets(assignment: Assignment, roster: Sequence[Student] | None, form: str, 
     write = {"ipynb": _notebook, "md": _markdown, "tex": _latex}[form]
     students: Sequence[Student | None] = roster or [None]
     stems = file_stems(student.label if student else "sheet" for student in students)
-    return {
-        f"{stem}.{form}": write(
-            printable(title),
-            f"sheet seed: {quote(assignment.seed_of(student), safe='/@')}",
-            student,
-            assignment.exercises(student),
-        )
-        for stem, student in zip(stems, students, strict=True)
-    }
+    texts = {}
+    for stem, student in zip(stems, students, strict=True):
+        seed = f"sheet seed: {quote(assignment.seed_of(student), safe='/@')}"
+        texts[f"{stem}.{form}"] = write(printable(title), seed, student, assignment.exercises(student))
+    return texts
 
 
 def _for(student: Student | None) -> str:
@@ -59,15 +55,12 @@ def _heading(number: int, exercise: Exercise) -> str:
 def _blocks(
     title: str, seed: str, student: Student | None, exercises: Sequence[Exercise], more: str
 ) -> list[str]:
-    blocks = [
-        f"# {prose.markdown(title)}\n<!-- {seed} -->\n\n{prose.markdown(_for(student) + _ADVICE + more)}"
-    ]
+    advice = prose.markdown(_for(student) + _ADVICE + more)
+    blocks = [f"# {prose.markdown(title)}\n<!-- {seed} -->\n\n{advice}"]
     for number, exercise in enumerate(exercises, 1):
         heading = prose.markdown(_heading(number, exercise))
-        blocks += [
-            f"## {heading}\n\n{as_markdown(exercise)}\n\n### Answer to {exercise.id}",
-            f"*{PLACEHOLDER}*",
-        ]
+        blocks.append(f"## {heading}\n\n{as_markdown(exercise)}\n\n### Answer to {exercise.id}")
+        blocks.append(f"*{PLACEHOLDER}*")
     return blocks
 
 
@@ -92,11 +85,8 @@ def _notebook(title: str, seed: str, student: Student | None, exercises: Sequenc
 
 
 def _latex(title: str, seed: str, student: Student | None, exercises: Sequence[Exercise]) -> str:
-    blocks = [
-        _PREAMBLE,
-        f"\\section*{{{prose.latex(title)}}}\n% {seed}",
-        prose.latex("".join(map(_settable, _for(student))) + _ADVICE),
-    ]
+    advice = prose.latex("".join(map(_settable, _for(student))) + _ADVICE)
+    blocks = [_PREAMBLE, f"\\section*{{{prose.latex(title)}}}\n% {seed}", advice]
     for number, exercise in enumerate(exercises, 1):
         blocks.append(f"\\subsection*{{{prose.latex(_heading(number, exercise))}}}")
         blocks += map(_paragraph, re.split(r"\n\s*\n", as_markdown(exercise)))

@@ -88,9 +88,7 @@ def match_students(
 def _wrapping(files: Sequence[Entry], roster: _Roster | None) -> int:
     """How many folders hold the whole class, as when someone zips a folder and not its content."""
     depth = 0
-    while files and all(
-        len(it.parts) > depth + 1 and it.parts[depth] == files[0].parts[depth] for it in files
-    ):
+    while files and all(it.parts[depth + 1 :] and it.parts[depth] == files[0].parts[depth] for it in files):
         top = files[0].parts[depth]
         if _MOODLE.fullmatch(top) or (roster.within(top) if roster else depth or files[0].member is None):
             break

@@ -30,9 +30,8 @@ class Algebra:
     """Reasons about equations in which ``parameters`` take any value and ``random`` names vary."""
 
     def __init__(self, parameters: Collection[Basic], random: Collection[str]) -> None:
-        self._point = {
-            name: QQ(pick(range(1000, 9999), "", str(name), 0), 10007) for name in sorted(parameters, key=str)
-        }
+        names = sorted(parameters, key=str)
+        self._point = {name: QQ(pick(range(1000, 9999), "", str(name), 0), 10007) for name in names}
         self._random = frozenset(random)
 
     def same(self, first: Expr, second: Expr, using: Sequence[Equation] = ()) -> bool:
@@ -163,11 +162,8 @@ def _variables(equation: Equation) -> list[Basic]:
 def _instances(rule: Equation, calls: Iterable[Basic]) -> list[Equation]:
     variables, patterns = _variables(rule), _calls(*rule)
     bindings = (bind(pattern, variables, call) for call in calls for pattern in patterns)
-    found = (
-        (collect(substitute(rule[0], binding)), collect(substitute(rule[1], binding)))
-        for binding in bindings
-        if binding and not any(value.is_negative for value in binding.values())
-    )
+    usable = (it for it in bindings if it and not any(value.is_negative for value in it.values()))
+    found = ((collect(substitute(rule[0], it)), collect(substitute(rule[1], it))) for it in usable)
     return [equation for equation in dict.fromkeys(found) if equation != rule]
 
 
@@ -213,9 +209,8 @@ def _linear(letter: Expr, random: frozenset[str]) -> Expr:
     total = sp.S.Zero
     for term in terms_of(body):
         inside = sp.Mul(*(factor for factor in term if varies(factor) and not isinstance(factor, sp.exp)))
-        inside *= sp.exp(
-            sp.expand_mul(sp.Add(*(f.args[0] for f in term if varies(f) and isinstance(f, sp.exp))))
-        )
+        exponents = (factor.args[0] for factor in term if varies(factor) and isinstance(factor, sp.exp))
+        inside *= sp.exp(sp.expand_mul(sp.Add(*exponents)))
         whole = 1 if inside == 1 and isinstance(letter, Expectation) else rebuilt(letter, [inside, *rest])
         total += sp.Mul(*(factor for factor in term if not varies(factor))) * whole
     return total

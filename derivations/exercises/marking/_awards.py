@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 import sympy as sp
@@ -89,9 +88,8 @@ def _short_of(route: Route) -> Award:
         flag = f"the lines for {subject} are true, but may only rearrange the answer" * doubtful
         return Award(share, "unsupported", advice, "answer without working", flag)
     if route.finals and isinstance(route, Calculation):
-        return Award(
-            HALF * route.is_earned(), "incomplete", f"Give {subject} to more figures.", "too few figures"
-        )
+        advice = f"Give {subject} to more figures."
+        return Award(HALF * route.is_earned(), "incomplete", advice, "too few figures")
     if route.has_progress():
         advice = f"Sound so far, but {subject} is not yet in the form asked for."
         return Award(SOME, "incomplete", advice, "unfinished")
@@ -134,16 +132,9 @@ def _result(problem: Problem, working: Working, awards: Sequence[Award]) -> Resu
         elif share < 1:
             feedback.append(f"Your declaration on {line.where} is not used: only the question's own count.")
     order: tuple[Outcome, ...] = ("wrong", "unsettled", "unsupported", "incomplete", "correct")
+    outcome, slip = min(outcomes, key=order.index), slips[0] if slips else None
+    marks, out_of = round(float(share * exercise.marks), 2), exercise.marks
+    said = tuple(dict.fromkeys(["Correct.", *feedback] if marks == out_of else feedback))
     lines = [*(step.marked for step in working.steps), *(line for line, _ in working.declared)]
-    result = Result(
-        exercise.id,
-        exercise.seed,
-        round(float(share * exercise.marks), 2),
-        exercise.marks,
-        next(outcome for outcome in order if outcome in outcomes),
-        tuple(dict.fromkeys(feedback)),
-        tuple(sorted(lines, key=lambda line: (line.cell or 0, line.line))),
-        tuple(flags),
-        slips[0] if slips else None,
-    )
-    return replace(result, feedback=("Correct.", *result.feedback)) if result else result
+    lines.sort(key=lambda line: (line.cell or 0, line.line))
+    return Result(exercise.id, exercise.seed, marks, out_of, outcome, said, tuple(lines), tuple(flags), slip)

@@ -130,18 +130,15 @@ class Argument(Route):
     def _is_padding(self, member: Expr) -> bool:
         """Whether the member is the answer with extras that cancel, or has a long answer as a factor."""
         padded = [core for core in self._answers if pads(self.plain(member), core)]
-        whole = any(
-            size(core) > 7 and self.plain(member).is_Mul and member in self.members for core in padded
-        )
+        is_long = any(size(core) > 7 for core in padded)
+        whole = is_long and self.plain(member).is_Mul and member in self.members
         return bool(padded) and (whole or self._is_form(member))
 
     @cached_property
     def _starts(self) -> list[Expr]:
         """Members from which a jump to the answer is no working. In "show that", substitutions too."""
-        return [
-            *self.aliases,
-            *(self.substitutions if self.problem.key.show and not self._is_algebra else ()),
-        ]
+        with_substitutions = self.problem.key.show and not self._is_algebra
+        return [*self.aliases, *self.substitutions] if with_substitutions else self.aliases
 
     def _is_bare(self, link: Equation) -> bool:
         return any(self.repeats(a, self._starts) and self._is_padding(b) for a, b in (link, link[::-1]))
@@ -154,9 +151,7 @@ class Argument(Route):
     def _is_result(self, link: Equation) -> bool:
         """Whether the link, taken alone, is the result in some arrangement."""
         written = collect(sp.Tuple(*map(self.plain, link)))
-        meanings = [
-            pair for pair in self.meanings if written.has(*(collect(s) for s in pair if s != self.subject))
-        ]
+        meanings = [it for it in self.meanings if written.has(*(collect(s) for s in it if s != self.subject))]
         meanings = [pair for pair in meanings[:1] if not self._gives_goal(pair)]
         return self._is_bare(link) or (self._gives_goal(link, *meanings) and not self.is_copy(link))
 
@@ -172,25 +167,16 @@ class Argument(Route):
     def _is_unsimplified(self, member: Expr) -> bool:
         """Whether a fraction stands in a bracket, as it does when a value has just been put in."""
         member = self.plain(member)
-        spelt = (
-            written_out(core, using) for core in self._answers for using in ((), self.problem.shorthands)
-        )
+        spelt = (written_out(it, using) for it in self._answers for using in ((), self.problem.shorthands))
         familiar = {collect(node) for core in spelt for node in subterms(core)}
-        return not self._is_padding(member) and any(
-            node.is_Add
-            and node is not member
-            and collect(node) not in familiar
-            and sp.denom(sp.together(collect(node))).free_symbols
-            for node in subterms(member)
-        )
+        brackets = (collect(node) for node in subterms(member) if node.is_Add and node is not member)
+        divisors = (sp.denom(sp.together(bracket)) for bracket in brackets if bracket not in familiar)
+        return not self._is_padding(member) and any(divisor.free_symbols for divisor in divisors)
 
     def _is_set_up(self) -> bool:
         """Whether the student has made a new equation for the subject, with a sum still to be done."""
-        return any(
-            sp.Tuple(*link).has(self.subject) and sp.Tuple(*link).has(*CALCULUS)
-            for link in self._evidence.sound
-            if not self.is_copy(link) and not self.algebra.same(*link)
-        )
+        new = (it for it in self._evidence.sound if not self.is_copy(it) and not self.algebra.same(*it))
+        return any(sp.Tuple(*link).has(self.subject) and sp.Tuple(*link).has(*CALCULUS) for link in new)
 
     def _rewrites_a_given(self, link: Equation) -> bool:
         """Whether the link is a given with the others put into its two sides."""
@@ -214,10 +200,8 @@ class Argument(Route):
         givens = [side for pair in self.problem.givens for side in pair]
         trivia = pieces([side for pair in self._obvious for side in pair])
         kept = pieces([member]) & pieces(givens) - pieces(self._answers) - trivia
-        return bool(kept) or (
-            size(member) > size(self._answers[-1])
-            and any(isinstance(start, sp.Derivative) for start in self.aliases)
-        )
+        is_derivative = any(isinstance(start, sp.Derivative) for start in self.aliases)
+        return bool(kept) or (is_derivative and size(member) > size(self._answers[-1]))
 
     # How the links depend on each other
 
@@ -231,9 +215,8 @@ class Argument(Route):
     def _cites(self) -> bool:
         """Whether some line starts from what the question says about the subject."""
         if not self._is_algebra:
-            return any(
-                self.repeats(member, [*self.aliases[1:], *self.substitutions]) for member in self.members
-            )
+            sayings = [*self.aliases[1:], *self.substitutions]
+            return any(self.repeats(member, sayings) for member in self.members)
         return any(
             sp.Tuple(*map(self.plain, link)).has(self.subject)
             and not self.algebra.same(*map(self.plain, link))
@@ -249,18 +232,16 @@ class Argument(Route):
             for link in step.equations:
                 follows = tainted and step.arrow == "implies"
                 if not self._is_result(link):
-                    tainted = follows or (
-                        step.arrow != "iff" and not step.defines and self._uses_result(link, found)
-                    )
+                    may_use_result = step.arrow != "iff" and not step.defines
+                    tainted = follows or (may_use_result and self._uses_result(link, found))
                     found.circular |= tainted
                     (found.assumed if tainted else found.sound).append(link)
                 elif self._is_bare(link) or (
                     claimed and step.arrow != "iff" and (follows or not self._rewrites_a_given(link))
                 ):
                     tainted = not found.forms and not self._suffices(found.sound)
-                    found.circular |= (
-                        tainted and claimed and not self._is_bare(link) and not self._is_stage(link)
-                    )
+                    if tainted and claimed and not self._is_bare(link):
+                        found.circular |= not self.repeats(link[0], self.aliases)
                     claimed = claimed or tainted
                     found.assumed += [link] * tainted
                 else:
@@ -270,9 +251,6 @@ class Argument(Route):
         ends = [(run[0], member) for run in chains(found.sound) for member in run[2:]]
         found.forms += [link for link in ends if not self.is_copy(link) and self._gives_goal(link)]
         return found
-
-    def _is_stage(self, link: Equation) -> bool:
-        return self.repeats(link[0], self.aliases)
 
     def _uses_result(self, link: Equation, found: _Evidence) -> bool:
         """Whether the link follows from the result that was assumed, and not from what is sound."""
@@ -289,9 +267,8 @@ class Argument(Route):
         givens, shorthands, leads_to = self.problem.givens, self.problem.shorthands, self.algebra.leads_to
         if not self._is_algebra:
             plain = [(self.plain(left), self.plain(right)) for left, right in links]
-            return bool(links) and leads_to(
-                [*dict.fromkeys([*links, *plain]), *givens, *shorthands], self.goal
-            )
+            premises = [*dict.fromkeys([*links, *plain]), *givens, *shorthands]
+            return bool(links) and leads_to(premises, self.goal)
         new = [link for link in links if not any(leads_to([pair], link) for pair in givens)]
         return bool(new) and any(
             leads_to([*new, *rest], self.goal) and not leads_to(rest, self.goal)

@@ -22,6 +22,7 @@ from derivations.reading.formulas import read_chains
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 _CARDINALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_NUMBERS = {word: number for words in (_ORDINALS, _CARDINALS) for number, word in enumerate(words, 1)}
 _LINE = re.compile(
     rf"\b(?:line|step|row|slip)s?\W{{0,3}}((?:\d{{1,3}}|{'|'.join(_CARDINALS)})\b(?:\W*(?:and|or|to)?\W*\d{{1,3}}\b)*)"
     rf"|\b({'|'.join(_ORDINALS)}|\d(?=st|nd|rd|th))\w* (?:line|step|row)"
@@ -56,9 +57,7 @@ def read(problem: Problem, items: Sequence[Item]) -> Working:
     if not members.continues:
         opening.append(display(members.members[0].text, at + 1))
     if problem.exercise.kind == "gap":
-        items = [
-            _as_formula(item) if isinstance(item, Heading) and item.level == WORDS else item for item in items
-        ]
+        items = [_as_formula(it) if isinstance(it, Heading) and it.level == WORDS else it for it in items]
     formulas = [item for item in items if isinstance(item, Formula)]
     found = [chain for item in formulas for chain in read_chains(item.source, problem.knowledge.names)]
     if formulas and not any(chain.signs for chain in found):
@@ -70,12 +69,9 @@ def read(problem: Problem, items: Sequence[Item]) -> Working:
     working = judge_steps(problem, items, opening)
     if planted := problem.key.planted:
         flawed = {collect(problem.members("slips", row.latex)[-1]) for row in planted.rows[at:]}
-        working.steps = [
-            replace(step, marked=replace(step.marked, status="ignored"))
-            if step.equations and collect(step.equations[-1][1]) in flawed
-            else step
-            for step in working.steps
-        ]
+        for number, step in enumerate(working.steps):
+            if step.equations and collect(step.equations[-1][1]) in flawed:
+                working.steps[number] = replace(step, marked=replace(step.marked, status="ignored"))
     return working
 
 
@@ -138,14 +134,8 @@ def _named_lines(items: Sequence[Item]) -> set[int]:
     prose += [words for item in items if isinstance(item, Formula) for words in (item.before, item.after)]
     named: list[tuple[bool, set[int]]] = []
     for clause in re.split(r"[.;\n]|,(?!\s*\d)|\b(?:but|because|since|so|from)\b", "\n".join(prose).lower()):
-        words = (
-            word for found in _LINE.finditer(clause) for word in re.findall(r"\w+", found[1] or found[2])
-        )
-        numbers = {
-            int(word) if word.isdecimal() else (_ORDINALS + _CARDINALS).index(word) % 9 + 1
-            for word in words
-            if word.isdecimal() or word in _ORDINALS + _CARDINALS
-        }
+        words = (word for it in _LINE.finditer(clause) for word in re.findall(r"\w+", it[1] or it[2]))
+        numbers = {int(_NUMBERS.get(word, word)) for word in words if word.isdecimal() or word in _NUMBERS}
         named += [(bool(_BLAME.search(clause)), numbers)] if numbers else []
     blamed = [numbers for blames, numbers in named if blames]
     return blamed[0] if blamed else set().union(*(numbers for _, numbers in named))

@@ -50,12 +50,8 @@ class Calculation(Route):
         """The numbers in the question, and those that the student has found on the way."""
         stated = [side for pair in self.problem.givens for side in pair]
         found = [m for run in chains(self.links) if is_name(run[0]) and self.subject not in run for m in run]
-        values = {collect(side) for side in (*stated, *found)}
-        return (
-            values
-            | {number for side in stated for number in numbers_in(side)}
-            | self.problem.question_numbers
-        )
+        written = {number for side in stated for number in numbers_in(side)}
+        return {collect(side) for side in (*stated, *found)} | written | self.problem.question_numbers
 
     def _is_padding(self, tree: Expr) -> bool:
         values = [collect(final) for final in self.finals if is_plain_number(final)]

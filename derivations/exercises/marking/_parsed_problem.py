@@ -109,10 +109,8 @@ class Problem:
     @cached_property
     def question_numbers(self) -> set[Expr]:
         """The numbers in the words of the question."""
-        return {
-            sp.Rational(Fraction(digits))
-            for digits in re.findall(r"\d+(?:\.\d+)?", self.exercise.question, re.ASCII)
-        }
+        written = re.findall(r"\d+(?:\.\d+)?", self.exercise.question, re.ASCII)
+        return {sp.Rational(Fraction(digits)) for digits in written}
 
     @cached_property
     def shorthands(self) -> list[Equation]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 from sympy import Basic, Expr
 
@@ -45,10 +46,8 @@ class Route:
         self.links = [equation for step in self.steps for equation in step.equations]
         self.meanings = [pair for pair in problem.givens if self.subject in pair]
         """The givens that say what the subject is."""
-        self.aliases = [
-            self.subject,
-            *(side for pair in self.meanings for side in pair if side != self.subject),
-        ]
+        others = (side for pair in self.meanings for side in pair if side != self.subject)
+        self.aliases = [self.subject, *others]
         """The subject, and what those givens equate it with."""
 
     def is_earned(self) -> bool:
@@ -72,20 +71,14 @@ class Route:
         """What the question says the subject is, with other givens put in and nothing simplified."""
         rules = [pair for pair in self.problem.givens if is_name(pair[0])]
         exact = [pair for pair in rules if pair not in self.problem.shorthands]
-        found = (
-            written_out(it, using, depth)
-            for it in self.aliases
-            for using in (exact, rules)
-            for depth in (1, 2, 6)
-        )
+        ways = product(self.aliases, (exact, rules), (1, 2, 6))
+        found = (written_out(alias, using, depth) for alias, using, depth in ways)
         return [member for member in dict.fromkeys(found) if member not in self.aliases]
 
     @cached_property
     def members(self) -> list[Expr]:
         """All that the steps equate with the subject, in the order written."""
-        keys = {
-            collect(start) for start in (*self.aliases, *self.substitutions) if not self.is_finished(start)
-        }
+        keys = {collect(it) for it in (*self.aliases, *self.substitutions) if not self.is_finished(it)}
         runs, chosen = chains(self.links), set[int]()
 
         def joins(run: list[Expr]) -> bool:
@@ -126,7 +119,5 @@ class Route:
     def is_copy(self, link: Equation) -> bool:
         """Whether the link is a given again, side for side."""
         left, right = map(self.plain, link)
-        same = self.algebra.same
-        return any(
-            same(left, a) and same(right, b) for pair in self.problem.givens for a, b in (pair, pair[::-1])
-        )
+        either_way = (sides for pair in self.problem.givens for sides in (pair, pair[::-1]))
+        return any(self.algebra.same(left, a) and self.algebra.same(right, b) for a, b in either_way)

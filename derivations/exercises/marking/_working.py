@@ -94,9 +94,8 @@ def judge_steps(problem: Problem, items: Sequence[Item], opening: Sequence[Formu
         if step.place.path != OURS:
             working.steps.append(found)
     if checked.error:
-        working.steps.append(
-            Step(MarkedLine(1, None, "", "unsettled", "its declarations contradict the question"))
-        )
+        line = MarkedLine(1, None, "", "unsettled", "its declarations contradict the question")
+        working.steps.append(Step(line))
     return working
 
 
@@ -113,9 +112,8 @@ def _items_to_check(problem: Problem, items: Sequence[Item], working: Working) -
                 yield item
             else:
                 place, text = item.source.places[0], f"{item.keyword}: {item.source.text}"
-                working.declared.append(
-                    (MarkedLine(place.line, place.cell, text, "ignored"), _equations(*stated))
-                )
+                line = MarkedLine(place.line, place.cell, text, "ignored")
+                working.declared.append((line, _equations(*stated)))
         elif isinstance(item, Formula) and item.before.strip(" \n,.") and _is_asserted(item):
             yield replace(item, before="so")
         elif not isinstance(item, Heading):
@@ -148,9 +146,8 @@ def _is_own(name: Basic, problem: Problem) -> bool:
     if not is_name(name):
         return False
     if isinstance(name, Moment):
-        return not families(name) & problem.knowledge.random.keys() and not any(
-            fact.relation.has(name) for fact in problem.knowledge.facts
-        )
+        is_random = families(name) & problem.knowledge.random.keys()
+        return not is_random and not any(fact.relation.has(name) for fact in problem.knowledge.facts)
     return family(name) not in problem.names
 
 
@@ -189,11 +186,9 @@ def _mark_step(step: CheckedStep, problem: Problem, working: Working) -> Step:
         step = again
     if _differs_by_rounding(stated, problem, working):
         return found("right")
-    carried = bool(working.having("wrong")) and within_time(
-        problem.seconds, lambda: _is_carried(stated, problem, working), False
-    )
-    if carried:
-        return found("carried")
+    if working.having("wrong"):
+        if within_time(problem.seconds, lambda: _is_carried(stated, problem, working), False):
+            return found("carried")
     kind = next((kind for kind, words in _KINDS.items() if re.search(words, step.slip or "")), "other")
     return found("wrong", slip=kind)
 
@@ -219,14 +214,10 @@ def _rejudge(step: CheckedStep, claim: Basic, problem: Problem, working: Working
     if verdict.status is not Status.WRONG:
         return replace(step, status=verdict.status)
     mentioned = set().union(*(fact.relation.atoms(Moment) for fact in problem.knowledge.facts))
-    strange = any(
-        key not in mentioned if isinstance(key, Moment) else family(key) not in problem.names
-        for key in setting.leaves(claim)
-        if not (setting.is_free(key) and key.is_Symbol)
-    )
-    if strange or (
-        step.status is Status.ASSUMED and "as on line" in step.message and not working.having("wrong")
-    ):
+    keys = (key for key in setting.leaves(claim) if not (setting.is_free(key) and key.is_Symbol))
+    known = (key in mentioned if isinstance(key, Moment) else family(key) in problem.names for key in keys)
+    repeated = step.status is Status.ASSUMED and "as on line" in step.message
+    if not all(known) or (repeated and not working.having("wrong")):
         return replace(step, status=Status.UNDECIDED)
     return slips.with_likely_slip(replace(step, status=Status.WRONG, claim=claim), verdict, setting)
 
@@ -259,10 +250,8 @@ def chains(links: Iterable[Equation]) -> list[list[Expr]]:
 
 def _is_carried(stated: Sequence[Equation], problem: Problem, working: Working) -> bool:
     """Whether a false step follows from the student's own earlier lines, the latest counting first."""
-    earlier = [
-        (run[0], run[-1])
-        for run in reversed(chains(link for step in working.steps for link in step.equations))
-    ]
+    runs = chains(link for step in working.steps for link in step.equations)
+    earlier = [(run[0], run[-1]) for run in reversed(runs)]
     premises = [*earlier, *reversed(equations(problem.knowledge.facts))]
     algebra = problem.algebra(working.definitions)
     return bool(stated) and all(algebra.leads_to(premises, equation) for equation in stated)

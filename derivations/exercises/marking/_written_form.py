@@ -51,10 +51,9 @@ def _factors(tree: Expr, power: Expr = sp.S.One) -> Iterator[tuple[Expr, Expr]]:
             collected = sum(not collect(term).is_Rational for term in _terms(tree)) > 1
             yield from [(tree, power)] if collected else _factors(plain, power)
             return
-        if tree.is_Add and sum(len(_terms(collect(term))) for term in _terms(tree)) > max(
-            len(tree.args), len(plain.args)
-        ):
-            if any(term.is_Mul and collect(term).is_Add for term in _terms(tree)):
+        if tree.is_Add and any(term.is_Mul and collect(term).is_Add for term in _terms(tree)):
+            count = sum(len(_terms(collect(term))) for term in _terms(tree))
+            if count > max(len(tree.args), len(plain.args)):
                 yield tree, power  # a bracket is still to be multiplied out and collected
                 return
         core = plain.as_content_primitive()[1] if plain.is_Add else plain
@@ -100,10 +99,9 @@ def _pads_number(member: Expr, number: Expr) -> bool:
     """Whether the number already stands among the terms or factors."""
     if not (member.is_Add or member.is_Mul or member.is_Pow) or is_plain_number(member):
         return bool(collect(member) == number)
-    below = member.is_Pow and member.exp.is_negative
-    return not below and any(
-        _pads_number(part, number) for part in member.args[: 1 if member.is_Pow else None]
-    )
+    if member.is_Pow:
+        return not member.exp.is_negative and _pads_number(member.base, number)
+    return any(_pads_number(part, number) for part in member.args)
 
 
 def _outside_binders(tree: Basic) -> Iterator[Expr]:

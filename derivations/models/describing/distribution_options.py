@@ -108,9 +108,8 @@ FORMS = (
 
 def _read_distribution(text: str, rate: Expr, role: Role) -> Service:
     """A distribution by name. Where its scale is left out, the service rate sets it."""
-    refusal = UserError(
-        f"cannot read {text[:80]!r} as the distribution of the {role.noun} time. Write {FORMS}"
-    )
+    wanted = f"the distribution of the {role.noun} time"
+    refusal = UserError(f"cannot read {text[:80]!r} as {wanted}. Write {FORMS}")
     if len(text) > 20_000 or not (match := re.fullmatch(r"\s*([A-Za-z_ -]+?)\s*(?:\((.*)\))?\s*", text)):
         raise refusal
     name = re.sub(r"[_ -]", "", match[1].lower())
@@ -136,10 +135,8 @@ def _read_distribution(text: str, rate: Expr, role: Role) -> Service:
         first, *later = read_amounts(arguments)
         moments = [positive(first, "mean"), *(it if it == sp.oo else positive(it, "moment") for it in later)]
         return distributions.by_moments(moments, Times("G"), role.moments)
-    numbers = [
-        positive(value, f"parameter of {name}", or_zero=name == "uniform")
-        for value in read_amounts(arguments)
-    ]
+    given = read_amounts(arguments)
+    numbers = [positive(value, f"parameter of {name}", or_zero=name == "uniform") for value in given]
     match name, numbers:
         case "exponential" | "exp", [] | [_]:
             return distributions.exponential([*numbers, rate][0])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any
 
 import sympy as sp
@@ -15,7 +14,7 @@ from derivations.judge.terms import Call, Expectation, substitute
 from derivations.models.amounts import as_positive, positive
 from derivations.models.exact_values import Values
 from derivations.models.kendall import Times
-from derivations.topics._catalogue import Topic
+from derivations.topics._catalogue import Topic, topic_in
 
 MOST_PHASES = 20
 """Of a phase-type or hyperexponential distribution."""
@@ -71,8 +70,8 @@ class Service:
 
 def _from_topic(name: str, parameters: Mapping[Any, Expr], times: Times, **known: Any) -> Service:
     """A service whose moments are those of the course's derivation."""
-    subject = import_module(f"derivations.topics.{'phase_type' if name == 'phase-type' else 'service_times'}")
-    topic = getattr(subject, f"{name.replace('-', '_')}_service")
+    subject = "phase_type" if name == "phase-type" else "service_times"
+    topic = topic_in(subject, f"{name.replace('-', '_')}_service")
     given = {sp.Symbol(key) if isinstance(key, str) else key: value for key, value in parameters.items()}
     results, values = topic.results(), Values(given)
 
@@ -82,9 +81,8 @@ def _from_topic(name: str, parameters: Mapping[Any, Expr], times: Times, **known
 
     guards = (values.of(results[label][1]) for label in ("mean", "second-moment"))
     known["needs"] = tuple(guard for guard in guards if guard.free_symbols)
-    return Service(
-        name, moment("mean"), moment("second-moment"), times, topic=topic, parameters=given, **known
-    )
+    mean, square = moment("mean"), moment("second-moment")
+    return Service(name, mean, square, times, topic=topic, parameters=given, **known)
 
 
 def exponential(rate: Expr) -> Service:

@@ -73,10 +73,8 @@ def describe(kendall: str, **options: Any) -> Model:
 
 
 def _describe_one_stream(kendall: Kendall, given: dict[str, Any]) -> Model:
-    arrivals, rate = (
-        positive(given[key], key.replace("_", " ")) if key in given else None
-        for key in ("arrival_rate", "service_rate")
-    )
+    arrivals = positive(given["arrival_rate"], "arrival rate") if "arrival_rate" in given else None
+    rate = positive(given["service_rate"], "service rate") if "service_rate" in given else None
     service = service_of(kendall.service, rate, variation(given.get("scv")), given.get("service"))
     if kendall.arrivals.letter == "M" and "interarrival" not in given:
         return Model(kendall, lam if arrivals is None else arrivals, service)
@@ -122,8 +120,6 @@ def _fill_in_sizes(kendall: Kendall, sizes: dict[str, object]) -> Kendall:
             raise UserError(f"the {field} must be a whole number, a letter or infinite, not {size}")
         if written != size and (written.is_Integer or (written == sp.oo and field == "servers")):
             raise UserError(f"{kendall} has {written} for the {field}, not {size}: give only one")
-        fields = {
-            key: size if key == field or (old.is_Symbol and old == written) else old
-            for key, old in fields.items()
-        }
+        same_letter = [key for key, old in fields.items() if old.is_Symbol and old == written]
+        fields |= dict.fromkeys([field, *same_letter], size)
     return replace(kendall, **fields)

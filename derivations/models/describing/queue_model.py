@@ -81,10 +81,8 @@ class Model:
     def parts(self) -> dict[int, Model]:
         """Each class or station, as a queue of its own to ask about."""
         if self.part is None and self.classes:
-            return {
-                k: replace(self, arrival_rate=it.rate, service=it.service, part=k)
-                for k, it in self.classes.items()
-            }
+            classes = self.classes.items()
+            return {k: replace(self, arrival_rate=it.rate, service=it.service, part=k) for k, it in classes}
         if self.part is None and self.stations:
             return {k: replace(self, service=it.service, part=k) for k, it in self.stations.items()}
         return {}

@@ -64,9 +64,8 @@ def _from_file(path: Path) -> list[list[str]]:
         text = decode(data, path.name)
     except UnreadableFile:
         raise UserError("this is not a table in plain text: save the matrix as CSV") from None
-    written = [
-        line for line in unicodedata.normalize("NFKC", text).splitlines() if not _REMARK.fullmatch(line)
-    ]
+    text = unicodedata.normalize("NFKC", text)
+    written = [line for line in text.splitlines() if not _REMARK.fullmatch(line)]
     lines = [line for line in written if line.strip(' \t,;|"')]
     if not lines or lines[0].lstrip().startswith("["):
         return _from_text("\n".join(lines))

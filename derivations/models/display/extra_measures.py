@@ -83,8 +83,7 @@ class Extras:
         shown = {row.name for row in summary.rows}
         results = [*self.more.values(), *(result for listed in self.lists.values() for result in listed)]
         rows = [row_of(it.words, it.name, it.value) for it in results if it.name not in shown]
-        for numbers, chance in self.joint:
-            rows.append(row_of("joint state", Call("pi", *numbers), chance))
+        rows += [row_of("joint state", Call("pi", *numbers), chance) for numbers, chance in self.joint]
         return replace(
             summary,
             rows=(*summary.rows, *rows),
@@ -98,9 +97,8 @@ class Extras:
         }
         if self.more or self.reasons:
             report["more"] = {measure: entry(result.value) for measure, result in self.more.items()}
-            report["more_notes"] = list(
-                map(prose.text, [*remarks(self.model, [*self.more.values()]), *self.reasons])
-            )
+            notes = [*remarks(self.model, [*self.more.values()]), *self.reasons]
+            report["more_notes"] = list(map(prose.text, notes))
         if self.joint:
             report["joint_probabilities"] = [entry(chance) for _, chance in self.joint]
         return report

@@ -33,11 +33,11 @@ def figure(model: Model, solution: Solution) -> Figure:
     if model.parts:
         return _figure_of_parts(model, solution)
     states = _states(solution, mean)
-    if not states and (mean == sp.oo or model.part is not None):
+    if not states and model.part is not None:
+        raise UserError("the states of one class are not derived: plot the whole queue")
+    if not states and mean == sp.oo:
         raise UserError(
             "there is nothing to plot: the means are infinite, and the states need a distribution"
-            if model.part is None
-            else "the states of one class are not derived: plot the whole queue"
         )
     curves: dict[str, dict[float, float]] = {}
     slow = mean.has(sp.Integral)  # Each point of a curve would take seconds.
@@ -118,13 +118,9 @@ def _states(solution: Solution, mean: sp.Expr) -> dict[int, float]:
     centre = 0 if mean == sp.oo else int(mean)
     ends = []
     for side, limit in ((-1, 0), (1, solution.top)):
-        reach = 4
-        while (
-            (limit - centre) * side > reach
-            and chance(centre + side * reach) > chance(centre) / 200
-            and reach < 4000
-        ):
+        reach, room = 4, (limit - centre) * side
+        while room > reach and chance(centre + side * reach) > chance(centre) / 200 and reach < 4000:
             reach += reach // 2
-        ends.append(centre + side * int(min(reach, (limit - centre) * side)))
+        ends.append(centre + side * int(min(reach, room)))
     stride = (ends[1] - ends[0]) // _MOST_STATES + 1
     return {state: chance(state) for state in range(ends[1], ends[0] - 1, -stride)}

@@ -49,9 +49,8 @@ class Summary:
         names = outcome.names.items()
         rows = [row_of(key.replace("_", " "), it, outcome.value(it), outcome) for key, it in names]
         for state in filter(None, states):
-            rows.append(
-                row_of(f"{state} present", pi(state), outcome.probability(sp.Integer(state)), outcome)
-            )
+            chance = outcome.probability(sp.Integer(state))
+            rows.append(row_of(f"{state} present", pi(state), chance, outcome))
         rows += _glossary(rows, outcome)
         sentences = stability(outcome), *outcome.notes
         return Summary(_title(model), tuple(rows), sentences, parts, (outcome.source,))
@@ -84,12 +83,10 @@ class Summary:
         return Summary(title, tuple(map(rename, self.rows)), tuple(sentences), parts)
 
     def text(self, width: int = 100) -> str:
-        blocks = [textwrap.fill(prose.text(self.title), width), tables.text(self.rows, width)]
-        blocks.append(tables.parts_as_text(self.parts, width))
-        blocks.append(
-            "\n".join(textwrap.fill(prose.text(it), width, break_on_hyphens=False) for it in self._footnotes)
-        )
-        return "\n\n".join(filter(None, blocks))
+        title = textwrap.fill(prose.text(self.title), width)
+        measures, parts = tables.text(self.rows, width), tables.parts_as_text(self.parts, width)
+        notes = (textwrap.fill(prose.text(it), width, break_on_hyphens=False) for it in self._footnotes)
+        return "\n\n".join(filter(None, [title, measures, parts, "\n".join(notes)]))
 
     def for_notebook(self) -> dict[str, str]:
         return {"text/html": self.html(), "text/plain": self.text()}
@@ -199,11 +196,8 @@ def _title(model: Model) -> str:
         if away := model.away:
             given |= {M: away.queues} if away.policy else {}
             given |= away.time.moments_as(sp.Symbol("V"))
-        parts = [
-            _inline(name, value)
-            for name, value in given.items()
-            if value not in (name, 0) or name.is_Pow and value == 0
-        ]
+        shown = {name: it for name, it in given.items() if it not in (name, 0) or (name.is_Pow and it == 0)}
+        parts = [_inline(name, value) for name, value in shown.items()]
     return f"{model.name}{',' if model.away else ' with'} {', '.join(parts)}" if parts else model.name
 
 

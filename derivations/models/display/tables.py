@@ -34,12 +34,9 @@ class Row(NamedTuple):
             return ""
         mantissa, mark, power = digits.partition("e")
         digits = (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + mark + power
-        whole = (
-            self.value.is_Rational
-            and len(power) < 4
-            and sp.Rational(*Decimal(digits).as_integer_ratio()) == self.value
-        )
-        return f"{'=' if whole else '≈'} {digits}"
+        is_short = self.value.is_Rational and len(power) < 4
+        is_exact = is_short and sp.Rational(*Decimal(digits).as_integer_ratio()) == self.value
+        return f"{'=' if is_exact else '≈'} {digits}"
 
 
 Parts = Sequence[tuple[str, Sequence[Row]]]
@@ -54,28 +51,21 @@ def text(rows: Sequence[Row], width: int) -> str:
     for row, name in zip(rows, names, strict=True):
         margin = 2 + max(len(row.words) for row in rows) + 2 + max(map(_width, names))
         head = f"  {row.words}".ljust(margin - _width(name)) + name
-        exact = (
-            "" if row.exact is None else "= " + formulas.text(row.exact, width=max(width - margin - 3, 40))
-        )
-        lines.append(
-            " ".join(filter(None, [head, exact.replace("\n", "\n" + " " * (margin + 3)), row.decimal_form]))
-        )
+        room, line_break = max(width - margin - 3, 40), "\n" + " " * (margin + 3)
+        exact = "" if row.exact is None else "= " + formulas.text(row.exact, width=room)
+        lines.append(" ".join(filter(None, [head, exact.replace("\n", line_break), row.decimal_form])))
     return "\n".join(lines)
 
 
 def _digits_in_latex(digits: str) -> str:
-    mantissa, _, power = digits.partition("e")
+    mantissa, _, power = digits.replace("∞", r"\infty").partition("e")
     return mantissa + (rf" \times 10^{{{int(power)}}}" if power else "")
 
 
 def _table(lines: Iterable[Iterable[tuple[str, str]]]) -> str:
     """Each cell is its alignment and its HTML."""
-    rows = "".join(
-        '<tr style="background:none">'
-        + "".join(f'<td style="{_CELL};text-align:{style}">{content}</td>' for style, content in line)
-        + "</tr>"
-        for line in lines
-    )
+    cells = ([f'<td style="{_CELL};text-align:{side}">{it}</td>' for side, it in line] for line in lines)
+    rows = "".join('<tr style="background:none">' + "".join(row) + "</tr>" for row in cells)
     return f'<table style="{_FRAME}">{rows}</table>' if rows else ""
 
 
@@ -102,13 +92,9 @@ def _grid(parts: Parts) -> tuple[list[Basic], list[list[str]]] | None:
     names = list(dict.fromkeys(row.name for _, rows in parts for row in rows))
 
     def cell(row: Row) -> str:
-        return (
-            "∞"
-            if row.value == sp.oo
-            else str(row.value)
-            if exact or not row.decimal_form
-            else row.decimal_form[2:]
-        )
+        if row.value == sp.oo:
+            return "∞"
+        return str(row.value) if exact or not row.decimal_form else row.decimal_form[2:]
 
     cells = [(part, {row.name: cell(row) for row in rows}) for part, rows in parts]
     return names, [[part, *(own.get(name, "") for name in names)] for part, own in cells]
@@ -131,12 +117,10 @@ def parts_as_html(parts: Parts) -> str:
         heading = '<div style="font-style:italic;margin-top:0.6em">{}</div>'
         return "".join(heading.format(part.capitalize()) + html(rows) for part, rows in parts)
     names, lines = grid
-    formulas_by_line = [
-        ["", *map(formulas.latex, names)],
-        *([part, *(_digits_in_latex(it.replace("∞", r"\infty")) for it in cells)] for part, *cells in lines),
-    ]
+    top = ["", *map(formulas.latex, names)]
+    body = ([part, *map(_digits_in_latex, cells)] for part, *cells in lines)
     table = _table(
         [("left", part), *(("right;padding-left:1.2em", it and prose.typeset(it)) for it in cells)]
-        for part, *cells in formulas_by_line
+        for part, *cells in (top, *body)
     )
     return f'<div style="margin-top:1em">{table}</div>'

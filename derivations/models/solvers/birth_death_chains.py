@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -13,7 +14,7 @@ from derivations.models.describing.own_rates import usual_death_rate
 from derivations.models.describing.queue_model import Model
 from derivations.models.exact_values import Number, Values, as_python_numbers
 from derivations.models.infinite_sums import convergence, eventual_forms
-from derivations.models.measure_letters import MEASURES, K, L, U, lam, m, n, pi, throughput
+from derivations.models.measure_letters import K, L, L_q, U, lam, loss, m, n, pi, throughput
 from derivations.models.no_solution import NoSolution, Unstable
 from derivations.models.solvers import birth_death_steps, markovian
 from derivations.models.solvers.solution import Solution
@@ -28,11 +29,8 @@ _LABELS = ("number", "queue-length", "utilisation", "throughput", "loss", "wait"
 
 def solve(model: Model) -> Solution:
     kendall = model.kendall
-    coming = (
-        lam
-        if kendall.population == sp.oo
-        else sp.Mul(sp.Add(kendall.population, -n, evaluate=False), lam, evaluate=False)
-    )
+    idle = sp.Add(kendall.population, -n, evaluate=False)
+    coming = lam if kendall.population == sp.oo else sp.Mul(idle, lam, evaluate=False)
     rates = {BIRTH: coming, OFFERED: coming, DEATH: usual_death_rate(kendall.servers)}
     solution = _solve_chain(rates, model.rates, kendall.servers, min(kendall.capacity, kendall.population))
     if kendall.population != sp.oo:
@@ -51,13 +49,9 @@ def solve_own_rates(model: Model) -> Solution:
     # The user's letters are hidden from the derivation's, which may be the same ones.
     hidden = {s: sp.Dummy(s.name) for rate in formulas.values() for s in rate.free_symbols - {n}}
     tables = {name.name: as_python_numbers(rate) for name, rate in rates.items() if isinstance(rate, list)}
-    solution = _solve_chain(
-        {name: rate.xreplace(hidden) for name, rate in formulas.items()},
-        {new: old for old, new in hidden.items()},
-        model.kendall.servers,
-        own.top,
-        tables,
-    )
+    renamed = {name: rate.xreplace(hidden) for name, rate in formulas.items()}
+    letters = {new: old for old, new in hidden.items()}
+    solution = _solve_chain(renamed, letters, model.kendall.servers, own.top, tables)
     notes = [
         "Throughput is the rate of entry, and times are averaged over all who enter, served or not.",
         "The loss is the share of arrivals that balk or find the system full; any who renege are not in it."
@@ -99,10 +93,9 @@ def _solve_chain(
     elif usable < servers:
         rules[U] *= usable / servers
     if usable == sp.oo:
-        rules[MEASURES["mean_queue_length"]] = sp.S.Zero
+        rules[L_q] = sp.S.Zero
     if OFFERED not in rules:
-        del rules[MEASURES["loss_probability"]]
+        del rules[loss]
     values = Values({**given, m: usable, K: top}, rules, tables or {})
-    return Solution(
-        values, states, lambda: birth_death_steps.work_out(states, measures, values, servers), top=top
-    )
+    work = partial(birth_death_steps.work_out, states, measures, values, servers)
+    return Solution(values, states, work, top=top)

@@ -29,9 +29,8 @@ def work_out(states: Topic, measures: Topic, values: Values, servers: Expr) -> D
     d, rates = _define_rates(d, values, top)
     putting = {} if top == sp.oo else {symbols.K: Term(top)}
     board = Board(d, values, {K: top, m: values.given[m]})
-    board.d = d.use(
-        states(), "product-form", "the product form of a birth-death process", putting, label="form"
-    )
+    reason = "the product form of a birth-death process"
+    board.d = d.use(states(), "product-form", reason, putting, label="form")
     by = ["form", *rates]
     if top <= MOST_LISTED:
         by = [*rates]
@@ -39,9 +38,8 @@ def work_out(states: Topic, measures: Topic, values: Values, servers: Expr) -> D
             weight = tidy(neat(values.of(pi(state)) / values.of(pi(0))))
             multiple = symbols.pi(0) if weight == 1 else Term(weight) * symbols.pi(0)
             reason = rf"state {state}: multiply by $\lambda_{{{state - 1}}}/\mu_{{{state}}}$"
-            board.d = board.d.claim(
-                Eq(symbols.pi(state), multiple), reason, by=["form", *rates], label=f"state {state}"
-            )
+            claim = Eq(symbols.pi(state), multiple)
+            board.d = board.d.claim(claim, reason, by=["form", *rates], label=f"state {state}")
             by.append(f"state {state}")
     board.d = board.d.use(states(), "empty", "the probabilities add up to 1", putting, label="empty")
     board.finish(pi(0), rates, "put in the rates, and add up the weights")
@@ -62,9 +60,8 @@ def work_out(states: Topic, measures: Topic, values: Values, servers: Expr) -> D
         formula = with_arithmetic_done(substitute(formula, {K: top, m: values.given[m]}))
         reason = "the share of those who come that do not enter" if name == loss else step.reason
         if name != loss or rate in board.known:
-            board.d = board.d.define(
-                Eq(Term(name), with_positive_letters(formula)), reason.replace("$m$", str(servers))
-            )
+            definition = Eq(Term(name), with_positive_letters(formula))
+            board.d = board.d.define(definition, reason.replace("$m$", str(servers)))
             if reached:
                 board.finish(name, by, "put in the probabilities")
     entering = [] if rate in board.known else [Term(rate) > 0]
@@ -79,9 +76,8 @@ def work_out(states: Topic, measures: Topic, values: Values, servers: Expr) -> D
             continue
         quotient = (Term(count) / Term(rate)).tree
         names = {symbols.lam: Term(rate), symbols.L: Term(count), symbols.W: Term(time)}
-        board.d = board.d.cite(
-            laws.LITTLE, f"apply it to the {part}", names, by=board.sources(rate), provided=entering
-        )
+        reason = f"apply it to the {part}"
+        board.d = board.d.cite(laws.LITTLE, reason, names, by=board.sources(rate), provided=entering)
         entering = []
         shown = Term(board.fill_in(quotient))
         if rate in board.known and (entered := values.of(rate)).is_Rational and not entered.is_Integer:
@@ -108,14 +104,9 @@ def _define_rates(d: Derivation, values: Values, top: Expr) -> tuple[Derivation,
         (symbols.death, 1, state >= 1, "the rate of leaving"),
     ):
         if rate.name not in values.tables:
-            formula = _rate_formula(values, rate)
+            formula = with_positive_letters(_rate_formula(values, rate))
             labels.append(words)
-            d = d.define(
-                Eq(rate(state), with_positive_letters(formula)),
-                f"{words} in state $n$",
-                where=guard,
-                label=words,
-            )
+            d = d.define(Eq(rate(state), formula), f"{words} in state $n$", where=guard, label=words)
             continue
         if top > MOST_LISTED:
             raise UserError(
@@ -123,7 +114,6 @@ def _define_rates(d: Derivation, values: Values, top: Expr) -> tuple[Derivation,
             )
         for at in range(first, first + top):
             labels.append(f"{words} in state {at}")
-            d = d.define(
-                Eq(rate(at), with_positive_letters(values.of(rate(at).tree))), labels[-1], label=labels[-1]
-            )
+            value = with_positive_letters(values.of(rate(at).tree))
+            d = d.define(Eq(rate(at), value), labels[-1], label=labels[-1])
     return d, labels

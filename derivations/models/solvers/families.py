@@ -119,10 +119,9 @@ def _is_insensitive(model: Model) -> bool:
 
 def _by_insensitivity(model: Model, any_state: bool) -> Solution:
     twin = replace(model.kendall, service=Times("M"))
+    markovian = replace(model, kendall=twin, service=exponential(model.service_rate))
     try:
-        solution = solve(
-            replace(model, kendall=twin, service=exponential(model.service_rate)), any_state=any_state
-        )
+        solution = solve(markovian, any_state=any_state)
     except NoSolution as error:
         raise type(error)(str(error).replace(str(twin), str(model.kendall))) from None
     note = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 
 import sympy as sp
@@ -150,18 +151,13 @@ def _work_out(model: Model, found: Expr, steps: Sequence[Instance]) -> Derivatio
     shown, reached = _readable_equation(equation), {}
     if shown is not None and equation.free_symbols == {r} and all(it.is_number for it in rates.values()):
         general = instance(course.gim1_root, "fixed-point").formula
-        d = d.claim(
-            Eq(course.r, Term(shown)),
-            "the fixed-point equation, with this gap's transform",
-            provided=as_hypotheses(rates | {general: shown}),
-            label="our equation",
-        )
+        reason = "the fixed-point equation, with this gap's transform"
+        provided = as_hypotheses(rates | {general: shown})
+        d = d.claim(Eq(course.r, Term(shown)), reason, provided=provided, label="our equation")
         if (value := readable(found, 60)) is not None and found.is_algebraic:
-            try:
+            with suppress(ProofError):
                 d = _with_root(d, equation, found, value)
                 reached = {r: ("our root", found)}
-            except ProofError:
-                pass
     return work_out_instances(d, steps, rates, reached=reached)
 
 
@@ -171,9 +167,8 @@ def _with_root(d: Derivation, equation: Expr, found: Expr, shown: Basic) -> Deri
     product = sp.factor(top - r * bottom).as_independent(r)[1]
     d = d.claim(Eq(Term(formulas.tidy(product)), 0), "clear the fraction, and factorise")
     own = sp.Poly(sp.minimal_polynomial(found, r), r)
-    d = d.claim(
-        Eq(Term(formulas.tidy(own.as_expr())), 0), "no other factor vanishes between 0 and 1", label="factor"
-    )
+    factor = Term(formulas.tidy(own.as_expr()))
+    d = d.claim(Eq(factor, 0), "no other factor vanishes between 0 and 1", label="factor")
     if own.degree() == 2:
         slope = own.diff().as_expr()
         side = Term(formulas.tidy(slope if slope.subs(r, found) > 0 else -slope))

@@ -112,9 +112,8 @@ class _States:
             self.arrivals.append(self._next_arrivals())
             tables = {"pi_#": self.known, "a_#": self.arrivals}
             value = Values({index: sp.Integer(len(self.known) - 1)}, tables=tables).of(recursion.rhs)
-            self.known.append(
-                sp.expand(value) if self.letters else sp.factor(value) if value.free_symbols else value
-            )
+            value = sp.expand(value) if self.letters else sp.factor(value) if value.free_symbols else value
+            self.known.append(value)
         return self.known[state].xreplace({letter: value for value, letter in self.letters.items()})
 
     def _next_arrivals(self) -> Expr:

@@ -156,7 +156,6 @@ class _TotalNumber:
             for k, station in enumerate(self.alone):
                 self.own[k].append(station.probability(sp.Integer(count)) / empty[k])
                 earlier = self.together[k - 1] if k else [1] + [0] * count
-                self.together[k].append(
-                    sp.Add(*(earlier[i] * self.own[k][count - i] for i in range(count + 1)))
-                )
+                splits = (earlier[i] * self.own[k][count - i] for i in range(count + 1))
+                self.together[k].append(sp.Add(*splits))
         return neat(sp.Mul(*empty) * self.together[-1][state])

@@ -28,12 +28,11 @@ _SOURCE_LABELS = (
 
 
 def _topic(servers: Expr, capacity: Expr) -> Topic:
-    if capacity == sp.oo:
-        names = {1: ("mm1", "mm1"), sp.oo: ("many_servers", "mm_infinity")}
-        subject, name = names.get(servers, ("many_servers", "mmm"))
-    else:
-        subject, name = ("finite_room", "mm1k" if servers == 1 else "mmmk")
-    return topic_in(subject, name)
+    if capacity != sp.oo:
+        return topic_in("finite_room", "mm1k" if servers == 1 else "mmmk")
+    if servers == 1:
+        return topic_in("mm1", "mm1")
+    return topic_in("many_servers", "mm_infinity" if servers == sp.oo else "mmm")
 
 
 def solve(model: Model) -> Solution:
@@ -44,9 +43,8 @@ def solve(model: Model) -> Solution:
     topic = _topic(servers, capacity)
     ordinary = closed_form(topic, given, servers, capacity)
     if servers == sp.oo:
-        return replace(
-            ordinary, notes=("With unlimited servers there is no utilisation of one server to give.",)
-        )
+        note = "With unlimited servers there is no utilisation of one server to give."
+        return replace(ordinary, notes=(note,))
     load = ordinary.values.of(rho)
     if capacity == sp.oo:
         return replace(ordinary, stability=require_stable(model, load))
@@ -68,9 +66,8 @@ def solve_sources(model: Model) -> Solution:
         rules = {name: rule for name, rule in solution.values.rules.items() if name != U}
         solution = replace(solution, values=Values(solution.values.given, rules))
     order = "The formulas are for servers ≤ capacity ≤ population."
-    return replace(
-        solution, notes=(PER_SOURCE, *([order] if any(size.is_Symbol for size in sizes.values()) else []))
-    )
+    has_letters = any(size.is_Symbol for size in sizes.values())
+    return replace(solution, notes=(PER_SOURCE, order) if has_letters else (PER_SOURCE,))
 
 
 def closed_form(
@@ -80,17 +77,14 @@ def closed_form(
     results = topic.results()
 
     def present(*labels: str) -> list[str]:
-        special = (
-            f"{label}-critical" if critical and f"{label}-critical" in results else label for label in labels
-        )
+        special = (f"{it}-critical" if critical and f"{it}-critical" in results else it for it in labels)
         return [label for label in special if label in results]
 
     labels = present(*(_LABELS if M not in given else _SOURCE_LABELS))
     rules = rules_from(topic, labels)
     if top == sp.oo:
-        rules |= {
-            name: rule for name, rule in lossless(m if m in given else servers).items() if name not in rules
-        }
+        usual = lossless(m if m in given else servers)
+        rules |= {name: rule for name, rule in usual.items() if name not in rules}
     if "full" in results:
         rules[results["full"][0].rhs] = results["full"][0].lhs
     *below, (last, _) = (results[label] for label in present("state", "state-below", "state-above"))

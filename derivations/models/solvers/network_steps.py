@@ -37,12 +37,9 @@ def work_out(stations: Sequence[Station], *, single: bool) -> Derivation:
     rates, places = traffic_equations.flows(stations), range(1, len(stations) + 1)
     d, provided = topic(), [Eq(Term(name), _tidy_term(value)) for name, value in given.items()]
     for k in places:
-        d = d.claim(
-            Eq(jackson.rate(k), _arrivals(stations, k, list(map(jackson.rate, places)))),
-            f"the traffic equation of station {k}, with this network's numbers",
-            provided=provided,
-            label=f"traffic at {k}",
-        )
+        equation = Eq(jackson.rate(k), _arrivals(stations, k, list(map(jackson.rate, places))))
+        reason = f"the traffic equation of station {k}, with this network's numbers"
+        d = d.claim(equation, reason, provided=provided, label=f"traffic at {k}")
         provided = []
     solved = reduce(and_, (Eq(jackson.rate(k), _tidy_term(rate)) for k, rate in enumerate(rates, 1)))
     d = d.claim(solved, "solve them", by=[f"traffic at {k}" for k in places], label="our rates")
@@ -88,10 +85,8 @@ def _balance(d: Derivation, stations: Sequence[Station], rates: Sequence[Expr]) 
     leaving = _sum([(1 - sum(it.onward), flow) for it, flow in zip(stations, flows, strict=True)])
     joining = (ending[k - 1] / flows[k - 1] * _arrivals(stations, k, flows) for k in places)
     outflow = _sum([(sum(it.outside for it in stations), None), *((sp.S.One, rate) for rate in ending)])
-    return d.claim(
-        Eq(reduce(add, joining, leaving), outflow),
+    reason = (
         "check the product form: in any state of this network, the flow in equals the flow out, each divided "
-        "by the chance of the state",
-        by="our rates",
-        label="our balance",
+        "by the chance of the state"
     )
+    return d.claim(Eq(reduce(add, joining, leaving), outflow), reason, by="our rates", label="our balance")

@@ -22,6 +22,7 @@ from derivations.topics._catalogue import Topic
 
 COST = sp.Symbol("H_all")
 _CLASSES, _I, _K = priorities.classes.tree, symbols.i.tree, symbols.k.tree
+_SUMS = (("upto", priorities.upto, "the load"), ("residual", priorities.residual, "the mean residual"))
 _STATES = "With priorities the course derives the means, and of the states only that of an empty queue."
 
 
@@ -50,24 +51,17 @@ class Ranking:
 
     def steps(self, ranks: Sequence[int]) -> list[Instance]:
         """The mean wait and sojourn at each of these ranks, after the definitions that they need."""
-        results = [
-            self._at(label, rank, f"the mean {label} of {self.names[rank - 1]}")
-            for rank in ranks
-            for label in ("wait", "sojourn")
-        ]
+        times = [(label, rank) for rank in ranks for label in ("wait", "sojourn")]
+        results = [self._at(it, rank, f"the mean {it} of {self.names[rank - 1]}") for it, rank in times]
         named = {call for result in results for call in result.formula.atoms(Call)}
         sums = [
             self._at(label, rank, f"{words} of the classes down to rank {rank}")
-            for label, family, words in (
-                ("upto", priorities.upto, "the load"),
-                ("residual", priorities.residual, "the mean residual"),
-            )
+            for label, family, words in _SUMS
             for rank in range(self.size + 1)
             if Call(family.name, rank) in named
         ]
-        loads = [
-            self._at("load", rank, f"the load of {self.names[rank - 1]}") for rank in range(1, max(ranks) + 1)
-        ]
+        needed = range(1, max(ranks) + 1)
+        loads = [self._at("load", rank, f"the load of {self.names[rank - 1]}") for rank in needed]
         return [*loads, *sums, *results]
 
     def work_out(self, ranks: Sequence[int]) -> Derivation:
@@ -170,8 +164,7 @@ def _notes(model: Model, streams: Sequence[CustomerClass]) -> tuple[str, ...]:
         notes.append(
             "A service with an infinite second moment gives those that it delays an infinite mean wait."
         )
-    if any(
-        letter.name.startswith("C_") for it in streams for letter in it.service.second_moment.free_symbols
-    ):
+    letters = (letter for it in streams for letter in it.service.second_moment.free_symbols)
+    if any(letter.name.startswith("C_") for letter in letters):
         notes.append("$C_k^2$ is the squared coefficient of variation of the service time of class $k$.")
     return tuple(notes)

@@ -97,6 +97,5 @@ def cost_of(model: Model, order: tuple[int, ...]) -> Expr:
     """The mean cost in a unit of time, were this the order."""
     streams = [model.classes[k] for k in order]
     times = Ranking(topic_of(model), streams).times(range(1, len(order) + 1))
-    return total(
-        it.cost * it.rate * sojourn for it, (_, sojourn) in zip(streams, times, strict=True) if it.cost != 0
-    )
+    pairs = zip(streams, times, strict=True)
+    return total(it.cost * it.rate * sojourn for it, (_, sojourn) in pairs if it.cost != 0)

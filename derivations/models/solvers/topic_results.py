@@ -47,18 +47,15 @@ def _results(topic: Topic) -> dict[str, tuple[Basic, Basic]]:
 @lru_cache(maxsize=4096)
 def _instance(topic: Topic, label: str, at: tuple[tuple[Basic, Expr], ...]) -> Instance:
     statement, guard = _results(topic)[label]
-    name, formula, guard = (
-        _write_out_sums(substitute(it, dict(at))) for it in (statement.lhs, statement.rhs, guard)
-    )
+    parts = (statement.lhs, statement.rhs, guard)
+    name, formula, guard = (_write_out_sums(substitute(it, dict(at))) for it in parts)
     return Instance(label, name, formula, guard=guard)
 
 
 def load_of(topic: Topic) -> Instance:
     """The definition of ρ, which most derivations make in passing."""
-    steps = topic._rehearsal.steps
-    definition = next(
-        it.statement for it in steps if isinstance(it.statement, sp.Eq) and it.statement.lhs == rho
-    )
+    statements = (step.statement for step in topic._rehearsal.steps)
+    definition = next(it for it in statements if isinstance(it, sp.Eq) and it.lhs == rho)
     return Instance(None, rho, definition.rhs, "the load")
 
 

@@ -81,6 +81,4 @@ def _constant(station: Station, own: Solution) -> Expr | None:
 
 
 def _is_zero(value: Expr) -> bool:
-    return bool(
-        value == 0 or sp.cancel(sp.together(value)) == 0 or (not value.is_Rational and value.equals(0))
-    )
+    return value == 0 or sp.cancel(sp.together(value)) == 0 or bool(not value.is_Rational and value.equals(0))

@@ -43,10 +43,8 @@ def solve(model: Model) -> Solution:
         extra["mean_cycle"] = next(iter(cycle))
     if away.policy == "1-limited":
         load = model.arrival_rate * (service.mean + away.time.mean)
-        stability, since = (
-            _stability_if_limited(model, load),
-            "a service and a switch-over together give a load below 1",
-        )
+        stability = _stability_if_limited(model, load)
+        since = "a service and a switch-over together give a load below 1"
     if sp.oo in (service.second_moment, away.time.second_moment):
         rules |= dict.fromkeys((L, L_q, W, W_q), sp.oo)
         notes.append(f"A service or a {away.noun} has an infinite second moment, so the means are infinite.")

@@ -99,10 +99,8 @@ def _whole_number(given: object, name: str, least: int, most: float, *, letter: 
 
 
 def _refusal(subject: str, scope: str, model: Model) -> NoSolution:
-    own = " with rates of your own" * bool(model.own_rates)
-    return NoSolution(
-        f"{subject} is derived here only for {scope}, and not for {model.name}{own}. {SIMULATE}"
-    )
+    queue = model.name + " with rates of your own" * bool(model.own_rates)
+    return NoSolution(f"{subject} is derived here only for {scope}, and not for {queue}. {SIMULATE}")
 
 
 def _is_plain(model: Model) -> bool:
@@ -259,6 +257,5 @@ def _wait_probability(model: Model, solution: Solution) -> Result:
             return Result(sp.S.Zero, source, work)
         for delay in rules_from(source, ["delay"]).keys() & solution.values.rules.keys():
             return Result(solution.value(delay), source, work)
-    raise _refusal(
-        "The chance of waiting", "a single queue with unlimited room, whose services run whole", model
-    )
+    scope = "a single queue with unlimited room, whose services run whole"
+    raise _refusal("The chance of waiting", scope, model)

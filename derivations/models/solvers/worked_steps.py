@@ -57,9 +57,8 @@ class Board:
 
     def fill_in(self, tree: Basic) -> Basic:
         """The tree with the known values in it, each fraction kept whole."""
-        return with_arithmetic_done(
-            substitute(tree, {name: as_quotient(it) for name, it in self.known.items()})
-        )
+        quotients = {name: as_quotient(value) for name, value in self.known.items()}
+        return with_arithmetic_done(substitute(tree, quotients))
 
     def sources(self, tree: Basic) -> list[str]:
         """The steps that gave values to the names in the tree."""
@@ -137,11 +136,8 @@ def work_out_instances(
     ``sizes`` are values that the instances rest on, though they no longer show them. ``reached`` are
     those that earlier steps have proved, each with the label of its step.
     """
-    known = {
-        name: value
-        for name, value in given.items()
-        if value.is_number and any(it.formula.has(name) for it in instances)
-    }
+    numbers = {name: value for name, value in given.items() if value.is_number}
+    known = {name: value for name, value in numbers.items() if any(it.formula.has(name) for it in instances)}
     if sp.oo in known.values():
         raise UserError("the derivation needs finite moments, and here one of them is infinite")
     known = {name: it for name, it in known.items() if readable(it, LONGEST, digits=40) is not None}
@@ -178,9 +174,8 @@ def work_out_with_service(
         moments = {}
     shown = known | {name: tidy(value) for name, value in moments.items()}
     board = Board(general, Values(known | moments, values.rules), shown, as_hypotheses(known))
-    if not (
-        len(moments) == 2 and service.topic and board.attempt(lambda d: _derive_moments(d, service, board))
-    ):
+    is_derived = len(moments) == 2 and service.topic
+    if not (is_derived and board.attempt(lambda d: _derive_moments(d, service, board))):
         board.reached.clear()
         board.provided += [Eq(Term(name), with_positive_letters(board.known[name])) for name in moments]
     return board.work_out_all(labels)

@@ -12,16 +12,11 @@ from derivations.render.notations import Notation
 
 def section(titles: Mapping[str, str], notation: Notation) -> str:
     """Links to the copies that Sphinx keeps of each page's source."""
-    items = "".join(
-        f"<li>{prose.html(title)}: {_link('_sources', f'{name}.ipynb')}</li>"
-        for name, title in titles.items()
-    )
-    blocks = [f"<ul>{items}</ul>"]
+    links = (f"{prose.html(title)}: {_link('_sources', f'{name}.ipynb')}" for name, title in titles.items())
+    page = f"<ul>{''.join(f'<li>{link}</li>' for link in links)}</ul>"
     if notation.declared_as.lower().endswith(".toml"):
-        blocks.append(
-            f"<p>Keep {_link('_static', notation.declared_as)} beside them: it has our letters.</p>"
-        )
-    return "\n\n".join(blocks)
+        page += f"\n\n<p>Keep {_link('_static', notation.declared_as)} beside them: it has our letters.</p>"
+    return page
 
 
 def _link(folder: str, name: str) -> str:

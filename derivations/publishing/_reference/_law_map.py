@@ -32,10 +32,8 @@ def _citing(derivation: Placed) -> dict[str, bool]:
 def _chart(anchors: Mapping[str, str], derivations: Sequence[Placed]) -> str:
     """A row for each law, and a column for each chapter."""
     chapters = [list(shown) for _, shown in groupby(derivations, lambda it: it.page)]
-    head = "".join(
-        f'<th scope="col"><a href="{first.address()}">{prose.html(first.chapter)}</a></th>'
-        for first, *_ in chapters
-    )
+    links = (f'<a href="{first.address()}">{prose.html(first.chapter)}</a>' for first, *_ in chapters)
+    head = "".join(f'<th scope="col">{link}</th>' for link in links)
     rows = "".join(
         f'<tr><th scope="row"><a href="#{anchor}">{prose.html(name)}</a></th>'
         f"{''.join(_cell(name, shown) for shown in chapters)}</tr>"
@@ -63,9 +61,6 @@ def _entry(law: Quoted, anchor: str, derivations: Sequence[Placed]) -> str:
     for heading, is_cited in (("Cited in", True), ("Inherited by", False)):
         links = [it.link for it in derivations if _citing(it).get(law["name"]) is is_cited]
         lines += [f"<b>{heading}:</b> {' · '.join(links)}"] if links else []
-    return (
-        f'<div class="law" id="{anchor}"><p><b>{prose.html(law["name"])}.</b> {prose.html(law["words"])}</p>'
-        f'<div class="statement">{formula}</div>'
-        + "".join(f'<p class="small-print">{line}</p>' for line in lines if line)
-        + "</div>"
-    )
+    words = f"<p><b>{prose.html(law['name'])}.</b> {prose.html(law['words'])}</p>"
+    small_print = "".join(f'<p class="small-print">{line}</p>' for line in lines if line)
+    return f'<div class="law" id="{anchor}">{words}<div class="statement">{formula}</div>{small_print}</div>'

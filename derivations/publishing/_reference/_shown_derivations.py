@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 from urllib.parse import quote
@@ -129,7 +129,8 @@ def place_on_pages(notebooks: Mapping[str, Any], titles: Mapping[str, str]) -> l
     """Each derivation, on the page that shows most of it. Replaces descriptions by anchors."""
     found: dict[tuple[str, str], Placed] = {}
     for page, notebook in notebooks.items():
-        for output in _outputs(notebook.cells):
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+        for output in (it for it in outputs if MEDIA_TYPE in it.get("data", ())):
             about = output["data"].pop(MEDIA_TYPE)
             if about["steps"]:
                 place = found.setdefault((page, about["name"]), Placed(about, page, titles[page]))
@@ -141,8 +142,3 @@ def place_on_pages(notebooks: Mapping[str, Any], titles: Mapping[str, str]) -> l
     for place in sorted(found.values(), key=lambda it: -len(it.anchors)):
         fullest.setdefault(place.about["name"], place)
     return [it for it in found.values() if fullest[it.about["name"]] is it]
-
-
-def _outputs(cells: Iterable[Any]) -> Iterator[Any]:
-    for cell in cells:
-        yield from (output for output in cell.get("outputs", ()) if MEDIA_TYPE in output.get("data", ()))

@@ -34,9 +34,8 @@ def slides(
     deck += [slide for derivation in derivations for slide in slides_of(derivation, notation, quoted)]
     notebook = nbformat.v4.new_notebook(cells=[cell for slide in deck for cell in _cells(slide)])
     exporter = SlidesExporter(template_file="deck.html.j2", extra_template_paths=[str(_HERE)])  # type: ignore[no-untyped-call]
-    page, _ = exporter.from_notebook_node(
-        notebook, {"title": prose.text(title or derivations[0].title), **_assets()}
-    )
+    resources = {"title": prose.text(title or derivations[0].title), **_assets()}
+    page, _ = exporter.from_notebook_node(notebook, resources)
     return str(page)
 
 
@@ -49,16 +48,11 @@ def _cells(slide: Slide) -> Iterator[Any]:
 
 def _assets() -> dict[str, Any]:
     reveal, mathjax = _folder(_REVEAL) / "_static/revealjs", _folder(_MATHJAX) / "static/mathjax"
-
-    def script(path: Path) -> str:
-        return re.sub(r"(?m)^//# sourceMappingURL=.*", "", path.read_text("utf-8"))
-
+    scripts = (reveal / "dist/reveal.js", _HERE / "deck.js", mathjax / "tex-svg-full.js")
     return {
         "licence": (reveal / "LICENSE").read_text("utf-8"),
         "styles": [path.read_text("utf-8") for path in (reveal / "dist/reveal.css", _HERE / "deck.css")],
-        "scripts": [
-            *map(script, (reveal / "dist/reveal.js", _HERE / "deck.js", mathjax / "tex-svg-full.js"))
-        ],
+        "scripts": [re.sub(r"(?m)^//# sourceMappingURL=.*", "", path.read_text("utf-8")) for path in scripts],
     }
 
 

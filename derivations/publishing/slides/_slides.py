@@ -43,9 +43,8 @@ def slides_of(derivation: Derivation, notation: Notation | None, quoted: set[Sta
     outline = Outline.of(derivation, notation)
     title = prose.html(outline.title)
     assumed = "".join(f"<li>{prose.html(it)}</li>" for it in outline.hypotheses)
-    yield Slide(
-        f"<h2>{title}</h2>" + (f'<h4>Assume</h4><ul class="assumed">{assumed}</ul>' * bool(assumed)), []
-    )
+    hypotheses = f'<h4>Assume</h4><ul class="assumed">{assumed}</ul>' if assumed else ""
+    yield Slide(f"<h2>{title}</h2>{hypotheses}", [])
     heading = f"<h3>{title}</h3>"
     start = 0
     while start < len(derivation.steps):

@@ -18,12 +18,9 @@ _NOT_SENT = "This page sends nothing to your lecturer. Try smaller steps, or sho
 def answer(request: str) -> str:
     """The reply to ``{"text", "exercise"}``, both in JSON. With no exercise, the text is only checked."""
     asked = json.loads(request)
+    exercise, text = asked["exercise"], asked["text"]
     try:
-        reply = (
-            _mark_answer(asked["exercise"], asked["text"])
-            if asked["exercise"]
-            else _check_text(asked["text"])
-        )
+        reply = _mark_answer(exercise, text) if exercise else _check_text(text)
     except UserError as error:
         reply = {"refusal": str(error)}
     return json.dumps(reply)
