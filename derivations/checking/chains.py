@@ -45,7 +45,7 @@ class Thread:
 
 
 def follow(thread: Thread, chain: Chain, env: Environment, settled: int = 0) -> Iterator[CheckedStep]:
-    """The steps of a chain. The first ``settled`` links have been reported already, and are only taken in."""
+    """The steps of a chain. The first ``settled`` links have been judged already, as part of an arrow."""
     members = chain.members if chain.continues else chain.members[1:]
     thread.conditions += tuple(as_meant(condition, env) for condition in chain.conditions)
     for statement in (*chain.remarks, *chain.conditions):
@@ -128,7 +128,7 @@ def _pairings(
 
 
 def _settle_both_signs(pairings: list[list[Link]], env: Environment) -> CheckedStep:
-    """``a ± b = c ± d`` stands as the worse link of its better pairing does."""
+    """For ``a ± b = c ± d``: each way to match the signs gets its worse verdict; the better way wins."""
 
     def rank(step: CheckedStep) -> int:
         return _BEST_FIRST.index(step.status)

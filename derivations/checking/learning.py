@@ -20,7 +20,7 @@ from derivations.judge.verdict import Status
 
 
 def from_claim(link: Link, step: CheckedStep, setting: Setting) -> None:
-    """Later steps may use an assumed link, and a proved equation that carries a premise further."""
+    """Record an assumed link, or an equation proved from earlier premises, for later steps."""
     env = setting.env
     if step.status is Status.ASSUMED:
         _assume(link, step, setting)
@@ -66,7 +66,7 @@ def carry_on(name: Expr, link: Link, step: CheckedStep, setting: Setting, after_
 
 
 def restate(env: Environment, old: Fact, new: Fact, step: CheckedStep) -> None:
-    """A name with a definition in force has been given a value again. One true instance changes no rule."""
+    """A defined name has been given a value again. A correct p_3 does not replace the formula for p_n."""
     if not (step.status in HOLDS and old.variables and not new.variables):
         _revise(env, old, new, step)
 

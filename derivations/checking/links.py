@@ -41,7 +41,7 @@ class Link:
     number: int = 1
     """Its place in its chain."""
     lone: bool = True
-    """Whether it is the only one."""
+    """Whether its chain has no other link."""
     tentative: bool = False
     """Whether the prose, or an arrow after it, makes it a supposition."""
     cited: bool = False
@@ -50,6 +50,7 @@ class Link:
     """Whether its chain is an equation to be solved or a hypothesis to be tested."""
     inline: bool = False
     vague: str = ""
+    """A range or condition that could not be read, in words."""
 
     @property
     def opens(self) -> bool:

@@ -137,7 +137,7 @@ def values_in_passing(setting: Setting) -> list[Fact]:
 
 
 def probable(setting: Setting) -> list[Basic]:
-    """What most likely holds although nothing firm says so."""
+    """Conditions that the author probably meant, but did not state."""
     defined = {fact.name for fact in setting.facts if fact.defines}
     loads = [custom for customs in customary(setting)[:1] for custom in customs if custom.lhs.is_Symbol]
     present = set().union(*(families(key) for tree in setting.trees for key in setting.leaves(tree)))
@@ -150,7 +150,7 @@ def probable(setting: Setting) -> list[Basic]:
 
 
 def within_range(setting: Setting, verdict: Verdict) -> list[Basic]:
-    """What would keep a counterexample from a member, such as the π_{m-2} of m = 1, that does not exist."""
+    """Conditions for the indices that the counterexample makes negative, such as m ≥ 2 for π_{m-2}."""
     values = dict(verdict.counterexample.values) if verdict.counterexample else {}
     calls = (node for tree in setting.trees for node in names_in(tree) if isinstance(node, Call))
     indices = (do_arithmetic(index) for call in calls for index in call.arguments[: call.name.count("#")])

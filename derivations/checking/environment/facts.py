@@ -73,7 +73,7 @@ class Fact:
 
     @property
     def subject(self) -> frozenset[str]:
-        """The families in the name that is defined, without the variables of its rule."""
+        """The families that are defined, without their indices: that of p, for p_n = ρ^n."""
         return families(self.name) - {variable.name for variable in self.variables}
 
     @property

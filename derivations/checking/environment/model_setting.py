@@ -16,7 +16,7 @@ from derivations.judge import Context, Counterexample, Status, Verdict, prove, r
 
 
 class ModelSetting(Setting):
-    """Holds its facts in our names, and takes claims in the document's."""
+    """Its facts use the package's letters, such as L and W. Claims are given in the document's notation."""
 
     def __init__(self, queue: Queue, claim: Basic, own: Setting, *conditions: Basic) -> None:
         self.queue, self.notation, self.own = queue, own.env.notation, own
@@ -72,7 +72,7 @@ class ModelSetting(Setting):
         )
 
     def proof(self, claim: Basic) -> Verdict | None:
-        """A counterexample is far cheaper than a failed proof, and most would-be repairs have one."""
+        """The verdict, if the claim is proved. A counterexample is tried first, being far cheaper."""
         return None if self.counterexample(claim) else super().proof(claim)
 
     def unexplained_names(self) -> set[Basic]:

@@ -350,7 +350,7 @@ class Setting:
 
 
 def _beyond(keys: set[Basic], others: set[Basic]) -> set[Basic]:
-    """The keys that the others do not include. A sum over a sequence includes each of its members."""
+    """The quantities in the first set that the second does not cover. A sum covers each of its terms."""
     calls = [other for other in others if isinstance(other, Call)]
     covered = {family(call) for call in calls if call.has(ANY) or base(call) in RATES}
     return {key for key in keys - others if not (isinstance(key, Call) and family(key) in covered)}

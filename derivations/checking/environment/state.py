@@ -86,7 +86,7 @@ class Environment:
         return self.is_fresh(fact) and self.time.words - fact.time.words <= 40
 
     def is_firm(self, fact: Fact) -> bool:
-        """Whether a calculation that uses the fact can be called wrong by it."""
+        """Whether the fact still applies, so that a step which contradicts it is wrong."""
         if self.is_fresh(fact):
             return True
         if not fact.defines:
@@ -101,7 +101,7 @@ class Environment:
         return lasting or fact.time.section == self.time.section
 
     def fact(self, statement: Basic, place: Place | None, conditions: Sequence[Basic], defines: bool) -> Fact:
-        """The statement as a fact of this moment: a rule for every index and argument that it leaves open."""
+        """The statement as a fact at this point of the text, for all values of its indices and arguments."""
         used = (fact for fact in self.facts if fact.defines and fact.time.section == self.time.section)
         fixed = {"m", "c"} | {name.name for fact in used for name in fact.statement.free_symbols}
         variables, guard = general([statement.lhs if defines else statement], conditions, fixed)

@@ -2,14 +2,16 @@
 
 To add a rule:
 
-1. Write a function in the module for its kind of question. The type of its one argument says which
-   questions it is asked: ``Claim`` is the usual one. It returns a step, or None if it does not apply.
+1. Write a function with a one-line docstring. The type of its one argument says which questions it is asked;
+   the usual one is ``Claim``, in ``claims``. It returns ``claim.link.step(status, message)``, or None.
 2. Keep it pure. If later steps should learn something, return a ``Finding`` that holds the changes.
-   Ask ``env.kinds`` what a name is, and never look at its spelling.
+   Ask ``env.kinds`` what a name is, and never look at its spelling. A rule does not see the prose: test the
+   words in ``prose.py``, and carry the result through ``Thread`` to ``Link``, as ``cited`` is carried.
 3. Mark it with ``@rule``, giving a short document and the status that it gets there.
-4. Put it in ``RULES`` below, and add its row to docs/rules.md. Its name, with hyphens, is what reports show.
-
-``tests/checking/test_rules.py`` then runs the example, and checks the purity and the row.
+4. Put it in ``RULES`` below, by its kind of question. One that saves a false link goes between
+   ``holds`` and ``counterexample``. Its name, with hyphens, is what reports show.
+5. Copy its docstring into docs/rules.md, at the same place. ``tests/checking/test_rules.py`` checks that row,
+   the example and the purity.
 """
 
 from __future__ import annotations

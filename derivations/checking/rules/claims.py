@@ -41,7 +41,7 @@ class Claim(Question):
 
     @classmethod
     def arising_from(cls, asked: Question) -> Self | None:
-        """Only nearby facts may be blamed for a division by zero or a divergent series."""
+        """Judge the link. Only nearby facts may be blamed for a division by zero or a divergent series."""
         if not isinstance(asked, AnyLink):
             return None
         claim = cls(asked.link, asked.setting)
@@ -79,7 +79,7 @@ class Claim(Question):
 
 
 def _loose_unknowns(link: Link, setting: Setting) -> set[Basic]:
-    """A small letter in a sum or integral is its parameter, unless it could make the total 1."""
+    """The unknowns on one side only. A small letter in a sum or integral counts only as a normaliser."""
     loose = setting.one_sided_unknowns(link.left, link.right)
     if is_calculation(link) and not any(map(is_name, (link.left, link.right))):
         inside = set().union(*(node.free_symbols for node in link.claim.atoms(*CALCULUS)))

@@ -94,7 +94,7 @@ def _leaves_open(old: Fact, new: Fact, setting: Setting) -> bool:
 
 
 class FirstValue(Question):
-    """A naming with no definition in force before it, and the premises that speak of its name."""
+    """``name = value``, where the name has no definition in force; with the premises about the name."""
 
     def __init__(self, naming: Naming) -> None:
         self.link, self.setting, self.new, self.old = naming.link, naming.setting, naming.new, naming.old

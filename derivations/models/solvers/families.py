@@ -1,4 +1,4 @@
-"""Which solver takes which queue. `FAMILIES` is the table, and its docstring says how to add a queue."""
+"""Which solver takes which queue. `FAMILIES` is the table; docs/queues.md says how to add a queue."""
 
 from __future__ import annotations
 
@@ -57,14 +57,7 @@ FAMILIES: tuple[tuple[Callable[[Model], object], str], ...] = (
 )
 """Each row is a test of a `Model`, and the function in this folder that solves it. The first that holds wins.
 
-To add a queue:
-
-1. Derive its formulas in ``derivations/topics/``, with a label on each result.
-2. Write a function here from a `Model` to a `Solution`, whose rules are read from those labels.
-   ``general_service.solve_preempting`` is a short one to copy.
-3. Add its row above any more general row that would also hold. Its module is imported on first use.
-
-If it needs a new option or discipline, see "Adding a queue" in ``docs/queues.md``.
+To add a queue, follow "Adding a queue" in ``docs/queues.md``. A solver's module is imported on first use.
 """
 
 

@@ -25,6 +25,7 @@ _MEANS = ("wait", "queue-length", "sojourn", "number")
 
 
 def solve_preempting(model: Model) -> Solution:
+    """M/G/1 under preemptive LIFO, from the labelled means and states of its derivation."""
     from derivations.topics.service_orders import lcfs_preemptive
 
     stability = require_stable(model)

@@ -95,7 +95,7 @@ def only_state_zero(reason: str, empty: Expr | None = None) -> Callable[[Expr], 
 
 
 def require_stable(model: Model, load: Expr | None = None) -> Basic:
-    """The condition that the load, by default that of one server, is below 1. Raises if it is not."""
+    """The condition that the load, by default that of one server, is below 1. A load of 1 is refused too."""
     load = model.arrival_rate * model.service.mean if load is None else load
     if (condition := below_one(load)) is not sp.false:
         return condition

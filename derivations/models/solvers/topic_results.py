@@ -60,6 +60,7 @@ def load_of(topic: Topic) -> Instance:
 
 
 def load_and_means(topic: Topic, labels: Iterable[str]) -> list[Instance]:
+    """The topic's definition of ρ, and its results under some of the usual labels in ``_WORDS``."""
     return [load_of(topic), *(instance(topic, label, _WORDS[label]) for label in labels)]
 
 

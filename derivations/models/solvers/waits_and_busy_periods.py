@@ -236,9 +236,9 @@ def _busy_customers_probability(model: Model, count: Expr) -> Result:
 
 def _arrival_probability(model: Model, solution: Solution, count: Expr) -> Result:
     """Poisson arrivals see time averages."""
-    if model.gaps:
+    if model.gaps and model.service.is_exponential:
         return _gim1_result(model, solution, "found", "the chance that an arrival finds that many", n, count)
-    if model.own_rates or model.kendall.population != sp.oo or model.stations:
+    if model.gaps or model.own_rates or model.kendall.population != sp.oo or model.stations:
         raise _refusal("What an arrival finds", "Poisson arrivals at a steady rate, and for G/M/1", model)
     states = solution if count.is_number else families.solve(model, any_state=True)
     return Result(states.probability(count), solution.source, _without_steps("the states", solution.source))
@@ -249,9 +249,9 @@ def _wait_probability(model: Model, solution: Solution) -> Result:
     unlimited = kendall.capacity == kendall.population == sp.oo
     if _is_plain(model) and unlimited and kendall.discipline in _IN_ORDER:
         work = _without_steps("the states", source)
-        if model.gaps:
+        if "wait_probability" in solution.extra:
             return Result(solution.value(solution.extra["wait_probability"]), source, solution.work)
-        if model.is_single:
+        if model.is_single and not model.gaps:
             return Result(neat(1 - solution.value(pi(0))), source, work)
         if kendall.servers == sp.oo:
             return Result(sp.S.Zero, source, work)

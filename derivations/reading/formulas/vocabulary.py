@@ -1,9 +1,9 @@
 """The spellings that the lexer knows, each mapped to the one that the parser uses.
 
-To add a LaTeX spelling, put it beside the others of the same meaning: ``\\leqq`` beside ``\\le`` in
-``RELATIONS``. A table that holds no backslashes is of names, which are read as commands and as words of plain
-text. A command with arguments needs a branch in ``_Lexer.command`` (lexer.py), and a new kind of token one in
-``Parser.atom`` (expressions.py). Add an example to tests/reading/formulas/test_grammar.py.
+To add a LaTeX spelling, put it beside the others of the same meaning, as ``\\leqq`` stands beside ``\\le``.
+``SIGNS`` is arithmetic and punctuation, and ``OPERATORS`` is E, Var and P. A table with no backslashes is of
+names, which are read as commands and as words of plain text. For a new function, or a command with arguments,
+see "Adding a spelling" in docs/notation.md. Add an example to tests/reading/formulas/test_grammar.py.
 """
 
 from __future__ import annotations
