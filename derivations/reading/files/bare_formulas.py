@@ -9,7 +9,7 @@ from typing import Literal
 
 from derivations.reading.files.words import count_words, is_english
 from derivations.reading.tokens import COMMAND
-from derivations.reading.word_lists import UNITS, words
+from derivations.reading.word_lists import ARITHMETIC_WORDS, TIME_WORDS, is_unit, words
 
 RELATION = (
     r"<=+>|<->|=+>|:=|[<>!=~]=|[=<>≤≥≠≈≡⇒⇔⟹⟺⩽⩾≔∈]"
@@ -22,7 +22,7 @@ _PIECE = re.compile(
 _OPERATORS = tuple("+-*/^·×÷")
 _REMARK = re.compile(r"#|//|<-|←|--|—|%")
 _CONDITION = ("for", "if", "when")
-_OPERATIVE = words("of times minus plus over twice half squared cubed divided multiplied not")
+_OPERATIVE = ARITHMETIC_WORDS | {"of"}
 _CONNECTIVES = words("so then thus hence therefore now and answer finally we get have")
 _OPENS_A_CLAUSE = _CONNECTIVES | words(
     "where with since because as if when for but while using gives giving yields means i.e"
@@ -161,10 +161,33 @@ def _keep_names(chunks: list[_Chunk]) -> None:
 def _keep_units(chunks: list[_Chunk]) -> None:
     """Keep a unit with its number: "1/2 hour = 30 minutes" is not "1/2 = 30"."""
     related = False
-    for before, chunk in pairwise(chunks):
+    for at, (before, chunk) in enumerate(pairwise(chunks), 1):
         related = before.kind == "relation" or (related and before.kind == "symbols" and not before.stops)
-        if related and before.kind == "symbols" and chunk.word[:1].isalpha() and UNITS.fullmatch(chunk.word):
-            chunk.kind = "symbols"
+        if (
+            before.kind != "symbols"
+            or before.text.endswith((",", ".", ";", ":"))
+            or not chunk.word.lstrip("(")[:1].isalpha()
+        ):
+            continue
+        length = _unit_length([later.word or later.text for later in chunks[at : at + 4]])
+        linked = any(it.kind == "relation" or it.text in _OPERATORS for it in chunks[at + length :][:1])
+        if related or (linked and before.text[-1].isdigit()):
+            for part in chunks[at : at + length]:
+                part.kind = "symbols"
+
+
+def _unit_length(following: list[str]) -> int:
+    """How many of the words make a unit: "hours", "machines per hour", "calls an hour", "parts/hour"."""
+    for at, (word, after) in enumerate(pairwise(following[:3])):
+        if (
+            word in ("per", "a", "an", "each", "every")
+            and after in TIME_WORDS
+            and following[0] not in _OPENS_A_CLAUSE
+        ):
+            return at + 2
+    if following[0] in ("per", "every") and following[1:] and following[1].isdigit():
+        return 3  # It is kept, so that the formula is refused.
+    return int(is_unit(following[0].rpartition("/")[2]) or following[0] == "percent")
 
 
 def _keep_conditions(chunks: list[_Chunk]) -> None:

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Expr
 
 from derivations.judge.terms import Call, Expectation, LittleO
-from derivations.reading.formulas import calculus, conditions, dots, functions, probability, trees
+from derivations.reading.formulas import calculus, conditions, dots, functions, probability, trees, units
 from derivations.reading.formulas.names import Names, read_accented, read_increment, read_name, word_name
 from derivations.reading.formulas.refusals import MAX_NESTING, NotAQuantity, Unreadable
 from derivations.reading.formulas.token_tree import Token, Tokens, has, split, split_side, unwrap
@@ -17,7 +17,7 @@ from derivations.reading.word_lists import words
 
 _STARTS = words(
     "number letter group text function operator accent infinity frac binom sqrt sum prod int lim diff bad "
-    "set unpaired foreign"
+    "set unpaired foreign unit"
 )
 
 
@@ -308,6 +308,8 @@ class Parser:
                 return self.letter(token)
             case "text":
                 return read_name(self, word_name(token.text), token)
+            case "unit":
+                return units.unit_symbol(token.text)
             case "accent":
                 return read_accented(self, token)
             case "group":

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from derivations.reading.formulas.names import INDICES
 from derivations.reading.formulas.token_tree import Token, Tokens, everything, has, split
-from derivations.reading.word_lists import UNITS
+from derivations.reading.word_lists import is_unit
 
 _OPERATORS = ("+", "-", "*", "/")
 _SPACING = ("&", "gap")
@@ -147,10 +147,17 @@ def _join_rows(rows: list[list[Token]], plain: bool) -> list[list[Token]]:
     return joined
 
 
+def _starts_unit(token: Token) -> bool:
+    """Whether the words are a unit: "hours", "(in minutes)", "parts per hour"."""
+    return is_unit(re.sub(r"^\W*(?:in |\w+(?: per |/))", "", token.text))
+
+
 def _role(token: Token) -> str:
     said = token.text.lower().strip(" ,.;:")
     if said.startswith("with prob"):
         return "remark"
+    if _starts_unit(token):
+        return ""
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, said)), "")
 
 
@@ -244,11 +251,13 @@ def _assign_roles(pieces: list[Clause]) -> list[Clause]:
                 if has(inner, "relation") and not worded:
                     found.append(Clause("condition", inner))
                     continue
+                if worded and len(inner) == 1 and last.role == "statement" and _starts_unit(inner[0]):
+                    last.tokens += inner
                 if worded or len(inner) == 1 or not has(inner, *_OPERATORS):
                     continue
             if not has(tokens, "relation") and role in ("gap", "comma"):
-                if tokens[0].kind == "text" and last.role == "statement" and UNITS.fullmatch(tokens[0].text):
-                    last.tokens += tokens[:1]
+                if tokens[0].kind == "text" and last.role == "statement" and _starts_unit(tokens[0]):
+                    last.tokens += tokens
                 elif tokens[0].kind != "text" and not (comma and _starts_condition(pieces, piece)):
                     last.tokens += comma + tokens
                 elif tokens[0].kind != "text":

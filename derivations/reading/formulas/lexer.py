@@ -19,6 +19,7 @@ _ROUND_THOUSANDS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})*,[0-9]00"
 _COMMA_NUMBER = re.compile(rf"(?:{_ROUND_THOUSANDS}|0,[0-9]*[1-9][0-9]*)(?![0-9]|\.[0-9]|,\s*[0-9\\.])")
 _PLAIN_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]-?[0-9]{1,3}(?![0-9.^]))?")
 _WORD = re.compile(r"[A-Za-z]+")
+_OPTIONS = re.compile(r"\s*\[[a-z][^][]*\](?=\s*\{)")
 _STAR = re.compile(r"\*")
 _SCRIPT = re.compile(r"\s*(?:\\limits\s*)?[_^]")
 _LENGTH = re.compile(r"\*?(?:\s*\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?")
@@ -103,10 +104,10 @@ class _Lexer(Stream):
         self.tokens, self.offset, self.start, self.spaced = saved
         return inner
 
-    def in_place(self, latex: str) -> list[Token]:
-        """The tokens of some LaTeX that says the same as the characters just taken, at their position."""
-        lexer = _Lexer(latex, plain=False)
-        lexer.run(len(latex))
+    def in_place(self, formula: str, plain: bool = False) -> list[Token]:
+        """The tokens of a formula that says the same as the characters just taken, at their position."""
+        lexer = _Lexer(formula, plain)
+        lexer.run(len(formula))
         return [replace(token, start=self.start, end=self.offset) for token in lexer.tokens]
 
     def emit_group(self, inner: list[Token]) -> None:
@@ -191,7 +192,9 @@ class _Lexer(Stream):
             return False
         word = found[0]
         applied = bool(_BRACKET_NEXT.match(self.text, self.offset))
-        if word in v.PLAIN_WORDS:
+        if word == "percent":
+            self.emit("%")
+        elif word in v.PLAIN_WORDS:
             self.emit(*v.PLAIN_WORDS[word])
         elif word in v.FUNCTIONS and (applied or word in ("exp", "log", "ln", "sin", "cos")):
             self.emit("function", v.FUNCTIONS[word])
@@ -255,11 +258,25 @@ class _Lexer(Stream):
             self.skip_spaces()
             negated = {"=": "!=", "\\in": "notin"}.get(self.take())
             self.emit(*(("relation", negated) if negated else ("bad", "This negated sign is not known.")))
+        elif name in ("SI", "qty", "si", "unit", "num"):
+            self.siunitx(name)
         elif name == "iint":
             self.emit("int")
             self.emit("int")
         else:
             self.emit("bad", f"The command \\{name} is not known. If it is a macro, give its definition.")
+
+    def siunitx(self, name: str) -> None:
+        """A number, a unit, or both."""
+        self.match(_OPTIONS)
+        if self.skip_spaces() != "{":
+            raise Unreadable(f"\\{name} is read only as siunitx has it, with braces.", self.start)
+        if name in ("SI", "qty", "num"):
+            self.emit_group(self.in_place(self.argument_text().replace(",", "."), plain=True))
+        if name != "num":
+            self.emit(
+                "text", " ".join(re.sub(r"\\(?:text|mathrm)|[\\{}.~,]", " ", self.argument_text()).split())
+            )
 
     def annotation(self, name: str) -> None:
         note = self.argument_span()
@@ -336,8 +353,8 @@ class _Lexer(Stream):
             said = " ".join(re.sub(r"\\[,;! ]|~|\\(?=[%#&])", " ", part).split())
             if number % 2:
                 self.tokens += self.inside((at, at + len(part)))
-            elif said in (",", ".", ";", "%"):
-                self.emit(said)
+            elif said in (",", ".", ";", "%", "percent", "per cent"):
+                self.emit("%" if said[0] == "p" else said)
             elif said:
                 self.emit("text", said)
             at += len(part) + 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -11,14 +12,15 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivations.reading.document import Place, Source
-from derivations.reading.formulas import calculus, conditions, trees
+from derivations.reading.formulas import calculus, conditions, trees, units
 from derivations.reading.formulas.expressions import Parser, Reading
 from derivations.reading.formulas.layout import Clause, clauses
 from derivations.reading.formulas.lexer import tokenize
 from derivations.reading.formulas.names import Names, learn_functions, word_name
 from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
 from derivations.reading.formulas.token_tree import Token, Tokens, everything, has, split
-from derivations.reading.word_lists import UNITS
+from derivations.reading.formulas.unit_finding import letters_that_are_units, split_unit
+from derivations.reading.word_lists import is_unit
 
 MAX_LENGTH = 50_000
 _CIRCULAR = re.compile(
@@ -50,10 +52,13 @@ class Member:
     decimals: tuple[tuple[Expr, Expr], ...] = ()
     """Each decimal number, and one unit of its last digit."""
     unit: str = ""
+    """The unit of the whole member, in words. Any units inside it have been converted into this one."""
     vague: str = ""
     """What the author left unsaid, such as the range of a sum."""
     branches: tuple[Member, ...] = ()
     """For a member with ±, its two values."""
+    parsed_unit: units.Unit | None = None
+    """What ``unit`` means. None if the member holds no unit at all."""
 
 
 @dataclass(frozen=True)
@@ -94,8 +99,7 @@ class Reader:
     def __init__(self, source: Source, names: Names) -> None:
         self.source, self.names, self.plain = source, names, source.syntax == "plain"
         self.variable: Expr | None = None
-        self.hours = not re.search(r"(?<![A-Za-z])(?<!\d )h(?![A-Za-z])", source.text)
-        """Whether an h can only be hours: it never stands but after a number and a space."""
+        self.unit_letters = letters_that_are_units(source.text, self.plain)
         self.circular = bool(_CIRCULAR.search(source.text))
         self.modular = bool(re.search(r"\\p?mod(?![A-Za-z])|\{\s*\(?mod\b", source.text))
         self.equivalences = any(sign in source.text for sign in _CONGRUENT)
@@ -144,31 +148,38 @@ class Reader:
         return trees.connect(signs[0], *map(read, split(tokens, "connective"))) if len(signs) == 1 else None
 
     def member(self, tokens: Tokens, offset: int) -> Member:
-        text, unit = self.text(tokens), ""
+        text = self.text(tokens)
         if has(tokens, ","):
             return Member(text, problem=self.problem(NotAQuantity("a list", tokens[0].start)))
-        if self.hours and len(tokens) > 1 and tokens[-1].is_letter("h"):
-            tokens, unit = tokens[:-1], "h"
-        elif (cut := _unit_start(tokens)) is not None:
-            tokens, unit = tokens[:cut], " ".join(token.text for token in tokens[cut:])
-        if _is_phrase(tokens):
-            return Member(text, sp.Symbol(word_name(re.sub(r"\\\w+|[{}$^']", " ", text))))
         try:
-            tree, reading = self.parse(tokens, offset, Parser.whole)
+            return self.quantity(tokens, offset)
         except Unreadable as error:
             paired = any(token.kind == "±" for token in everything(tokens))
             signed = (self.with_one_sign(tokens, upper) for upper in (True, False) if paired)
             branches = tuple(replace(self.member(branch, offset), text=text) for branch in signed)
             return Member(text, problem=self.problem(error), branches=branches)
+
+    def quantity(self, tokens: Tokens, offset: int) -> Member:
+        text = self.text(tokens)
+        if _is_phrase(tokens):
+            return Member(text, sp.Symbol(word_name(re.sub(r"\\\w+|[{}$^']", " ", text))))
+        tokens, words = split_unit(tokens, self.unit_letters)
+        inner = next((token for token in everything(tokens) if token.kind == "unit"), None)
+
+        def read(parser: Parser) -> tuple[Expr, units.Unit | None]:
+            if inner:
+                return units.convert_units(parser.whole(), inner.start)
+            return parser.whole(), units.parse_unit(words) if words else None
+
+        (tree, unit), reading = self.parse(tokens, offset, read)
         variants = []
         for ambiguity in sorted(reading.ambiguities):
-            try:
-                variants.append(self.parse(tokens, offset, Parser.whole, ambiguity)[0])
-            except Unreadable:
-                continue
+            with suppress(Unreadable):
+                variants.append(self.parse(tokens, offset, read, ambiguity)[0])
         self.variable = reading.variable
-        others = tuple(variant for variant in variants if variant != tree)
-        return Member(text, tree, None, others, tuple(reading.decimals), unit, reading.vague)
+        others = tuple(variant for variant, its_unit in variants if variant != tree and its_unit == unit)
+        words = str(unit) if inner else words
+        return Member(text, tree, None, others, tuple(reading.decimals), words, reading.vague, (), unit)
 
     def with_one_sign(self, tokens: Tokens, upper: bool) -> list[Token]:
         """The tokens with the upper, or the lower, sign of each ± and ∓."""
@@ -274,24 +285,13 @@ class Reader:
                 chain.signs[0] = replace(chain.signs[0], name="=")
 
 
-def _unit_start(tokens: Tokens) -> int | None:
-    """Where the unit begins in ``12 \\text{ minutes}``."""
-    at = next((at for at, token in enumerate(tokens) if token.kind == "text"), 0)
-    if not at or tokens[at - 1].kind in ("+", "-", "*", "/", "_", "^"):
-        last = tokens[-1] if tokens else None
-        lettered = last is not None and last.is_letter("s", "h") and last.font == "roman"
-        return len(tokens) - 1 if len(tokens) > 1 and (lettered or (last and last.text == "min")) else None
-    if not all(token.kind in ("text", "/") or token.text == "min" for token in tokens[at:]):
-        return None
-    numeric = not any(token.kind == "letter" for token in everything(tokens[:at]))
-    return at if numeric or UNITS.fullmatch(tokens[at].text) else None
-
-
 def _is_phrase(tokens: Tokens) -> bool:
     """Whether the member is a description in words, perhaps with a letter or number among them."""
     if len(tokens) == 1 and tokens[0].kind == "operator" and tokens[0].end - tokens[0].start > 7:
         return True  # "Variance", with nothing to act on
     worded = sum(token.kind == "text" for token in tokens)
+    if tokens and tokens[0].kind == "number" and any(is_unit(it.text) for it in tokens if it.kind == "text"):
+        return False
     sentence = worded > 1 or (worded == 1 and tokens[0].kind == "text" and " " in tokens[0].text)
     return (
         sentence and len(tokens) > 1 and all(token.kind in ("text", "letter", "number") for token in tokens)
