@@ -27,7 +27,7 @@ TIME_WORDS = spellings(
 COUNTED = words("customer job car packet people person call unit erlang server item patient arrival request")
 ARITHMETIC_WORDS = words(
     "times minus plus over twice half quarter squared cubed divided multiplied factorial not false "
-    "percent dozen hundred thousand million billion"
+    "negative mod modulo percent dozen hundred thousand million billion"
 )
 """Beside a number or a formula, these change what it says."""
 _MEASURED = re.compile(r"per|dollars?|euros?|[kmg]?bits?")

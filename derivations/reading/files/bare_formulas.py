@@ -21,6 +21,8 @@ _PIECE = re.compile(
 )
 _OPERATORS = tuple("+-*/^·×÷")
 _REMARK = re.compile(r"#|//|<-|←|--|—|%")
+_ARITHMETIC = re.compile(r"(?://|--|—|%)[-+*/^\s]*\d[^A-Za-z]*")
+"""What looks like a remark, but goes on with the calculation."""
 _CONDITION = ("for", "if", "when")
 _OPERATIVE = ARITHMETIC_WORDS | {"of"}
 _CONNECTIVES = words("so then thus hence therefore now and answer finally we get have")
@@ -105,7 +107,8 @@ def _chunks(line: str) -> list[_Chunk]:
     chunks: list[_Chunk] = []
     for start, end, is_relation in spans:
         text = line[start:end]
-        if _REMARK.match(text) and not (text[0] == "%" and not line[end:].strip()):
+        is_remark = _REMARK.match(text) and not _ARITHMETIC.fullmatch(line, start, start + 200)
+        if is_remark and not (text[0] == "%" and not line[end:].strip()):
             return [*chunks, _Chunk(start, len(line), line[start:], "word")]
         kind_of: Kind = "relation" if is_relation else "word" if _is_prose(text) else "symbols"
         stops = text.endswith((".", ":", "?")) and not text.endswith(("..", "\\left.", "\\right.", "\\:"))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from derivations.reading.document import Damage, Formula, Heading, Item, Source
+from derivations.reading.document import Damage, Formula, Heading, Item, Place, Source
 from derivations.reading.files.declarations import Declared
 from derivations.reading.files.macros import Macros
 
@@ -23,7 +23,7 @@ class Collector:
         self._waiting: list[Declared | Heading | Damage] = []
         self._prose: list[str] = []
         self._last: int | None = None  # The formula that the prose comes after.
-        self._seen: set[Source] = set()
+        self._seen: set[tuple[Source, Place]] = set()  # The place keeps the hashes of equal texts apart.
 
     def prose(self, text: str) -> None:
         self._prose.append(text)
@@ -35,9 +35,9 @@ class Collector:
 
     def formula(self, source: Source, *, display: bool) -> None:
         """Add a formula, unless it is empty or a macro has merely repeated its argument."""
-        if not source.text or source in self._seen:
+        if not source.text or (source, source.places[0]) in self._seen:
             return
-        self._seen.add(source)
+        self._seen.add((source, source.places[0]))
         before = self._take_prose()
         self._settle()
         self._last = len(self._items)

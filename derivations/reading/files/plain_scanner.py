@@ -96,7 +96,7 @@ class PlainScanner(MarkdownScanner):
         if bullet := _BULLET.match(text, start, end):
             above = text[text.rfind("\n", 0, max(start - 1, 0)) + 1 : start]
             listed = above.rstrip().endswith(":") or _BULLET.match(above) or _BULLET.match(text, end + 1)
-            if listed or _NAMED.match(text, bullet.end(), end):
+            if listed or (_NAMED.match(text, bullet.end(), end) and not text[bullet.end()].isdigit()):
                 return bullet.end()
         label = _LABEL.match(text, start, end)
         return label.end() if label else start

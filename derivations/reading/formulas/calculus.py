@@ -13,7 +13,16 @@ from derivations.judge.terms import Call, Evaluated, Indicator, binder, rebuilt_
 from derivations.reading.formulas import trees
 from derivations.reading.formulas.names import word_name
 from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
-from derivations.reading.formulas.token_tree import Token, Tokens, has, letters, split, split_side, unwrap
+from derivations.reading.formulas.token_tree import (
+    Token,
+    Tokens,
+    has,
+    leaves,
+    letters,
+    split,
+    split_side,
+    unwrap,
+)
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -21,6 +30,7 @@ if TYPE_CHECKING:
 _BINDERS = {"sum": sp.Sum, "prod": sp.Product, "int": sp.Integral}
 _OPENING_LETTERS = ("d", "F", "G", "H", "Pi", "Sigma")
 """The letters with which a differential, a derivative, a sum or a product can start."""
+_FIRST_MEMBERS = {"N_0": 0, "N_1": 1, "N^+": 1, "N_+": 1, "N^*": 1, "Z^+": 1}
 _STEPS = ("h", "t", "Delta t", "delta t", "delta", "Delta", "epsilon", "tau", "dt")
 
 
@@ -59,6 +69,8 @@ def read(parser: Parser) -> Expr | None:
         return _plain_call(parser, token, parser.take())
     low, high = _scripts(parser)
     if token.kind == "lim":
+        if high:
+            raise parser.refusal(high[0])
         return _limit(parser, token, low)
     if token.kind == "diff":
         raise Unreadable("Write diff(expression, variable).", token.start)
@@ -102,6 +114,8 @@ def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
     parts = split(low, "relation")
     signs = [item.text for item in low if item.kind == "relation"]
     top = value(split(high, "relation")[-1]) if high else sp.oo
+    if high and ({"<", "<="} & set(signs) or has(low, "dots")):
+        raise Unreadable("This sum has two upper ends.", token.start)
     weight: list[Expr] = []
     if has(low, ",", ":") or any(item.kind == "bad" for item in low):
         raise Unreadable("A sum over several indices or conditions is not read.", low[0].start)
@@ -126,17 +140,34 @@ def _series(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
             top = _shift(value(parts[1]), -(signs == ["<"]))
         elif signs == ["!="]:
             weight = [Indicator(trees.relation("!=", index, value(parts[1])))]
-        elif signs and parts[1] and not parts[1][0].is_letter("N"):
-            members = parser.reading.text[parts[1][0].start : parts[1][-1].end]
-            weight = [Call(word_name(f"in {members}"), index)]
+        elif signs and (signs[0], members := "".join(leaves(parts[1]))) != ("in", "N"):
+            if signs not in (["in"], ["notin"]):
+                raise Unreadable("The range of this sum is not understood.", token.start)
+            if signs == ["in"] and members in _FIRST_MEMBERS:
+                bottom = sp.Integer(_FIRST_MEMBERS[members])
+            else:
+                members = parser.reading.text[parts[1][0].start : parts[1][-1].end] if parts[1] else ""
+                weight = [Call(word_name(f"{signs[0]} {members}"), index)]
         if weight and token.kind == "prod":
             raise Unreadable("A product over a set is not read.", token.start)
     else:
         raise Unreadable("The range of this sum is not understood.", token.start)
+    _check_ends(parser, index, high)
     return binder(_BINDERS[token.kind], trees.multiply([*weight, _body(parser, index)]), index, bottom, top)
 
 
+def _check_ends(parser: Parser, variable: Expr, *ends: Tokens) -> None:
+    """An end such as ``x=0`` must be an equation, and in the variable that runs."""
+    for end in ends:
+        *named, _ = split(end, "relation")
+        signs = [token.text for token in end if token.kind == "relation"]
+        if named and (signs not in (["="], ["->"]) or _variable(parser, named[0], end[0].start) != variable):
+            raise Unreadable(f"This end is not a value of {variable}.", end[0].start)
+
+
 def _shift(end: Expr, by: int) -> Expr:
+    if by and end.is_Rational and not end.is_Integer:
+        return sp.ceiling(end) if by > 0 else sp.floor(end)
     return end if not by else end + int(by) if end.is_Number else trees.add([end, sp.Integer(int(by))])
 
 
@@ -195,6 +226,7 @@ def _integral(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
     parser.differentials = outer
     if waiting.variable is None:
         raise Unreadable("This integral has no differential, such as dx.", token.start)
+    _check_ends(parser, waiting.variable, low, high)
     parser.reading.variable = waiting.variable
     return binder(sp.Integral, trees.add(terms), waiting.variable, *ends)
 
@@ -202,7 +234,7 @@ def _integral(parser: Parser, token: Token, low: Tokens, high: Tokens) -> Expr:
 def approach(parser: Parser, tokens: Tokens, offset: int) -> tuple[Symbol, Expr, str]:
     """The variable, the point and the side of ``h \\to 0^+``."""
     parts = split(tokens, "relation")
-    if len(parts) != 2 or not all(parts):
+    if len(parts) != 2 or not all(parts) or tokens[len(parts[0])].text not in ("->", "="):
         raise Unreadable("A limit should say what tends to what.", offset)
     variable, (target, side) = _variable(parser, parts[0], offset), split_side(parts[1])
     side = side or next(token.font for token in tokens if token.kind == "relation")
@@ -353,10 +385,13 @@ def read_ends(parser: Parser, body: Expr) -> Expr:
     if len(low) == 1 and low[0].kind == "+" and not high:
         return sp.Max(body, 0, evaluate=False)
     named = split(low, "relation")
+    if any(token.kind == "relation" and token.text not in ("=", "->") for token in low) and not high:
+        raise NotAQuantity("a family", offset)
     if len(named) > 2 or (len(named) == 1 and not high and parser.peek(-3).kind == "group"):
         raise NotAQuantity("an entry of a matrix", offset)
     variable = (
         _variable(parser, named[0], offset) if len(named) == 2 else _likely_variable(parser, body, offset)
     )
     ends = [parser.quantity(split(end, "relation")[-1], offset) for end in (low, high) if end]
+    _check_ends(parser, variable, low, high)
     return Evaluated(body, variable, *ends)

@@ -10,11 +10,20 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivations.judge.terms import Call, Finite, IsInteger, Proviso, whole
-from derivations.reading.formulas import trees
-from derivations.reading.formulas.names import word_name
-from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
-from derivations.reading.formulas.token_tree import Token, Tokens, everything, find, has, split, unwrap
+from derivations.judge.terms import Call, Finite, IsInteger, Proviso, subterms, whole
+from derivations.reading.formulas import dots, trees
+from derivations.reading.formulas.names import name_in_words
+from derivations.reading.formulas.refusals import MAX_NESTING, NotAQuantity, Unreadable
+from derivations.reading.formulas.token_tree import (
+    Token,
+    Tokens,
+    everything,
+    find,
+    has,
+    letters,
+    split,
+    unwrap,
+)
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -54,6 +63,8 @@ def statement(parser: Parser, tokens: Tokens, offset: int, events: bool = False)
     if len(tokens) == 1 and tokens[0].is_group("(", "[", "\\{"):
         return statement(parser, tokens[0].items, offset, events)
     if tokens[0].kind == "not":
+        if all(token.kind == "not" for token in tokens[:MAX_NESTING]):
+            raise parser.refusal(tokens[0])
         return sp.Not(statement(parser, tokens[1:], offset, events), evaluate=False)
     ending = tokens[-1].text if len(tokens) > 1 and tokens[-1].kind == "text" else None
     if ending in ("is finite", "is smooth") and not events:
@@ -138,6 +149,7 @@ def membership(parser: Parser, subject: Expr, tokens: Tokens) -> Basic:
     tokens = unwrap(tokens)
     if not tokens:
         raise Unreadable("A set is missing here.", parser.end.start)
+    parser.reading.spend(sum(1 for _ in subterms(subject)), tokens[0].start)
     first = tokens[0]
     script = "".join(token.text for token in everything(tokens[1:]) if token.kind not in "_^group")
     if first.is_letter("N", "Z", "R") and script in ("", "0", "+", ">0", ">=0", "*", ">=1"):
@@ -160,6 +172,7 @@ def membership(parser: Parser, subject: Expr, tokens: Tokens) -> Basic:
 
 
 def _among(parser: Parser, subject: Expr, parts: list[list[Token]], offset: int) -> Basic:
+    parser.reading.spend(len(parts) * sum(1 for _ in subterms(subject)), offset)  # Each value repeats it.
     pieces: list[Expr | None] = []
     for part in parts:
         for number, run in enumerate(split(trim(part), "dots")):
@@ -168,8 +181,7 @@ def _among(parser: Parser, subject: Expr, parts: list[list[Token]], offset: int)
         return sp.Or(*(trees.relation("=", subject, value) for value in pieces))
     gap = pieces.index(None)
     before, after = [piece for piece in pieces[:gap] if piece is not None], pieces[gap + 1 :]
-    steps = {sp.expand(later - earlier) for earlier, later in zip(before, before[1:], strict=False)}
-    if not before or steps - {1} or None in after:
+    if not before or not dots.count_up(before) or None in after:
         raise Unreadable("A list with dots is read only when it counts up in ones.", offset)
     if before[0] == 0 and not after:
         return whole(subject)
@@ -193,12 +205,8 @@ def event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
 
 
 def _event_in_words(parser: Parser, tokens: Tokens) -> Basic:
-    said = [token.text for token in everything(tokens) if token.kind != "group"]
-    name = word_name(" ".join(said).replace("\\", "").replace("^", " ").replace("'", "’"))
-    used = {token.text for token in everything(tokens) if token.kind == "letter" and token.text.islower()}
-    if not used:
-        return sp.Symbol(name)
-    return trees.relation("=", Call(name, *map(sp.Symbol, sorted(used))), sp.S.One)
+    name = name_in_words(tokens, set(filter(str.islower, letters(tokens))))
+    return name if name.is_Symbol else trees.relation("=", name, sp.S.One)
 
 
 def _named_event(parser: Parser, tokens: Tokens, offset: int) -> Basic:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ Path = tuple[int, ...]
 Series = tuple[Expr, Expr, Expr, int, int]
 """A general term, its range, and how many written terms it covers before and after the dots."""
 _MOST_SPOTS = 5
+_FAST_GROWING = (sp.factorial, sp.binomial, sp.gamma)
 
 
 def fill(kind: Any, parts: Sequence[Expr | None], offset: int) -> Expr:
@@ -29,7 +31,8 @@ def fill(kind: Any, parts: Sequence[Expr | None], offset: int) -> Expr:
     before, rest = written[:gap], list(parts[gap + 1 :])
     after = [part for part in itertools.takewhile(lambda part: part is not None, rest) if part is not None]
     used = {node.name for part in written for node in subterms(part) if node.is_Symbol}
-    index = sp.Symbol(next(name for name in (*"kjilr", "kappa", "k_dots") if name not in used))
+    spare = ("k_dots" + "'" * count for count in itertools.count())
+    index = sp.Symbol(next(name for name in itertools.chain("kjilr", ["kappa"], spare) if name not in used))
     if all(map(_is_small, [*before[-4:], *after[:3]])):
         found = _between_ends(before, after, index) if after else None
         if found is None and not rest and kind is sp.Sum:
@@ -59,12 +62,28 @@ def join_runs(factors: list[Expr | None], breaks: Sequence[int]) -> list[Expr | 
 def _is_small(term: Expr) -> bool:
     """Whether the term can be evaluated at once."""
     nodes = list(subterms(term))
+    if len(nodes) >= 80 or math.prod(len(node.args) for node in nodes if node.is_Add) > 1000:
+        return False
     exponents = [node.exp for node in nodes if node.is_Pow]
-    exponents += [node.args[0] for node in nodes if node.func is sp.factorial]
+    exponents += [arg for node in nodes if node.func in _FAST_GROWING for arg in node.args]
     above = [leaf for exponent in exponents for leaf in subterms(exponent)]
-    return len(nodes) < 80 and not any(
-        leaf.is_Pow and leaf.exp != -1 or leaf.is_Integer and abs(leaf) > 1000 for leaf in above
+    bases = [
+        leaf
+        for node in nodes
+        if node.is_Pow and node.exp != -1 and not node.base.free_symbols
+        for leaf in subterms(node.base)
+    ]
+    if any(leaf.is_Pow and leaf.exp != -1 or leaf.func in _FAST_GROWING for leaf in above + bases):
+        return False
+    return sum(node.func is sp.Sum for node in nodes) < 3 and all(
+        abs(leaf) <= 1000 for leaf in above if leaf.is_Rational
     )
+
+
+def count_up(values: Sequence[Expr]) -> bool:
+    """Whether each value is one more than the value before it."""
+    steps = (sp.expand_mul(_value(later) - _value(earlier)) for earlier, later in itertools.pairwise(values))
+    return all(map(_is_small, values)) and all(step == 1 for step in steps)
 
 
 def _value(tree: Basic) -> Basic:

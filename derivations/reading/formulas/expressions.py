@@ -2,19 +2,38 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import pairwise
 
 import sympy as sp
 from sympy import Expr
 
 from derivations.judge.terms import Call, Expectation, LittleO
 from derivations.reading.formulas import calculus, conditions, dots, functions, probability, trees, units
-from derivations.reading.formulas.names import Names, read_accented, read_increment, read_name, word_name
+from derivations.reading.formulas.names import (
+    Names,
+    name_in_words,
+    read_accented,
+    read_increment,
+    read_name,
+    word_name,
+)
 from derivations.reading.formulas.refusals import MAX_NESTING, NotAQuantity, Unreadable
-from derivations.reading.formulas.token_tree import Token, Tokens, has, split, split_side, unwrap
-from derivations.reading.word_lists import words
+from derivations.reading.formulas.token_tree import (
+    Token,
+    Tokens,
+    has,
+    leaves,
+    letters,
+    split,
+    split_side,
+    unwrap,
+)
+from derivations.reading.word_lists import ARITHMETIC_WORDS, words
 
+_WORK_PER_CHARACTER = 20
 _STARTS = words(
     "number letter group text function operator accent infinity frac binom sqrt sum prod int lim diff bad "
     "set unpaired foreign unit"
@@ -39,6 +58,13 @@ class Reading:
     variable: Expr | None = None
     """The latest variable of integration."""
     depth: int = 0
+    work: int = 0
+
+    def spend(self, amount: int, offset: int) -> None:
+        """Some notation reads or repeats its parts twice, which nesting would make exponential."""
+        self.work += amount
+        if self.work > _WORK_PER_CHARACTER * len(self.text):
+            raise Unreadable("The formula is nested too deeply.", offset)
 
     def choose(self, ambiguity: str) -> bool:
         """Note an ambiguity, and say whether to take its less usual reading."""
@@ -169,6 +195,10 @@ class Parser:
                 break
             minus = self.take_signs()
             if self.sees("dots") and terms:
+                if minus and not has(self.tokens[: self.at - 1], "-"):
+                    raise Unreadable(
+                        "The minus before these dots does not continue the terms.", self.peek().start
+                    )
                 self.take()
                 terms.append(None)
                 continue
@@ -187,7 +217,7 @@ class Parser:
         return self.peek().kind in _STARTS and not self.differential_met()
 
     def product(self) -> Expr:
-        first = self.peek()
+        first, start, described = self.peek(), self.at, False
         factors: list[Expr | None] = [self.factor()]
         breaks = []
         while not self.sees("end", "+", "-") and not self.differential_met():
@@ -206,19 +236,27 @@ class Parser:
                     factors.append(None)
             elif self.starts_factor():
                 token, before = self.peek(), self.peek(-1)
-                if token.kind == before.kind == "number" and not self.after_script():
+                if token.kind == "number" and before.kind in ("number", "%") and not self.after_script():
                     raise Unreadable("Two numbers stand side by side.", token.start)
-                mixed = len(factors) == 1 and before.kind == "number" and self.sees_proper_fraction()
-                factor = self.factor()
+                mixed = before.text.isdigit() and not self.after_script() and self.sees_proper_fraction()
+                factor = self.factor(beside=True)
+                if token.kind == "text" and self.starts_factor() and not calculus.sees_differential(self):
+                    if first.kind != "text":
+                        raise Unreadable(f"The words '{token.text}' stand between quantities.", token.start)
+                    described = True
                 capital = getattr(factors[-1], "name", "")[:1].isupper()
                 if capital and factor is sp.S.One and token.text == "1" and self.sees("end", "+", "-"):
                     raise NotAQuantity("a vector of ones", token.start)
-                if mixed and factors[0] is not None and self.reading.choose("mixed number"):
-                    factors = [trees.add([factors[0], factor])]
+                whole = factors[-1] if mixed and getattr(factors[-1], "is_Integer", False) else None
+                if whole is not None and (token.font == "fraction" or self.reading.choose("mixed number")):
+                    factors[-1] = trees.add([whole, trees.negative(factor) if whole < 0 else factor])
                 elif factor is not sp.S.One or token.kind != "letter":
                     factors.append(factor)
             else:
                 break
+        if described:  # "visits of i to j" is one name, and not a product in any order.
+            said = self.tokens[start : self.at]
+            return name_in_words(said, letters(said))
         return dots.fill(sp.Product, dots.join_runs(factors, breaks), first.start)
 
     def after_script(self) -> bool:
@@ -226,8 +264,9 @@ class Parser:
         return self.peek(-2).kind in ("^", "_", "sqrt", "frac") or self.peek(-3).kind == "frac"
 
     def sees_proper_fraction(self) -> bool:
-        parts = [unwrap([self.peek(ahead)]) for ahead in (1, 2)]
-        return self.sees("frac") and all(len(part) == 1 and part[0].text.isdigit() for part in parts)
+        digits = leaves([self.peek(1), self.peek(2)])
+        is_numeric = all(map(str.isdigit, digits)) or (self.peek(1).kind == "number" and len(digits[0]) == 2)
+        return self.peek().font == "fraction" or (self.sees("frac") and is_numeric)
 
     def take_signs(self) -> bool:
         """Pass over plus and minus signs, and say whether together they make a minus."""
@@ -251,14 +290,24 @@ class Parser:
             factors.append(self.factor())
         return trees.multiply(factors)
 
-    def factor(self) -> Expr:
+    def factor(self, *, beside: bool = False) -> Expr:
+        """An atom with its powers. It is ``beside`` another if it follows one without a sign."""
+        first, start = self.peek(), self.at
+        self.reading.spend(1, first.start)
         self.reading.depth += 1
         if self.reading.depth > MAX_NESTING + 10:
             raise Unreadable(f"The formula is nested more than {MAX_NESTING} deep.", self.peek().start)
         try:
-            return self.apply_postfixes(self.atom())
+            tree = self.apply_postfixes(self.atom())
         finally:
             self.reading.depth -= 1
+        if first.is_group("{") and not (first.font or self.plain) and _is_sum(first.items):
+            beside |= self.at > start + 1 or self.peek(-2).kind in ("-", "*", "/") or self.sees("*", "/")
+            if beside or (self.starts_factor() and not calculus.sees_differential(self)):
+                raise Unreadable(
+                    "These braces do not show in print. Use brackets round the sum.", first.start
+                )
+        return tree
 
     def apply_postfixes(self, tree: Expr) -> Expr:
         while self.sees("^", "!", "%", "'"):
@@ -291,6 +340,8 @@ class Parser:
         items = unwrap(script.items)
         if len(items) == 1 and items[0].kind == "+":
             return sp.Max(base, 0, evaluate=False)
+        if items and items[0].text == "underline":
+            raise Unreadable("A falling power is not read. Write it with factorials.", script.start)
         if self.peek().font == "rest":
             raise Unreadable("An exponent of several digits needs braces.", script.start)
         return trees.power(base, self.read(script), script.start)
@@ -306,6 +357,8 @@ class Parser:
                 return sp.oo
             case "letter":
                 return self.letter(token)
+            case "text" if token.text.lower() in ARITHMETIC_WORDS or not re.search(r"[^\W\d]|#", token.text):
+                raise Unreadable(f"Write '{token.text}' in symbols, outside any text.", token.start)
             case "text":
                 return read_name(self, word_name(token.text), token)
             case "unit":
@@ -324,6 +377,8 @@ class Parser:
                 order = self.read(self.take()) if self.peek().is_group("[") else sp.Integer(2)
                 radicand = self.read(self.take() if self.peek().is_group("(") else self.script())
                 exponent = 1 / order if order.is_Integer and order > 0 else trees.reciprocal(order)
+                if order.is_Integer and order.is_odd and radicand.is_Number and radicand < 0:
+                    return trees.negative(trees.power(-radicand, exponent, token.start))
                 return trees.power(radicand, exponent, token.start)
             case "|":
                 self.open_bars += 1
@@ -379,6 +434,11 @@ class Parser:
 def _without_layout(tokens: Tokens) -> list[Token]:
     visible = (token for token in tokens if token.kind not in ("&", "row", "gap"))
     return [token for token in visible if token.items or not token.is_group("{")]
+
+
+def _is_sum(items: Tokens) -> bool:
+    signs = (before for before, item in pairwise(items) if item.kind in ("+", "-"))
+    return any(before.kind not in ("^", "_") for before in signs) and not has(items, "over", "choose")
 
 
 def _is_name(items: Tokens) -> bool:

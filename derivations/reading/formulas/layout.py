@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+from bisect import bisect_left
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -22,13 +24,17 @@ _ROLES = {
     "and": r"and",
     "statement": r"(?:and )?(?:so|hence|thus|therefore|then|i\.e|that is|subject to|giving|(?:which )?gives)"
     r"\b.*",
-    "remark": r"[(\[].*|(?:by|since|because|as|using|from|due|see|cf|in|to|a\.s|w\.p)\b.*",
+    "remark": r"[(\[].*|(?:by|since|because|as|using|from|due|see|cf|in|to(?! the power)|a\.s|w\.p)\b.*",
 }
+_DENIAL = re.compile(
+    r"\b(?:unless|except|otherwise|false|incorrect|not (?:true|hold|valid)|with prob|w\.p)", re.I
+)
+_QUANTIFIER = re.compile(r"\b(?:not|no|some|but|odd|even|large|small|most|many)\b", re.I)
 
 
 @dataclass
 class Clause:
-    """A run of tokens with one role: statement, condition, where, as, and, or, remark or column."""
+    """A run of tokens with one role: statement, condition, where, as, and, or, remark, column or vague."""
 
     role: str
     tokens: list[Token] = field(default_factory=list)
@@ -48,8 +54,23 @@ def clauses(tokens: Tokens, plain: bool) -> list[Clause]:
             continued = _bare(row)[0].kind == "relation"
             found.append(Clause("statement", [*signs[:continued], fault], row=number))
         else:
-            found += [replace(clause, row=number) for clause in _with_reasons(_assign_roles(_cut(row)), row)]
+            in_row = _with_restriction(_with_reasons(_assign_roles(_cut(row)), row), row)
+            found += [replace(clause, row=number) for clause in in_row]
     return [replace(clause, tokens=_without_elisions(clause.tokens)) for clause in found]
+
+
+def _with_restriction(found: list[Clause], row: Tokens) -> list[Clause]:
+    """Words outside statements are passed over. Some, such as "if not", make the conditions vague."""
+    stated = {
+        token.start for clause in found if clause.role == "statement" for token in everything(clause.tokens)
+    }
+    said = [token for token in everything(row) if token.kind == "text" and token.start not in stated]
+    lead = next((token.start for token in said if _role(token) == "condition"), math.inf)
+    for token in said:
+        if _DENIAL.search(token.text) or (token.start >= lead and _QUANTIFIER.search(token.text)):
+            rest = [later for later in row if later.end > min(lead, token.start)]
+            return [*(clause for clause in found if clause.role != "condition"), Clause("vague", rest)]
+    return found
 
 
 def _with_reasons(found: list[Clause], row: Tokens) -> list[Clause]:
@@ -57,16 +78,16 @@ def _with_reasons(found: list[Clause], row: Tokens) -> list[Clause]:
     pairs = list(pairwise(row))
     marked = {b.start for a, b in pairs if a.kind == "&" and b.kind == "relation"}
     marked |= {a.start for a, b in pairs if b.kind == "&" and a.kind == "relation"}
+    ampersands = [token.start for token in row if token.kind == "&"]
+    has_reasons = any(a.kind == b.kind == "&" for a, b in pairs) or has(_bare(row)[:1], "relation")
     result: list[Clause] = []
     for clause in found:
         aligned = any(token.start in marked for token in clause.tokens if token.kind == "relation")
         last = result[-1] if result else None
         if last is not None and not aligned and clause.role == "statement" and clause.tokens:
             end, start = last.tokens[-1].end if last.tokens else 0, clause.tokens[0].start
-            column = any(token.kind == "&" and end <= token.start < start for token in row)
-            double = any(a.kind == b.kind == "&" for a, b in pairs)
-            explains = column and (double or _bare(row)[0].kind == "relation")
-            if explains and clause.connective is None:
+            column = bisect_left(ampersands, end) < bisect_left(ampersands, start)
+            if column and has_reasons and clause.connective is None:
                 clause = Clause("remark" if has(clause.tokens, "text") else "column", clause.tokens)
             elif last.role in ("remark", "column") and clause.connective:
                 clause = Clause("remark", clause.tokens)
@@ -172,6 +193,7 @@ def _cut(row: Tokens) -> list[Clause]:
         following = next((t.kind for t in row[at + 1 : at + 9] if t.kind not in _SPACING), "")
         previous = current.tokens[-1] if current.tokens else None
         wanted = previous is not None and previous.kind in (*_OPERATORS, "relation", "_", "^")
+        wanted = wanted and not (has(current.tokens[-2:-1], "^") and has(current.tokens[-1:], *_OPERATORS))
         joins = following in (*_OPERATORS, "relation")
         role = _role(token) if token.kind == "text" and not wanted else ""
         if role == "remark" and previous is None and following == "relation":
@@ -186,7 +208,7 @@ def _cut(row: Tokens) -> list[Clause]:
                 found.append(Clause("statement"))
             elif not wanted and not joins and (stated or has(current.tokens, "text") or token.kind == "gap"):
                 found.append(Clause("gap"))
-        elif token.kind == "," and _splits_digits(row[at - 1 : at + 2]) and not _is_listing(row, at):
+        elif _is_ratio(row, at) if token.kind == ":" else _is_decimal_comma(row, at):
             current.tokens.append(token)
         elif token.kind == ":" and len(found) == 1 and _is_simple(current.tokens):
             current.role = "condition"
@@ -202,17 +224,35 @@ def _cut(row: Tokens) -> list[Clause]:
             found.append(Clause("gap", [token]))
         else:
             current.tokens.append(token)
-    return found
+    return _with_commas(found)
 
 
-def _splits_digits(three: Tokens) -> bool:
-    kinds = [token.kind for token in three]
-    return kinds == ["number", ",", "number"] and three[0].end == three[2].start - 1
+def _with_commas(pieces: list[Clause]) -> list[Clause]:
+    """A gap after a comma does not make a factor of what follows it."""
+    kept: list[Clause] = []
+    for piece in pieces:
+        if piece.role == "gap" and kept and kept[-1].role == "comma" and len(kept[-1].tokens) == 1:
+            if not has(piece.tokens, "relation") and not has(piece.tokens[:1], "group", "text"):
+                kept[-1].tokens += piece.tokens
+                continue
+        kept.append(piece)
+    return kept
 
 
-def _is_listing(row: Tokens, at: int) -> bool:
-    """Whether the number after a comma is the next of a list, and no part of a calculation."""
-    return at + 2 >= len(row) or row[at + 2].kind in (",", ".", "gap", "dots", "text", "&", ";")
+def _is_ratio(row: Tokens, at: int) -> bool:
+    """Whether a colon stands inside a member, as in ``1:2``, and not before a statement, as in ``H_0:``."""
+    before, after = row[max(at - 2, 0) : at], row[at + 1 : at + 200]
+    if not before or has(before, "_", "text") or not has(after[:1], "number", "letter"):
+        return False
+    return not has(after, "relation") or has(after, ":")
+
+
+def _is_decimal_comma(row: Tokens, at: int) -> bool:
+    """Whether a comma stands between digits that are part of a calculation, and not of a list."""
+    three = row[at - 1 : at + 2]
+    if [token.kind for token in three] != ["number", ",", "number"] or three[0].end != three[2].start - 1:
+        return False
+    return at + 2 < len(row) and row[at + 2].kind not in (",", ".", "gap", "dots", "text", "&", ";")
 
 
 def _multiplies(previous: Token | None, rest: Tokens) -> bool:
@@ -229,7 +269,7 @@ def _assign_roles(pieces: list[Clause]) -> list[Clause]:
     """Give a role to each piece that only a gap or a comma introduced."""
     found: list[Clause] = []
     pending: Clause | None = None
-    for piece in pieces:
+    for at, piece in enumerate(pieces):
         comma, tokens = piece.tokens[:1] if piece.role == "comma" else [], piece.tokens
         tokens = tokens[len(comma) :]
         if pending is not None and piece.role in ("gap", "comma"):
@@ -253,12 +293,22 @@ def _assign_roles(pieces: list[Clause]) -> list[Clause]:
                     continue
                 if worded and len(inner) == 1 and last.role == "statement" and _starts_unit(inner[0]):
                     last.tokens += inner
+                if not worded and has(inner, "frac", "sqrt", "^") and not has(inner, *_OPERATORS, ","):
+                    last.tokens.append(
+                        replace(
+                            tokens[0],
+                            kind="bad",
+                            text="Is this a factor or a label? Close the gap, or use \\tag.",
+                        )
+                    )
                 if worded or len(inner) == 1 or not has(inner, *_OPERATORS):
                     continue
             if not has(tokens, "relation") and role in ("gap", "comma"):
                 if tokens[0].kind == "text" and last.role == "statement" and _starts_unit(tokens[0]):
                     last.tokens += tokens
-                elif tokens[0].kind != "text" and not (comma and _starts_condition(pieces, piece)):
+                elif tokens[0].kind != "text" and not (
+                    comma and _starts_condition(piece, pieces[at + 1 : at + 2])
+                ):
                     last.tokens += comma + tokens
                 elif tokens[0].kind != "text":
                     found.append(Clause("condition", list(tokens)))
@@ -278,9 +328,8 @@ def _assign_roles(pieces: list[Clause]) -> list[Clause]:
     return found
 
 
-def _starts_condition(pieces: list[Clause], piece: Clause) -> bool:
+def _starts_condition(piece: Clause, following: list[Clause]) -> bool:
     """Whether a lone letter opens a list of subjects, as in ``, i, j \\ge 0``."""
-    following = pieces[pieces.index(piece) + 1 :][:1] if piece in pieces else []
     lone = len(piece.tokens) == 2 and piece.tokens[1].kind == "letter"
     return lone and any(after.role == "comma" and _is_simple(after.tokens[1:]) for after in following)
 

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from functools import cached_property
 
 from derivations.reading.formulas import vocabulary as v
 from derivations.reading.formulas.refusals import MAX_NESTING, Unreadable
-from derivations.reading.formulas.token_tree import Token, nest
+from derivations.reading.formulas.token_tree import Token, has, nest
 from derivations.reading.tokens import Malformed, Stream, environment, in_formula, split_at_dollars
 
 MAX_DIGITS = 1000
 _EVENT = re.compile(r"\{(?:[^{}]|\{[^{}]*\})*?[<>=≤≥≠∈]")
 _LONG_SIGNS = [sign for sign in v.MEANINGS if len(sign) > 1 and sign[0] != "\\"]
 _THOUSANDS = r"[1-9][0-9]{0,2}(?:(?:\{,\}|\\,)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?"
-_NUMBER = re.compile(rf"{_THOUSANDS}|[0-9]+(?:(?:\.|\{{[,.]\}})[0-9]+)?|\.[0-9]+")
+_SCIENTIFIC = r"(?:1|[0-9]+\.[0-9]+)[eE][-+]?[0-9]{1,3}(?![0-9.^])"
+_NUMBER = re.compile(rf"{_SCIENTIFIC}|{_THOUSANDS}|[0-9]+(?:(?:\.|\{{[,.]\}})[0-9]+)?|\.[0-9]+")
 _ROUND_THOUSANDS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})*,[0-9]00"
 _COMMA_NUMBER = re.compile(rf"(?:{_ROUND_THOUSANDS}|0,[0-9]*[1-9][0-9]*)(?![0-9]|\.[0-9]|,\s*[0-9\\.])")
-_PLAIN_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]-?[0-9]{1,3}(?![0-9.^]))?")
+_PLAIN_NUMBER = re.compile(_SCIENTIFIC + r"|(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE]-?[0-9]{1,3}(?![0-9.^]))?")
 _WORD = re.compile(r"[A-Za-z]+")
 _OPTIONS = re.compile(r"\s*\[[a-z][^][]*\](?=\s*\{)")
 _STAR = re.compile(r"\*")
@@ -37,6 +39,12 @@ def tokenize(text: str, plain: bool = False) -> list[Token]:
     """The formula's tokens, with brackets nested."""
     lexer = _Lexer(text, plain)
     lexer.run(len(text))
+    written = {text[token.start : token.end]: token for token in lexer.tokens if token.kind == "letter"}
+    for usual, other in v.LOOKALIKES:
+        if usual in written and other in written:
+            raise Unreadable(
+                f"{usual} and {other} are read as one letter. Use only one.", written[other].start
+            )
     return nest(lexer.tokens)
 
 
@@ -76,8 +84,13 @@ class _Lexer(Stream):
         if not found or self.after("_") or self.after("^"):
             return False
         if found["short"]:  # Two letters may well be a product.
-            return f"\\{found['short']}" in self.text or bool(_BARE_GREEK.search(self.text))
+            return found["short"] in self.short_greek
         return True
+
+    @cached_property
+    def short_greek(self) -> list[str]:
+        """Those of mu and pi that the formula shows to be Greek."""
+        return [name for name in ("mu", "pi") if f"\\{name}" in self.text or _BARE_GREEK.search(self.text)]
 
     def argument_span(self) -> tuple[int, int]:
         """Pass over one argument, and say where its content lies."""
@@ -110,8 +123,8 @@ class _Lexer(Stream):
         lexer.run(len(formula))
         return [replace(token, start=self.start, end=self.offset) for token in lexer.tokens]
 
-    def emit_group(self, inner: list[Token]) -> None:
-        self.emit("open", "{")
+    def emit_group(self, inner: list[Token], font: str = "") -> None:
+        self.emit("open", "{", font)
         self.tokens += inner
         self.emit("close", "{")
 
@@ -139,7 +152,7 @@ class _Lexer(Stream):
         if not found:
             return None
         before = self.text[max(0, self.offset - 12) : self.offset].rstrip()
-        if before.endswith((",", "_{", "\\{")):
+        if before.endswith((",", "\\{")) or re.search(r"_\{(?:\w ?=)?$", before):
             return None
         paired = before.endswith(("(", "[")) and self.text[found.end() : found.end() + 1] in ")]"
         return None if paired or (before.endswith("=") and found.group() == "0,1") else found
@@ -172,7 +185,7 @@ class _Lexer(Stream):
 
     def character(self, piece: str) -> None:
         if piece in v.FRACTIONS:
-            self.emit_group(self.in_place(v.FRACTIONS[piece]))
+            self.emit_group(self.in_place(v.FRACTIONS[piece]), "fraction")
         elif piece in v.SUPERSCRIPTS or piece in v.SUBSCRIPTS:
             mark, table = ("^", v.SUPERSCRIPTS) if piece in v.SUPERSCRIPTS else ("_", v.SUBSCRIPTS)
             while self.text[self.offset : self.offset + 1] in table:
@@ -249,11 +262,8 @@ class _Lexer(Stream):
                 self.emit("gap" if name == "hspace" else "row")
         elif name in ("stackrel", "overset", "underset", "xrightarrow"):
             self.annotation(name)
-        elif name in ("underbrace", "overbrace"):
-            inner = self.inside(self.argument_span())
-            if self.match(_SCRIPT) and self.argument_text()[1:] in v.TEXTS | v.FONTS.keys():
-                self.argument_span()
-            self.emit_group(inner)
+        elif name in v.MARKINGS:
+            self.marking(name)
         elif name == "not":
             self.skip_spaces()
             negated = {"=": "!=", "\\in": "notin"}.get(self.take())
@@ -265,6 +275,18 @@ class _Lexer(Stream):
             self.emit("int")
         else:
             self.emit("bad", f"The command \\{name} is not known. If it is a macro, give its definition.")
+
+    def marking(self, name: str) -> None:
+        inner = self.inside(self.argument_span())
+        if name.endswith("brace") and self.match(_SCRIPT):
+            if self.argument_text()[1:] in v.TEXTS | v.FONTS.keys():
+                self.argument_span()
+        if "cancel" in name and has(inner, "relation", "connective"):
+            self.emit("bad", "A sign that is struck out is not read.")
+            return
+        if name == "underline" and len(inner) == 1 and inner[0].kind == "letter":
+            self.emit("accent", name)
+        self.emit_group(inner, "marked")
 
     def siunitx(self, name: str) -> None:
         """A number, a unit, or both."""
@@ -292,6 +314,10 @@ class _Lexer(Stream):
             self.emit("relation", ":=")
         elif len(inner) == 1 and inner[0].text == "=" and re.fullmatch(r"(\\\w+)?\W*[dD]\W*", said):
             self.emit("relation", "~")
+        elif re.search(r"\bnot\b|/\s*$", said) and has(inner, "relation", "connective"):
+            self.emit("bad", "This negated sign is not known.")
+        elif len(inner) == 1 and inner[0].kind == "letter" and not re.search(r"text|mbox|arrow|stack", said):
+            self.emit("bad", "A mark over or under a letter is read only as an accent, such as \\hat.")
         else:
             self.tokens += inner
 
@@ -303,7 +329,7 @@ class _Lexer(Stream):
         opener, index = self.lefts.pop() if self.lefts and not left else ("", 0)
         if opener == "." and v.SIGNS.get(piece) == "|" and _SCRIPT.match(self.text, self.offset):
             begins = self.tokens[index].start if index < len(self.tokens) else self.start
-            self.tokens.insert(index, Token("open", "{", begins, begins))
+            self.tokens.insert(index, Token("open", "{", begins, begins, "marked"))
             self.emit("close", "{")
         elif piece == "." and v.OPENERS.get(opener) == "\\{" and self.after("close") and self.tokens[-1].font:
             self.tokens[index] = replace(self.tokens[index], text="cases")
@@ -355,6 +381,6 @@ class _Lexer(Stream):
                 self.tokens += self.inside((at, at + len(part)))
             elif said in (",", ".", ";", "%", "percent", "per cent"):
                 self.emit("%" if said[0] == "p" else said)
-            elif said:
+            elif said and not (number and said.strip(".,") == ")"):  # The end of "(since $x > 0$)".
                 self.emit("text", said)
             at += len(part) + 1

@@ -11,7 +11,16 @@ from sympy import Expr
 
 from derivations.judge.terms import Call, Expectation
 from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
-from derivations.reading.formulas.token_tree import Token, Tokens, has, letters, split, unwrap
+from derivations.reading.formulas.token_tree import (
+    Token,
+    Tokens,
+    everything,
+    has,
+    leaves,
+    letters,
+    split,
+    unwrap,
+)
 from derivations.reading.word_lists import words
 
 if TYPE_CHECKING:
@@ -86,6 +95,8 @@ def read_name(parser: Parser, base: str, first: Token) -> Expr:
                 primes += "'" * len(script.items)
             elif not (label := _superscript(parser, base, script, indices)):
                 exponent = script
+        elif parser.sees("^") and exponent is not None:
+            raise Unreadable("A second exponent needs braces.", parser.peek().start)
         else:
             break
     name = base + subscript + label + primes
@@ -101,6 +112,10 @@ def read_name(parser: Parser, base: str, first: Token) -> Expr:
             name = f"{base}_#"
             indices.append(parser.read(parser.take()))
     elif group.is_group("(") and _is_applied(parser, base, stem, group, bool(primes), exponent):
+        if exponent and _spelling(exponent.items) == "-1":
+            raise Unreadable(
+                "This may be an inverse function or a reciprocal. Write it another way.", first.start
+            )
         indices += parser.arguments(parser.take())
         if name == "Gamma" and len(indices) == 1:
             return parser.to_power(sp.gamma(indices[0], evaluate=False), exponent)
@@ -152,7 +167,7 @@ def _is_applied(
 
 
 def _spelling(items: Tokens) -> str:
-    return "".join(item.text if item.kind != "group" else _spelling(item.items) for item in items)
+    return "".join(leaves(items))
 
 
 def _subscript(parser: Parser, base: str, script: Token, indices: list[Expr]) -> str:
@@ -172,12 +187,14 @@ def _subscript(parser: Parser, base: str, script: Token, indices: list[Expr]) ->
             pieces = [[item] for item in part]
             if len(part) == 1 and len(part[0].text) == 2 and part[0].text[0] == "0":
                 pieces = [[Token("number", digit, script.start, script.end)] for digit in part[0].text]
-        elif simple or has(part, "text", "function", "operator", "*", "star") and not has(part, "+", "-"):
-            slots.append(_spelling(part).replace("#", "no"))
-            continue
-        elif has(part, "relation", "mid", "|", ":") or part[-1].kind in ("+", "-") or _is_kendall(part):
-            slots.append(_spelling(part))
-            continue
+        elif simple or _is_label(part):
+            running = [it for it in everything(part) if it.is_letter(*parser.bound) and not it.font]
+            if running and not simple:
+                raise Unreadable("This subscript is a label, but has a running variable in it.", script.start)
+            slots.append(_spelling([item for item in part if item not in running]).replace("#", "no"))
+            pieces = [[item] for item in running]  # the i of W_{qi}, under a sum over i
+            if not pieces:
+                continue
         else:
             pieces = [part]
         indices += [parser.quantity(piece, script.start) for piece in pieces]
@@ -195,8 +212,12 @@ def _slots(items: Tokens, plain: bool) -> list[list[Token]]:
     return split(marked, ",")
 
 
-def _is_kendall(part: Tokens) -> bool:
-    return has(part, "/") and part[0].is_letter("M", "G", "D")
+def _is_label(part: Tokens) -> bool:
+    """Whether a subscript is words, a condition, a mark such as a star, or the Kendall name of a queue."""
+    if has(part, "relation", "mid", "|", ":") or part[-1].kind in ("+", "-"):
+        return True
+    worded = has(part, "text", "function", "operator", "star") or has([part[0], part[-1]], "*")
+    return (worded and not has(part, "+", "-")) or (has(part, "/") and part[0].is_letter("M", "G", "D"))
 
 
 def _is_index(parser: Parser, base: str, token: Token) -> bool:
@@ -267,3 +288,9 @@ def read_increment(parser: Parser, delta: Token) -> Expr | None:
 def word_name(said: str) -> str:
     """Words as the base of a name."""
     return '"' + " ".join(said.replace('"', "").replace("#", "number of").replace("_", " ").split()) + '"'
+
+
+def name_in_words(tokens: Tokens, variables: set[str]) -> Expr:
+    """A description as one name, which depends on some of the letters in it."""
+    name = word_name(" ".join(leaves(unwrap(tokens))).replace("\\", "").replace("^", " ").replace("'", "’"))
+    return Call(name, *map(sp.Symbol, sorted(variables))) if variables else sp.Symbol(name)

@@ -10,7 +10,7 @@ from sympy import Basic, Expr
 from derivations.judge.terms import Covariance, Expectation, Indicator, Probability, Variance
 from derivations.reading.formulas import conditions, trees
 from derivations.reading.formulas.refusals import NotAQuantity, Unreadable
-from derivations.reading.formulas.token_tree import Token, Tokens, everything, has, split, unwrap
+from derivations.reading.formulas.token_tree import Token, Tokens, everything, has, letters, split, unwrap
 
 if TYPE_CHECKING:
     from derivations.reading.formulas.expressions import Parser
@@ -91,11 +91,14 @@ def _indicator(parser: Parser, token: Token, script: Token | None) -> Expr:
     of_a_set = len(inner) == 1 and inner[0].kind == "group" and not has(inner[0].items, "relation")
     if script and of_a_set and parser.peek().is_group("("):
         return Indicator(conditions.membership(parser, parser.read(parser.take()), inner))
+    if script and not has(everything(inner), "relation") and parser.peek().is_group("("):
+        raise Unreadable("The indicator of a named set is not read. Write its condition.", token.start)
     return Indicator(conditions.event(parser, _content(group), group.start))
 
 
 def _moment(parser: Parser, operator: str, token: Token, script: Token | None) -> Expr:
     given: list[Basic] = []
+    first = parser.at
     if not parser.peek().is_group(*_BRACKETS):
         if operator in ("P", "Cov"):
             raise Unreadable("A bracket should follow this operator.", token.start)
@@ -125,8 +128,20 @@ def _moment(parser: Parser, operator: str, token: Token, script: Token | None) -
         if given and isinstance(given[0], sp.Tuple):
             raise Unreadable("A subscript and a conditioning variable together are not read.", script.start)
         given = [sp.And(start, *given)]
+    elif script is not None and (
+        operator == "P" or not _is_average_over_all(script, parser.tokens[first : parser.at])
+    ):
+        raise Unreadable(
+            "This subscript may be a condition or a partial mean. Write it with a bar.", script.start
+        )
     kind = {"E": Expectation, "P": Probability, "Cov": Covariance}.get(operator, Variance)
     return kind(*operands, *given)
+
+
+def _is_average_over_all(script: Token, operand: Tokens) -> bool:
+    """Whether ``E_X`` is plain E: it names each capital in its operand, or a bar says what is held fixed."""
+    capitals = {letter for letter in letters(operand) if letter.isupper()}
+    return capitals <= letters(script.items) or has(everything(operand), "mid", "|")
 
 
 def _bare_operand(parser: Parser) -> Expr:

@@ -99,6 +99,7 @@ class Reader:
     def __init__(self, source: Source, names: Names) -> None:
         self.source, self.names, self.plain = source, names, source.syntax == "plain"
         self.variable: Expr | None = None
+        self.shared = 0  # Tokens of side conditions, counted once for each chain that they are read for.
         self.unit_letters = letters_that_are_units(source.text, self.plain)
         self.circular = bool(_CIRCULAR.search(source.text))
         self.modular = bool(re.search(r"\\p?mod(?![A-Za-z])|\{\s*\(?mod\b", source.text))
@@ -133,7 +134,7 @@ class Reader:
             raise Unreadable("The formula is nested too deeply.", offset) from None
         except Unreadable:
             raise
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, ArithmeticError) as error:
             raise Unreadable(
                 f"This is not a real quantity: {error}", tokens[0].start if tokens else offset
             ) from None
@@ -224,12 +225,12 @@ class Reader:
                 row_start, row = len(found), clause.row
                 above, columns = columns or above, []
                 waiting = [] if found else waiting
-            if clause.role in ("condition", "remark", "column", "as"):
+            if clause.role in ("condition", "vague", "remark", "column", "as"):
                 if not found or (len(found) == row_start and not columns and row in stating):
                     waiting.append(clause)
                     continue
                 nearest = found[row_start:] or columns or above or found[-1:]
-                for chain in nearest if clause.role == "condition" else nearest[-1:]:
+                for chain in nearest if clause.role in ("condition", "vague") else nearest[-1:]:
                     self.qualify(chain, clause)
                 continue
             chain = self.chain(clause)
@@ -253,12 +254,17 @@ class Reader:
                 for earlier in waiting:
                     self.qualify(chain, earlier)
         if waiting and not found:
-            found = [self.chain(clause) for clause in waiting if has(clause.tokens, "relation")]
+            found = [self.chain(it) for it in waiting if it.role != "vague" and has(it.tokens, "relation")]
         return found
 
     def qualify(self, chain: Chain, clause: Clause) -> None:
         tokens = clause.tokens
-        if not has(tokens, "relation"):
+        self.shared += len(everything(tokens))
+        if self.shared > 20 * len(self.source.text):
+            raise Unreadable("Too many statements share too many side conditions. Split the formula.", 0)
+        if clause.role == "vague":
+            chain.vague = self.text(tokens)
+        if clause.role == "vague" or not has(tokens, "relation"):
             return
         tends = any(token.text == "->" for token in tokens)
         if clause.role == "column" and not tends:

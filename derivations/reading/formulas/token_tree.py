@@ -115,6 +115,17 @@ def split_side(tokens: Tokens) -> tuple[Tokens, str]:
     return tokens[: -2 if tokens[-2].kind == "^" else -1], last[0].kind
 
 
+def leaves(tokens: Tokens) -> list[str]:
+    """The texts of the tokens at any depth, with brackets round each group that needs them."""
+    texts = []
+    for token in tokens:
+        needed = token.kind == "group" and (token.text != "{" or len(token.items) > 1)
+        texts += (
+            ["("] * needed + (leaves(token.items) if token.kind == "group" else [token.text]) + [")"] * needed
+        )
+    return texts
+
+
 def letters(tokens: Tokens) -> set[str]:
     """Every letter used, at any depth."""
     return {token.text for token in everything(tokens) if token.kind == "letter"}

@@ -85,7 +85,7 @@ def _mark_units(tokens: Tokens, bare: Collection[str], *, in_fraction: bool = Fa
         after_letter = before == "letter" and token.kind != "/" and (token.kind != "letter" or token.font)
         may_start = before in ("number", "group", "%", "!") or after_letter or (in_fraction and not at)
         is_argument = has(marked[-2:], "frac")
-        end = _run_end(tokens, at, bare) if may_start and not is_argument else at
+        end = _run_end(tokens, at, bare) if may_start and not is_argument and token.kind != "^" else at
         if end > at:
             token = Token("unit", _spell(tokens[at:end]), token.start, tokens[end - 1].end)
         elif token.items and before != "_" and not has(token.items, "relation"):

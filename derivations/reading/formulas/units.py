@@ -23,7 +23,8 @@ SECONDS |= {"month": sp.S(2_628_000), "year": sp.S(31_536_000)}
 _PIECE = re.compile(r"\^ ?-? ?\d\b|\w+|/")
 _PER = ("per", "/", "a", "an", "each", "every")
 _RESPELT = {r"\bof an?\b|\bin\b": "", r"\bmilli ": "milli", r"(?:\bmicro |\bmu |μ)(?=s)": "micro"}
-_RESPELT |= {r"\bsquare (\w+)|(\w+) squared\b": r"\1\2^2", r"\bper ?cent\b": "percent"}
+_RESPELT |= {r"\bsquare (\w+)|\b(\w+) squared\b": r"\1\2^2", r"\bper ?cent\b": "percent"}
+_CHANGES = re.compile(r"\band \d|[+*×=<>%]|^\W*\d|\bat (?:most|least)|\bor (?:more|less|fewer)")
 _MARK = "unit of "
 
 
@@ -74,7 +75,7 @@ def parse_unit(words: str) -> Unit | None:
     for pattern, spelling in _RESPELT.items():
         words = re.sub(pattern, spelling, words)
     pieces = _PIECE.findall(words)
-    if not ARITHMETIC_WORDS.isdisjoint(pieces) or re.search(r"\band \d|[+*×=<>%]", words):
+    if not ARITHMETIC_WORDS.isdisjoint(pieces) or _CHANGES.search(words):
         return None
     times = [at for at, piece in enumerate(pieces) if piece in TIME_WORDS]
     powers: list[tuple[str, int]] = []
@@ -131,6 +132,8 @@ def convert_units(tree: Expr, offset: int) -> tuple[Expr, Unit]:
         ):
             base, unit = parts[0]
             powers = ((word, int(n * node.exp)) for word, n in unit.powers)
+            if any(abs(n * node.exp) > 9 for _, n in unit.powers):
+                raise refusal("The power of a unit is too high.")
             return base if base is sp.S.One else rebuilt(node, [base, node.exp]), _product(*powers)
         alike = node.is_Add or isinstance(node, sp.Min | sp.Max | sp.Abs)
         common = _with_one_time(parts[0][1]) if alike else Unit()

@@ -24,6 +24,10 @@ GREEK = spellings(
     }
 )  # fmt: skip
 
+LOOKALIKES = [(rf"\{name}", rf"\var{name}") for name in ("epsilon", "theta", "pi", "rho", "phi")]
+LOOKALIKES += [("l", r"\ell")]
+"""Two shapes of one letter. A formula that has both may mean two things by them."""
+
 RELATIONS = spellings(
     {
         "=": r"= == \equiv ≡",
@@ -120,11 +124,13 @@ SPACES = words(r"\, \; \: \> ~ \enspace \thinspace \medspace \thickspace \space"
 INVISIBLE = words(
     r"\! \displaystyle \textstyle \scriptstyle \limits \nolimits \nonumber \notag \middle \qedhere \qed "
     r"\hline \allowbreak \displaybreak \mathstrut \strut \small \large \Large \normalsize \footnotesize "
-    r"\pause \/ \$ \negthinspace \relax \checkmark \square \Box \blacksquare \boxed \ensuremath \mathrel "
-    r"\mathbin \mathord \cancel \bcancel \underline \smash \lefteqn \shoveleft \shoveright \mathclap "
+    r"\pause \/ \$ \negthinspace \relax \checkmark \square \Box \blacksquare \ensuremath \mathrel "
+    r"\mathbin \mathord \smash \lefteqn \shoveleft \shoveright \mathclap "
     r"\alert \mathnormal \Aboxed \big \Big \bigg \Bigg \bigl \Bigl \biggl \Biggl \bigr \Bigr \biggr \Biggr "
     r"\bigm \Bigm \biggm \Biggm"
 )
+MARKINGS = words("underbrace overbrace boxed underline cancel bcancel")
+"""These show what belongs together, and leave its value alone."""
 WITH_INVISIBLE_ARGUMENT = words(
     "label tag color textcolor colorbox phantom hphantom vphantom vspace eqref ref index footnote "
     "intertext shortintertext cline noalign pmod mod"

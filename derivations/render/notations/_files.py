@@ -78,7 +78,7 @@ def load(name: str | os.PathLike[str], folder: Path | None = None) -> Notation:
 def _parse(text: str, name: str, declared_as: str) -> Notation:
     try:
         data = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:  # Too long a number gives a plain ValueError.
         raise UserError(f"this is not TOML ({error}); write LaTeX in single quotes, as '\\rho'") from None
     if type(data.get("version")) is not int or data["version"] != _VERSION:
         raise UserError(f"a notation needs the line 'version = {_VERSION}', the only version that is read")
