@@ -24,7 +24,7 @@ _REMARK = re.compile(r"#|//|<-|←|--|—|%")
 _ARITHMETIC = re.compile(r"(?://|--|—|%)[-+*/^\s]*\d[^A-Za-z]*")
 """What looks like a remark, but goes on with the calculation."""
 _CONDITION = ("for", "if", "when")
-_OPERATIVE = ARITHMETIC_WORDS | {"of"}
+_OPERATIVE = ARITHMETIC_WORDS | {"of", "than"}
 _CONNECTIVES = words("so then thus hence therefore now and answer finally we get have")
 _OPENS_A_CLAUSE = _CONNECTIVES | words(
     "where with since because as if when for but while using gives giving yields means i.e"

@@ -192,6 +192,7 @@ def sees_differential(parser: Parser) -> bool:
 
 def _differential(parser: Parser) -> Expr:
     waiting = parser.differentials[-1]
+    divides = parser.peek(-1).kind == "/"
     leading = waiting.level is not parser or parser.at == waiting.first
     parser.take()
     name = unwrap([parser.peek()])[0].text
@@ -208,6 +209,8 @@ def _differential(parser: Parser) -> Expr:
     else:
         parser.take()
         waiting.variable = Symbol(name + "'" * parser.accept("'"))
+    if divides or parser.sees("^", "!"):
+        raise Unreadable("This differential is not understood.", parser.peek(-1).start)
     integrand_follows = leading and parser.starts_factor() and not parser.peek().is_letter("d")
     if waiting.level is parser and not integrand_follows:
         waiting.closes = parser

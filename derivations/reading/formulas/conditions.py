@@ -193,6 +193,8 @@ def event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
     """An event. One that is told in words is kept whole, as a name that depends on the letters in it."""
     if not tokens:
         raise Unreadable("An event is missing here.", offset)
+    if any(token.text == "≈" for token in tokens):
+        return _event_in_words(tokens)
     worded = any(
         token.kind in ("text", "dots", "set") or token.text in ("in", "->") for token in everything(tokens)
     )
@@ -201,17 +203,17 @@ def event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
     except Unreadable:
         if not worded or any(token.kind == "unpaired" for token in everything(tokens)):
             raise
-    return _event_in_words(parser, tokens)
+    return _event_in_words(tokens)
 
 
-def _event_in_words(parser: Parser, tokens: Tokens) -> Basic:
+def _event_in_words(tokens: Tokens) -> Basic:
     name = name_in_words(tokens, set(filter(str.islower, letters(tokens))))
     return name if name.is_Symbol else trees.relation("=", name, sp.S.One)
 
 
 def _named_event(parser: Parser, tokens: Tokens, offset: int) -> Basic:
     if has(tokens, "text"):
-        return _event_in_words(parser, tokens)
+        return _event_in_words(tokens)
     mark = unwrap(tokens[-1:])
     if len(tokens) > 2 and tokens[-2].kind == "^" and len(mark) == 1 and mark[0].is_letter("c", "C"):
         return sp.Not(statement(parser, tokens[:-2], offset, events=True), evaluate=False)

@@ -87,7 +87,7 @@ class Parser:
 
     def within(self, tokens: Tokens, offset: int) -> Parser:
         inner = Parser(tokens, self.reading, offset)
-        inner.bound, inner.differentials = self.bound, self.differentials
+        inner.bound = self.bound
         return inner
 
     def peek(self, ahead: int = 0) -> Token:
@@ -142,6 +142,16 @@ class Parser:
 
     def read(self, group: Token) -> Expr:
         return self.quantity(group.items, group.start)
+
+    def read_factor(self, group: Token) -> Expr:
+        """A bracket or a numerator. Only these may hold the ``dx`` of an integral round them."""
+        inner = self.within(group.items, group.start)
+        inner.differentials = self.differentials
+        waiting = [it for it in self.differentials if it.variable is None]
+        tree = inner.whole()
+        if any(it.variable is not None for it in waiting) and (tree.is_Add or self.sees("^", "!")):
+            raise Unreadable("The differential does not multiply all of this.", group.start)
+        return tree
 
     def arguments(self, group: Token) -> list[Expr]:
         parts = split(group.items, lambda token: token.kind in (",", ";"))
@@ -370,7 +380,7 @@ class Parser:
             case "function":
                 return functions.read(self, token)
             case "frac":
-                return trees.divide(self.read(self.script()), self.read(self.script()))
+                return trees.divide(self.read_factor(self.script()), self.read(self.script()))
             case "binom":
                 return sp.binomial(self.read(self.script()), self.read(self.script()), evaluate=False)
             case "sqrt":
@@ -428,7 +438,7 @@ class Parser:
             return Expectation(self.read(token))
         if self.sees("_") and token.text != "{":
             return calculus.read_ends(self, self.read(token))
-        return self.read(token)
+        return self.read_factor(token)
 
 
 def _without_layout(tokens: Tokens) -> list[Token]:

@@ -217,7 +217,8 @@ def _cut(row: Tokens) -> list[Clause]:
             token.kind == "." and not _multiplies(previous, row[at + 1 : at + 2])
         ):
             if previous is not None and following != "relation":
-                found.append(Clause("comma", [token]) if token.kind == "," else Clause("gap"))
+                found += [Clause("comma", [replace(token, kind=",")])] * (token.kind in ",;")
+                found += [Clause("gap")] * (token.kind != ",")
         elif role or token.kind == "forall":
             found.append(Clause(role or "condition"))
         elif token.is_group("(", "[") and previous and not wanted and not joins and _is_aside(token):
@@ -228,7 +229,7 @@ def _cut(row: Tokens) -> list[Clause]:
 
 
 def _with_commas(pieces: list[Clause]) -> list[Clause]:
-    """A gap after a comma does not make a factor of what follows it."""
+    """A gap after a comma or a semicolon does not make a factor of what follows it."""
     kept: list[Clause] = []
     for piece in pieces:
         if piece.role == "gap" and kept and kept[-1].role == "comma" and len(kept[-1].tokens) == 1:

@@ -106,7 +106,7 @@ def read_name(parser: Parser, base: str, first: Token) -> Expr:
     group = parser.peek()
     if group.is_group("[") and _is_single(group.items) and not subscript:
         inner = group.items[0]
-        if base.isupper() and inner.text.isupper():
+        if base.isupper() and inner.text.isupper() and inner.text not in parser.bound:
             name = f"{base}_{parser.take().items[0].text}"
         elif base not in _FACTORS:
             name = f"{base}_#"
@@ -250,7 +250,9 @@ def _superscript(parser: Parser, base: str, script: Token, indices: list[Expr]) 
     if len(items) == 1 and items[0].is_group("(") and base not in _FACTORS and not parser.plain:
         indices += parser.arguments(items[0])
         return "^(" + ",".join("#" * len(split(items[0].items, ","))) + ")"
-    capital = base.isupper() and all(item.kind == "letter" for item in items)
+    capital = base.isupper() and all(
+        item.kind == "letter" and item.text not in parser.bound for item in items
+    )
     if capital and (_spelling(items) in ("pi", "w", "q") or (len(items) > 1 and _spelling(items).isupper())):
         return "^" + _spelling(items)
     return ""

@@ -176,7 +176,7 @@ MEANINGS: dict[str, tuple[str, ...]] = {
     **_of_kind("accent", ACCENTS),
     **_of_kind("foreign", FOREIGN),
     **_of_kind("text", spellings({"therefore": "therefore ∴", "because": "because", "#": "#"})),
-    **_of_kind("set", spellings({"": "emptyset varnothing bigcup bigcap setminus"})),
+    **_of_kind("set", {name: name for name in words("emptyset varnothing bigcup bigcap setminus")}),
     r"\lim": ("lim", ""),
     **{sign: ("relation", meaning, _SIDES.get(sign, "")) for sign, meaning in RELATIONS.items()},
     **{sign: ("connective", meaning) for sign, meaning in CONNECTIVES.items()},

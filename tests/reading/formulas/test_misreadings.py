@@ -26,6 +26,7 @@ def chains(line):
         (r"\boxed{a+b}\,c", "(a+b)c"),
         (r"\sum_{k=1}^n {k+1}", r"\sum_{k=1}^n (k+1)"),
         (r"\int_0^1 {x+1}\,dx", r"\int_0^1 (x+1)\,dx"),
+        (r"\int_1^2 \frac{dx}{x}", r"\int_1^2 \frac{1}{x}\,dx"),
         (r"E_X[X^2]", "E[X^2]"),
     ],
 )
@@ -37,6 +38,9 @@ def test_read_as_meant(written, meant):
     ("one", "other"),
     [
         (r"\underline{x}", "x"),
+        (r"P(X \approx 1)", "P(X = 1)"),
+        (r"P(A \setminus B)", r"P(A \bigcup B)"),
+        (r"\sum_{q=1}^2 W^q", "2W^q"),
         (r"\sum_{n \notin A} n", r"\sum_{n \in A} n"),
         (r"P_{n>(a+b)c}", r"P_{n>a+bc}"),
         (r"P(X \text{ is } (a+b)c)", r"P(X \text{ is } a+bc)"),
@@ -67,6 +71,7 @@ def test_different_things_stay_different(one, other):
             r"\sum_{n<3}^5 n",
             r"\lim_{x<0} x",
         ),
+        *(r"\int_0^1 x\,dx^2", r"\int_0^1 \frac{1}{dx}", r"\int_0^1 e^{dx}", r"\int_0^1 (1 + dx)"),
         *(r"\sum_{n=0,2}^4 n", r"1 + x + x^2 - \dots", r"x \cancel{=} 3", r"x \overset{\text{not}}{=} 3"),
     ],
 )
@@ -78,7 +83,15 @@ def test_refused(written):
 @pytest.mark.parametrize(
     "line",
     [
-        *("x = 7 % 3", "x = 7 // 2", "x = 1:30", "1:2 = 2:4", r"x = a, \quad b", r"x = 5 \quad (y^2)"),
+        *(
+            "x = 7 % 3",
+            "x = 7 // 2",
+            "x = 1:30",
+            "x = a; b",
+            "1:2 = 2:4",
+            r"x = a, \quad b",
+            r"x = 5 \quad (y^2)",
+        ),
         *(r"x = 5 \text{ to the power } 2", r"x = 5 \text{ at most}", r"x = 5 \text{ is false}"),
     ],
 )
