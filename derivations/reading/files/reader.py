@@ -15,7 +15,6 @@ from derivations.reading.files.context import Context, Scan
 from derivations.reading.files.declarations import Declared
 from derivations.reading.files.decoding import decode, load
 from derivations.reading.files.limits import UnreadableFile
-from derivations.reading.files.notebook import markdown_cells
 from derivations.reading.files.project import SETTINGS
 
 Syntax = Literal["latex", "markdown", "plain"]
@@ -76,6 +75,8 @@ class Reader:
         suffix = Path(name).suffix.lower()
         cells: Cells = [(None, text)]
         if syntax is None and (suffix == ".ipynb" or _NOTEBOOK.match(text)):
+            from derivations.reading.files.notebook import markdown_cells
+
             cells, syntax = markdown_cells(text), "markdown"
         syntax = syntax or _SYNTAXES.get(suffix) or ("latex" if _LATEX_DOCUMENT.search(text) else "plain")
         self.syntax = syntax
