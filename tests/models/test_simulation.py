@@ -31,8 +31,7 @@ CONFIDENCE = 0.999
 def test_theory_lies_in_the_intervals(name, options):
     q = queue(name, service_rate=1, **options)
     runs = q.simulate(duration=700 / options["arrival_rate"], replications=10, seed=1)
-    # With death rates of one's own, those present share the work, so a customer has no wait to observe.
-    for measure in q.measures.keys() - ({"mean_wait"} if "death_rate" in options else set()):
+    for measure in q.measures:
         assert getattr(runs, measure).covers(q.measures[measure], CONFIDENCE), measure
     assert runs.probability(2).covers(q.probability(2), CONFIDENCE)
     assert not runs.mean_number.covers(1.3 * q.mean_number, CONFIDENCE)

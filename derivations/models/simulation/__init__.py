@@ -25,8 +25,9 @@ independent numbers into an `Estimate`. ``derivations.render.plots.against_simul
 Ciw serves about 20,000 customers a second.
 """
 
-from derivations.models.simulation.ciw_queues import replicate, simulate
+from derivations.models.simulation.ciw_queues import simulate
 from derivations.models.simulation.estimates import Estimate, estimate
+from derivations.models.simulation.replications import replicate
 from derivations.models.simulation.runs import Run, Runs
 
 __all__ = ["Estimate", "Run", "Runs", "estimate", "replicate", "simulate"]

@@ -28,7 +28,7 @@ def simulate_model(model: Model, duration: float | None, replications: int, seed
     order = "FIFO" if kendall.discipline == "GD" else kendall.discipline
     options: dict[str, Any] = {"discipline": order}
     if model.own_rates:
-        options = _own_rate_options(model.own_rates) | {"servers": _number(kendall.servers)}
+        options |= _own_rate_options(model.own_rates) | {"servers": _number(kendall.servers)}
         rate = options["arrivals"]
     elif stations := model.stations.values():
         rate = _number(model.arrival_rate)
@@ -99,20 +99,31 @@ def _number(amount: Expr) -> float:
 
 
 def _own_rate_options(own: OwnRates) -> dict[str, Any]:
-    """Customers come at the highest birth rate and some balk; those present share the death rate."""
+    """Customers come at the highest birth rate and only some enter. Those in service share the death rate.
+
+    The others balk if there is a steady arrival rate. If there is none, they never came, and are not lost.
+    """
     birth, death = _by_state(own.birth), _by_state(own.death)
-    coming = max(map(birth, range(int(min(own.top, _STATES_SEARCHED)))))
-    coming = coming if own.offered is None else _number(own.offered)
+    states = range(_STATES_SEARCHED if own.top == sp.oo else min(int(own.top), _STATES_SEARCHED) + 1)
+    coming = max(map(birth, states)) if own.offered is None else _number(own.offered)
 
     def joining(state: int) -> float:
         if birth(state) > coming * (1 + 1e-12):
             raise UserError("birth rates that keep growing cannot be simulated: give a capacity")
         return birth(state) / coming
 
-    if own.top == sp.oo and birth(_STATES_SEARCHED) > coming * (1 + 1e-12):
+    if own.top == sp.oo:
         joining(_STATES_SEARCHED)
-    return {"arrivals": coming, "service": 1, "joining": joining, "speed": death, "capacity": float(own.top)}
+    entry = {"_not_coming": lambda state: 1 - joining(state)} if own.offered is None else {"joining": joining}
+    serving = {"service": 1, "speed": death, "_keep_fifo": True}
+    return {"arrivals": coming, "capacity": float(own.top), **serving, **entry}
 
 
 def _by_state(rate: Expr | list[Expr]) -> Callable[[int], float]:
-    return cache(lambda state: _number(rate[state] if isinstance(rate, list) else rate.subs(n, state)))
+    """In the highest state a birth rate need have no value. It is then 0."""
+
+    def value(state: int) -> float:
+        found = (rate[state : state + 1] or [sp.nan])[0] if isinstance(rate, list) else rate.subs(n, state)
+        return 0.0 if found.has(sp.nan, sp.zoo, sp.I) else _number(found)
+
+    return cache(value)

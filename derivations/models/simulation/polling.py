@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 
 from derivations.errors import UserError
 from derivations.models.simulation.estimates import Estimate, estimate
-from derivations.models.simulation.runs import Run, Runs, mean_present, plan_replications
+from derivations.models.simulation.runs import Run, Runs, mean_present, plan_replications, read_rate
 
 POLICIES: dict[str, Callable[[int], float]] = {
     "exhaustive": lambda found: math.inf,
@@ -157,7 +157,7 @@ def simulate_polling(
         raise UserError(
             f"to simulate, give a whole number of stations from 1 to {_VISITS_PER_ARRIVAL}, not {stations}"
         )
-    rate = _rate(arrival_rate, "arrivals")
+    rate = read_rate(arrival_rate, "arrivals")
     serving = _times(service, "services")
     switching = None if away is None else _times(away, "vacations or switch-overs")
     worlds = (_World(random.Random(own), rate, int(stations), start, end) for own in seeds)
@@ -167,19 +167,9 @@ def simulate_polling(
 _Draw = Callable[[random.Random], float]
 
 
-def _rate(value: Any, what: str) -> float:
-    try:
-        rate = float(value)
-    except (TypeError, ValueError):
-        rate = math.nan
-    if not 0 < rate < math.inf:
-        raise UserError(f"to simulate, the rate of {what} must be a positive number, not {value!r}")
-    return rate
-
-
 def _times(source: Any, what: str) -> _Draw:
     if not callable(source):
-        rate = _rate(source, what)
+        rate = read_rate(source, what)
         return lambda generator: generator.expovariate(rate)
 
     def draw(generator: random.Random) -> float:

@@ -18,8 +18,19 @@ from derivations.errors import UserError
 from derivations.models.simulation.estimates import Estimate, estimate
 
 _WAITS, _SOJOURNS, _LENGTHS, _COUNTS = map(attrgetter, ("waits", "sojourns", "busy_lengths", "busy_counts"))
-_ROUNDING = 1e-13
-"""The relative error of a date, below which a wait counts as none."""
+LOST = ("rejection", "baulk")
+"""The types of record of an arrival that does not join."""
+INTERRUPTION = "interrupted service"
+
+
+def read_rate(value: Any, what: str) -> float:
+    try:
+        rate = float(value)
+    except (TypeError, ValueError):
+        rate = math.nan
+    if not 0 < rate < math.inf:
+        raise UserError(f"to simulate, the rate of {what} must be a positive number, not {value!r}")
+    return rate
 
 
 def plan_replications(
@@ -38,8 +49,9 @@ class Run:
 
     Records are Ciw's, with ``id_number``, ``customer_class``, ``node``, ``arrival_date``, ``waiting_time``,
     ``service_start_date``, ``service_time``, ``exit_date``, ``queue_size_at_arrival``,
-    ``queue_size_at_departure`` and ``record_type``. ``work[id_number]`` is the service that was needed,
-    which under processor sharing is less than the record's ``service_time``.
+    ``queue_size_at_departure`` and ``record_type``, and with ``wait``, which is as in `waits`. A customer has
+    one record, and ``all_records`` also has Ciw's record of each interruption. ``work[id_number]`` is the
+    service that was needed, which under processor sharing is less than the record's ``service_time``.
     """
 
     start: float
@@ -52,7 +64,8 @@ class Run:
     def records(self) -> list[Any]:
         """The records of all who arrived while the run was watched, lost or not, in order of arrival."""
         watched = (record for record in self.all_records if self.start <= record.arrival_date <= self.end)
-        return sorted(watched, key=lambda record: record.arrival_date)
+        stays = (record for record in watched if record.record_type != INTERRUPTION)
+        return sorted(stays, key=lambda record: record.arrival_date)
 
     @cached_property
     def served(self) -> list[Any]:
@@ -62,7 +75,7 @@ class Run:
     @cached_property
     def admitted(self) -> list[Any]:
         """Those of `records` that joined, whether they were served or reneged."""
-        return [record for record in self.records if record.record_type in ("service", "renege")]
+        return [record for record in self.records if record.record_type not in LOST]
 
     def path_at(self, node: int | None = None) -> list[tuple[float, int]]:
         """(time, number present from then on) at a node, counted from 1, or everywhere, from time 0."""
@@ -109,15 +122,8 @@ class Run:
 
     @cached_property
     def waits(self) -> list[float]:
-        """The part of each of `sojourns` that is not the customer's own service time."""
-
-        def wait(record: Any, sojourn: float) -> float:
-            if record.record_type != "service" or record.id_number not in self.work:
-                return float(record.waiting_time)
-            beyond = sojourn - self.work[record.id_number]
-            return beyond if beyond > _ROUNDING * record.exit_date else 0.0
-
-        return list(map(wait, self.admitted, self.sojourns))
+        """The part of each of `sojourns` that is spent without a server. A blocked customer still has one."""
+        return [float(getattr(record, "wait", record.waiting_time)) for record in self.admitted]
 
 
 def _pool(sample: Callable[[Run], list[Any]]) -> property:
@@ -198,7 +204,7 @@ class Runs:
 
     @property
     def mean_wait(self) -> Estimate:
-        """The time before service starts, and under sharing or preemption the sojourn beyond the work."""
+        """The time without a server: before service, while preempted, or lost by sharing."""
         return self.wait_moment(1)
 
     def wait_moment(self, order: int) -> Estimate:
@@ -266,7 +272,7 @@ class Runs:
 
     @property
     def throughput(self) -> Estimate:
-        """Completed services in a unit of time."""
+        """The customers who leave after service in a unit of time. Those who renege are not among them."""
 
         def rate(run: Run) -> float:
             ends = (record.exit_date for record in run.all_records if record.record_type == "service")
@@ -276,10 +282,8 @@ class Runs:
 
     @property
     def loss_probability(self) -> Estimate:
-        """The share of arrivals that are turned away or balk."""
-        return self.estimate(
-            lambda run: fmean(record.record_type in ("rejection", "baulk") for record in _some(run.records))
-        )
+        """The share of arrivals that are turned away or balk. Those who renege are not among them."""
+        return self.estimate(lambda run: fmean(record.record_type in LOST for record in _some(run.records)))
 
     def _mean(self, sample: Callable[[Run], list[Any]], value: Callable[[Any], float]) -> Estimate:
         seen = "whole busy period" if sample in (_LENGTHS, _COUNTS) else "customer"
