@@ -23,7 +23,7 @@ _COSTLY = (sp.oo, sp.Integral, sp.Limit)
 
 def search_with_closed_forms(claim: Basic, context: Context, effort: Effort) -> Findings:
     # A fact about a series must not be used to work out that same series.
-    scope = new_scope(tuple(f for f in context.facts if not (f.is_Equality and f.lhs.has(*_COSTLY))))
+    scope = new_scope(context.without([f for f in context.facts if f.is_Equality and f.lhs.has(*_COSTLY)]))
     closed_facts = [_with_closed_forms(scope, fact) for fact in context.facts]
     closed = _with_closed_forms(scope, claim)
     conditions = [condition for condition in scope.state.conditions if isinstance(condition, sp.Rel)]

@@ -37,7 +37,7 @@ def judge(claim: Basic, context: Context = NOTHING, *, seconds: float = 10, conf
 
 
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
-    scope = new_scope(context.facts)
+    scope = new_scope(context)
     if _is_small_algebra(claim):
         verdict = verdict_of(lambda: strategies.identity(scope, claim), scope)
         if verdict.status is Status.PROVED:

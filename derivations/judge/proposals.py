@@ -56,7 +56,7 @@ def solve_for(equation: Basic, unknown: Expr, context: Context = NOTHING) -> Exp
 
 def _attempt(compute: Callable[[Scope], T], context: Context) -> T | None:
     try:
-        return compute(new_scope(context.facts))
+        return compute(new_scope(context))
     except (Unsupported, Contradiction, RecursionError):
         return None
 

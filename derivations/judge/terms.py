@@ -341,3 +341,14 @@ def names(tree: Basic) -> frozenset[Name]:
     """The free symbols and the named families in a tree."""
     calls = (node for node in subterms(tree) if isinstance(node, Call))
     return frozenset(map(name_of, (*tree.free_symbols, *calls)))
+
+
+def is_indexed_by(tree: Basic, variable: Symbol) -> bool:
+    """Whether the variable is the index of a sequence in the tree, and so a whole number."""
+    calls = (node for node in subterms(tree) if isinstance(node, Call))
+    return any(index.has(variable) for call in calls for index in call.arguments[: call.name.count("#")])
+
+
+def changes_formula(tree: Basic) -> bool:
+    """Whether the tree may have a jump or a corner."""
+    return bool(tree.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs, Indicator, sp.floor, sp.ceiling, Probability))

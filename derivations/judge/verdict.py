@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -30,17 +30,38 @@ class Context:
     A claim must hold for every value of every symbol and named function that satisfies these facts.
     An equation with a name, a moment or a call on its left also serves as a rule for rewriting, and
     a later rule is tried before an earlier one.
+
+    ``guards`` are a claim's side conditions. They hold at the point in question only, so they neither make a
+    derivative or a limit one-sided nor define anything that moves. A proof must cover all that they allow.
     """
 
     facts: tuple[Basic, ...]
+    """Everything, the guards included."""
+    guards: tuple[Basic, ...]
+    standing: tuple[Basic, ...]
+    """The facts that do not come from the guards alone."""
 
-    def __init__(self, facts: Iterable[Basic] = ()) -> None:
-        flat = (part for fact in facts for part in conjuncts(fact))
-        object.__setattr__(self, "facts", tuple(dict.fromkeys(flat)))
+    def __init__(self, facts: Iterable[Basic] = (), guards: Iterable[Basic] = ()) -> None:
+        standing, guards = _flatten(facts), _flatten(guards)
+        object.__setattr__(self, "facts", _flatten((*standing, *guards)) if guards else standing)
+        object.__setattr__(self, "guards", guards)
+        object.__setattr__(self, "standing", standing)
 
     def given(self, *facts: Basic) -> Context:
         """This context with more facts."""
-        return Context((*self.facts, *facts))
+        return Context((*self.standing, *facts), self.guards)
+
+    def where(self, *guards: Basic) -> Context:
+        """This context with more guards."""
+        return Context(self.standing, (*self.guards, *guards))
+
+    def without(self, facts: Container[Basic]) -> Context:
+        """This context less some of its standing facts."""
+        return Context((fact for fact in self.standing if fact not in facts), self.guards)
+
+
+def _flatten(statements: Iterable[Basic]) -> tuple[Basic, ...]:
+    return tuple(dict.fromkeys(part for statement in statements for part in conjuncts(statement)))
 
 
 def conjuncts(statement: Basic) -> list[Basic]:

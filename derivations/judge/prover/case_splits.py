@@ -13,10 +13,6 @@ from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import Indicator, Moment, subterms
 
 
-def is_undecided(scope: Scope, condition: Basic) -> bool:
-    return not scope.holds(condition) and not scope.holds(sp.Not(condition, evaluate=False))
-
-
 def alternatives(scope: Scope, claim: Basic) -> Iterator[list[Basic]]:
     for fact in scope.known:
         if isinstance(fact.statement, sp.Or) and not fact.variables and fact.guard is sp.true:
@@ -41,13 +37,13 @@ def splits(scope: Scope, claim: Basic, undecided: list[Basic]) -> Iterator[list[
     for event in (
         flag.args[0] for flag in subterms(claim, stopping=(Moment,)) if isinstance(flag, Indicator)
     ):
-        if event.is_Symbol and is_undecided(scope, event):
+        if event.is_Symbol and scope.is_undecided(event):
             yield [event, ~event]
     yield from alternatives(scope, claim)
     for fact in scope.known:
         guard = fact.guard
         if not fact.variables and isinstance(guard, sp.Rel) and guard.free_symbols & claim.free_symbols:
-            if is_undecided(scope, guard):
+            if scope.is_undecided(guard):
                 yield [guard, direct_checks.negation(guard)]
     if not isinstance(claim, sp.Eq):
         for fact in scope.known:

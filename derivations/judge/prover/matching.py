@@ -9,9 +9,10 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge.clock import tick
+from derivations.judge.prover.calculus.ranges import is_own
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.simple_facts import Fact, head
-from derivations.judge.terms import Moment, bound_by, substitute
+from derivations.judge.terms import IsInteger, Moment, bound_by, error_terms, is_indexed_by, substitute
 
 if TYPE_CHECKING:
     from derivations.judge.prover.scope import Scope
@@ -41,13 +42,56 @@ def instances(scope: Scope, fact: Fact, pairs: Iterable[tuple[Basic, Basic]]) ->
     for pattern, term in pairs:
         binding = match(scope, fact, pattern, term)
         if binding is not None and len(binding) == len(fact.variables):
-            if scope.holds(substitute(fact.guard, binding)):
+            if keeps_error_terms(scope, fact, binding) and scope.holds(substitute(fact.guard, binding)):
                 yield substitute(fact.statement, binding)
+
+
+def keeps_error_terms(scope: Scope, fact: Fact, binding: Binding) -> bool:
+    """Whether each ``o(h)`` of a fact is still one in this instance.
+
+    It holds for each fixed value of the other variables, and not uniformly. So h may become a power of the
+    variable that tends to zero, and nothing else may move with that variable or depend on chance.
+    """
+    terms, small = error_terms(fact.statement), scope.state.small
+    if not terms or small is None:
+        return not terms
+    values = {v: _normal_expression(scope, value) for v, value in binding.items()}
+    if None in values.values() or scope.random_variables(substitute(fact.statement, binding)):
+        return False
+    if any(map(scope.random_variables, binding.values())):
+        return False
+    moving = {v: value for v, value in values.items() if value is not None and value.has(small)}
+    if small in fact.statement.free_symbols - binding.keys():
+        moving[small] = small
+    if len(moving) != 1:
+        return False
+    ((variable, value),) = moving.items()
+    base, power = value.as_independent(small, as_Add=False)[1].as_base_exp()
+    named = variable.name == small.name
+    is_h = all(t.free_symbols == {variable} or (named and variable in t.free_symbols) for t in terms)
+    return bool(is_h and base == small and power.is_Rational and power > 0)
+
+
+def _normal_expression(scope: Scope, value: Expr) -> Expr | None:
+    return scope.quietly(lambda: scope.atoms.expression(scope.form(value)))
+
+
+def _is_same_approach(scope: Scope, pattern: Expr, term: Expr) -> bool:
+    """Whether a fact about one limit applies to another, whose variable may have a different domain."""
+    (_, first, point, direction), second = pattern.args, term.args[1]
+    if first == second:
+        return True
+    if point in (sp.oo, -sp.oo):
+        whole = [IsInteger(v) in scope.state.standing or is_own(v) for v in (first, second)]
+        return whole[1] or not whole[0] or is_indexed_by(term.args[0], second)
+    return len(str(direction)) == 1
 
 
 def _match_arguments(
     scope: Scope, variables: set[Symbol], pattern: Basic, term: Basic, binding: Binding
 ) -> bool:
+    if isinstance(pattern, sp.Limit) and not _is_same_approach(scope, pattern, term):
+        return False
     bound = bound_by(pattern)
     if bound:
         if len(bound) != len(bound_by(term)):

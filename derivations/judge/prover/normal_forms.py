@@ -8,7 +8,7 @@ from functools import reduce
 from operator import add, mul
 
 import sympy as sp
-from sympy import Basic, Expr
+from sympy import Expr
 
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.polynomials import ONE, Ratio
@@ -17,14 +17,15 @@ from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.probability import expectations
 from derivations.judge.prover.scope import Scope, SharedState
 from derivations.judge.terms import Call, Evaluated, Indicator, LittleO, Moment
+from derivations.judge.verdict import Context
 
 SMOOTH = (sp.sin, sp.cos, sp.atan, sp.erf)
 """Functions kept as atoms. Each has derivatives of every order on the whole line."""
 
 
-def new_scope(facts: tuple[Basic, ...]) -> Scope:
+def new_scope(context: Context) -> Scope:
     """The outermost scope of a judgement."""
-    return Scope(SharedState(unfold), facts)
+    return Scope(SharedState(unfold, context.standing), context.facts)
 
 
 def unfold(scope: Scope, node: Expr) -> Ratio:

@@ -25,7 +25,7 @@ def prove(claim: Basic, context: Context = NOTHING, *, deep: bool = True) -> Ver
 
     The verdict is ``wrong`` only if the context leaves the claim without a value.
     """
-    scope = new_scope(context.facts)
+    scope = new_scope(context)
     return verdict_of(
         lambda: strategies.prove_statement(scope, claim, strategies.DEPTH if deep else 0), scope
     )
@@ -33,7 +33,7 @@ def prove(claim: Basic, context: Context = NOTHING, *, deep: bool = True) -> Ver
 
 def prove_by_induction(claim: Basic, index: Symbol, start: Expr, context: Context) -> Verdict:
     """Prove a claim at ``start``, and at each next integer from the one before, up to the index."""
-    scope = new_scope(context.facts)
+    scope = new_scope(context)
     return verdict_of(lambda: strategies.induction(scope, claim, index, start, strategies.DEPTH - 2), scope)
 
 
@@ -95,7 +95,7 @@ def _rename(tree: Basic, names: dict[Basic, Basic]) -> Basic:
 
 def contradictory(context: Context) -> bool:
     """Whether the facts are shown to be impossible."""
-    return _is_impossible(new_scope(context.facts))
+    return _is_impossible(new_scope(context))
 
 
 def _is_impossible(scope: Scope) -> bool:
@@ -103,7 +103,7 @@ def _is_impossible(scope: Scope) -> bool:
         if scope.signs.is_impossible():
             return True
         system = System(scope, sp.true, general=False)
-        if not system.grow() or system.conditions():
+        if not system.grow() or not all(map(scope.holds, system.conditions())):
             return False
         vanishes = any(not system.simplify(Ratio(poly))[0] for poly in list(scope.signs.nonzeros))
         return vanishes or system.as_bounds().signs.is_impossible()

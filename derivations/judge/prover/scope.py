@@ -16,7 +16,7 @@ from derivations.judge.prover import direct_checks
 from derivations.judge.prover.algebra.atoms import Atoms
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.failures import Unsupported, Violated
-from derivations.judge.prover.matching import match
+from derivations.judge.prover.matching import keeps_error_terms, match
 from derivations.judge.prover.order.bounds_of_atoms import COMPOUND
 from derivations.judge.prover.order.signs import Signs
 from derivations.judge.simple_facts import Fact, all_simple_facts, defined_through, head, mentions
@@ -28,7 +28,6 @@ from derivations.judge.terms import (
     Moment,
     Random,
     bound_by,
-    error_terms,
     random_variables,
     substitute,
 )
@@ -47,6 +46,8 @@ class SharedState:
 
     unfold: Callable[[Scope, Expr], Ratio]
     """The normal form of a node from those of its parts. See ``normal_forms``."""
+    standing: tuple[Basic, ...]
+    """The facts that are no guard and no case: only these give a variable's domain, or move with it."""
     atoms: Atoms = field(default_factory=Atoms)
     conditions: list[Basic] = field(default_factory=list)
     """What the current attempt has had to assume."""
@@ -260,11 +261,10 @@ class Scope:
                 binding = match(self, rule, rule.statement.lhs, term)
                 if binding is None or (rule.recursive and not _counts_down(self, binding)):
                     continue
-                value = substitute(rule.statement.rhs, binding)
-                if any(o.args[0].free_symbols != {state.small} for o in error_terms(value)):
+                if not keeps_error_terms(self, rule, binding):
                     continue
                 if self.holds(guard := substitute(rule.guard, binding)):
-                    return rule, value
+                    return rule, substitute(rule.statement.rhs, binding)
                 if not self.holds(sp.Not(guard, evaluate=False)):
                     state.open += [part for part in sp.And.make_args(guard) if not self.holds(part)]
         return None
@@ -286,6 +286,15 @@ class Scope:
             yield
         finally:
             self.state.checking = before
+
+    @contextmanager
+    def tending_to_zero(self, small: Symbol | None) -> Iterator[None]:
+        """Read ``o(...)`` as about this variable. With None, refuse it: it is about no other limit."""
+        before, self.state.small = self.state.small, small
+        try:
+            yield
+        finally:
+            self.state.small = before
 
     @contextmanager
     def aside(self) -> Iterator[list[Basic]]:
@@ -313,6 +322,9 @@ class Scope:
     def holds(self, statement: Basic) -> bool:
         """Whether the facts plainly show the statement."""
         return bool(self.quietly(lambda: direct_checks.holds(self, statement)))
+
+    def is_undecided(self, statement: Basic) -> bool:
+        return not self.holds(statement) and not self.holds(sp.Not(statement, evaluate=False))
 
     def leave_open(self, relation: Basic) -> None:
         self.state.open.append(relation)

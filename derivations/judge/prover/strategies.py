@@ -148,7 +148,7 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
     state = scope.state
     state.open, state.seen = [], {}
     for node in claim.atoms(sp.Piecewise) if claim.has(sp.oo) else ():
-        state.open += [condition for _, condition in node.args if case_splits.is_undecided(scope, condition)]
+        state.open += [condition for _, condition in node.args if scope.is_undecided(condition)]
     best: Proof = None
     needed: Conditions = []
     for rules in _rule_sets(scope):

@@ -26,6 +26,7 @@ from derivations.judge.terms import (
     Moment,
     Probability,
     Variance,
+    changes_formula,
     names,
     rebuilt_derivative,
 )
@@ -191,10 +192,6 @@ def _landmarks(place: Place, body: Expr, variable: Basic) -> list[Value]:
     return [place.value(leaf) for leaf in (*sorted(symbols, key=str), *body.atoms(sp.Rational))]
 
 
-def _changes_formula(body: Expr) -> bool:
-    return bool(body.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs, Indicator, sp.floor, sp.ceiling, Probability))
-
-
 def _over_integers(place: Place, node: Expr) -> Value:
     body, variable, start, end = _outermost(node)
     first = numbers.as_integer(place.value(start))
@@ -211,7 +208,7 @@ def _over_integers(place: Place, node: Expr) -> Value:
     if not isinstance(node, sp.Sum) or last < 10**12:  # beyond that, the end is on its way to a limit
         raise Undefined("a sum or product is too long")
     patience = 10
-    if _changes_formula(body) or body.has(Call, sp.binomial, sp.factorial):
+    if changes_formula(body) or body.has(Call, sp.binomial, sp.factorial):
         patience += int(
             min(max(map(abs, map(real, _landmarks(place, body, variable))), default=0) * 2, _LONGEST)
         )
@@ -227,7 +224,7 @@ def _integral(place: Place, node: Expr) -> Value:
     if a == b:
         return mp.zero
     marks = {mp.one} if mp.isinf(a) or mp.isinf(b) else set()
-    if _changes_formula(body):
+    if changes_formula(body):
         marks |= {mp.zero, *map(real, _landmarks(place, body, variable))}
     inner = sorted((mark for mark in marks if min(a, b) < mark < max(a, b)), reverse=bool(b < a))
     return numbers.integral(lambda x: place.having(variable, x).value(body), [a, *inner, b])

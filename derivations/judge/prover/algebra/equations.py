@@ -14,13 +14,13 @@ from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, expo
 from derivations.judge.prover.algebra.polynomials import product as product_of
 from derivations.judge.prover.calculus import little_o
 from derivations.judge.prover.failures import Contradiction, Unsupported
-from derivations.judge.prover.matching import Binding, match
+from derivations.judge.prover.matching import Binding, keeps_error_terms, match
 from derivations.judge.prover.order.bounds_of_atoms import COMPOUND
 from derivations.judge.prover.order.inequalities import WEAK
 from derivations.judge.prover.probability import expectations
 from derivations.judge.prover.scope import Scope
 from derivations.judge.simple_facts import Fact
-from derivations.judge.terms import Call, Moment, bound_by, error_terms, substitute, subterms
+from derivations.judge.terms import Call, Moment, bound_by, substitute, subterms
 
 _ROUNDS = 3
 _MAX_EQUATIONS = 80
@@ -88,10 +88,8 @@ class System:
             strays = set().union(*(value.free_symbols for value in binding.values())) - set(self._symbols)
             if strays & set(fact.variables) and fact.statement.has(sp.Sum, sp.Integral):
                 continue  # costly, and at an index that the claim never mentions
-            statement = substitute(fact.statement, binding)
-            if all(scope.state.small in term.args[0].free_symbols for term in error_terms(statement)):
-                if scope.holds(substitute(fact.guard, binding)):
-                    yield statement
+            if keeps_error_terms(scope, fact, binding) and scope.holds(substitute(fact.guard, binding)):
+                yield substitute(fact.statement, binding)
 
     def _take(self, fact: Fact, statement: Basic) -> None:
         scope = self.scope

@@ -11,6 +11,7 @@ from derivations.judge.prover.calculus import ranges
 from derivations.judge.prover.calculus.neighbourhoods import (
     around,
     arrive,
+    may_jump,
     require_unfolded,
     smoothness,
     varying,
@@ -28,7 +29,8 @@ def derivative_form(scope: Scope, node: Expr) -> Ratio:
     if times is None or not 0 <= times <= _MAX_ORDER or not variable.is_Symbol:
         raise Unsupported("a derivative is of symbolic or very high order")
     moving = varying(scope, variable, nearby=True)
-    result = moving.form(rebuilt_derivative(body, *inner) if inner else body)
+    with scope.tending_to_zero(None):
+        result = moving.form(rebuilt_derivative(body, *inner) if inner else body)
     require_unfolded(moving, result, variable)
     for _ in range(times):
         result = derivative(moving, result, variable)
@@ -41,7 +43,8 @@ def prime_form(scope: Scope, call: Call) -> Ratio | None:
         return None
     point = sp.Dummy("x")
     plain = Call(call.name[:-1], *call.arguments[:-1], point)
-    near, value, conditions = around(scope, plain, point, call.arguments[-1])
+    with scope.tending_to_zero(None):
+        near, value, conditions = around(scope, plain, point, call.arguments[-1])
     if scope.atoms.expression(value) == plain:
         return None
     with scope.aside() as more:
@@ -109,9 +112,12 @@ def _under_binder(scope: Scope, node: Expr, variable: Symbol) -> Ratio:
         if edge is not None and scope.atoms.depends(edge, variable):
             if span.discrete:
                 raise Unsupported("the range of a sum depends on the variable of a derivative")
-            if not span.is_explicit(span.inside.formal(span.body)):
-                for call in sorted(span.body.atoms(Call), key=sp.default_sort_key):
-                    scope.require(smoothness(substitute(call, {span.variable: place})))
+            body = scope.atoms.expression(span.inside.formal(span.body))
+            if may_jump(body, span.variable):
+                raise Unsupported("an integrand may have a jump at the end of its range")
+            for call in sorted(span.body.atoms(Call), key=sp.default_sort_key):
+                if body.has(call):
+                    scope.require(smoothness(span.inside, call, span.variable, place))
             result += (
                 scope.formal(substitute(span.body, {span.variable: place}))
                 * derivative(scope, edge, variable)

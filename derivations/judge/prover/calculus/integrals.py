@@ -16,7 +16,7 @@ from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.order.finiteness import may_have_pole
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Call, Finite, Indicator, substitute
+from derivations.judge.terms import Call, Finite, Indicator, Proviso, substitute
 
 
 def integral_form(scope: Scope, node: Expr) -> Ratio:
@@ -241,16 +241,17 @@ def _between_ends(span: Span, primitive: Ratio) -> Ratio:
     derivatives.derivative(span.inside, primitive, x)  # refuses what has jumps
     if not span.forwards(strictly=False) and any(scope.atoms.depends(Ratio(f), x) for f in primitive.bottom):
         raise Unsupported("the direction of an integral is not known")
+    for call in sorted(expression.atoms(Call), key=sp.default_sort_key):
+        if x in call.free_symbols:
+            scope.require(smoothness(span.inside, call, x, x))
     values = []
     for edge, side in zip(span.ends(), (1, -1), strict=True):
-        for call in sorted(expression.atoms(Call), key=sp.default_sort_key):
-            if x in call.free_symbols:
-                scope.require(smoothness(substitute(call, {x: edge if edge.is_finite is not False else x})))
         try:
-            with scope.formally():
+            with scope.formally(), scope.aside() as conditions:
                 values.append(limits.one_side(scope, expression, x, edge, 0 if edge.is_infinite else side))
         except Diverges as error:
             raise Diverges(0 if side > 0 else error.sign) from error
+        scope.state.conditions += [c for c in conditions if not isinstance(c, Proviso)]  # smooth, as above
     return values[1] - values[0]
 
 

@@ -63,14 +63,8 @@ def one_side(scope: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
     if variable in point.free_symbols:
         raise Unsupported("a variable tends to something that depends on it")
     near = approaching(scope, variable, point, side)
-    before = scope.state.small
-    if point == 0:
-        scope.state.small = variable
-    try:
-        with scope.aside() as conditions:
-            value = _limit_in(near, body, variable, point, side)
-    finally:
-        scope.state.small = before
+    with scope.tending_to_zero(variable if point == 0 else None), scope.aside() as conditions:
+        value = _limit_in(near, body, variable, point, side)
     settle(scope, conditions, variable, point)
     return scope.formal(scope.atoms.expression(value))
 
@@ -192,7 +186,7 @@ def _require_smooth(scope: Scope, node: Expr, variable: Symbol, point: Ratio) ->
         return None
     at_point = {variable: scope.atoms.expression(point)}
     if isinstance(node, Call) and not scope.random_variables(node):
-        scope.require(smoothness(substitute(node, at_point)))
+        scope.require(smoothness(scope, node, variable, at_point[variable]))
     elif isinstance(node, sp.log) or (node.is_Pow and not (node.exp.is_Integer and node.exp > 0)):
         whole = node.is_Pow and variable not in node.exp.free_symbols and scope.holds(IsInteger(node.exp))
         scope.require((sp.Ne if whole else sp.Gt)(substitute(node.args[0], at_point), 0, evaluate=False))

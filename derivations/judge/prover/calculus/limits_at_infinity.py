@@ -11,7 +11,7 @@ from derivations.judge.prover.algebra.polynomials import ONE, ZERO, Poly, Ratio,
 from derivations.judge.prover.calculus import ranges
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Call, Finite, binder, substitute
+from derivations.judge.terms import Call, Finite, IsInteger, binder, is_indexed_by, substitute
 
 
 def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
@@ -78,7 +78,8 @@ def _limit_of_atom(scope: Scope, atom: int, variable: Symbol) -> Ratio | None:
     if not calls or not all(shift.is_Integer for shift in shifts):
         raise Unsupported(f"the prover cannot pass a limit through {type(node).__name__}")
     name = ranges.own_variable(node)
-    moved = substitute(node, {variable: name - min(shifts)})
+    only_whole = scope.holds(IsInteger(variable)) and not is_indexed_by(node, variable)
+    moved = substitute(node, {variable: (sp.floor(name) if only_whole else name) - min(shifts)})
     if not isinstance(node, sp.Sum | sp.Integral):
         moved = scope.atoms.expression(scope.using("symbols").formal(moved))
     scope.require(Finite(sp.Limit(node, variable, sp.oo)))

@@ -6,10 +6,24 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge.prover.algebra.polynomials import Ratio
+from derivations.judge.prover.direct_checks import bounded_by_infinity, excess, negation
 from derivations.judge.prover.failures import Unsupported
+from derivations.judge.prover.matching import match
 from derivations.judge.prover.scope import Scope
 from derivations.judge.simple_facts import defined_through, mentions, simple_facts
-from derivations.judge.terms import Call, Indicator, IsInteger, Moment, Proviso, Random, substitute
+from derivations.judge.terms import (
+    Call,
+    Indicator,
+    IsInteger,
+    Moment,
+    Proviso,
+    Random,
+    changes_formula,
+    name_of,
+    names,
+    substitute,
+)
+from derivations.judge.verdict import conjuncts
 
 _CLOSE = sp.Rational(1, 10**9)
 
@@ -17,20 +31,19 @@ _CLOSE = sp.Rational(1, 10**9)
 def varying(scope: Scope, variable: Symbol, *, nearby: bool) -> Scope:
     """The scope in which a symbol moves: under a derivative (``nearby``) or a limit.
 
-    Definitions in terms of the symbol move with it. Whatever else pins it down is dropped, though
-    an inequality still holds nearby.
+    Standing definitions in terms of the symbol move with it. Whatever else speaks of it is dropped,
+    except for what an inequality still says close to the point.
     """
     moving = {variable} | defined_through(scope.known, lambda tree: variable in tree.free_symbols)
 
-    def survives(statement: Basic, is_case: bool) -> bool:
+    def survives(statement: Basic) -> bool:
         if variable not in statement.free_symbols and not mentions(statement, moving - {variable}):
             return True
         return all(
-            (nearby and isinstance(fact.statement, sp.Gt | sp.Ge | sp.Lt | sp.Le | sp.Ne))
-            or isinstance(fact.statement, Random)
+            isinstance(fact.statement, Random)
             or (
                 fact.rewrites
-                and not is_case
+                and statement in scope.state.standing
                 and isinstance(fact.statement.lhs, Symbol | Call | Moment)
                 and variable not in fact.statement.lhs.free_symbols - set(fact.variables)
             )
@@ -38,16 +51,60 @@ def varying(scope: Scope, variable: Symbol, *, nearby: bool) -> Scope:
             for fact in simple_facts(statement)
         )
 
-    facts = tuple(fact for fact in scope.facts if survives(fact, False))
-    cases = tuple(case for case in scope.cases if survives(case, True))
+    facts, cases = (tuple(filter(survives, group)) for group in (scope.facts, scope.cases))
     if any(fact.is_Equality and fact not in facts for fact in scope.facts):
         facts = _without_coincidences(facts, moving)
-    inside = scope.among(facts, cases)
-    edges = [f for f in (*facts, *cases) if isinstance(f, sp.Ge | sp.Le) and mentions(f, moving)]
-    if edges and inside.assuming(*(sp.Gt(f.gts, f.lts, evaluate=False) for f in edges)).signs.is_impossible():
-        facts, cases = (tuple(f for f in group if f not in edges) for group in (facts, cases))
-        return scope.among(facts, cases)  # they left it no room to move
-    return inside
+    if not nearby:
+        return scope.among(facts, cases)
+    free = scope.among(facts, cases)
+    signs = [relation(variable, 0, evaluate=False) for relation in (sp.Gt, sp.Lt)]
+    more_facts, more_cases = (
+        [near for s in group if not survives(s) for near in _close_by(free, s, variable)]
+        for group in (scope.facts, scope.cases)
+    )
+    more_cases += [sign for sign in signs if sign not in more_facts and scope.holds(sign)]
+    return scope.among((*more_facts, *facts), (*cases, *more_cases))
+
+
+def _close_by(free: Scope, statement: Basic, variable: Symbol) -> list[Basic]:
+    """What a statement that is true at a point says of the points close by, on both sides."""
+    if not isinstance(statement, sp.Gt | sp.Ge | sp.Lt | sp.Le | sp.Ne):
+        return []
+    if statement.has(sp.oo, Moment) and not changes_formula(statement):
+        if isinstance(statement, sp.Gt | sp.Lt | sp.Ne) or bounded_by_infinity(statement) is not None:
+            return [statement]
+    gap = free.quietly(lambda: free.atoms.expression(excess(free, statement)))
+    if gap is None or may_jump(gap, variable):
+        return []
+    if not isinstance(statement, sp.Ge | sp.Le):
+        return [statement]
+    if any((statement.gts, statement.lts) == (end.gts, end.lts) for end in _domain_ends(free, variable)):
+        return [statement]
+    return [sp.Gt(sp.Add(statement.gts, _CLOSE, evaluate=False), statement.lts, evaluate=False)]
+
+
+def _domain_ends(scope: Scope, variable: Symbol) -> list[Basic]:
+    """Which of ``variable >= 0`` and ``variable <= 1`` are standing facts about the letter of that name."""
+    letter = Symbol(variable.name)
+    weak = {(fact.gts, fact.lts) for fact in scope.state.standing if isinstance(fact, sp.Ge | sp.Le)}
+    ends = {(letter, 0): sp.Ge(variable, 0, evaluate=False), (1, letter): sp.Le(variable, 1, evaluate=False)}
+    return [end for sides, end in ends.items() if sides in weak]
+
+
+def _in_domain(scope: Scope, variable: Symbol, statement: Basic) -> bool:
+    """Whether the standing facts show a statement for every value that the variable of a limit can take."""
+    standing = Scope(scope.state, scope.state.standing)
+    bounds = (f for f in standing.facts if isinstance(f, sp.Rel | IsInteger) and not f.is_Equality)
+    return varying(standing, variable, nearby=False).with_facts(*bounds).holds(statement)
+
+
+def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
+    """The sides from which a point is approached: the one named, or those that the domain allows."""
+    sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
+    for side, relation in ((1, sp.Ge), (-1, sp.Le)) if len(sides) == 2 else ():
+        if _in_domain(scope, variable, relation(variable, point, evaluate=False)):
+            return [side]
+    return sides
 
 
 def require_unfolded(scope: Scope, value: Ratio, variable: Symbol) -> Ratio:
@@ -70,35 +127,63 @@ def _without_coincidences(facts: tuple[Basic, ...], moving: set[object]) -> tupl
     return tuple(kept)
 
 
-def smoothness(call: Call) -> Basic:
-    return Proviso("{} is smooth", Call(call.name.rstrip("'"), *call.arguments))
+def smoothness(scope: Scope, call: Call, variable: Symbol, point: Expr) -> Basic:
+    """The condition that an unknown function is smooth at a point, or everywhere if that is the variable.
+
+    It is refused if a fact gives the function on only a part of the variable's range, as it may jump there.
+    """
+    name = name_of(call)
+    for fact in scope.known:
+        for pattern in fact.triggers() if fact.statement.is_Equality else ():
+            if isinstance(pattern, Call) and name_of(pattern) == name:
+                binding = match(scope, fact, pattern, Call(pattern.name, *call.arguments))
+                parts = conjuncts(substitute(fact.guard, binding)) if binding else []
+                if point != variable:  # that a function starts at 0 does not keep it from being smooth there
+                    parts = [
+                        p for p in parts if not (isinstance(p, sp.Ge | sp.Gt) and p.args == (variable, 0))
+                    ]
+                partly = any(part.has(variable) and scope.is_undecided(part) for part in parts)
+                if partly or (binding and changes_formula(fact.statement) and not fact.statement.has(Moment)):
+                    raise Unsupported("a function is given in pieces, and may have a jump")
+    return Proviso("{} is smooth", substitute(Call(name, *call.arguments), {variable: point}))
 
 
 def around(scope: Scope, body: Expr, variable: Symbol, point: Expr) -> tuple[Scope, Ratio, list[Basic]]:
     """The body's normal form for a fresh variable near a point, with its scope and its conditions.
 
-    At 0 and at 1 a function may be given on one side only, and then that side is used.
+    If the point may be 0 or 1, and the facts give a function on one side of it only, that side is used.
+    Unless the domain of the function's own variable ends there, this is listed as a condition.
     """
-    sides = [
-        relation(variable, edge, evaluate=False)
-        for edge in (0, 1)
-        for relation in (sp.Gt, sp.Lt)
-        if scope.holds(relation(point, edge, evaluate=False))
-    ]
-    inward = [
-        relation(variable, edge, evaluate=False)
-        for edge, relation in ((0, sp.Ge), (1, sp.Le))
-        if scope.holds(relation(point, edge, evaluate=False))
-    ]
-    for near in (scope.assuming(*sides), scope.assuming(*sides, *inward)):
-        mark = len(scope.state.open)
+
+    def form_if(*bounds: Basic) -> tuple[Scope, Ratio, list[Basic], bool]:
+        near, mark = scope.assuming(*bounds), len(scope.state.open)
         with scope.aside() as conditions:
             value = near.form(body)
-        guards = [relation for relation in scope.state.open[mark:] if variable in relation.free_symbols]
+        unsettled = any(variable in relation.free_symbols for relation in scope.state.open[mark:])
         del scope.state.open[mark:]
-        if not guards or scope.atoms.expression(value).has(Indicator):
+        return near, value, conditions, unsettled
+
+    def at_point(bound: Basic) -> bool:
+        return scope.holds(substitute(bound, {variable: point}))
+
+    strict = (relation(variable, edge, evaluate=False) for edge in (0, 1) for relation in (sp.Gt, sp.Lt))
+    sides = list(filter(at_point, strict))
+    near, value, conditions, unsettled = form_if(*sides)
+    if not unsettled or scope.atoms.expression(value).has(Indicator):
+        return near, value, conditions
+    ends = [sp.Ge(variable, 0, evaluate=False), sp.Le(variable, 1, evaluate=False)]
+    ends = [end for end in ends if at_point(end) and not near.holds(end)]
+    ends = [end for end in ends if not scope.atoms.apply_relations(form_if(negation(end))[1] - value)]
+    letters = {v for f in scope.known if names(f.statement) & names(body) for v in f.variables}
+    declared = {substitute(end, {v: variable}) for v in letters for end in _domain_ends(scope, v)}
+    for allowed in ([end for end in ends if end in declared], ends):
+        near, inside, conditions, unsettled = form_if(*sides, *allowed)
+        if not unsettled:
             break
-    return near, value, conditions
+    if scope.atoms.apply_relations(inside - value):
+        words = "the derivative at {} is taken from the side on which the function is given"
+        conditions += [Proviso(words, end.rhs) for end in allowed if end not in declared]
+    return near, inside, conditions
 
 
 def arrive(scope: Scope, value: Ratio, conditions: list[Basic], variable: Symbol, point: Expr) -> Ratio:
@@ -108,23 +193,17 @@ def arrive(scope: Scope, value: Ratio, conditions: list[Basic], variable: Symbol
     return scope.at(value, variable, scope.formal(point))
 
 
-def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
-    """The sides from which a point is approached: the one named, or those that the domain allows."""
-    sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
-    known = (
-        s
-        for s, relation in ((1, sp.Ge), (-1, sp.Le))
-        if varying(scope, variable, nearby=True).holds(relation(variable, point, evaluate=False))
-    )
-    return sides if len(sides) == 1 else list(known)[:1] or sides
-
-
 def approaching(scope: Scope, variable: Symbol, point: Expr, side: int) -> Scope:
     moving = varying(scope, variable, nearby=False)
     if point in (sp.oo, -sp.oo):
-        whole = [IsInteger(variable)] if scope.holds(IsInteger(variable)) else []
+        declared = variable.is_Dummy or _in_domain(scope, variable, IsInteger(variable))
+        whole = [IsInteger(variable)] if declared and scope.holds(IsInteger(variable)) else []
         return moving.assuming(sp.Gt(variable * sp.sign(point), 1 / _CLOSE, evaluate=False), *whole)
     sign = moving.signs.sign(moving.form(point))
     reach = _CLOSE * point * sign if sign else _CLOSE
     gap = side * (variable - point)
     return moving.assuming(sp.Gt(gap, 0, evaluate=False), sp.Lt(gap, reach, evaluate=False))
+
+
+def may_jump(normal_form: Expr, variable: Symbol) -> bool:
+    return any(step.has(variable) for step in normal_form.atoms(Indicator, sp.floor))

@@ -12,7 +12,7 @@ from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.probability import expectations
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Finite, Proviso, substitute
+from derivations.judge.terms import Finite, substitute
 
 
 def sum_form(scope: Scope, node: Expr) -> Ratio:
@@ -166,5 +166,8 @@ def _sum_of_infinitesimals(span: Span, rational: Ratio, other: Ratio) -> Ratio |
         found = limits.orders(span.inside, rational * other, small, ZERO)
     scope.state.conditions += conditions
     if span.end is None:
-        scope.require(Proviso("the error terms are uniformly small"))
+        unweighted = all(atom in vanishing for atom in other.atoms)
+        if unweighted and not scope.holds(little_o.UNIFORM):
+            raise Unsupported("infinitely many o(h) terms need not add up to o(h)")
+        scope.require(little_o.UNIFORM)
     return scope.atoms.of(small) ** min(order for _, order, _ in found) * little_o.new_infinitesimal(scope)

@@ -39,10 +39,16 @@ def may_have_pole(body: Expr, variable: Basic) -> bool:
 
 def _possibly_infinite_atoms(scope: Scope, expression: Expr) -> list[Expr] | None:
     """The atoms of an expression's normal form that are not plainly finite."""
-    form = scope.quietly(lambda: scope.atoms.lowest(scope.form(expression)))
-    if form is None:
+
+    def atoms_met() -> list[int]:
+        """The series and limits that it was split into count too, even if they cancel."""
+        found = scope.atoms.lowest(scope.form(expression)).atoms
+        parts = [c.args[0] for c in scope.state.conditions if isinstance(c, Finite)]
+        return found + [atom for part in parts for atom in scope.atoms.lowest(scope.form(part)).atoms]
+
+    if (found := scope.quietly(atoms_met)) is None:
         return None
-    atoms = (scope.atoms.expressions[atom] for atom in form.atoms)
+    atoms = (scope.atoms.expressions[atom] for atom in dict.fromkeys(found))
     return [atom for atom in atoms if may_be_infinite(atom) and not _is_bounded_mean(scope, atom)]
 
 

@@ -8,7 +8,7 @@ from sympy import Basic, Tuple
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.atoms import signed_powers
 from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, times, total
-from derivations.judge.prover.calculus import ranges
+from derivations.judge.prover.calculus import little_o, ranges
 from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.prover.probability.independence import are_independent, independent_groups
@@ -54,6 +54,8 @@ def _is_implied(scope: Scope, condition: Basic) -> bool:
 
 
 def mean(scope: Scope, value: Ratio, given: Basic | None = None) -> Ratio:
+    if any(little_o.is_infinitesimal(scope, atom) for atom in value.atoms):
+        scope.require(little_o.UNIFORM)
     if given is None:
         return _linear(scope, value, ())
     if isinstance(given, Tuple):
