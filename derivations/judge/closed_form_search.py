@@ -1,7 +1,7 @@
 """A search for counterexamples that first has the prover work out the series, integrals and limits.
 
 Closed forms are far cheaper to evaluate, and bring their conditions for convergence with them. They come
-from the prover, so they only ever refute, and what they find is tried again on the claim as written.
+from the prover, so whatever they show is also tried on the claim as written.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Basic
 
+from derivations.judge.conditions import narrows_a_range
 from derivations.judge.prover.failures import Contradiction, Unsupported
 from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.scope import Scope
@@ -24,24 +25,28 @@ _COSTLY = (sp.oo, sp.Integral, sp.Limit)
 def search_with_closed_forms(claim: Basic, context: Context, effort: Effort) -> Findings:
     # A fact about a series must not be used to work out that same series.
     scope = new_scope(context.without([f for f in context.facts if f.is_Equality and f.lhs.has(*_COSTLY)]))
-    closed_facts = [_with_closed_forms(scope, fact) for fact in context.facts]
-    closed = _with_closed_forms(scope, claim)
+    standing, guards = (
+        [_with_closed_forms(scope, f) for f in group] for group in (context.standing, context.guards)
+    )
+    closed_context, closed = Context(standing, guards), _with_closed_forms(scope, claim)
     conditions = [condition for condition in scope.state.conditions if isinstance(condition, sp.Rel)]
-    facts = context.given(*conditions).facts
-    if closed != claim or tuple(closed_facts) != context.facts:
-        findings = search(closed, Context((*closed_facts, *conditions)).facts, effort)
-        if findings.counterexample:
-            return Findings(_recheck_as_written(findings.counterexample, claim, facts, closed))
-        if findings.admitted and effort is not THOROUGH:
+    narrowed, by_closed_form = context.given(*conditions), Findings()
+    if closed != claim or closed_context != context:
+        by_closed_form = search(closed, closed_context.given(*conditions), effort)
+        if by_closed_form.counterexample:
+            return Findings(_recheck_as_written(by_closed_form.counterexample, claim, narrowed, closed))
+        if by_closed_form.admitted and effort is not THOROUGH:
             return Findings()
-    findings = search(claim, facts, effort)
-    if conditions and not isinstance(claim, sp.Rel):  # the conditions alone may imply the conclusion
-        findings = replace(findings, convincing=False)
-    if (
-        not (findings.admitted or findings.counterexample or _states_a_parameter(claim, facts))
-        and effort is THOROUGH
-    ):
-        return Findings(search(claim, facts, effort, loosely=True).counterexample)
+    findings = search(claim, narrowed, effort)
+    if by_closed_form.convincing and findings.doubt:  # a closed form can be followed to the ends of a range
+        findings = replace(findings, convincing=True, doubt="")
+    # The conditions alone may imply a conclusion, or may cut away the part of a range where the claim fails.
+    if conditions and findings.convincing:
+        if not isinstance(claim, sp.Rel) or narrows_a_range(claim, conditions, context):
+            findings = replace(findings, convincing=False)
+    if effort is THOROUGH and not (findings.admitted or findings.counterexample):
+        if not _states_a_parameter(claim, context.facts):
+            return Findings(search(claim, narrowed, effort, loosely=True).counterexample)
     return findings
 
 
@@ -52,10 +57,10 @@ def _states_a_parameter(claim: Basic, facts: tuple[Basic, ...]) -> bool:
 
 
 def _recheck_as_written(
-    found: Counterexample, claim: Basic, facts: tuple[Basic, ...], closed: Basic
+    found: Counterexample, claim: Basic, context: Context, closed: Basic
 ) -> Counterexample | None:
     pins = [sp.Eq(name, value, evaluate=False) for name, value in found.values if value.is_Rational]
-    again = search(claim, (*facts, *pins), SPOT)
+    again = search(claim, context.given(*pins), SPOT)
     if again.agreed and len(pins) == len(found.values) and not found.variables and not claim.has(Call):
         return None
     return again.counterexample or (replace(found, relation=claim) if found.relation == closed else found)

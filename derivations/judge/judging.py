@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import sympy as sp
 from sympy import Basic
 
 from derivations.judge.clock import OutOfTime, tick, time_limit
 from derivations.judge.closed_form_search import search_with_closed_forms
+from derivations.judge.conditions import may_never_hold, narrows_a_range
+from derivations.judge.held_fixed import other_reading
 from derivations.judge.prover import strategies
 from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.proving import CONTRADICTION, verdict_of
+from derivations.judge.prover.scope import Scope
 from derivations.judge.refuter.search import BRIEF, GLANCE, SPOT, THOROUGH, search
-from derivations.judge.terms import Call, LittleO, Moment, error_terms, is_algebra, subterms
+from derivations.judge.terms import LittleO, Moment, Proviso, error_terms, is_algebra, subterms
 from derivations.judge.verdict import NOTHING, Context, Counterexample, Status, Verdict
 
 
@@ -30,10 +35,23 @@ def judge(claim: Basic, context: Context = NOTHING, *, seconds: float = 10, conf
     """
     try:
         with time_limit(seconds):
-            return _judge(claim, context, confirm)
+            return _judge_each_reading(claim, context) if confirm else _judge(claim, context, False)
     except OutOfTime:
         tick()  # if it was the caller's own time that ran out, the caller must hear of it
         return Verdict(Status.UNDECIDED, reason=f"not settled within {seconds:g} s")
+
+
+def _judge_each_reading(claim: Basic, context: Context) -> Verdict:
+    verdict = _judge(claim, context, True)
+    if (reading := other_reading(claim, context)) is None:
+        return verdict
+    other, passes = _judge(claim, reading[0], True), (Status.PROVED, Status.NUMERIC)
+    if other.status is verdict.status or (other.status in passes and verdict.status is Status.PROVED):
+        return verdict
+    if other.status in passes:
+        held = tuple(Proviso("{} is held fixed", symbol) for symbol in reading[1].args)
+        return replace(other, conditions=other.conditions + held)
+    return Verdict(Status.UNDECIDED, reason="it depends on which quantity is held fixed in the limit")
 
 
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
@@ -41,11 +59,12 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     if _is_small_algebra(claim):
         verdict = verdict_of(lambda: strategies.identity(scope, claim), scope)
         if verdict.status is Status.PROVED:
-            return verdict
+            free = not context.guards and not any(fact.is_Equality for fact in context.facts)
+            return verdict if free or not confirm else _check_conditions(verdict, claim, context)
     # Where convergence is at stake the proof goes first, lest a counterexample break an unsaid condition.
     plain = not claim.has(sp.oo, sp.Integral, sp.Limit, LittleO)
     cheap = plain and not any(fact.has(sp.oo, sp.Integral, Moment) for fact in context.facts)
-    if cheap and confirm and (found := search(claim, context.facts, GLANCE).counterexample):
+    if cheap and confirm and (found := search(claim, context, GLANCE).counterexample):
         return Verdict(Status.WRONG, counterexample=found)
     verdict = verdict_of(lambda: strategies.prove_statement(scope, claim, 0), scope)
     if verdict.reason == CONTRADICTION:
@@ -63,9 +82,17 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
     if findings.counterexample:
         return Verdict(Status.WRONG, counterexample=findings.counterexample)
     if findings.convincing:
+        if isinstance(claim, sp.Rel) and _is_shown_false(claim, scope):
+            return Verdict(Status.UNDECIDED, reason="the sides differ by less than the digits computed")
         reason = f"holds at {findings.agreed} points" if findings.agreed > 1 else ""
         return Verdict(Status.NUMERIC, reason=reason)
+    if findings.doubt:
+        return replace(verdict, reason=f"no proof or counterexample was found, and {findings.doubt}")
     return verdict
+
+
+def _is_shown_false(claim: Basic, scope: Scope) -> bool:
+    return not error_terms(claim) and scope.holds(sp.Not(claim, evaluate=False))
 
 
 def _is_small_algebra(claim: Basic) -> bool:
@@ -76,19 +103,29 @@ def _is_small_algebra(claim: Basic) -> bool:
 
 
 def _cross_check(verdict: Verdict, claim: Basic, context: Context) -> Verdict:
-    """The proof stands unless a point breaks it, or its conditions exclude every point tried."""
-    facts = context.given(*verdict.conditions).facts
-    findings = search(claim, facts, SPOT)
+    """The proof stands unless a point breaks it, or its conditions are not honest."""
+    findings = search(claim, context.given(*verdict.conditions), SPOT)
     if findings.counterexample and not any(fact.has(Moment) for fact in context.facts):
         return Verdict(Status.UNDECIDED, reason="a proof and a numerical check disagree")
-    relations = [c for c in verdict.conditions if isinstance(c, sp.Rel) and not c.has(Moment, sp.oo, Call)]
-    if relations and not findings.admitted:
-        never = search(sp.Not(sp.And(*relations), evaluate=False), context.facts, THOROUGH)
-        if never.convincing:
-            return Verdict(Status.UNDECIDED, reason="the conditions for a proof seem never to hold")
+    return _check_conditions(verdict, claim, context)
+
+
+def _check_conditions(verdict: Verdict, claim: Basic, context: Context) -> Verdict:
+    if not verdict.conditions:
+        return verdict
+    if narrows_a_range(claim, verdict.conditions, context):
+        if found := search(claim, context, BRIEF).counterexample:
+            return Verdict(Status.WRONG, counterexample=found)
+        return Verdict(Status.UNDECIDED, reason="it is shown for only a part of the range that it states")
+    if may_never_hold(verdict.conditions, context):
+        return Verdict(Status.UNDECIDED, reason="the conditions for a proof seem never to hold")
     return verdict
 
 
 def refute(claim: Basic, context: Context = NOTHING, *, thorough: bool = True) -> Counterexample | None:
     """Look for a counterexample only."""
-    return search_with_closed_forms(claim, context, THOROUGH if thorough else GLANCE).counterexample
+    effort = THOROUGH if thorough else GLANCE
+    found = search_with_closed_forms(claim, context, effort).counterexample
+    if found and (reading := other_reading(claim, context)):
+        return search_with_closed_forms(claim, reading[0], effort).counterexample
+    return found

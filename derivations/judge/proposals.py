@@ -23,9 +23,9 @@ T = TypeVar("T")
 
 def value_of(expression: Expr, context: Context = NOTHING) -> Expr | None:
     """The number that the context makes of an expression, if it fixes one."""
-    found = fixed_value(expression, context.facts)
+    found = fixed_value(expression, context)
     if found is None and (closed := worked_out(expression, context)) is not None and not closed.free_symbols:
-        return fixed_value(closed, ())
+        return fixed_value(closed, NOTHING)
     return found
 
 

@@ -14,7 +14,7 @@ from derivations.judge.prover.calculus import ranges
 from derivations.judge.prover.failures import Contradiction, Unsupported, Violated
 from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Finite, bound_by, rebuilt, subterms
+from derivations.judge.terms import Finite, Moment, bound_by, rebuilt, subterms
 from derivations.judge.verdict import NOTHING, Context, Status, Verdict
 
 CONTRADICTION = "the facts contradict one another"
@@ -102,6 +102,12 @@ def _is_impossible(scope: Scope) -> bool:
     try:
         if scope.signs.is_impossible():
             return True
+        plain = (f.statement for f in scope.known if not f.variables and f.guard is sp.true)
+        infinite = [s.lhs for s in plain if s.is_Equality and s.rhs in (sp.oo, -sp.oo) and s.lhs.has(Moment)]
+        if infinite:
+            rest = scope.among(tuple(f for f in scope.facts if not (f.is_Equality and f.lhs in infinite)), ())
+            if any(rest.holds(Finite(subject)) for subject in infinite):
+                return True
         system = System(scope, sp.true, general=False)
         if not system.grow() or not all(map(scope.holds, system.conditions())):
             return False

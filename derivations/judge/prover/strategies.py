@@ -24,6 +24,7 @@ from derivations.judge.terms import (
     Moment,
     Probability,
     bound_by,
+    is_algebra,
     substitute,
     subterms,
 )
@@ -53,12 +54,22 @@ def _within(scope: Scope, claim: Basic, depth: int) -> Proof:
     """Prove a statement in one case of several, where a missing value decides nothing."""
     if scope.state.effort > _EFFORT:
         return None
-    if scope.signs.is_impossible():
+    if scope.signs.is_impossible() or any(_is_plainly_false(scope, case) for case in scope.cases):
         return []
     try:
         return prove_statement(scope, claim, depth)
     except Unsupported:
         return None
+
+
+def _is_plainly_false(scope: Scope, case: Basic) -> bool:
+    """Whether it is an equation such as ``5 = 9``. Equations are not read into the signs of a scope."""
+    gap = (
+        scope.quietly(lambda: direct_checks.excess(scope, case))
+        if case.is_Equality and is_algebra(case)
+        else None
+    )
+    return gap is not None and bool(gap.value)
 
 
 def _every(proofs: Iterable[Proof]) -> Proof:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import TYPE_CHECKING
@@ -13,7 +14,17 @@ from sympy import Basic, Expr, Tuple
 
 from derivations.judge.clock import tick
 from derivations.judge.refuter import numbers
-from derivations.judge.refuter.numbers import Undefined, Value, add, multiply, precise, real, subtract
+from derivations.judge.refuter.numbers import (
+    DoesNotExist,
+    NoValue,
+    Undefined,
+    Value,
+    add,
+    multiply,
+    precise,
+    real,
+    subtract,
+)
 from derivations.judge.simple_facts import Fact
 from derivations.judge.terms import (
     Call,
@@ -108,7 +119,8 @@ class Place:
         if type(gap) is Fraction and not self.point.rounded:
             return (gap > 0) - (gap < 0), True
         scale = max(abs(real(a)), abs(real(b)))
-        floor = mp.mpf(10) ** -7 * max(scale, mp.mpf(10) ** -7) if self.point.rough else 0
+        tolerance = mp.mpf(10) ** (-20 if self.point.wary else -7)
+        floor = tolerance * max(scale, tolerance) if self.point.rough else 0
         floor = max(floor, mp.mpf(10) ** -20 * max(scale, 1) if self.point.rounded else 0)
         if abs(real(gap)) <= max(floor, scale * mp.mpf(10) ** (6 - mp.dps)):
             return 0, False
@@ -118,7 +130,7 @@ class Place:
             return (1 if finer > 0 else -1), True
         if abs(finer) < abs(real(gap)) * mp.mpf(10) ** -4:
             return 0, False
-        raise Undefined("two values cannot be told apart")
+        raise DoesNotExist("two values cannot be told apart")
 
     def truth(self, statement: Basic) -> bool:
         if isinstance(statement, sp.Rel):
@@ -144,11 +156,23 @@ class Place:
                 raise Undefined("too close to call")
             return numbers.as_integer(value) is not None
         if isinstance(statement, Finite):
-            self.value(statement.args[0])
-            return True
+            return self._exists(statement.args[0])
         if isinstance(statement, sp.Symbol | Call):
             return self.point.happens(self, statement)
         raise Undefined(f"{type(statement).__name__} cannot be decided at a point")
+
+    def _exists(self, node: Expr) -> bool:
+        """True if it has a value. A sequence given by a recurrence need only be seen to settle down."""
+        try:
+            self.value(node)
+        except Undefined:
+            if not (isinstance(node, sp.Limit) and node.args[2] is sp.oo and node.has(Call)):
+                raise
+            terms = [real(self.having(node.args[1], Fraction(n)).value(node.args[0])) for n in range(2, 65)]
+            steps = [abs(later - earlier) for earlier, later in zip(terms, terms[1:], strict=False)]
+            if max(steps[-16:]) > max(steps[-40:-24]) * 0.4 + precise().eps * 100:
+                raise
+        return True
 
     def average(self, node: Moment) -> Value:
         """A moment, from the point's joint distribution."""
@@ -160,7 +184,7 @@ class Place:
         elif given is not None:
             places = [(place, chance) for place, chance in places if place.truth(given)]
         if not places:
-            raise Undefined("a condition has probability zero")
+            raise NoValue("a condition has probability zero")
         weight = sum(chance for _, chance in places)
 
         def mean(values: list[Value]) -> Value:
@@ -197,7 +221,7 @@ def _over_integers(place: Place, node: Expr) -> Value:
     first = numbers.as_integer(place.value(start))
     last = math.inf if end is sp.oo else numbers.as_integer(place.value(end))
     if first is None or last is None or (last < first - 1 and (start.free_symbols or end.free_symbols)):
-        raise Undefined("a range is not a run of integers")
+        raise NoValue("a range is not a run of integers")
 
     def term(index: int) -> Value:
         return place.having(variable, Fraction(index)).value(body)
@@ -214,6 +238,12 @@ def _over_integers(place: Place, node: Expr) -> Value:
         )
     value, rough = numbers.series(term, first, patience)
     place.point.rough |= rough
+    if place.point.wary and not rough:  # terms that have died away may come back
+        far, farther = 0, 0
+        with suppress(Undefined):
+            far, farther = (abs(real(term(first + index))) * index for index in (10**4, 10**9))
+        if farther > min(far, 1) / 1000:
+            raise DoesNotExist("a series may diverge far out")
     return value
 
 
@@ -224,7 +254,7 @@ def _integral(place: Place, node: Expr) -> Value:
     if a == b:
         return mp.zero
     marks = {mp.one} if mp.isinf(a) or mp.isinf(b) else set()
-    if changes_formula(body):
+    if changes_formula(body) or place.point.wary:
         marks |= {mp.zero, *map(real, _landmarks(place, body, variable))}
     inner = sorted((mark for mark in marks if min(a, b) < mark < max(a, b)), reverse=bool(b < a))
     return numbers.integral(lambda x: place.having(variable, x).value(body), [a, *inner, b])
@@ -255,7 +285,7 @@ def _limit(place: Place, body: Expr, variable: Basic, point: Expr, direction: st
         ] or sides
     values = [numbers.limit(function, lambda n, side=side: add(target, Fraction(side, n))) for side in sides]  # type: ignore[misc]
     if abs(values[0] - values[-1]) > precise().mpf(10) ** -10 * (1 + abs(values[0])):
-        raise Undefined("the limits from the two sides differ")
+        raise DoesNotExist("the limits from the two sides differ")
     return values[0]
 
 
@@ -274,7 +304,7 @@ def _piecewise(place: Place, node: Expr) -> Value:
     for value, condition in node.args:
         if place.truth(condition):
             return place.value(value)
-    raise Undefined("no case applies")
+    raise DoesNotExist("no case applies")
 
 
 def _rounding_function(direction: Callable[[Value], int]) -> Callable[[Value], Value]:

@@ -24,6 +24,24 @@ _local = threading.local()
 class Undefined(Exception):
     """The expression has no value at this point, or none that can be computed with confidence."""
 
+    def is_doubt_about(self, claim: sp.Basic) -> bool:
+        """Whether the claim may well be false here. An identity that is only hard to compute is not."""
+        return not claim.is_Equality
+
+
+class NoValue(Undefined):
+    """The point is outside the expression's natural domain, as where it divides by zero."""
+
+    def is_doubt_about(self, claim: sp.Basic) -> bool:
+        return False
+
+
+class DoesNotExist(Undefined):
+    """A derivative, limit or series seems not to exist at this point."""
+
+    def is_doubt_about(self, claim: sp.Basic) -> bool:
+        return True
+
 
 def precise() -> Any:
     """An mpmath context of the judge's own, so that the user's precision is left alone."""
@@ -63,6 +81,12 @@ def to_sympy(value: Value) -> sp.Expr:
     return sp.Float(real(value)._mpf_, DIGITS - 5)
 
 
+def shorten(value: Value) -> Value:
+    """The value, rounded if it is a very long fraction. A recurrence can double its digits at each step."""
+    is_long = type(value) is Fraction and max(abs(value.numerator), value.denominator) >> _EXACT_BITS
+    return real(value) if is_long else value
+
+
 def _modest(value: Value) -> Value:
     if abs(value) > 10**150:
         raise Undefined("an exponent is too large")
@@ -73,14 +97,14 @@ def power(base: Value, exponent: Value) -> Value:
     count = as_integer(exponent)
     if not base:
         if exponent < 0:
-            raise Undefined("division by zero")
+            raise NoValue("division by zero")
         return base if exponent else Fraction(1)
     if count is not None and type(base) is Fraction:
         size = max(base.numerator.bit_length(), base.denominator.bit_length()) - 1
         if abs(count) == 1 or size * abs(count) <= _EXACT_BITS and (size or abs(count) < 2**60):
             return base**count
     if base < 0 and count is None:
-        raise Undefined("a fractional power of a negative number")
+        raise NoValue("a fractional power of a negative number")
     size = precise().power(abs(real(base)), _modest(exponent))
     return -size if base < 0 and count is not None and count % 2 else size
 
@@ -91,7 +115,7 @@ def exponential(value: Value) -> Value:
 
 def logarithm(value: Value) -> Value:
     if value <= 0:
-        raise Undefined("the logarithm of a number that is not positive")
+        raise NoValue("the logarithm of a number that is not positive")
     return Fraction(0) if type(value) is Fraction and value == 1 else precise().log(real(value))
 
 
@@ -101,7 +125,7 @@ def is_pole(value: Value) -> bool:
 
 def factorial(value: Value) -> Value:
     if is_pole(value):
-        raise Undefined("the factorial of a negative integer")
+        raise NoValue("the factorial of a negative integer")
     count = as_integer(value)
     if count is not None and count <= _EXACT_FACTORIAL:
         return Fraction(math.factorial(count))
@@ -147,7 +171,7 @@ def series(term: Callable[[int], Value], start: int, patience: int) -> tuple[Val
                 and sizes[-41]
                 and abs(sizes[-1] / sizes[-21]) >= abs(sizes[-21] / sizes[-41]) * 0.9
             ):
-                raise Undefined("a series diverges")
+                raise DoesNotExist("a series diverges")
     half, last = sizes[len(sizes) // 2 - 1], sizes[-1]
     if half and last and 1.8 < mp.log(abs(half / last), 2) < 12 and sizes[-2] * last > 0 and abs(start) < 20:
         quarter = sizes[len(sizes) // 4 - 1]
@@ -193,7 +217,7 @@ def derivative(function: Callable[[Value], Value], point: Value, order: int) -> 
         if order == 1:
             ahead = real(divide(subtract(values[0], function(point)), step))
             if abs(ahead - slope) > mp.mpf(10) ** -8 * (1 + abs(slope)):
-                raise Undefined("a function has a corner")
+                raise DoesNotExist("a function has a corner")
     return +slope
 
 
@@ -205,5 +229,5 @@ def limit(function: Callable[[Value], Value], approach: Callable[[int], Value]) 
         near, nearer = (real(function(approach(n))) for n in (10 ** (digits // 2), 10**digits + 1))
     settled = abs(near - nearer) <= mp.mpf(10) ** (-digits // 5) * abs(nearer)
     if not settled and not abs(nearer) * 1000 <= abs(near) < mp.mpf(10) ** (-digits // 5):
-        raise Undefined("a limit does not settle")
+        raise DoesNotExist("a limit does not settle")
     return +nearer

@@ -60,6 +60,10 @@ class Point:
         self.touched: dict[Knob, None] = {}
         self.rough = self.rounded = False
         """Whether a series was extrapolated, and whether a root was found only approximately."""
+        self.iterated = False
+        """Whether an equation was solved by iteration, which finds one of perhaps several roots."""
+        self.wary = False
+        """Whether to spend more on series and integrals, because a claim is about to pass."""
         self.columns: dict[Key, list[Value]] = {}
         self.events: dict[Key, list[bool]] = {}
         self.terms: dict[Key, Expr] = {}
@@ -143,8 +147,8 @@ class Point:
             return False
 
     def allows(self, place: Place, variable: Basic, value: Value) -> bool:
-        """Whether the facts about this variable alone admit the value."""
-        own = (f for f in self.problem.facts if not f.variables and names(f.statement) == {variable})
+        """Whether the standing facts about this variable alone admit the value."""
+        own = (f for f in self.problem.standing if not f.variables and names(f.statement) == {variable})
         return all(
             self._passes(f, place.having(variable, value)) for f in own if not isinstance(f.statement, sp.Eq)
         )
@@ -195,7 +199,7 @@ class Point:
             try:
                 inner = bound_to(place, rule, rule.statement.lhs.args[1:], key[1])
                 if inner is not None and inner.truth(rule.guard):
-                    value = inner.value(rule.statement.rhs)
+                    value = numbers.shorten(inner.value(rule.statement.rhs))
                     if not any(key == other for _, other in self._active[:-1]):
                         self._memo[memo] = value, list(self.touched)
                     return value
@@ -219,11 +223,17 @@ class Point:
         for place, argument in enumerate(arguments[len(indices) :]):
             rate, bend = self.shape(knob[1], place)
             curve = add(F(1), multiply(bend, multiply(argument, argument)))
-            value = multiply(value, multiply(curve, numbers.exponential(multiply(-rate, argument))))
+            decay = multiply(-rate, numbers.power(argument, F(self.decay_power)))
+            value = multiply(value, multiply(curve, numbers.exponential(decay)))
         return value
 
+    @property
+    def decay_power(self) -> int:
+        """At every third point, unknown functions vanish to the left as well as to the right."""
+        return 2 if self.seed % 3 == 2 else 1
+
     def shape(self, key: Key, place: int) -> tuple[Fraction, Fraction]:
-        """The a and b of an unknown function's factor (1 + b x²) e^(-a x)."""
+        """The a and b of an unknown function's factor (1 + b x²) e^(-a x), or e^(-a x²)."""
         draw = self.generator("shape", key, place)
         return F(draw.randint(1, 3)), F(draw.randint(0 if self.seed < 2 else 1, 3))
 

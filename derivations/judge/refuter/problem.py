@@ -13,6 +13,7 @@ from derivations.judge.terms import (
     Call,
     Expectation,
     Independent,
+    IsInteger,
     Moment,
     Name,
     Proviso,
@@ -23,6 +24,7 @@ from derivations.judge.terms import (
     substitute,
     subterms,
 )
+from derivations.judge.verdict import Context
 
 
 def _names_in(fact: Fact) -> frozenset[Name]:
@@ -35,11 +37,17 @@ def _defines(fact: Fact) -> Name | None:
 
 
 class Problem:
-    """A claim and its relevant facts. With ``loosely``, facts about unrelated unknowns are left out too."""
+    """A claim and its relevant facts. With ``loosely``, facts about unrelated unknowns are left out too.
 
-    def __init__(self, claim: Basic, statements: Iterable[Basic], *, loosely: bool = False) -> None:
-        self.claim = claim
-        facts = list(all_simple_facts(tuple(statements)))
+    The ``premises`` are always relevant, and are guards.
+    """
+
+    def __init__(
+        self, claim: Basic, context: Context, premises: Iterable[Basic] = (), *, loosely: bool = False
+    ) -> None:
+        self.claim, self.premises = claim, tuple(premises)
+        self.has_stated_range = any(not g.is_Equality for g in (*context.guards, *self.premises))
+        facts = list(all_simple_facts(context.where(*self.premises).facts))
         self.random = {name_of(f.statement.args[0]) for f in facts if isinstance(f.statement, Random)}
         self.independence = [f.statement for f in facts if isinstance(f.statement, Independent)]
         self.generally_independent = {
@@ -51,6 +59,9 @@ class Problem:
         }
         facts = [f for f in facts if not isinstance(f.statement, Random | Independent | Proviso)]
         self.facts = self._facts_linked_to_claim(_without_idle_definitions(claim, facts), loosely)
+        declared = {fact.statement for fact in all_simple_facts(context.standing)}
+        self.standing = [fact for fact in self.facts if fact.statement in declared]
+        self.whole = {f.statement.args[0] for f in self.facts if isinstance(f.statement, IsInteger)}
         trees = [claim, *(fact.statement for fact in self.facts), *(fact.guard for fact in self.facts)]
         self.names = names(claim).union(*map(_names_in, self.facts))
         nodes = [node for tree in trees for node in subterms(tree)]
@@ -94,7 +105,9 @@ class Problem:
         return bool(random_variables(tree, lambda term: name_of(term) in self.random))
 
     def _facts_linked_to_claim(self, facts: list[Fact], loosely: bool) -> list[Fact]:
-        reached, kept = set(names(self.claim)), set()
+        reached = set(names(self.claim))
+        kept = {f for f in facts if not _names_in(f) or (f.statement in self.premises and not _defines(f))}
+        reached = reached.union(*map(_names_in, kept))
         while True:
             new = set()
             for fact in facts:
@@ -117,6 +130,11 @@ class Problem:
                 found = found.union(*(_names_in(f) for f in self.facts if _defines(f) in found))
             self._reaches[fact] = found
         return self._reaches[fact]
+
+    def free_symbols_behind(self, statement: Basic) -> set[Symbol]:
+        """The symbols without a definition on which a statement depends."""
+        reached = self.reach(Fact((), sp.true, statement, False, False))
+        return {name for name in reached if isinstance(name, Symbol) and name not in self.rules}
 
     def moment_rules(self) -> list[Fact]:
         return [f for rules in self.rules.values() for f in rules if isinstance(f.statement.lhs, Moment)]

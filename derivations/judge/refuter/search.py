@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivations.judge.refuter import numbers, solving
+from derivations.judge.refuter import extremes, fairness, numbers, solving
 from derivations.judge.refuter.evaluation import SIGNS, Exhausted, Place
-from derivations.judge.refuter.numbers import Undefined, Value, precise, real, subtract, to_sympy
+from derivations.judge.refuter.numbers import (
+    DoesNotExist,
+    Undefined,
+    Value,
+    precise,
+    real,
+    subtract,
+    to_sympy,
+)
 from derivations.judge.refuter.point import Key, Knob, Point
 from derivations.judge.refuter.problem import Problem
 from derivations.judge.refuter.validation import satisfies_facts
 from derivations.judge.terms import (
     Call,
-    Finite,
     ForAll,
     Indicator,
-    IsInteger,
     LittleO,
     Moment,
     error_terms,
@@ -30,12 +38,12 @@ from derivations.judge.terms import (
     substitute,
     subterms,
 )
-from derivations.judge.verdict import Counterexample, conjuncts
+from derivations.judge.verdict import NOTHING, Context, Counterexample, conjuncts
 
 _TINY = Fraction(1, 10**48)
 _MODERATE = 20
 _MAX_SHOWN = 12
-_NO_FACTS = Problem(sp.true, ())
+_NO_FACTS = Problem(sp.true, NOTHING)
 
 
 @dataclass(frozen=True)
@@ -61,16 +69,18 @@ class Findings:
     admitted: int = 0
     """The number of points that satisfied the facts, whether or not the claim had a value there."""
     convincing: bool = False
-    """Whether the agreement is wide enough to report."""
+    """Whether the agreement is wide and fair enough to report."""
+    doubt: str = ""
+    """Why it is not, if the claim held at many points."""
 
 
-def search(claim: Basic, facts: tuple[Basic, ...], effort: Effort, *, loosely: bool = False) -> Findings:
+def search(claim: Basic, context: Context, effort: Effort, *, loosely: bool = False) -> Findings:
     found = []
-    for premises, conclusion in _goals(claim, ()):
+    for premises, conclusion in goals(claim):
         if _varies_a_pinned_symbol(premises, conclusion):
             found.append(Findings())
             continue
-        found.append(_search(Problem(conclusion, (*facts, *premises), loosely=loosely), effort, premises))
+        found.append(_search(Problem(conclusion, context, premises, loosely=loosely), effort))
         if found[-1].counterexample:
             return found[-1]
     convincing = bool(found) and all(f.convincing for f in found)
@@ -79,24 +89,25 @@ def search(claim: Basic, facts: tuple[Basic, ...], effort: Effort, *, loosely: b
         min((f.agreed for f in found), default=0),
         min((f.admitted for f in found), default=0),
         convincing,
+        next((f.doubt for f in found if f.doubt), ""),
     )
 
 
-def _goals(claim: Basic, premises: tuple[Basic, ...]) -> Iterator[tuple[tuple[Basic, ...], Basic]]:
+def goals(claim: Basic, premises: tuple[Basic, ...] = ()) -> Iterator[tuple[tuple[Basic, ...], Basic]]:
     """The claim as simple conclusions, each with what may be assumed for it."""
     if isinstance(claim, sp.And):
         for part in claim.args:
-            yield from _goals(part, premises)
+            yield from goals(part, premises)
     elif isinstance(claim, sp.Equivalent):
         for first, second in zip(claim.args, (*claim.args[1:], claim.args[0]), strict=True):
-            yield from _goals(sp.Implies(first, second, evaluate=False), premises)
+            yield from goals(sp.Implies(first, second, evaluate=False), premises)
     elif isinstance(claim, sp.Implies):
         for case in sp.Or.make_args(claim.args[0]):
-            yield from _goals(claim.args[1], (*premises, *conjuncts(case)))
+            yield from goals(claim.args[1], (*premises, *conjuncts(case)))
     elif isinstance(claim, ForAll):
         variables, guard, body = claim.args
         fresh = {variable: sp.Dummy(variable.name) for variable in variables}
-        yield from _goals(substitute(body, fresh), (*premises, *conjuncts(substitute(guard, fresh))))
+        yield from goals(substitute(body, fresh), (*premises, *conjuncts(substitute(guard, fresh))))
     else:
         yield premises, claim
 
@@ -120,9 +131,9 @@ def _varies_a_pinned_symbol(premises: tuple[Basic, ...], conclusion: Basic) -> b
     return in_conclusion != in_premises
 
 
-def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Findings:
-    budget, admitted, settled = [effort.evaluations], 0, 0
-    agreed: set[tuple[Value, ...]] = set()
+def _search(problem: Problem, effort: Effort) -> Findings:
+    budget, admitted, settled, doubt = [effort.evaluations], 0, 0, ""
+    agreed: dict[tuple[Value, ...], Point] = {}
     by_rules = problem.trusts_moment_rules()
     small = _small_variable(problem)
     if small is None and any(
@@ -131,6 +142,7 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
         return Findings()
     pinned = False
     for seed in range(effort.attempts):
+        point = None
         try:
             with precise().workdps(numbers.DIGITS * (6 if small else 1)):
                 point = _admissible(problem, seed, budget, by_rules and seed % 2 == 0, small)
@@ -145,8 +157,10 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
                     and (not _rests_on_an_inexact_equation(point) or _is_moderate(point))
                     and satisfies_facts(point)
                 ):
-                    return Findings(_counterexample(point, failure, shown, premises, small))
-        except Undefined:
+                    return Findings(_counterexample(point, failure, shown, small))
+        except Undefined as error:
+            if point is not None and isinstance(error, DoesNotExist):
+                doubt = str(error)
             if not problem.names or (admitted > 30 and not agreed):
                 break
             continue
@@ -154,21 +168,77 @@ def _search(problem: Problem, effort: Effort, premises: tuple[Basic, ...]) -> Fi
             break
         if failure is None:
             settled += 1
-            agreed.add(tuple(point.knobs.get(knob, seed) for knob in shown))
+            agreed[tuple(point.knobs.get(knob, seed) for knob in shown)] = point
             pinned = not shown and not problem.has_randomness and not point.knobs
             if pinned or len(agreed) >= effort.points:
                 break
     wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
-    # Every sample has finite moments and quickly convergent series, so samples say nothing of finiteness.
-    about_finiteness = any(isinstance(s, Finite) or sp.oo in s.args for s in (problem.claim, *premises))
-    # Nor do they say anything where a premise holds and the conclusion has no value.
-    patchy = bool(premises) and settled < admitted * 0.8
-    modelled = not (about_finiteness or patchy) and not (
-        problem.has_randomness
-        and (problem.moment_rules() or any(f.statement.has(Moment) for f in problem.equations))
-    )
+    # Samples say nothing where a premise holds and the conclusion has no value.
+    patchy = bool(problem.premises) and settled < admitted * 0.8
     drops_error = small is not None and not error_terms(problem.claim.args[-1])
-    return Findings(None, len(agreed), admitted, wide and modelled and not drops_error)
+    if not wide or patchy or drops_error or effort is not THOROUGH:
+        return Findings(None, len(agreed), admitted)
+    points, budget[0] = list(agreed.values()), 3 * effort.evaluations
+    doubt = doubt or fairness.reason_to_doubt(problem, points)
+    found = Findings(doubt=doubt) if doubt else _look_harder(points, small)
+    return replace(found, agreed=len(agreed), admitted=admitted)
+
+
+def _look_harder(points: list[Point], small: Symbol | None) -> Findings:
+    """Try a claim that is about to pass with more digits, and over the whole range of each symbol."""
+    problem = points[0].problem
+    claim = problem.claim
+    costly = any(t.has(sp.oo, sp.Integral, sp.Limit) for t in (claim, *(f.statement for f in problem.facts)))
+    tied = any(not solving.is_definition(points[0], fact.statement) for fact in problem.equations)
+    for point in points:
+        point.wary = True
+    try:
+        if small is not None:
+            with precise().workdps(numbers.DIGITS * 6):
+                if any(_asymptotic_failure(point, small, tolerance=1e-14) for point in points[:6]):
+                    return Findings(doubt="the difference is not clearly smaller than the error term")
+        elif claim.is_Equality and (
+            costly or tied or problem.has_randomness or claim.has(sp.Sum, sp.Product)
+        ):
+            extremes.try_closed_ends(points[:: len(points) // 3 + 1], claim, move=not tied)
+        elif tied:
+            return Findings(doubt="the ends of the ranges could not be reached under the equations")
+        else:
+            with precise().workdps(numbers.DIGITS if costly else extremes.DIGITS):
+                extremes.follow_every_symbol(points, claim)
+    except extremes.Fails as failure:
+        return Findings(_exact_counterexample(failure.point), doubt="it seems to fail at an extreme value")
+    except Undefined as error:
+        return Findings(doubt=f"at an extreme value, {error}")
+    except (Exhausted, RecursionError):
+        return Findings(doubt="the ends of the ranges could not be reached")
+    return Findings(convincing=True)
+
+
+def _exact_counterexample(point: Point) -> Counterexample | None:
+    """The point, if rounding cannot be why the claim fails there, as it can be at extreme values."""
+    with suppress(Undefined, Exhausted):
+        point.wary, point.touched = False, {}
+        exact = all(type(point.here.value(side)) is Fraction for side in point.problem.claim.args)
+        place, shown = _failure(point), dict(point.touched)
+        if place and (exact or _is_moderate(point)) and satisfies_facts(point):
+            return _counterexample(point, place, shown, None)
+    return None
+
+
+def sample_points(problem: Problem, count: int) -> list[Point]:
+    """Up to this many points that satisfy the facts."""
+    found: list[Point] = []
+    budget = [THOROUGH.evaluations]
+    with suppress(Exhausted, RecursionError):
+        for seed in range(2 * BRIEF.attempts if problem.names else 1):
+            with suppress(Undefined):
+                if point := _admissible(problem, seed, budget, bool(problem.moment_rules()), None):
+                    found.append(point)
+            if len(found) == count:
+                break
+    budget[0] = sys.maxsize
+    return found
 
 
 def _small_variable(problem: Problem) -> Symbol | None:
@@ -176,10 +246,9 @@ def _small_variable(problem: Problem) -> Symbol | None:
         t for tree in (problem.claim, *(f.statement for f in problem.equations)) for t in error_terms(tree)
     ]
     common = set.intersection(*(term.free_symbols for term in terms)) if terms else set()
-    whole = {f.statement.args[0] for f in problem.facts if isinstance(f.statement, IsInteger)}
     usable = (
         len(common) == 1
-        and not common & whole
+        and not common & problem.whole
         and not common & problem.rules.keys()
         and error_terms(problem.claim)
     )
@@ -221,7 +290,7 @@ def _failure(point: Point) -> Place | None:
     return None
 
 
-def _asymptotic_failure(point: Point, small: Symbol | None) -> Place | None:
+def _asymptotic_failure(point: Point, small: Symbol | None, tolerance: float = 1e-7) -> Place | None:
     """Whether the sides differ by more than the error terms allow, when h is very small."""
     claim = point.problem.claim
     if not isinstance(claim, sp.Eq) or not _is_moderate(point) or point.problem.is_random(claim):
@@ -231,13 +300,13 @@ def _asymptotic_failure(point: Point, small: Symbol | None) -> Place | None:
         raise Undefined("the argument of o(...) does not vanish")
     left, right = (
         place.value(_with_errors(side, weight))
-        for side, weight in zip(claim.args, (sp.Rational(1, 10**12), 0), strict=True)
+        for side, weight in zip(claim.args, (sp.Rational(1, 10**18), 0), strict=True)
     )
     lender = claim.rhs if error_terms(claim.rhs) else claim.lhs
     allowance = subtract(place.value(_with_errors(lender, 1)), place.value(_with_errors(lender, 0)))
     if not allowance:
         raise Undefined("the error terms vanish here")
-    return place if abs(real(numbers.divide(subtract(left, right), allowance))) > 1e-7 else None
+    return place if abs(real(numbers.divide(subtract(left, right), allowance))) > tolerance else None
 
 
 def _with_errors(tree: Basic, weight: Expr, count: list[int] | None = None) -> Basic:
@@ -266,11 +335,11 @@ def _is_moderate(point: Point) -> bool:
 
 
 def _counterexample(
-    point: Point, place: Place, touched: dict[Knob, None], premises: tuple[Basic, ...], small: Symbol | None
+    point: Point, place: Place, touched: dict[Knob, None], small: Symbol | None
 ) -> Counterexample:
     claim = point.problem.claim
     point.touched = dict(touched)
-    for premise in premises:
+    for premise in point.problem.premises:
         for where in point.places(premise):
             where.truth(premise)
     sides: list[Expr | None] = [None, None]
@@ -326,7 +395,7 @@ def _shown(point: Point, key: Key) -> Expr:
     free = 0 if isinstance(key[0], Symbol) else len(point.terms[key].arguments) - len(key[1])
     for place, x in enumerate(_variables(free)):
         rate, bend = point.shape(key, place)
-        value *= (1 + int(bend) * x**2) * sp.exp(-int(rate) * x)
+        value *= (1 + int(bend) * x**2) * sp.exp(-int(rate) * x**point.decay_power)
     return value
 
 
@@ -351,9 +420,9 @@ def is_elementary(claim: Basic) -> bool:
     return isinstance(claim, sp.Rel) and (is_algebra(claim) or not claim.has(*beyond))
 
 
-def fixed_value(expression: Expr, facts: tuple[Basic, ...]) -> Expr | None:
+def fixed_value(expression: Expr, context: Context) -> Expr | None:
     """The value of an expression, if it is the same at every point that satisfies the facts."""
-    problem, budget = Problem(expression, facts), [THOROUGH.evaluations // 2]
+    problem, budget = Problem(expression, context), [THOROUGH.evaluations // 2]
     values: list[Value] = []
     for seed in range(40):
         try:

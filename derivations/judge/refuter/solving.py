@@ -10,7 +10,7 @@ from sympy import Basic
 
 from derivations.judge.refuter.numbers import DIGITS, Undefined, Value, divide, precise, real, subtract
 from derivations.judge.refuter.point import Knob, Point
-from derivations.judge.terms import IsInteger, Moment
+from derivations.judge.terms import Moment
 
 Usable = Callable[[Knob], bool]
 _MAX_JOINT = 6
@@ -27,7 +27,7 @@ def solve(point: Point, equations: list[Basic], usable: Usable) -> None:
     if not failing:
         return
     # An equation that holds for other values of its knobs too is a definition, and needs no solving.
-    touches = {e: knobs for e, knobs in touches.items() if e in failing or not _is_definition(point, e)}
+    touches = {e: knobs for e, knobs in touches.items() if e in failing or not is_definition(point, e)}
     last: list[tuple[Basic, Knob]] = []
     while True:
         for equation, knobs in touches.items():
@@ -46,7 +46,7 @@ def solve(point: Point, equations: list[Basic], usable: Usable) -> None:
         _alone(point, equation, knob)
 
 
-def _is_definition(point: Point, equation: Basic) -> bool:
+def is_definition(point: Point, equation: Basic) -> bool:
     left = equation.lhs
     rules = (rule.statement for found in point.problem.rules.values() for rule in found)
     return equation in rules and (point.by_rules or not isinstance(left, Moment))
@@ -63,10 +63,12 @@ def _holds(point: Point, equation: Basic) -> bool:
 
 def _in_order_of_preference(point: Point, knobs: list[Knob]) -> list[Knob]:
     """The knobs in a random order, with whole numbers and far-out terms last."""
-    whole = {f.statement.args[0] for f in point.problem.facts if isinstance(f.statement, IsInteger)}
     knobs = list(knobs)
     point.generator("knobs").shuffle(knobs)
-    return sorted(knobs, key=lambda knob: (knob[1][0] in whole, sum(abs(real(i)) for i in knob[1][1]) > 12))
+    return sorted(
+        knobs,
+        key=lambda knob: (knob[1][0] in point.problem.whole, sum(abs(real(i)) for i in knob[1][1]) > 12),
+    )
 
 
 def _setting(point: Point, knob: Knob) -> Value:
@@ -103,7 +105,7 @@ def _together(point: Point, touches: dict[Basic, list[Knob]]) -> None:
 
 def _newton(point: Point, equations: list[Basic], knobs: list[Knob]) -> None:
     """Damped Gauss-Newton, which also copes with equations that repeat one another."""
-    mp = precise()
+    mp, point.iterated = precise(), True
 
     def residuals(values: Value) -> Value:
         for knob, value in zip(knobs, values, strict=True):

@@ -63,6 +63,8 @@ def of_atom(signs: Signs, atom: int, expression: Expr) -> Iterator[tuple[Ratio, 
         yield from ((value, WEAK), (1 - value, WEAK))
     elif isinstance(expression, sp.sin | sp.cos):
         yield from ((value + 1, WEAK), (1 - value, WEAK))
+    elif isinstance(expression, sp.erf):
+        yield from ((value + 1, STRICT), (1 - value, STRICT))
     elif isinstance(expression, sp.log) and argument and signs.positive(argument):
         yield from ((value, level(argument - 1)), (-value, level(1 - argument)), (argument - 1 - value, WEAK))
     elif isinstance(expression, sp.factorial) and argument and signs.positive(argument + 1):

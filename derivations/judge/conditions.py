@@ -1,0 +1,115 @@
+"""Whether the conditions of a proof are honest: they can hold, and they leave a stated range whole."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy import Basic, Symbol
+
+from derivations.judge.refuter.extremes import Line
+from derivations.judge.refuter.numbers import Undefined
+from derivations.judge.refuter.point import Point
+from derivations.judge.refuter.problem import Problem
+from derivations.judge.refuter.search import goals, sample_points
+from derivations.judge.simple_facts import Fact, all_simple_facts
+from derivations.judge.terms import Call, Finite, IsInteger, Moment, Probability, Proviso, name_of, names
+from derivations.judge.verdict import Context
+
+_ORDERS = (sp.Gt, sp.Ge, sp.Lt, sp.Le)
+
+
+def narrows_a_range(claim: Basic, conditions: Sequence[Basic], context: Context) -> bool:
+    """Whether a condition fails somewhere in a range that the claim states, whatever the other symbols."""
+    stated = [*context.guards, *(premise for premises, _ in goals(claim) for premise in premises)]
+    for own, condition in (goal for general in conditions for goal in goals(general)):
+        ranges = [r for r in (*stated, *own) if isinstance(r, (*_ORDERS, sp.Ne)) and _is_explicit(r)]
+        if not ranges or not _is_explicit(condition):
+            continue
+        about_symbols = context.without([fact for fact in context.standing if not _is_explicit(fact)])
+        problem = Problem(condition, about_symbols.where(*filter(_is_explicit, (*stated, *own))))
+        needed = problem.free_symbols_behind(condition)
+        for bound in ranges:
+            symbols = problem.free_symbols_behind(bound)
+            excludes_one_value = isinstance(condition, sp.Ne) and symbols != needed
+            if symbols and symbols <= needed and not excludes_one_value:
+                symbol, points = min(symbols, key=str), sample_points(problem, 12)
+                if points and not any(_holds_all_along(point, symbol, condition) for point in points):
+                    return True
+    return False
+
+
+def _is_explicit(statement: Basic) -> bool:
+    return isinstance(statement, sp.Rel | IsInteger) and not statement.has(Call, Moment, sp.oo)
+
+
+def _holds_all_along(point: Point, symbol: Symbol, condition: Basic) -> bool:
+    if ("value", (symbol, ())) not in point.knobs:
+        return True
+    line, signs = Line(point, symbol), set()
+    try:
+        for value in line.values():
+            line.move_to(value)
+            if not point.here.truth(condition):
+                return False
+            if isinstance(condition, sp.Ne) and not line.whole and not _has_a_gap(point.problem):
+                signs.add(point.here.compare(*condition.args)[0])
+    except Undefined:
+        return False
+    return len(signs) < 2
+
+
+def _has_a_gap(problem: Problem) -> bool:
+    return any(isinstance(fact.statement, sp.Ne | sp.Or) for fact in problem.facts)
+
+
+def may_never_hold(conditions: Sequence[Basic], context: Context) -> bool:
+    """Whether the facts bear on the conditions, and no point was found that meets both."""
+    facts = all_simple_facts(context.facts)
+    if any(_has_a_heavy_tail(fact, condition) for fact in facts for condition in conditions):
+        return True
+    doubtful = [condition for condition in conditions if not _is_left_open(condition, facts)]
+    if not doubtful:
+        return False
+    subjects = sp.Tuple(*(name for c in doubtful for name in (*c.free_symbols, *c.atoms(Call))))
+    if sample_points(Problem(subjects, context, doubtful), 1):
+        return False
+    unknown = {name for condition in doubtful for name in names(condition) if isinstance(name, str)}
+    bounded = any(isinstance(f.statement, _ORDERS) and _restricts(f, unknown) for f in facts)
+    return bounded or bool(sample_points(Problem(subjects, context), 1))
+
+
+def _is_left_open(condition: Basic, facts: tuple[Fact, ...]) -> bool:
+    """Whether the condition is about a distribution or a function of which the facts say next to nothing."""
+    if condition.has(Proviso, Moment):
+        return True
+    unknown = {name_of(call) for call in condition.atoms(Call)}
+    return any(not any(_restricts(fact, {name}) for fact in facts) for name in unknown)
+
+
+def _restricts(fact: Fact, unknown: set[str] | set[Symbol | str]) -> bool:
+    """Whether a fact says more of these sequences or functions than their sign and an upper bound."""
+    statement = fact.statement
+    if not (fact.variables and isinstance(statement, sp.Rel) and names(statement) & unknown):
+        return False
+    if not isinstance(statement, _ORDERS):
+        return True
+    low, high = statement.lts, statement.gts
+    positive = low == 0 and isinstance(high, Call)
+    return not (positive or (isinstance(low, Call) and high.is_Rational and high > 0))
+
+
+def _has_a_heavy_tail(fact: Fact, condition: Basic) -> bool:
+    """Whether the condition needs a finite moment of a variable whose chances fall off only as a power."""
+    statement, variables = fact.statement, set(fact.variables)
+    if not (variables and isinstance(statement, sp.Rel) and isinstance(statement.lhs, Probability)):
+        return False
+    if not (
+        isinstance(condition, Finite) and condition.has(Moment) and names(condition) & names(statement.lhs)
+    ):
+        return False
+    powers = [power for power in statement.rhs.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
+    fast = any(power.exp.free_symbols & variables for power in powers) or statement.rhs.has(
+        sp.exp, sp.factorial
+    )
+    return not fast and any(power.base.free_symbols & variables for power in powers)
