@@ -43,7 +43,7 @@ def search_with_closed_forms(claim: Basic, context: Context, effort: Effort) -> 
     # The conditions alone may imply a conclusion, or may cut away the part of a range where the claim fails.
     if conditions and findings.convincing:
         if not isinstance(claim, sp.Rel) or narrows_a_range(claim, conditions, context):
-            findings = replace(findings, convincing=False)
+            findings = replace(findings, convincing=False, doubt="it was tried only where it converges")
     if effort is THOROUGH and not (findings.admitted or findings.counterexample):
         if not _states_a_parameter(claim, context.facts):
             return Findings(search(claim, narrowed, effort, loosely=True).counterexample)

@@ -63,20 +63,24 @@ def _has_a_gap(problem: Problem) -> bool:
     return any(isinstance(fact.statement, sp.Ne | sp.Or) for fact in problem.facts)
 
 
-def may_never_hold(conditions: Sequence[Basic], context: Context) -> bool:
+def may_never_hold(claim: Basic, conditions: Sequence[Basic], context: Context) -> bool:
     """Whether the facts bear on the conditions, and no point was found that meets both."""
     facts = all_simple_facts(context.facts)
     if any(_has_a_heavy_tail(fact, condition) for fact in facts for condition in conditions):
+        return True
+    if any(_is_tied_to_an_infinite_mean(condition, facts) for condition in conditions):
         return True
     doubtful = [condition for condition in conditions if not _is_left_open(condition, facts)]
     if not doubtful:
         return False
     subjects = sp.Tuple(*(name for c in doubtful for name in (*c.free_symbols, *c.atoms(Call))))
-    if sample_points(Problem(subjects, context, doubtful), 1):
-        return False
     unknown = {name for condition in doubtful for name in names(condition) if isinstance(name, str)}
     bounded = any(isinstance(f.statement, _ORDERS) and _restricts(f, unknown) for f in facts)
-    return bounded or bool(sample_points(Problem(subjects, context), 1))
+    return any(
+        not sample_points(Problem(subjects, context, (*premises, *doubtful)), 1)
+        and (bounded or sample_points(Problem(subjects, context, premises), 1))
+        for premises in dict.fromkeys(premises for premises, _ in goals(claim))
+    )
 
 
 def _is_left_open(condition: Basic, facts: tuple[Fact, ...]) -> bool:
@@ -113,3 +117,13 @@ def _has_a_heavy_tail(fact: Fact, condition: Basic) -> bool:
         sp.exp, sp.factorial
     )
     return not fast and any(power.base.free_symbols & variables for power in powers)
+
+
+def _is_tied_to_an_infinite_mean(condition: Basic, facts: tuple[Fact, ...]) -> bool:
+    """Whether it needs a finite moment of a variable that is compared with one of infinite mean."""
+    statements = [fact.statement for fact in facts if isinstance(fact.statement, sp.Rel)]
+    infinite = set().union(
+        *(names(s) for s in statements if s.is_Equality and s.has(Moment) and sp.oo in s.args)
+    )
+    tied = set().union(*(names(s) for s in statements if names(s) & infinite)) - infinite
+    return isinstance(condition, Finite) and bool(names(condition) & tied)

@@ -1,4 +1,4 @@
-"""Which symbol is held fixed, when an equation ties the variable of a limit to others.
+"""Which symbol is held fixed, when an equation ties the variable of a limit or derivative to others.
 
 Given ``λ = n p``, the prover lets λ grow with n. An author who writes ``lim (1 - p)^n`` means that λ stays
 and p shrinks. Given ``t = n h``, n likewise grows as the h of an ``o(h)`` tends to zero.
@@ -16,15 +16,18 @@ from derivations.judge.verdict import Context
 
 def other_reading(claim: Basic, context: Context) -> tuple[Context, Basic] | None:
     """The context with such an equation solved for the symbol that the author lets move, and what stays."""
+    if is_algebra(claim):
+        return None
     limits = [node for node in subterms(claim, stopping=(sp.Limit,)) if isinstance(node, sp.Limit)]
     outside = {node for node in subterms(claim, stopping=(sp.Limit,)) if node.is_Symbol}
     places = [(node.args[1], node.args[0], outside) for node in limits]
     places += [(symbol, claim, set()) for term in error_terms(claim) for symbol in term.free_symbols]
-    for variable, body, fixed in places:
-        for fact in context.standing:
-            if fact.is_Equality and is_algebra(fact) and fact.has(variable):
-                if found := _solve_for_what_moves(fact, variable, body, fixed, context):
-                    return found
+    for fact in (fact for fact in context.standing if fact.is_Equality and is_algebra(fact)):
+        # A derivative may be a partial one, unless the equation leaves nothing else to hold fixed.
+        derivatives = claim.atoms(sp.Derivative) if len(fact.free_symbols) == 2 else ()
+        for variable, body, fixed in places + [(d.args[1][0], d.args[0], set()) for d in derivatives]:
+            if fact.has(variable) and (found := _solve_for_what_moves(fact, variable, body, fixed, context)):
+                return found
     return None
 
 

@@ -11,6 +11,7 @@ from derivations.judge.clock import OutOfTime, tick, time_limit
 from derivations.judge.closed_form_search import search_with_closed_forms
 from derivations.judge.conditions import may_never_hold, narrows_a_range
 from derivations.judge.held_fixed import other_reading
+from derivations.judge.internal_errors import on_internal_error, undecided
 from derivations.judge.prover import strategies
 from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.proving import CONTRADICTION, verdict_of
@@ -35,15 +36,16 @@ def judge(claim: Basic, context: Context = NOTHING, *, seconds: float = 10, conf
     """
     try:
         with time_limit(seconds):
-            return _judge_each_reading(claim, context) if confirm else _judge(claim, context, False)
+            return _judge_each_reading(claim, context, confirm)
     except OutOfTime:
         tick()  # if it was the caller's own time that ran out, the caller must hear of it
         return Verdict(Status.UNDECIDED, reason=f"not settled within {seconds:g} s")
 
 
-def _judge_each_reading(claim: Basic, context: Context) -> Verdict:
-    verdict = _judge(claim, context, True)
-    if (reading := other_reading(claim, context)) is None:
+@on_internal_error(undecided)
+def _judge_each_reading(claim: Basic, context: Context, confirm: bool) -> Verdict:
+    verdict = _judge(claim, context, confirm)
+    if not confirm or (reading := other_reading(claim, context)) is None:
         return verdict
     other, passes = _judge(claim, reading[0], True), (Status.PROVED, Status.NUMERIC)
     if other.status is verdict.status or (other.status in passes and verdict.status is Status.PROVED):
@@ -51,7 +53,7 @@ def _judge_each_reading(claim: Basic, context: Context) -> Verdict:
     if other.status in passes:
         held = tuple(Proviso("{} is held fixed", symbol) for symbol in reading[1].args)
         return replace(other, conditions=other.conditions + held)
-    return Verdict(Status.UNDECIDED, reason="it depends on which quantity is held fixed in the limit")
+    return _withhold("it depends on which quantity is held fixed")
 
 
 def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
@@ -80,15 +82,21 @@ def _judge(claim: Basic, context: Context, confirm: bool) -> Verdict:
         return verdict if cheap and not verdict.conditions else _cross_check(verdict, claim, context)
     findings = search_with_closed_forms(claim, context, THOROUGH)
     if findings.counterexample:
-        return Verdict(Status.WRONG, counterexample=findings.counterexample)
+        return Verdict(
+            Status.WRONG, counterexample=findings.counterexample, nearly_passed=bool(findings.doubt)
+        )
     if findings.convincing:
         if isinstance(claim, sp.Rel) and _is_shown_false(claim, scope):
-            return Verdict(Status.UNDECIDED, reason="the sides differ by less than the digits computed")
+            return _withhold("the sides differ by less than the digits computed")
         reason = f"holds at {findings.agreed} points" if findings.agreed > 1 else ""
         return Verdict(Status.NUMERIC, reason=reason)
     if findings.doubt:
-        return replace(verdict, reason=f"no proof or counterexample was found, and {findings.doubt}")
+        return _withhold(f"no proof or counterexample was found, and {findings.doubt}")
     return verdict
+
+
+def _withhold(reason: str) -> Verdict:
+    return Verdict(Status.UNDECIDED, reason=reason, nearly_passed=True)
 
 
 def _is_shown_false(claim: Basic, scope: Scope) -> bool:
@@ -115,13 +123,14 @@ def _check_conditions(verdict: Verdict, claim: Basic, context: Context) -> Verdi
         return verdict
     if narrows_a_range(claim, verdict.conditions, context):
         if found := search(claim, context, BRIEF).counterexample:
-            return Verdict(Status.WRONG, counterexample=found)
-        return Verdict(Status.UNDECIDED, reason="it is shown for only a part of the range that it states")
-    if may_never_hold(verdict.conditions, context):
-        return Verdict(Status.UNDECIDED, reason="the conditions for a proof seem never to hold")
+            return Verdict(Status.WRONG, counterexample=found, nearly_passed=True)
+        return _withhold("it is shown for only a part of the range that it states")
+    if may_never_hold(claim, verdict.conditions, context):
+        return _withhold("the conditions for a proof seem never to hold")
     return verdict
 
 
+@on_internal_error(lambda _: None)
 def refute(claim: Basic, context: Context = NOTHING, *, thorough: bool = True) -> Counterexample | None:
     """Look for a counterexample only."""
     effort = THOROUGH if thorough else GLANCE

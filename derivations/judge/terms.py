@@ -182,6 +182,9 @@ class Proviso(_Statement):
         return super().__new__(cls, Str(words) if isinstance(words, str) else words, *subjects)
 
 
+UNIFORM = Proviso("the error terms are uniformly small")
+
+
 class ForAll(_Statement):
     """``ForAll(variables, guard, statement)``: the statement holds wherever the guard does.
 

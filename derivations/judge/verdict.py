@@ -102,3 +102,8 @@ class Verdict:
     """Why the claim is undecided, or why it is wrong when there is no counterexample."""
     violated: Basic | None = None
     """A condition that the claim needs and the context contradicts: convergence, or a non-zero divisor."""
+    nearly_passed: bool = False
+    """Whether the claim failed only a last test: of the fairness of the search, or of the proof's conditions.
+
+    Such a claim was offered as generally true, so it should not be taken for a premise.
+    """

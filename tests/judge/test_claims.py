@@ -22,22 +22,28 @@ def fact(text):
     statement = read_formula(text.removeprefix("all "))
     if not text.startswith("all "):
         return statement
-    variables = [s for s in sp.symbols("i n t") if s in statement.free_symbols]
+    variables = [s for s in sp.symbols("i n t h") if s in statement.free_symbols]
     return ForAll(variables, sp.And(*(DOMAINS[v] for v in variables)), statement)
 
 
 def read(case):
     expected, claim, *facts = case.split(" :: ")
-    trees = [read_formula(claim), *map(fact, facts)]
+    guards = [fact(text.removeprefix("where ")) for text in facts if text.startswith("where ")]
+    trees = [read_formula(claim), *(fact(text) for text in facts if not text.startswith("where "))]
     domains = [domain for symbol, domain in DOMAINS.items() if any(tree.has(symbol) for tree in trees)]
-    return expected, trees[0], Context([*domains, *RANDOM, *trees[1:]])
+    return expected, trees[0], Context([*domains, *RANDOM, *trees[1:]], guards)
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_verdict(case):
     expected, claim, context = read(case)
     verdict = judge(claim, context, seconds=60)
-    if expected in ("proved", "provided"):
+    assert not verdict.reason.startswith("internal error"), verdict
+    if expected == "passes":
+        assert verdict.status in (Status.PROVED, Status.NUMERIC), verdict
+    elif expected == "withheld":
+        assert verdict.status in (Status.WRONG, Status.UNDECIDED), verdict
+    elif expected in ("proved", "provided"):
         assert verdict.status is Status.PROVED, verdict
         assert bool(verdict.conditions) == (expected == "provided"), verdict
     elif expected == "sound":

@@ -18,7 +18,7 @@ def named(package, names):
 
 JUDGE = {module for module in TREES if module.startswith("judge.")}
 REFUTER = {module for module in JUDGE if module.startswith("judge.refuter.")}
-SHARED = named("judge", "clock simple_facts terms verdict")
+SHARED = named("judge", "clock internal_errors simple_facts terms verdict")
 PROVER = {module for module in JUDGE if module.startswith("judge.prover.")} | SHARED
 KERNEL = named("proof", "builder definitions exporting ledger record step theorem")
 
@@ -72,7 +72,7 @@ def test_the_prover_asks_sympy_for_nothing_but_what_is_listed():
             used.add(node.attr)
         elif isinstance(node, ast.ImportFrom) and node.module.startswith("sympy"):
             used |= {alias.name for alias in node.names}
-    constants = {"oo", "pi", "true", "false", "core", "sympify"}
+    constants = {"oo", "pi", "true", "false", "core", "sympify", "global_parameters"}
     nodes = "exp log factorial gamma binomial floor ceiling sin cos tan atan sinh cosh tanh erf zeta sign"
     routines = {name for name in used if name.islower()} - constants - set(nodes.split())
     assert routines == {"factorint", "groebner", "integrate", "gosper_term", "count_ops", "default_sort_key"}

@@ -12,7 +12,15 @@ from derivations.judge.clock import tick
 from derivations.judge.prover.calculus.ranges import is_own
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.simple_facts import Fact, head
-from derivations.judge.terms import IsInteger, Moment, bound_by, error_terms, is_indexed_by, substitute
+from derivations.judge.terms import (
+    UNIFORM,
+    IsInteger,
+    Moment,
+    bound_by,
+    error_terms,
+    is_indexed_by,
+    substitute,
+)
 
 if TYPE_CHECKING:
     from derivations.judge.prover.scope import Scope
@@ -50,7 +58,8 @@ def keeps_error_terms(scope: Scope, fact: Fact, binding: Binding) -> bool:
     """Whether each ``o(h)`` of a fact is still one in this instance.
 
     It holds for each fixed value of the other variables, and not uniformly. So h may become a power of the
-    variable that tends to zero, and nothing else may move with that variable or depend on chance.
+    variable that tends to zero, and nothing else may move with it, depend on chance, or run over
+    infinitely many values.
     """
     terms, small = error_terms(fact.statement), scope.state.small
     if not terms or small is None:
@@ -59,6 +68,9 @@ def keeps_error_terms(scope: Scope, fact: Fact, binding: Binding) -> bool:
     if None in values.values() or scope.random_variables(substitute(fact.statement, binding)):
         return False
     if any(map(scope.random_variables, binding.values())):
+        return False
+    indices = (index for index, within in scope.bound if not any(p.lhs == index for p in within.atoms(sp.Le)))
+    if any(value.has(index) for index in indices for value in binding.values()) and not scope.holds(UNIFORM):
         return False
     moving = {v: value for v, value in values.items() if value is not None and value.has(small)}
     if small in fact.statement.free_symbols - binding.keys():

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
+from derivations.judge.internal_errors import on_internal_error, undecided
 from derivations.judge.prover import strategies
 from derivations.judge.prover.algebra.equations import System
 from derivations.judge.prover.algebra.polynomials import Ratio
@@ -14,12 +15,13 @@ from derivations.judge.prover.calculus import ranges
 from derivations.judge.prover.failures import Contradiction, Unsupported, Violated
 from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Finite, Moment, bound_by, rebuilt, subterms
+from derivations.judge.terms import Finite, bound_by, rebuilt, subterms
 from derivations.judge.verdict import NOTHING, Context, Status, Verdict
 
 CONTRADICTION = "the facts contradict one another"
 
 
+@on_internal_error(undecided)
 def prove(claim: Basic, context: Context = NOTHING, *, deep: bool = True) -> Verdict:
     """Look for a proof only; unless ``deep``, one that needs no cases and no induction.
 
@@ -31,6 +33,7 @@ def prove(claim: Basic, context: Context = NOTHING, *, deep: bool = True) -> Ver
     )
 
 
+@on_internal_error(undecided)
 def prove_by_induction(claim: Basic, index: Symbol, start: Expr, context: Context) -> Verdict:
     """Prove a claim at ``start``, and at each next integer from the one before, up to the index."""
     scope = new_scope(context)
@@ -51,14 +54,16 @@ def verdict_of(strategy: Callable[[], list[Basic] | None], scope: Scope) -> Verd
             for condition, reason in scope.state.essential.items():
                 if condition in conditions and _is_impossible(scope.with_facts(condition)):
                     raise Violated(condition, reason)
-            return Verdict(Status.UNDECIDED, reason="the facts and conditions contradict one another")
+            return Verdict(
+                Status.UNDECIDED, reason="the facts and conditions contradict one another", nearly_passed=True
+            )
         return Verdict(Status.PROVED, tuple(map(presentable, _fewest(scope, conditions))))
     except Violated as error:
         return Verdict(Status.WRONG, reason=str(error), violated=presentable(error.condition))
     except Unsupported as error:
         return Verdict(Status.UNDECIDED, reason=str(error))
-    except RecursionError:
-        return Verdict(Status.UNDECIDED, reason="the claim is nested too deeply")
+    except RecursionError as error:
+        return undecided(error)
 
 
 def _fewest(scope: Scope, conditions: list[Basic]) -> list[Basic]:
@@ -93,6 +98,7 @@ def _rename(tree: Basic, names: dict[Basic, Basic]) -> Basic:
     )
 
 
+@on_internal_error(lambda _: False)
 def contradictory(context: Context) -> bool:
     """Whether the facts are shown to be impossible."""
     return _is_impossible(new_scope(context))
@@ -103,7 +109,9 @@ def _is_impossible(scope: Scope) -> bool:
         if scope.signs.is_impossible():
             return True
         plain = (f.statement for f in scope.known if not f.variables and f.guard is sp.true)
-        infinite = [s.lhs for s in plain if s.is_Equality and s.rhs in (sp.oo, -sp.oo) and s.lhs.has(Moment)]
+        infinite = [
+            s.lhs for s in plain if s.is_Equality and s.rhs in (sp.oo, -sp.oo) and not s.lhs.is_Symbol
+        ]
         if infinite:
             rest = scope.among(tuple(f for f in scope.facts if not (f.is_Equality and f.lhs in infinite)), ())
             if any(rest.holds(Finite(subject)) for subject in infinite):

@@ -165,7 +165,7 @@ class Place:
         """True if it has a value. A sequence given by a recurrence need only be seen to settle down."""
         try:
             self.value(node)
-        except Undefined:
+        except (Undefined, RecursionError):
             if not (isinstance(node, sp.Limit) and node.args[2] is sp.oo and node.has(Call)):
                 raise
             terms = [real(self.having(node.args[1], Fraction(n)).value(node.args[0])) for n in range(2, 65)]
@@ -254,8 +254,11 @@ def _integral(place: Place, node: Expr) -> Value:
     if a == b:
         return mp.zero
     marks = {mp.one} if mp.isinf(a) or mp.isinf(b) else set()
-    if changes_formula(body) or place.point.wary:
+    if changes_formula(body):
         marks |= {mp.zero, *map(real, _landmarks(place, body, variable))}
+    if place.point.wary:  # a narrow peak may lie far out
+        far = (real(mark) for mark in _landmarks(place, body, variable) if abs(mark) > 8)
+        marks |= {sign * mark for mark in far for sign in (1, -1)}
     inner = sorted((mark for mark in marks if min(a, b) < mark < max(a, b)), reverse=bool(b < a))
     return numbers.integral(lambda x: place.having(variable, x).value(body), [a, *inner, b])
 

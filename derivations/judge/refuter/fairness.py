@@ -32,6 +32,8 @@ def reason_to_doubt(problem: Problem, points: list[Point]) -> str:
         return "samples cannot show that something is finite"
     if not isinstance(claim, sp.Rel) or isinstance(claim, sp.Ne):
         return "it could fail at single points that no sample meets"
+    if any(fact.statement.has(LittleO) for fact in problem.facts):
+        return "only one kind of error term was tried"
     if any(point.iterated for point in points):
         return "the equations may have solutions that were not tried"
     if problem.has_randomness and not _finite_distributions_suffice(problem, nodes):
@@ -85,7 +87,7 @@ def _corners(nodes: list[Basic]) -> list[Basic]:
 
 def _is_easy_to_cross(side: Basic) -> bool:
     """Whether it is linear with small coefficients, so that samples fall on it and on both sides of it."""
-    side = side.xreplace({call: sp.Dummy() for call in side.atoms(Call)})
+    side = side.xreplace({call: sp.Dummy() for call in side.atoms(Call, sp.Min, sp.Max, sp.Abs)})
     if not is_algebra(side) or any(power.free_symbols for power in side.atoms(sp.Pow)):
         return False
     terms = sp.expand(side.doit()).as_coefficients_dict()

@@ -11,6 +11,8 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from derivations.judge.clock import SETTINGS
+
 Value = Any
 """A ``Fraction``, or an mpmath number."""
 
@@ -49,6 +51,9 @@ def precise() -> Any:
         _local.context = mpmath.mp.clone()
         _local.context.dps = DIGITS
     return _local.context
+
+
+SETTINGS.append((precise, "prec"))
 
 
 def real(value: Value) -> Value:

@@ -11,6 +11,7 @@ from fractions import Fraction
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
+from derivations.judge.internal_errors import on_internal_error
 from derivations.judge.refuter import extremes, fairness, numbers, solving
 from derivations.judge.refuter.evaluation import SIGNS, Exhausted, Place
 from derivations.judge.refuter.numbers import (
@@ -178,7 +179,7 @@ def _search(problem: Problem, effort: Effort) -> Findings:
     drops_error = small is not None and not error_terms(problem.claim.args[-1])
     if not wide or patchy or drops_error or effort is not THOROUGH:
         return Findings(None, len(agreed), admitted)
-    points, budget[0] = list(agreed.values()), 3 * effort.evaluations
+    points, budget[0] = list(agreed.values()), 2 * effort.evaluations
     doubt = doubt or fairness.reason_to_doubt(problem, points)
     found = Findings(doubt=doubt) if doubt else _look_harder(points, small)
     return replace(found, agreed=len(agreed), admitted=admitted)
@@ -201,8 +202,8 @@ def _look_harder(points: list[Point], small: Symbol | None) -> Findings:
             costly or tied or problem.has_randomness or claim.has(sp.Sum, sp.Product)
         ):
             extremes.try_closed_ends(points[:: len(points) // 3 + 1], claim, move=not tied)
-        elif tied:
-            return Findings(doubt="the ends of the ranges could not be reached under the equations")
+        elif tied or (costly and points[0].knobs):
+            return Findings(doubt="the ends of the ranges could not be reached")
         else:
             with precise().workdps(numbers.DIGITS if costly else extremes.DIGITS):
                 extremes.follow_every_symbol(points, claim)
@@ -234,7 +235,8 @@ def sample_points(problem: Problem, count: int) -> list[Point]:
         for seed in range(2 * BRIEF.attempts if problem.names else 1):
             with suppress(Undefined):
                 if point := _admissible(problem, seed, budget, bool(problem.moment_rules()), None):
-                    found.append(point)
+                    point.wary = True
+                    found += [point] if satisfies_facts(point) else []
             if len(found) == count:
                 break
     budget[0] = sys.maxsize
@@ -399,6 +401,7 @@ def _shown(point: Point, key: Key) -> Expr:
     return value
 
 
+@on_internal_error(lambda _: False)
 def fails_at(claim: Basic, example: Counterexample) -> bool:
     """Whether the values that break one claim also break this one, if it is a finite formula in them."""
     values = {name: Fraction(v.p, v.q) for name, v in example.values if name.is_Symbol and v.is_Rational}

@@ -50,6 +50,8 @@ def _holds_generally(point: Point, place: Place, fact: Fact) -> bool:
         else list(dict.fromkeys([Fraction(1, 2), Fraction(2), Fraction(0), Fraction(1), *near[:4]]))
         for variable in fact.variables
     ]
+    if point.wary and len(grids) == 1:
+        grids[0] += [Fraction(30), Fraction(1000)]
     tried = 0
     for values in islice(product(*grids), 120):
         inner = Place(point, dict(zip(fact.variables, values, strict=True)), place.outcome)
@@ -58,7 +60,7 @@ def _holds_generally(point: Point, place: Place, fact: Fact) -> bool:
                 if not inner.truth(fact.statement):
                     return False
                 tried += 1
-        except Undefined:
+        except (Undefined, RecursionError):
             tried -= 1
     return tried >= 0
 

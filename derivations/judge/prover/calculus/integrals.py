@@ -215,7 +215,7 @@ def _antiderivative(span: Span, body: Ratio) -> Ratio | None:
     }
     try:
         found = sp.integrate(integrand.xreplace(stand_ins), stand_ins[x], conds="none")
-    except (sp.PolynomialError, NotImplementedError, TypeError, ValueError):
+    except Exception:  # it only proposes, so any failure of its own means that it has no proposal
         return None
     found = found.xreplace({new: old for old, new in stand_ins.items()})
     found = found.replace(

@@ -7,10 +7,9 @@ from sympy import Expr
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Call, Proviso
+from derivations.judge.terms import Call
 
 _VANISHING = "ε"
-UNIFORM = Proviso("the error terms are uniformly small")
 
 
 def is_infinitesimal(scope: Scope, atom: int) -> bool:

@@ -88,7 +88,7 @@ def _domain_ends(scope: Scope, variable: Symbol) -> list[Basic]:
     letter = Symbol(variable.name)
     weak = {(fact.gts, fact.lts) for fact in scope.state.standing if isinstance(fact, sp.Ge | sp.Le)}
     ends = {(letter, 0): sp.Ge(variable, 0, evaluate=False), (1, letter): sp.Le(variable, 1, evaluate=False)}
-    return [end for sides, end in ends.items() if sides in weak]
+    return [end for sides, end in ends.items() if sides in weak and sides[::-1] not in weak]
 
 
 def _in_domain(scope: Scope, variable: Symbol, statement: Basic) -> bool:
@@ -101,10 +101,10 @@ def _in_domain(scope: Scope, variable: Symbol, statement: Basic) -> bool:
 def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
     """The sides from which a point is approached: the one named, or those that the domain allows."""
     sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
-    for side, relation in ((1, sp.Ge), (-1, sp.Le)) if len(sides) == 2 else ():
-        if _in_domain(scope, variable, relation(variable, point, evaluate=False)):
-            return [side]
-    return sides
+    if len(sides) == 1:
+        return sides
+    bounds = {1: sp.Ge(variable, point, evaluate=False), -1: sp.Le(variable, point, evaluate=False)}
+    return [side for side in sides if not _in_domain(scope, variable, bounds[-side])] or sides
 
 
 def require_unfolded(scope: Scope, value: Ratio, variable: Symbol) -> Ratio:

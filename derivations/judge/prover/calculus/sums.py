@@ -12,7 +12,7 @@ from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.probability import expectations
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Finite, substitute
+from derivations.judge.terms import UNIFORM, Finite, substitute
 
 
 def sum_form(scope: Scope, node: Expr) -> Ratio:
@@ -126,7 +126,7 @@ def _by_antidifference(span: Span, body: Ratio) -> Ratio | None:
         return None
     try:
         multiplier = gosper_term(term, k)
-    except (sp.PolynomialError, NotImplementedError, TypeError, ValueError):
+    except Exception:  # it only proposes, so any failure of its own means that it has no proposal
         return None
     if multiplier is None:
         return None
@@ -167,7 +167,7 @@ def _sum_of_infinitesimals(span: Span, rational: Ratio, other: Ratio) -> Ratio |
     scope.state.conditions += conditions
     if span.end is None:
         unweighted = all(atom in vanishing for atom in other.atoms)
-        if unweighted and not scope.holds(little_o.UNIFORM):
+        if unweighted and not scope.holds(UNIFORM):
             raise Unsupported("infinitely many o(h) terms need not add up to o(h)")
-        scope.require(little_o.UNIFORM)
+        scope.require(UNIFORM)
     return scope.atoms.of(small) ** min(order for _, order, _ in found) * little_o.new_infinitesimal(scope)

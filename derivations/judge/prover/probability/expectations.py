@@ -14,6 +14,7 @@ from derivations.judge.prover.failures import Unsupported
 from derivations.judge.prover.probability.independence import are_independent, independent_groups
 from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import (
+    UNIFORM,
     Covariance,
     Expectation,
     Finite,
@@ -55,7 +56,7 @@ def _is_implied(scope: Scope, condition: Basic) -> bool:
 
 def mean(scope: Scope, value: Ratio, given: Basic | None = None) -> Ratio:
     if any(little_o.is_infinitesimal(scope, atom) for atom in value.atoms):
-        scope.require(little_o.UNIFORM)
+        scope.require(UNIFORM)
     if given is None:
         return _linear(scope, value, ())
     if isinstance(given, Tuple):
