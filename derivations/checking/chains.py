@@ -13,12 +13,15 @@ from derivations.checking.environment.dependence import as_meant
 from derivations.checking.environment.state import Environment
 from derivations.checking.limits import or_undecided
 from derivations.checking.links import Link, make_link
-from derivations.checking.report import CheckedStep
-from derivations.checking.rules import find, settle
+from derivations.checking.readings import as_decided, read_as
+from derivations.checking.report import HOLDS, CheckedStep
+from derivations.checking.rules import QUESTIONS, find, settle
 from derivations.checking.rules.claims import Claim, ProvedStep
 from derivations.checking.rules.definitions import Naming
+from derivations.checking.rules.model import AboutModel, ModelClaim
 from derivations.checking.rules.premises import Premise
 from derivations.checking.rules.rule import AnyLink
+from derivations.checking.rules.units import InUnits
 from derivations.checking.rules.unjudged import Unlinked, Unread
 from derivations.judge.verdict import Status
 from derivations.reading.formulas import Chain, Member, Problem, Sign
@@ -42,6 +45,8 @@ class Thread:
     blamed: Problem | None = None
     """The last problem that was reported, so that a member between two signs is reported once."""
     length: int = 0
+    unusual: frozenset[str] = frozenset()
+    """The ambiguities that the chain has been found to read the less usual way."""
 
 
 def follow(thread: Thread, chain: Chain, env: Environment, settled: int = 0) -> Iterator[CheckedStep]:
@@ -51,7 +56,7 @@ def follow(thread: Thread, chain: Chain, env: Environment, settled: int = 0) -> 
     for statement in (*chain.remarks, *chain.conditions):
         env.hint(statement, chain.signs[0].place)
     for number, (sign, after) in enumerate(zip(chain.signs, members, strict=True)):
-        before, opens = thread.last, not thread.length
+        before, after, opens = thread.last, read_as(after, thread.unusual), not thread.length
         thread.last, thread.length = after, thread.length + 1
         link = make_link(before, sign, after, env)
         if link is None:
@@ -70,6 +75,9 @@ def follow(thread: Thread, chain: Chain, env: Environment, settled: int = 0) -> 
             tentative=thread.tentative and (opens or not link.is_equation),
             cited=thread.cited and opens,
             posed=thread.posed,
+            accepted=tuple(link for link, step in thread.links if step.status in (*HOLDS, Status.ASSUMED)),
+            unusual=thread.unusual,
+            next_unit=next((later.parsed_unit for later in members[number + 1 :] if later.parsed_unit), None),
             inline=thread.inline,
             vague=link.vague or (chain.vague and f"the condition {chain.vague}"),
         )
@@ -79,31 +87,36 @@ def follow(thread: Thread, chain: Chain, env: Environment, settled: int = 0) -> 
         step = or_undecided(
             env.seconds, partial(_settle_link, thread, link, env), link.step(Status.UNDECIDED)
         )
-        thread.links.append((link, step))
+        thread.links.append((as_decided(link, step.claim), step))
         yield step
 
 
 def _settle_link(thread: Thread, link: Link, env: Environment) -> CheckedStep:
     earlier, asked = list(env.facts), AnyLink(link, env)
     step = settle(asked)
-    if asked.was_seen_as(Naming):
-        thread.subject = link.subject if link.opens else thread.subject
-    elif step.status is not Status.DEFINED:
-        thread.subject = None
-    if asked.was_seen_as(Claim):
-        _learn_from_claim(thread, asked, step)
+    link, answered, in_units = as_decided(link, step.claim), QUESTIONS[step.rule], asked.seen_as(InUnits)
+    if in_units and in_units.right and not link.right.free_symbols:
+        link = replace(link, after=replace(link.after, parsed_unit=in_units.right))
+    thread.last, thread.unusual = link.after, link.unusual
+    if answered in (AnyLink, AboutModel, ModelClaim):
+        thread.subject = thread.subject if step.status is Status.DEFINED else None
+    elif link.opens:
+        thread.subject = link.subject
+    if answered in (Claim, Premise, InUnits) and step.status is not Status.DEFINED:
+        _learn_from_claim(thread, link, asked, step)
     if thread.subject is not None:
         rounding.note_figure(thread.subject, link, step, env)
     again = find(ProvedStep(step, link.conditions, earlier, env)) if step.status is Status.PROVED else None
     return again.apply() if again else step
 
 
-def _learn_from_claim(thread: Thread, asked: AnyLink, step: CheckedStep) -> None:
-    link, naming = asked.link, asked.seen_as(Naming)
+def _learn_from_claim(thread: Thread, link: Link, asked: AnyLink, step: CheckedStep) -> None:
+    naming = asked.seen_as(Naming)
     if naming is not None and naming.firm is not None:
-        learning.restate(asked.env, naming.firm, naming.new, step)
+        learning.restate(asked.env, naming.firm, link.as_fact(asked.env, defines=True), step)
         return
-    learning.from_claim(link, step, asked.setting)
+    if QUESTIONS[step.rule] is not InUnits:
+        learning.from_claim(link, step, asked.setting)
     if not link.is_equation or (link.sign.name == "≈" and step.status is Status.ASSUMED):
         thread.subject = None
     if thread.subject is not None:

@@ -17,6 +17,7 @@ from derivations.checking.report import HOLDS, CheckedStep
 from derivations.checking.wording import declarations
 from derivations.judge.terms import Call, Moment
 from derivations.judge.verdict import Status
+from derivations.reading.formulas import relation
 
 
 def from_claim(link: Link, step: CheckedStep, setting: Setting) -> None:
@@ -28,7 +29,7 @@ def from_claim(link: Link, step: CheckedStep, setting: Setting) -> None:
         if any(not fact.defines and not fact.declared for fact in setting.facts) and setting.unknowns(
             link.claim
         ):
-            env.add(env.fact(link.claim, link.sign.place, link.conditions, defines=False))
+            env.add(link.as_fact(env, defines=False))
 
 
 def _assume(link: Link, step: CheckedStep, setting: Setting) -> None:
@@ -46,9 +47,10 @@ def _assume(link: Link, step: CheckedStep, setting: Setting) -> None:
         return
     for name, value in ((link.left, link.right), (link.right, link.left)):
         if setting.can_define(name, value) and env.meaning(name) not in setting.facts:
-            env.define(env.definition(name, value, place, link.conditions))
+            unit = (link.after if value is link.right else link.before).parsed_unit
+            env.define(env.definition(name, value, place, link.conditions).in_unit(unit))
             return
-    env.add(env.fact(link.claim, place, link.conditions, defines=False))
+    env.add(link.as_fact(env, defines=False))
 
 
 def carry_on(name: Expr, link: Link, step: CheckedStep, setting: Setting, after_a_slip: bool) -> None:
@@ -57,10 +59,15 @@ def carry_on(name: Expr, link: Link, step: CheckedStep, setting: Setting, after_
     old = env.meaning(name)
     if old is None or not env.is_firm(old) or not setting.about(name).can_define(name, link.right):
         return
-    new = env.definition(name, link.right, link.sign.place, link.conditions)
+    new = replace(link, left=name).as_fact(env, defines=True)
+    if step.status in HOLDS and old.name == name and old.unit is None and not old.declared:
+        if new.unit and not link.before.parsed_unit and not any(fact.unit for fact in setting.facts):
+            old = old.in_unit(new.unit)  # "W = 1/2 = 0.5 hours" says that the 1/2 was in hours
     if old.declared or old.name != name:
         if step.status is Status.WRONG or after_a_slip:
             env.hints.append(new)
+    elif link.unusual and old.value != link.left and link.number == 2:
+        env.define(replace(old, relation=relation("=", name, link.left)))
     elif step.status is not Status.UNDECIDED or not link.right.has(Call, Moment, sp.Sum, sp.Integral):
         _revise(env, old, new, step)
 
@@ -102,9 +109,9 @@ def from_arrow(link: Link, step: CheckedStep, said: Argument, env: Environment) 
         if not current.can_define(link.left, link.right):
             return
         if setting.unknowns(link.left) or old is not None:
-            env.define(env.definition(link.left, link.right, place, link.conditions))
+            env.define(link.as_fact(env, defines=True))
             return
     if not setting.unknowns(link.claim):
         env.hint(link.claim, place)
     elif step.status is not Status.PROVED or not said.facts:
-        env.add(env.fact(link.claim, place, link.conditions, defines=False))
+        env.add(link.as_fact(env, defines=False))

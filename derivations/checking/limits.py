@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from derivations import judge
 from derivations.checking.report import CheckedStep
+from derivations.errors import UserError
 from derivations.judge.clock import tick
 from derivations.judge.verdict import Status
 
@@ -23,9 +24,11 @@ def or_undecided(seconds: float, work: Callable[[], CheckedStep], step: CheckedS
     try:
         found = within_time(seconds, work, None)
         rule, message = "time-limit", "The time limit was reached."
-    except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
+    except UserError:
+        raise
+    except Exception as error:
         found, rule = None, "internal-error"
-        message = f"The judge could not handle this step ({type(error).__name__}: {error})."
+        message = f"An internal error, which is no fault of the document ({type(error).__name__}: {error})."
     return found or replace(step, status=Status.UNDECIDED, message=message, rule=rule)
 
 

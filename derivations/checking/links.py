@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -26,6 +25,7 @@ from derivations.judge.terms import (
 )
 from derivations.judge.verdict import Status
 from derivations.reading.formulas import COMPARISONS, Member, Sign, relation
+from derivations.reading.formulas.units import Unit
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,12 @@ class Link:
     inline: bool = False
     vague: str = ""
     """A range or condition that could not be read, in words."""
+    accepted: tuple[Link, ...] = ()
+    """The earlier links of its chain that were shown or assumed."""
+    unusual: frozenset[str] = frozenset()
+    """The ambiguities that its chain reads the less usual way."""
+    next_unit: Unit | None = None
+    """The first unit that is written further on in its chain."""
 
     @property
     def opens(self) -> bool:
@@ -73,14 +79,19 @@ class Link:
     def is_equation(self) -> bool:
         return isinstance(self.claim, sp.Eq)
 
-    def otherwise_read(self) -> list[Link]:
-        """The link under each less usual reading of its members."""
-        pairs = product((self.left, *self.before.variants), (self.right, *self.after.variants))
-        others = (replace(self, left=left, right=right) for left, right in pairs)
-        return [other for other in others if other != self]
-
     def step(self, status: Status, message: str = "", **details: Any) -> CheckedStep:
         return CheckedStep(self.sign.place, self.text, status, message, claim=self.claim, **details)
+
+    def as_fact(self, env: Environment, defines: bool) -> Fact:
+        """The link as a premise, or as the definition of its left side, in the unit of its right."""
+        place = self.sign.place
+        if defines:
+            fact = env.definition(self.left, self.right, place, self.conditions)
+        else:
+            fact = env.fact(self.claim, place, self.conditions, defines=False)
+        return fact.in_unit(
+            self.after.parsed_unit if self.after.unit or not self.right.free_symbols else None
+        )
 
     def as_premise(self, message: str) -> CheckedStep:
         """The link as assumed, with the declaration that would state it."""

@@ -29,6 +29,11 @@ _DRAWING = re.compile(
     r"\W*(and |we |now |which |this |on |by )*(so|hence|thus|therefore|solv|substitut|rearrang|gives|yields)",
     re.I,
 )
+_UNIT = re.compile(
+    r"[ ~]*((?:[a-z]+ ?)?(?:per |/ ?|an? ))?"
+    r"((?:milli)?sec(?:ond)?s?|ms|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|months?|years?)"
+    r"\b(?! ?(?:per\b|an?\b|/|\^|squared|and \d|\d|moment|order|term|[-:(]))"
+)
 _TOPICS = {
     "independent": re.compile(r"independen|\bi\.?i\.?d\b", re.I),
     "exponential": re.compile("exponential", re.I),
@@ -63,6 +68,18 @@ def turns_to_another_case(words: str) -> bool:
 def starts_a_thought(words: str) -> bool:
     """Whether the words since a display open a new thought, and do not draw a consequence from it."""
     return bool(_NEW_THOUGHT.search(words)) and not _DRAWING.match(words)
+
+
+def unit_at_start(after: str) -> str:
+    """The unit of time or of rate that the words after a number open with, if any.
+
+    >>> unit_at_start(" customers per hour, so"), unit_at_start(" minutes."), unit_at_start(" and hours")
+    ('per hour', 'minutes', '')
+    """
+    found = _UNIT.match(after)
+    if not found or (not found[1] and found[2] == "second"):  # "the second customer"
+        return ""
+    return "per " * bool(found[1]) + found[2]
 
 
 def topics(words: str) -> set[str]:

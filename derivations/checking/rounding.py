@@ -1,4 +1,4 @@
-"""Links between numbers that hold only to the digits shown, or after a change of unit."""
+"""Links between numbers that hold only to the digits shown."""
 
 from __future__ import annotations
 
@@ -10,81 +10,79 @@ from functools import partial
 import sympy as sp
 from sympy import Expr
 
-from derivations import judge
 from derivations.checking.environment.facts import Fact, Figure
-from derivations.checking.environment.setting import Setting
+from derivations.checking.environment.setting import Setting, value_in
 from derivations.checking.environment.state import Environment
-from derivations.checking.limits import GLANCE, within_work
 from derivations.checking.links import Link
 from derivations.checking.report import CheckedStep, Finding
 from derivations.judge.terms import substitute
 from derivations.judge.verdict import Context, Status
-from derivations.reading.formulas import Member, relation
+from derivations.reading.formulas import relation
 from derivations.render.formulas import text
 
 Digits = dict[Expr, Expr]
 TO_THE_DIGITS = "Holds to the digits shown."
 _MOST_FIGURES = 8
-_SECONDS = {"ms": sp.Rational(1, 1000), "s": 1, "min": 60, "h": 3600, "d": 86400, "w": 604800}
-_UNIT = re.compile(r"(per |/ ?)?\b(ms|min|s(?=ec|\b)|h(?=ou|r|\b)|d(?=ay)|w(?=eek))")
+_LOOSEST = sp.Rational(1, 20)
+"""How far rounding may move a value, as a share of it, where no single digit shows how far."""
 
 
 def compare(link: Link, setting: Setting) -> Finding | None:
-    """The step, if the link is between definite numbers that differ by rounding or in their units."""
+    """The step, if the link is between definite numbers that differ only by rounding."""
     roughly = link.sign.name == "≈"
     written = roughly or link.before.decimals or link.after.decimals or link.after.unit
     if not link.is_equation or not (written or any(fact.figure for fact in setting.facts)):
         return None
-    value = partial(_value, context=setting.context)
+    value = partial(value_in, context=setting.context)
     left, right = value(link.left), value(link.right)
     if left is None or right is None:
         return None
 
-    def slack(tree: Expr, exact: Expr, digits: Digits) -> Expr:
-        moved = (value(substitute(tree, {number: number + unit / 2})) for number, unit in digits.items())
-        return sum((abs(other - exact) for other in moved if other is not None), sp.S.Zero)
+    def slack(tree: Expr, exact: Expr, towards: Expr, digits: Digits) -> Expr:
+        """How far the tree can move in the direction of the other side, within these digits."""
+        total, direction = sp.S.Zero, 1 if towards > exact else -1
+        for number, unit in digits.items():
+            moved = (value(substitute(tree, {number: number + side * unit / 2})) for side in (1, -1))
+            total += max([0, *(direction * (other - exact) for other in moved if other is not None)])
+        return total
 
     ours, theirs = dict(link.before.decimals), dict(link.after.decimals)
-    shown = {
-        n: unit for n, unit in theirs.items() if n not in ours and (_is_bare(link.right) or n / unit >= 10)
-    }
-    if link.right.is_Integer and (
-        roughly or link.after.unit and not theirs and left != right and abs(right) > 99
-    ):
+    bare = _is_bare(link.right)
+    shown = {n: unit for n, unit in theirs.items() if n not in ours and (bare or n / unit >= 10)}
+    if link.right.is_Integer and (roughly or link.after.unit and not theirs and abs(right) > 99):
         shown = {abs(link.right): _last_place(link.right) if roughly else sp.S.One}
     shown |= {-number: unit for number, unit in shown.items()}
     carried = {n: unit for n, unit in ours.items() if n in setting.env.rounded and n not in theirs}
     if _is_bare(link.left) and link.opens and not theirs:
         carried = ours
-    scales = _scales(link.before, link.after)
-    allowed = slack(link.right, right, shown) + slack(link.left, left, carried)
+    own = slack(link.right, right, left, shown)
+    allowed = (own if bare else min(own, abs(right) * _LOOSEST)) + slack(link.left, left, right, carried)
+    gap = abs(left - right)
 
     def found(step: CheckedStep, digits: Digits = shown) -> Finding:
         return Finding(step, [partial(setting.env.rounded.update, digits)])
 
-    for scale in scales:
-        if abs(left * scale - right) <= allowed * (1 + sp.Rational(1, 10**9)):
-            if scale != 1 and not link.before.unit:
-                return found(link.step(Status.ASSUMED, f"Holds if the unit changes by a factor of {scale}."))
-            return found(link.step(Status.NUMERIC, TO_THE_DIGITS if scale == 1 else "Holds in these units."))
-    gap = abs(left - right)
+    if gap <= allowed * (1 + sp.Rational(1, 10**9)):
+        return found(link.step(Status.NUMERIC, TO_THE_DIGITS))
     if step := _from_rounded_names(link, setting, left - right, allowed):
         return found(step)
-    if _is_bare(link.right) and abs(right) < abs(left) and gap < 2 * allowed:
+    if bare and abs(right) < abs(left) and gap < 2 * allowed:
         step = link.step(
             Status.ASSUMED, f"The digits are cut off, not rounded: the value is {sp.N(left, 8)}."
         )
-        step = (
-            link.step(Status.NUMERIC, TO_THE_DIGITS) if re.search(r"dots|\.\.\.|…", link.after.text) else step
-        )
+        if re.search(r"dots|\.\.\.|…", link.after.text):
+            step = link.step(Status.NUMERIC, TO_THE_DIGITS)
         return found(step, {number: 2 * unit for number, unit in shown.items()})
-    step = _from_rounded_inputs(link, gap, allowed, slack(link.left, left, _long(ours)), left, roughly)
-    return Finding(step) if step else None
-
-
-def _value(tree: Expr, context: Context) -> Expr | None:
-    found = within_work(5 * GLANCE, lambda: judge.value_of(tree, context), None)
-    return found if found is not None and found.is_finite else None
+    if (inputs := slack(link.left, left, right, _long(ours))) and gap <= allowed + inputs:
+        return Finding(link.step(Status.ASSUMED, "Holds if the decimals on the left are themselves rounded."))
+    if roughly and not bare and gap <= abs(left) / 10:
+        return Finding(link.step(Status.ASSUMED, f"An approximation, off by {sp.N(gap, 2)}."))
+    coarse = roughly and link.right.is_Integer and gap <= min(_trailing_zeros(right) / 2, abs(left) / 3)
+    if coarse or gap <= own:
+        return Finding(
+            link.step(Status.UNDECIDED, f"Holds only very roughly: the left side is {sp.N(left, 6)}.")
+        )
+    return None
 
 
 def _from_rounded_names(link: Link, setting: Setting, excess: Expr, allowed: Expr) -> CheckedStep | None:
@@ -93,7 +91,7 @@ def _from_rounded_names(link: Link, setting: Setting, excess: Expr, allowed: Exp
     def shift(fact: Fact, value: Expr) -> Expr:
         other = relation("=", fact.name, value)
         context = Context(other if stated == fact.statement else stated for stated in setting.context.facts)
-        left, right = (_value(side, context) for side in (link.left, link.right))
+        left, right = (value_in(side, context) for side in (link.left, link.right))
         return sp.S.Zero if left is None or right is None else left - right - excess
 
     low, high, used = excess - allowed, excess + allowed, []
@@ -142,16 +140,6 @@ def note_figure(name: Expr, link: Link, step: CheckedStep, env: Environment) -> 
         env.facts = [noted if other is fact else other for other in env.facts]
 
 
-def _from_rounded_inputs(
-    link: Link, gap: Expr, allowed: Expr, inputs: Expr, left: Expr, roughly: bool
-) -> CheckedStep | None:
-    if gap <= allowed + inputs and inputs:
-        return link.step(Status.ASSUMED, "Holds if the decimals on the left are themselves rounded.")
-    if roughly and not _is_bare(link.right) and gap <= abs(left) / 10:
-        return link.step(Status.ASSUMED, f"An approximation, off by {sp.N(gap, 2)}.")
-    return None
-
-
 def _is_bare(tree: Expr) -> bool:
     """Whether this is one number as written, perhaps with a power of ten."""
     factors = sp.Mul.make_args(tree)
@@ -169,20 +157,10 @@ def _long(digits: Digits) -> Digits:
 
 
 def _last_place(number: Expr) -> Expr:
+    """The step to which a whole number is rounded. Final zeros may be digits, so they count for little."""
+    return max(min(_trailing_zeros(number), 2 * _LOOSEST * abs(number)), sp.S.One)
+
+
+def _trailing_zeros(number: Expr) -> Expr:
     digits = str(abs(number))
     return sp.Integer(10) ** (len(digits) - len(digits.rstrip("0")) if number else 0)
-
-
-def _scales(before: Member, after: Member) -> list[Expr]:
-    """What the left may be multiplied by to be in the unit of the right."""
-    old, new = _duration(before.unit), _duration(after.unit)
-    if new is None:
-        return [sp.S.One]
-    if old is not None:
-        return [old / new]
-    return [sp.S.One, *(sp.Integer(factor) ** side for factor in (60, 3600, 24, 1000) for side in (1, -1))]
-
-
-def _duration(unit: str) -> Expr | None:
-    found = _UNIT.search(unit.lower())
-    return None if found is None else sp.S(_SECONDS[found[2]]) ** (-1 if found[1] else 1)

@@ -20,6 +20,7 @@ from derivations.checking.environment.quantities import is_name
 from derivations.checking.environment.state import Environment
 from derivations.checking.limits import or_undecided
 from derivations.checking.links import Argument, Link, make_link
+from derivations.checking.readings import as_decided, read_as
 from derivations.checking.report import HOLDS, Checked, CheckedStep
 from derivations.checking.rules import find, settle
 from derivations.checking.rules.arrows import Arrow
@@ -29,6 +30,7 @@ from derivations.judge import OutOfTime
 from derivations.judge.verdict import Status
 from derivations.reading.document import Damage, Declaration, Formula, Heading, Item, Source
 from derivations.reading.formulas import Chain, Sign, Unreadable, read_chains
+from derivations.reading.formulas.units import parse_unit
 
 _EQUALS = ("=", "≈", ":=")
 _DANGLING = "Nothing stands before this sign."
@@ -163,6 +165,10 @@ class _Walk:
             if formula.display and _SYSTEM.match(formula.source.text) and not prose.concludes(formula.before):
                 self.env.advance(scene=True)
         found = read_chains(formula.source, self.env.names)
+        if found and found[-1].members and (words := prose.unit_at_start(formula.after)):
+            last = found[-1].members[-1]
+            if last.tree is not None and not last.tree.free_symbols and last.parsed_unit is None:
+                found[-1].members[-1] = replace(last, unit=words, parsed_unit=parse_unit(words))
         statements: list[list[Chain]] = []
         for chain in found:
             if statements and chain.joined and (chain.joined == "or" or statements[-1][0].connective):
@@ -300,7 +306,7 @@ class _Walk:
                 and statement.lhs.is_Symbol
                 and not statement.rhs.has(statement.lhs)
             )
-            self.env.hint(statement, links[0].sign.place, defines=named)
+            self.env.hint(statement, links[0].sign.place, named, links[0].after.parsed_unit)
             self.said.facts.append(self.env.hints[-1])
             if not inline:
                 yield settle(Alternatives(links[0].sign.place, text, statement))
@@ -317,6 +323,8 @@ class _Walk:
 
         def work() -> CheckedStep:
             step = settle(Arrow(said, arrow, statement, links, env))
+            for side in step.claim.args if step.claim is not None and len(links) == 1 else ():
+                links[0] = as_decided(links[0], side) if side != said.statement else links[0]
             with suppress(OutOfTime):  # the verdict stands, though later steps cannot build on it
                 for link in links if not isinstance(statement, sp.Or) else ():
                     learning.from_arrow(link, step, said, env)
@@ -324,9 +332,9 @@ class _Walk:
 
         step = or_undecided(env.seconds, work, CheckedStep(arrow.place, said.text, Status.UNDECIDED))
         yield step
-        facts = [*said.facts, *env.added_since(before)]
+        facts, unusual = [*said.facts, *env.added_since(before)], links[0].unusual
         after = Argument(
-            statement,
+            _as_statement(parts, links),
             links[0].text,
             facts,
             links[0].conditions,
@@ -334,7 +342,10 @@ class _Walk:
         )
         for chain in parts:
             yield from self.follow(
-                Thread(chain.members[0], inline=inline), chain, after, _length_of_statement(chain)
+                Thread(read_as(chain.members[0], unusual), inline=inline, unusual=unusual),
+                chain,
+                after,
+                _length_of_statement(chain),
             )
 
 

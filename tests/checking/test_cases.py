@@ -24,6 +24,8 @@ def test_verdict(case):
     passes = not statuses & {"wrong", "undecided", "unread"} and not checked.error
     if case["expect"] == "never-ok":
         assert not passes
+    elif case["expect"] == "never-wrong":
+        assert statuses and not wrong
     elif case["expect"] == "wrong":
         assert wrong
         assert wrong[0].place.line == case.get("line", wrong[0].place.line)

@@ -88,7 +88,9 @@ def _about_chance(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
 
 
 def _about_domains(claim: Basic, setting: Setting) -> Iterator[list[Basic]]:
-    undeclared = [name for name in names_in(claim) if family(name) not in setting.env.free]
+    """Customary domains for the names that have neither a declaration nor a stated range."""
+    ranged = {*setting.env.free, *(name for guard in setting.guards for name in families(guard))}
+    undeclared = [name for name in names_in(claim) if family(name) not in ranged]
     counts = [n for n in undeclared if n.is_Symbol and (n.name in COUNTS or n in count_symbols(claim))]
     yield [relation(">=", name, sp.S.One) for name in counts]
     shares = [

@@ -21,6 +21,7 @@ from derivations.judge.terms import Call, Finite, Independent, IsInteger, Moment
 from derivations.judge.verdict import conjuncts
 from derivations.reading.document import Source
 from derivations.reading.formulas import Unreadable, read_chains, read_facts, read_variables, relation
+from derivations.reading.formulas.units import Unit
 from derivations.render import notations
 
 
@@ -78,12 +79,15 @@ def _given(env: Environment, source: Source) -> None:
         _assume(env, source)
         return
     for chain in chains:
-        trees = [member.tree for member in chain.members]
-        for left, right in zip(trees, trees[1:], strict=False):
-            _equation(env, relation("=", left, right), chain.conditions, source)
+        for left, right in zip(chain.members, chain.members[1:], strict=False):
+            old, new = left.parsed_unit, right.parsed_unit
+            value = left.tree * old.size / new.size if old and new and left.tree is not None else left.tree
+            _equation(env, relation("=", value, right.tree), chain.conditions, source, None if old else new)
 
 
-def _equation(env: Environment, equation: Basic, conditions: list[Basic], source: Source) -> None:
+def _equation(
+    env: Environment, equation: Basic, conditions: list[Basic], source: Source, unit: Unit | None = None
+) -> None:
     name, value = equation.args
     recursive = isinstance(name, Call) and any(
         family(call) == family(name) and call.free_symbols for call in value.atoms(Call)
@@ -95,7 +99,7 @@ def _equation(env: Environment, equation: Basic, conditions: list[Basic], source
     for condition in conditions:
         if not condition.free_symbols & set(variables):
             declare(env, Fact(condition, env.time, source.places[0]))
-    declare(env, Fact(equation, env.time, source.places[0], variables, guard, defines))
+    declare(env, Fact(equation, env.time, source.places[0], variables, guard, defines).in_unit(unit))
 
 
 def _random(env: Environment, source: Source) -> list[Basic]:

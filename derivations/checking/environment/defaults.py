@@ -35,6 +35,8 @@ def _domain(name: Basic, said: tuple[Basic, ...], counts: bool, random: bool) ->
         return ()
     if base(name) in RATES or (name.is_Symbol and (name.name in TIMES or base(name) == "t")):
         overridden = any(_allows_zero(*bound) for bound in bounds) or "'" in name.name
+        if name.is_Symbol and (">=", 0) in bounds:  # still its domain, and not just a side condition
+            return (("", name, sp.Ge(name, 0, evaluate=False)),)
         return () if overridden else ((POSITIVE, name, _positive(name, said)),)
     if not name.is_Symbol or not (counts or (name.name in COUNTS and not random)):
         return ()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from derivations.checking.environment.quantities import ANY, bind, do_arithmetic
 from derivations.judge.terms import Call, ForAll, IsInteger, Moment, Probability, substitute, subterms, whole
 from derivations.judge.verdict import conjuncts
 from derivations.reading.document import Place
+from derivations.reading.formulas.units import Unit
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Fact:
     """Whether the left side of the relation is a name that it gives a meaning."""
     declared: bool = False
     figure: Figure | None = None
+    unit: Unit | None = None
+    """The unit of time, or of a power of time, in which the right side is a plain number."""
 
     @cached_property
     def statement(self) -> Basic:
@@ -82,6 +85,9 @@ class Fact:
         if self.place is None:
             return "the model"
         return f"line {self.place.line}" + (f" of cell {self.place.cell}" if self.place.cell else "")
+
+    def in_unit(self, unit: Unit | None) -> Fact:
+        return replace(self, unit=unit) if unit and unit.power and isinstance(self.relation, sp.Eq) else self
 
     def match(self, pattern: Basic, term: Basic) -> dict[Basic, Basic] | None:
         """Values of the variables that turn a part of this fact into the term, if the guard allows."""

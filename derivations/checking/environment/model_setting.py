@@ -28,7 +28,9 @@ class ModelSetting(Setting):
         mentioned = [self.claim, *stated, *(fact.statement for fact in self.said)]
         known = queue.facts_for(mentioned, self.said)
         facts = [*(Fact(fact, own.env.time, declared=True) for fact in known), *self.said]
-        super().__init__(own.env, [self.claim], [*stated, *queue.ranges(self.claim)], facts)
+        obvious, self.inner_states = queue.ranges(self.claim, [*stated, *(f.statement for f in self.said)])
+        super().__init__(own.env, [self.claim], [*stated, *obvious, *self.inner_states], facts)
+        self.guards = list(map(self.ours, own.guards))
 
     def _relevant_facts(self) -> list[Fact]:
         return list(self.pool)
@@ -48,7 +50,7 @@ class ModelSetting(Setting):
 
     def _prove_with_named_normaliser(self, claim: Basic) -> Verdict | None:
         """A proof that never looks inside the normalising sum, which is most of the judge's work."""
-        context = Context(self.queue.with_normaliser_named(fact) for fact in self.context.facts)
+        context = Context(map(self.queue.with_normaliser_named, self.context.standing), self.context.guards)
         if context == self.context:
             return None
         attempt = partial(prove, self.ours(claim), context.given(NORMALISER > 0))

@@ -14,6 +14,7 @@ from derivations.judge.terms import (
     Covariance,
     Evaluated,
     Expectation,
+    LittleO,
     Moment,
     Probability,
     Variance,
@@ -49,6 +50,15 @@ def families(tree: Basic) -> frozenset[str]:
 
 def moments(tree: Basic) -> list[Moment]:
     return [] if is_algebra(tree) else [node for node in subterms(tree) if isinstance(node, Moment)]
+
+
+def moving_variables(tree: Basic) -> set[Basic]:
+    """The letters that tend to a limit: the variable of each ``lim``, and the h of each ``o(h)``."""
+    if is_algebra(tree):
+        return set()
+    return {node.args[1] for node in tree.atoms(sp.Limit)}.union(
+        *(node.args[0].free_symbols for node in tree.atoms(LittleO))
+    )
 
 
 def is_name(tree: Basic) -> bool:

@@ -25,6 +25,7 @@ from derivations.judge.terms import (
     substitute,
     subterms,
 )
+from derivations.judge.verdict import conjuncts
 from derivations.reading.document import Place
 from derivations.reading.formulas import relation
 from derivations.render.notations import QUANTITIES, Notation, own_name
@@ -37,6 +38,7 @@ _LOAD, _OFFERED, _S, _SIGMA, _C = (
 PARAMETERS = (*RATES, _LOAD, _OFFERED, _SIGMA, _C, Expectation(_S), Expectation(_S**2), Variance(_S))
 NORMALISER = Symbol('"normalising sum"')
 _STATE = "pi_#"
+_NO_NEGATIVE_STATE = ForAll([_J := Symbol("j")], _J < 0, relation("=", Call(_STATE, _J), sp.S.Zero))
 _MEASURES = frozenset(map(Symbol, ("L", "L_q", "W", "W_q", "bar lambda", "U", "P_loss")))
 
 
@@ -114,13 +116,31 @@ class Queue:
         order = {fact: at for at, fact in enumerate((*glossary, *self.facts))}
         return [*spread, *sorted(chosen, key=lambda fact: order.get(fact, len(order)))]
 
-    def ranges(self, claim: Basic) -> Iterator[Basic]:
-        """That each state which the claim names by a letter is one that the queue has."""
-        for index in self._indices(claim):
+    def ranges(self, claim: Basic, stated: Sequence[Basic]) -> tuple[list[Basic], list[Basic]]:
+        """What keeps the claim's states inside the queue's: that which goes without saying, and the rest.
+
+        A letter for a state runs over the queue's states. Where the document gives it a range, the claim must
+        hold on all of that, and a state beyond the ends has chance 0. Otherwise it is about the inner states.
+        """
+        obvious: list[Basic] = []
+        inner: list[Basic] = []
+        bounds = [part for condition in stated for part in conjuncts(condition) if isinstance(part, sp.Rel)]
+        indices = self._indices(claim)
+        for index in indices:
+            letters = index.free_symbols - self.servers.free_symbols - self.capacity.free_symbols
+            own = [bound for bound in bounds if bound.free_symbols & letters]
             if index.is_Add and any(term.is_negative for term in index.args):
-                yield relation(">=", index, sp.S.Zero)
-            if self.capacity is not sp.oo:
-                yield relation("<=", index, self.capacity)
+                (obvious if own else inner).append(
+                    _NO_NEGATIVE_STATE if own else relation(">=", index, sp.S.Zero)
+                )
+            lowest = not any((index - other).is_positive for other in indices)
+            capped = any(
+                isinstance(bound, sp.Eq) or getattr(bound, "lts", sp.S.Zero).free_symbols & letters
+                for bound in own
+            )
+            if self.capacity is not sp.oo and not capped and (lowest or not own):
+                (obvious if lowest else inner).append(relation("<=", index, self.capacity))
+        return obvious, inner
 
     def parts(self, claim: Basic) -> Iterator[Basic]:
         """The ranges of states, and the load, for which the queue has a formula of its own."""

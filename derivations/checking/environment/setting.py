@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import cached_property, partial
 
@@ -21,6 +21,7 @@ from derivations.checking.environment.quantities import (
     is_differential,
     is_name,
     moments,
+    moving_variables,
     names_in,
     normal_call,
     quantities,
@@ -54,6 +55,8 @@ class Setting:
     def __init__(
         self, env: Environment, trees: Sequence[Basic], conditions: Sequence[Basic], pool: Iterable[Fact]
     ) -> None:
+        self.guards = [part for part in Context(conditions).facts if not isinstance(part, sp.Eq)]
+        """The side conditions that give the claim's range, all of which a proof must cover."""
         self.env, self.trees, self.conditions = env, list(trees), list(conditions)
         asymptotic = any(not is_algebra(tree) and tree.has(LittleO, sp.Limit) for tree in trees)
         self.pool = [fact for fact in pool if asymptotic or fact.declared or not fact.relation.has(LittleO)]
@@ -90,14 +93,30 @@ class Setting:
             fact for fact in self.pool if not (fact.defines and fact.name in renamed) and fact not in facts
         )
         loose = [fact.statement for fact in facts if not fact.defines]
-        return Setting(self.env, [*self.trees, *loose], self.conditions, [*kept, *facts])
+        return self._variant(loose, [*kept, *facts])
 
     def only(self, facts: Iterable[Fact], *conditions: Basic) -> Setting:
         """The setting for the same trees from another pool, perhaps with more conditions."""
-        return Setting(self.env, self.trees, [*self.conditions, *conditions], facts)
+        return self._variant((), facts, *conditions)
 
     def about(self, *trees: Basic) -> Setting:
-        return Setting(self.env, [*self.trees, *trees], self.conditions, self.pool)
+        return self._variant(trees, self.pool)
+
+    def _variant(self, trees: Sequence[Basic], pool: Iterable[Fact], *conditions: Basic) -> Setting:
+        variant = Setting(self.env, [*self.trees, *trees], [*self.conditions, *conditions], pool)
+        variant.guards = self.guards
+        return variant
+
+    def with_facts_changed(self, change: Callable[[Fact], Fact]) -> Setting:
+        """This setting with other values in its facts."""
+        changed = copy(self)
+        changed.facts = list(map(change, self.facts))
+        vars(changed).pop("context", None)
+        return changed
+
+    def ours(self, tree: Basic) -> Basic:
+        """The tree in the names that the context uses."""
+        return tree
 
     def with_older_facts(self) -> tuple[Setting, list[Fact]]:
         """This setting with what earlier passages and sections said, and the facts that this adds."""
@@ -115,7 +134,13 @@ class Setting:
         keys: set[Basic] = set()
         constrained = set().union(*(fact.families for fact in self.pool if not fact.defines))
         chosen: set[Fact] = set()
-        reached = [*self.trees, *self.conditions]
+        moving = set().union(*map(moving_variables, self.trees))
+        chosen.update(
+            fact
+            for fact in self.pool
+            if fact.defines and not fact.variables and fact.value.free_symbols & moving
+        )
+        reached = [*self.trees, *self.conditions, *(fact.statement for fact in chosen)]
         while reached:
             for tree in reached:
                 names |= families(tree)
@@ -159,7 +184,8 @@ class Setting:
     @cached_property
     def context(self) -> Context:
         stated = (fact.statement for fact in self.facts)
-        return Context([*(fact for _, _, fact in self._defaults), *stated, *self.conditions])
+        others = (part for part in Context(self.conditions).facts if part not in self.guards)
+        return Context([*(fact for _, _, fact in self._defaults), *stated, *others], self.guards)
 
     def note_defaults(self) -> None:
         """Record the defaults of this setting, for the report."""
@@ -214,11 +240,15 @@ class Setting:
         if not premises:
             return None
         narrow = copy(self)
-        narrow.context = Context(fact for fact in self.context.facts if fact not in premises)
+        narrow.context = self.context.without(premises)
         verdict = narrow.glance(claim)
         if verdict.status is not Status.PROVED or not self.is_consistent(*verdict.conditions):
             return None
         return verdict
+
+    def value(self, tree: Expr) -> Expr | None:
+        """The finite number that the facts make of the tree, if they fix one."""
+        return value_in(self.ours(tree), self.context)
 
     def is_constant(self, tree: Expr) -> bool:
         """Whether the tree works out to a number, whatever its names stand for."""
@@ -347,6 +377,11 @@ class Setting:
         )
         regrouped = means[0] | means[1] if before == after else set()
         return (gone | new) - regrouped
+
+
+def value_in(tree: Expr, context: Context) -> Expr | None:
+    found = within_work(5 * GLANCE, lambda: judge.value_of(tree, context), None)
+    return found if found is not None and found.is_finite else None
 
 
 def _beyond(keys: set[Basic], others: set[Basic]) -> set[Basic]:

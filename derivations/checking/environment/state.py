@@ -25,6 +25,7 @@ from derivations.judge.terms import Call, Moment
 from derivations.judge.verdict import Context
 from derivations.reading.document import Place
 from derivations.reading.formulas import Names, relation
+from derivations.reading.formulas.units import Unit
 from derivations.render.notations import Notation
 
 
@@ -166,9 +167,11 @@ class Environment:
         hints = [hint for hint in self.hints if hint not in before]
         return [fact for fact in self.facts if fact.statement not in known] + hints
 
-    def hint(self, statement: Basic, place: Place | None, defines: bool = False) -> None:
+    def hint(
+        self, statement: Basic, place: Place | None, defines: bool = False, unit: Unit | None = None
+    ) -> None:
         kept = [hint for hint in self.hints if hint.relation != statement]
-        self.hints = [*kept[-40:], Fact(statement, self.time, place, defines=defines)]
+        self.hints = [*kept[-40:], Fact(statement, self.time, place, defines=defines).in_unit(unit)]
 
 
 def _family(name: Basic) -> str:

@@ -17,7 +17,16 @@ To add a rule:
 from __future__ import annotations
 
 from derivations.checking.report import CheckedStep, Finding
-from derivations.checking.rules import arrows, claims, definitions, model, premises, proof_steps, unjudged
+from derivations.checking.rules import (
+    arrows,
+    claims,
+    definitions,
+    model,
+    premises,
+    proof_steps,
+    units,
+    unjudged,
+)
 from derivations.checking.rules.rule import Question
 
 RULES = (
@@ -30,6 +39,15 @@ RULES = (
     unjudged.not_real_quantity,
     unjudged.posed_problem,
     unjudged.contradictory_conditions,
+    # A link with units.
+    units.units_clash,
+    units.unknown_units,
+    units.holds_in_units,
+    units.unit_not_stated,
+    units.converted_by_hand,
+    units.new_value_in_units,
+    units.working_calendar,
+    units.false_in_units,
     # A link about the measures of a declared queue.
     model.impossible_in_model,
     model.holds_in_model,
@@ -56,6 +74,7 @@ RULES = (
     claims.holds,
     claims.rounded_value,
     claims.other_reading,
+    claims.reading_is_a_slip,
     claims.older_facts,
     # ... then those in which it can rest on something unstated, ...
     claims.cited_law,
@@ -91,6 +110,8 @@ RULES = (
     proof_steps.definition_in_proof,
     proof_steps.from_named_steps,
 )
+QUESTIONS = {rule.name: rule.takes for rule in RULES}
+"""The kind of question that each rule answers."""
 
 
 def find(asked: Question, *kinds: type[Question]) -> Finding | None:

@@ -15,6 +15,7 @@ from derivations.checking.environment.quantities import is_differential, is_name
 from derivations.checking.environment.setting import Setting
 from derivations.checking.environment.state import Environment
 from derivations.checking.links import Argument, Link
+from derivations.checking.readings import other_readings
 from derivations.checking.report import HOLDS, CheckedStep, Finding
 from derivations.checking.rules.claims import ProvedStep, rests_on_rounding
 from derivations.checking.rules.rule import Question, rule
@@ -73,6 +74,7 @@ def rounded_arrow(arrow: Arrow) -> Finding | None:
     supposed = Setting(
         arrow.setting.env, [arrow.second], [*arrow.conditions, arrow.first], arrow.setting.pool
     )
+    supposed.guards = arrow.setting.guards
     found = rounding.compare(arrow.links[0], supposed) or _rounded_bound(
         arrow.links[0], arrow.first, arrow.setting
     )
@@ -105,7 +107,7 @@ def arrow_with_earlier_lines(arrow: Arrow) -> CheckedStep | None:
 @rule(Status.PROVED, r"$$2x = \mu \iff x = 1/2\mu$$")
 def arrow_in_other_reading(arrow: Arrow) -> CheckedStep | None:
     """The arrow holds when ambiguous notation after it is read the less usual way."""
-    for link in arrow.links[0].otherwise_read() if len(arrow.links) == 1 else ():
+    for link in other_readings(arrow.links[0], arrow.setting) if len(arrow.links) == 1 else ():
         other = connected(arrow.sign.name, arrow.first, link.claim)
         if proof := arrow.setting.about(other).proof(other):
             return with_verdict(replace(arrow.step, claim=other), proof)

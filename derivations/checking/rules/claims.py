@@ -19,6 +19,7 @@ from derivations.checking.environment.setting import Setting
 from derivations.checking.environment.state import Environment
 from derivations.checking.limits import GLANCE, within_work
 from derivations.checking.links import Link, is_calculation
+from derivations.checking.readings import other_readings, slip_readings
 from derivations.checking.report import HOLDS, CheckedStep, Finding
 from derivations.checking.rules.rule import AnyLink, Question, rule
 from derivations.checking.wording import declarations, list_in_words, with_verdict
@@ -102,14 +103,14 @@ def holds(claim: Claim) -> CheckedStep | None:
 
 @rule(Status.NUMERIC, r"$$\frac{2}{3} = 0.667$$")
 def rounded_value(claim: Claim) -> Finding | None:
-    """The two sides are numbers that differ by rounding, or in their units."""
+    """The two sides are numbers that differ by rounding."""
     return rounding.compare(claim.link, claim.setting)
 
 
 @rule(Status.PROVED, r"$$\frac{\mu}{2} = 1/2\mu$$")
 def other_reading(claim: Claim) -> Finding | CheckedStep | None:
     """The link holds when ambiguous notation is read the less usual way."""
-    for other in claim.link.otherwise_read():
+    for other in other_readings(claim.link, claim.setting):
         wider = claim.setting.about(other.claim)
         if verdict := wider.proof(other.claim):
             return with_verdict(
@@ -117,6 +118,16 @@ def other_reading(claim: Claim) -> Finding | CheckedStep | None:
             )
         if found := rounding.compare(other, wider):
             return found
+    return None
+
+
+@rule(Status.UNDECIDED, r"$$\frac{d}{dt} t e^{-t} = e^{-t}$$")
+def reading_is_a_slip(claim: Claim) -> CheckedStep | None:
+    """The link holds only in a less usual reading that is also a classic mistake."""
+    for slip, other in slip_readings(claim.link):
+        if claim.setting.about(other.claim).proof(other.claim):
+            message = f"Holds only if read as {list_in_words([other.claim])}. If that is meant, add brackets."
+            return claim.link.step(Status.UNDECIDED, message, slip=slip)
     return None
 
 

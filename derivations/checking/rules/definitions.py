@@ -46,7 +46,7 @@ class Naming(Question):
             return None
         if not asked.setting.can_define(link.left, link.right):
             return None
-        new = env.definition(link.left, link.right, link.sign.place, link.conditions)
+        new = link.as_fact(env, defines=True)
         if old is None or _leaves_open(old, new, asked.setting):
             return cls(link, asked.setting, new, None)
         return None if old.declared else cls(link, asked.setting, new, old)

@@ -15,6 +15,7 @@ from derivations.checking.environment.quantities import do_arithmetic, is_name, 
 from derivations.checking.environment.queues import PARAMETERS, RATES
 from derivations.checking.environment.setting import Setting
 from derivations.checking.links import Link
+from derivations.checking.readings import other_readings
 from derivations.checking.report import HOLDS, CheckedStep, Finding
 from derivations.checking.rules.rule import AnyLink, Question, rule
 from derivations.checking.wording import declarations, in_notation, list_in_words, with_verdict
@@ -66,8 +67,7 @@ class ModelClaim(Question):
         self.unexplained = model.unexplained_names()
         self.verdict = model.glance(link.claim) if self.unexplained else model.judge(link.claim)
         if link.opens and link.subject is not None and not link.right.has(link.left):
-            new = env.definition(link.left, link.right, link.sign.place, link.conditions)
-            self.changes = [partial(env.define, new)]
+            self.changes = [partial(env.define, link.as_fact(env, defines=True))]
 
     @classmethod
     def arising_from(cls, asked: Question) -> Self | None:
@@ -110,7 +110,8 @@ def holds_in_model(claim: ModelClaim) -> CheckedStep | None:
     if claim.verdict.status not in HOLDS:
         return None
     step = claim.link.step(claim.verdict.status, f"Holds in {claim.queue.name}.")
-    return with_verdict(step, in_notation(claim.verdict, claim.model.notation))
+    verdict = replace(claim.verdict, conditions=(*claim.verdict.conditions, *claim.model.inner_states))
+    return with_verdict(step, in_notation(verdict, claim.model.notation))
 
 
 @rule(Status.NUMERIC, _MM1 + r"$$\lambda = 2$$ $$\mu = 5$$ $$L = 0.667$$")
@@ -152,7 +153,7 @@ def undecided_in_model(claim: ModelClaim) -> CheckedStep | None:
 @rule(Status.PROVED, _MM1 + r"$$L = 1/(1-\rho)\rho$$")
 def other_reading_in_model(claim: ModelClaim) -> CheckedStep | None:
     """The link holds in the queue when ambiguous notation is read the less usual way."""
-    for other in claim.link.otherwise_read() if claim.is_false else ():
+    for other in other_readings(claim.link, claim.model.own) if claim.is_false else ():
         if claim.model.proof(other.claim):
             return other.step(Status.PROVED, f"Holds in {claim.queue.name}, read as {text(other.claim)}.")
     return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import cached_property, partial
 from typing import Self
 
@@ -12,7 +13,7 @@ from derivations.checking import slips
 from derivations.checking.environment import customs
 from derivations.checking.environment.facts import list_places
 from derivations.checking.environment.kinds import Kind, Origin, is_customary, is_variable
-from derivations.checking.environment.quantities import CALCULUS, is_name
+from derivations.checking.environment.quantities import CALCULUS, families, is_name
 from derivations.checking.environment.setting import Setting
 from derivations.checking.links import Link, is_calculation
 from derivations.checking.report import CheckedStep, Finding
@@ -33,6 +34,8 @@ class Premise(Question):
     def arising_from(cls, asked: Question) -> Self | None:
         claim = asked.seen_as(Claim)
         if claim is None or claim.verdict.violated is not None:
+            return None
+        if claim.verdict.nearly_passed and not claim.link.tentative:
             return None
         found = cls(claim)
         return (
@@ -126,10 +129,23 @@ def _looks_like_premise(link: Link, setting: Setting) -> bool:
 def _is_restriction(link: Link, setting: Setting, unknowns: set[Basic]) -> bool:
     """Whether an inequality states a condition, as ρ < 1 does, and is not a bound to be shown."""
     leaves, sides = setting.leaves(link.claim), (link.left, link.right)
+    if not link.tentative and _relates_moments(link, setting):
+        return False
     if link.tentative or sp.oo in sides or link.sign.name == "!=" or (unknowns and link.lone):
         return bool(leaves)
     undeclared = not all(map(setting.env.is_declared, leaves))
     return undeclared and any(is_name(side) or not side.free_symbols for side in sides)
+
+
+def _relates_moments(link: Link, setting: Setting) -> bool:
+    """Whether two moments of one declared variable are compared, which says something of all its laws."""
+    found = link.claim.atoms(Moment)
+    uses = Counter(name for moment in found for name in families(moment) & setting.env.random.keys())
+    return (
+        max(uses.values(), default=0) > 1
+        and all(map(setting.is_free, found))
+        and not setting.unknowns(link.claim)
+    )
 
 
 def _is_identity(link: Link, unknowns: set[Basic]) -> bool:

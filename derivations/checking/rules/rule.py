@@ -40,10 +40,6 @@ class Question:
         found: Q | None = self._arisen[kind]
         return found
 
-    def was_seen_as(self, kind: type[Question]) -> bool:
-        """Whether the rules for that kind were reached, since none before them answered."""
-        return kind in self._arisen
-
 
 @dataclass
 class AnyLink(Question):

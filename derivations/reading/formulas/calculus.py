@@ -336,7 +336,9 @@ def _derivative(parser: Parser) -> Expr | None:
         body = parser.factor()
         if (parser.starts_factor() or parser.sees("*", "/")) and not sees_differential(parser):
             closed = parser.tokens[at].is_group("[", "(", "\\{") and parser.at == at + 1 and parser.sees("*")
-            if closed == parser.reading.choose("derivative"):
+            if closed == parser.reading.choose(
+                "derivative of a product" if closed else "derivative of one factor"
+            ):
                 parser.at = at
                 body = parser.product()
     return rebuilt_derivative(body, *orders)

@@ -54,6 +54,9 @@ def read(parser: Parser, token: Token) -> Expr:
         raise Unreadable(f"{name} does not take these arguments.", token.start)
     if base is not None:
         tree = trees.divide(tree, sp.log(parser.read(base), evaluate=False))
+    elif name == "log" and "log" in parser.reading.text[token.start : token.end]:
+        for other in (size for size in (10, 2) if parser.reading.choose(f"logarithm to base {size}")):
+            tree = trees.divide(tree, sp.log(other, evaluate=False))
     if exponent is not None and has(exponent.items, "-"):
         raise Unreadable("Write an inverse function by its name.", exponent.start)
     return parser.to_power(tree, exponent)

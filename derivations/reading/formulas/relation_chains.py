@@ -59,6 +59,8 @@ class Member:
     """For a member with ±, its two values."""
     parsed_unit: units.Unit | None = None
     """What ``unit`` means. None if the member holds no unit at all."""
+    ambiguities: tuple[str, ...] = ()
+    """For each of the variants, the name of the ambiguity that it reads the less usual way."""
 
 
 @dataclass(frozen=True)
@@ -173,14 +175,19 @@ class Reader:
             return parser.whole(), units.parse_unit(words) if words else None
 
         (tree, unit), reading = self.parse(tokens, offset, read)
-        variants = []
+        variants = {}
         for ambiguity in sorted(reading.ambiguities):
             with suppress(Unreadable):
-                variants.append(self.parse(tokens, offset, read, ambiguity)[0])
+                variants[ambiguity] = self.parse(tokens, offset, read, ambiguity)[0]
         self.variable = reading.variable
-        others = tuple(variant for variant, its_unit in variants if variant != tree and its_unit == unit)
+        others = {
+            name: other for name, (other, its_unit) in variants.items() if other != tree and its_unit == unit
+        }
         words = str(unit) if inner else words
-        return Member(text, tree, None, others, tuple(reading.decimals), words, reading.vague, (), unit)
+        member = Member(
+            text, tree, None, tuple(others.values()), tuple(reading.decimals), words, reading.vague
+        )
+        return replace(member, parsed_unit=unit, ambiguities=tuple(others))
 
     def with_one_sign(self, tokens: Tokens, upper: bool) -> list[Token]:
         """The tokens with the upper, or the lower, sign of each ± and ∓."""
@@ -287,7 +294,7 @@ class Reader:
             body = chain.members[0]
             if body.tree is not None:
                 tree = calculus.limit(body.tree, variable, point, side, start)
-                chain.members[0] = replace(body, tree=tree, variants=())
+                chain.members[0] = replace(body, tree=tree, variants=(), ambiguities=())
                 chain.signs[0] = replace(chain.signs[0], name="=")
 
 
