@@ -13,7 +13,7 @@ from derivations.checking import slips
 from derivations.checking.environment import customs
 from derivations.checking.environment.facts import list_places
 from derivations.checking.environment.kinds import Kind, Origin, is_customary, is_variable
-from derivations.checking.environment.quantities import CALCULUS, families, is_name
+from derivations.checking.environment.quantities import ANY, CALCULUS, families, is_name
 from derivations.checking.environment.setting import Setting
 from derivations.checking.links import Link, is_calculation
 from derivations.checking.report import CheckedStep, Finding
@@ -153,13 +153,26 @@ def _is_identity(link: Link, unknowns: set[Basic]) -> bool:
     if is_name(link.left) or is_name(link.right):
         return False
     rates = all(isinstance(key, Call) and is_customary(key, Kind.RATE) for key in unknowns)
-    if is_calculation(link) or (rates and link.claim.has(sp.Sum, sp.Product)):
+    if (
+        is_calculation(link)
+        or _transforms_an_integral(link, unknowns)
+        or (rates and link.claim.has(sp.Sum, sp.Product))
+    ):
         return True
 
     def is_curved(side: Expr) -> bool:
         return any(node.free_symbols & unknowns for node in subterms(side) if node.is_Pow or node.is_Function)
 
     return all(map(is_variable, unknowns)) and is_curved(link.left) and is_curved(link.right)
+
+
+def _transforms_an_integral(link: Link, unknowns: set[Basic]) -> bool:
+    """Whether the unknowns are functions that stand under an integral on each side, and nowhere else."""
+    sides = (link.left, link.right)
+    under = all(
+        families(key) <= families(sp.Tuple(*side.atoms(sp.Integral))) for key in unknowns for side in sides
+    )
+    return under and all(isinstance(key, Call) and key.has(ANY) for key in unknowns)
 
 
 def _unsaid_values(link: Link, setting: Setting) -> set[Basic]:
