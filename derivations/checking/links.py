@@ -93,6 +93,14 @@ class Link:
             self.after.parsed_unit if self.after.unit or not self.right.free_symbols else None
         )
 
+    def in_time_unit(self, word: str) -> Link:
+        """The link with a right side that has a unit of time converted into this one, such as "hour"."""
+        old = self.after.parsed_unit
+        if old is None or self.before.parsed_unit or (new := Unit(((word, old.power),))).size == old.size:
+            return self
+        right = sp.Mul(old.size / new.size, self.right, evaluate=False)
+        return replace(self, right=right, after=replace(self.after, parsed_unit=new))
+
     def as_premise(self, message: str) -> CheckedStep:
         """The link as assumed, with the declaration that would state it."""
         return self.step(Status.ASSUMED, message, declarations=declarations([self.claim]))
@@ -108,6 +116,8 @@ class Argument:
     conditions: tuple[Basic, ...] = ()
     sound: bool = True
     """Whether no arrow so far was wrong."""
+    unit: Unit | None = None
+    """The unit of the statement's right side."""
 
 
 def make_link(before: Member, sign: Sign, after: Member, env: Environment) -> Link | None:

@@ -17,7 +17,9 @@ from derivations.checking.environment.dependence import as_meant
 from derivations.checking.environment.kinds import Kind, names_a_case
 from derivations.checking.environment.plans import Proof
 from derivations.checking.environment.quantities import is_name
+from derivations.checking.environment.setting import Setting
 from derivations.checking.environment.state import Environment
+from derivations.checking.environment.units import time_words
 from derivations.checking.limits import or_undecided
 from derivations.checking.links import Argument, Link, make_link
 from derivations.checking.readings import as_decided, read_as
@@ -267,10 +269,9 @@ class _Walk:
         text = thread.links[-1][0].text if thread.links else said.text if said else ""
         statement = _together(claims) if claims and complete else None
         sound = said is None or said.sound
-        self.thread, self.said = (
-            thread,
-            Argument(statement, text, added, thread.conditions, sound),
-        )
+        written = (link.after.parsed_unit for link, _ in thread.links if link.after.parsed_unit)
+        unit = (said and said.unit) or next(written, None)
+        self.thread, self.said = thread, Argument(statement, text, added, thread.conditions, sound, unit)
 
     def first_links(self, parts: list[Chain]) -> list[Link]:
         """The links that make up a statement, or none if one of them was not read."""
@@ -299,7 +300,10 @@ class _Walk:
         """Take in a case, or alternatives. They can support later steps, but are not held against them."""
         statement = _as_statement(parts, links) if links else None
         text = f" {parts[-1].joined} ".join(link.text for link in links)
-        self.thread, self.said = None, Argument(statement, text)
+        self.thread, self.said = (
+            None,
+            Argument(statement, text, unit=links[0].after.parsed_unit if links else None),
+        )
         if statement is not None:
             named = (
                 isinstance(statement, sp.Eq)
@@ -319,6 +323,11 @@ class _Walk:
         self, said: Argument, arrow: Sign, parts: list[Chain], links: list[Link], inline: bool
     ) -> Iterator[CheckedStep]:
         env, statement = self.env, _as_statement(parts, links)
+        if any(link.after.parsed_unit for link in links):
+            known = Setting.firm(env, [said.statement, statement], (), without=said.facts).facts
+            for word in time_words([said.unit, *(fact.unit for fact in known)])[:1]:
+                links = [link.in_time_unit(word) for link in links]
+                statement = _as_statement(parts, links)
         before = [*env.facts, *env.hints]
 
         def work() -> CheckedStep:
@@ -339,6 +348,7 @@ class _Walk:
             facts,
             links[0].conditions,
             said.sound and step.status is not Status.WRONG,
+            links[0].after.parsed_unit or said.unit,
         )
         for chain in parts:
             yield from self.follow(

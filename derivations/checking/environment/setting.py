@@ -21,13 +21,13 @@ from derivations.checking.environment.quantities import (
     is_differential,
     is_name,
     moments,
-    moving_variables,
     names_in,
     normal_call,
     quantities,
     random_names,
     random_within,
 )
+from derivations.checking.environment.relevance import relevant_facts
 from derivations.checking.environment.state import Environment
 from derivations.checking.limits import GLANCE, WORK_PER_SECOND, within_work
 from derivations.judge.terms import (
@@ -62,7 +62,7 @@ class Setting:
         self.pool = [fact for fact in pool if asymptotic or fact.declared or not fact.relation.has(LittleO)]
         self.excluded: set[Fact] = set()
         """Facts and hints that may not be called on: those of the argument that is being judged."""
-        self.facts = self._relevant_facts()
+        self.facts = relevant_facts(self.pool, self.trees, self.conditions, env.random)
         self.random = self._random()
 
     @classmethod
@@ -110,7 +110,8 @@ class Setting:
     def with_facts_changed(self, change: Callable[[Fact], Fact]) -> Setting:
         """This setting with other values in its facts."""
         changed = copy(self)
-        changed.facts = list(map(change, self.facts))
+        new = {fact: change(fact) for fact in self.pool}
+        changed.pool, changed.facts = list(new.values()), [new[fact] for fact in self.facts]
         vars(changed).pop("context", None)
         return changed
 
@@ -127,32 +128,6 @@ class Setting:
         if dropped := [fact for fact in wider.facts if fact not in self.facts][:-_MOST_OLDER]:
             wider = self.only(fact for fact in wider.pool if fact not in dropped)
         return wider, [fact for fact in wider.facts if fact not in self.facts]
-
-    def _relevant_facts(self) -> list[Fact]:
-        known = self.env.random
-        names: set[str] = set()
-        keys: set[Basic] = set()
-        constrained = set().union(*(fact.families for fact in self.pool if not fact.defines))
-        chosen: set[Fact] = set()
-        moving = set().union(*map(moving_variables, self.trees))
-        chosen.update(
-            fact
-            for fact in self.pool
-            if fact.defines and not fact.variables and fact.value.free_symbols & moving
-        )
-        reached = [*self.trees, *self.conditions, *(fact.statement for fact in chosen)]
-        while reached:
-            for tree in reached:
-                names |= families(tree)
-                keys.update(quantities(tree, known), moments(tree))
-            found = [
-                fact
-                for fact in self.pool
-                if fact not in chosen and fact.families & names and _bears(fact, names, keys, constrained)
-            ]
-            chosen.update(found)
-            reached = [fact.statement for fact in found]
-        return [fact for fact in self.pool if fact in chosen]
 
     def _random(self) -> dict[str, Basic]:
         env = self.env
@@ -396,27 +371,3 @@ def _outside_moments(tree: Basic) -> set[str]:
         return set(families(tree.condition)) if isinstance(tree.condition, sp.Tuple) else set()
     own = {family(tree)} if tree.is_Symbol or isinstance(tree, Call) else set()
     return own.union(*map(_outside_moments, tree.args))
-
-
-def _bears(fact: Fact, names: set[str], keys: set[Basic], constrained: set[str]) -> bool:
-    """Whether a fact that shares a name with a claim has anything to say about it."""
-    if fact.defines and isinstance(fact.name, Moment) and not fact.declared:
-        kin = [key for key in keys if isinstance(key, Probability) == isinstance(fact.name, Probability)]
-        subject = fact.subject
-        if isinstance(fact.name, Probability) or fact.name.condition is not None and fact.variables:
-            return any(isinstance(key, Moment) and subject <= families(key) for key in kin)
-        return subject <= set().union(*(families(key) for key in kin if isinstance(key, Moment)))
-    if fact.defines and not isinstance(fact.name, Moment):
-        subject_name = family(fact.name)
-        if subject_name in names:
-            specific = isinstance(fact.name, Call) and not fact.name.free_symbols
-            return not specific or any(_may_be(fact.name, key) for key in keys)
-        return subject_name in constrained or (fact.name.is_Symbol and subject_name in RATES)
-    if fact.declared:
-        return True
-    unknown = {family(name) for name in names_in(fact.statement) if name.name not in PARAMETERS}
-    return bool(unknown & names) if unknown else True
-
-
-def _may_be(name: Call, key: Basic) -> bool:
-    return isinstance(key, Call) and family(key) == family(name) and (bool(key.free_symbols) or key == name)

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Basic
 
 from derivations.checking import rounding, slips
-from derivations.checking.environment import customs
+from derivations.checking.environment import customs, units
 from derivations.checking.environment.quantities import is_differential, is_name
 from derivations.checking.environment.setting import Setting
 from derivations.checking.environment.state import Environment
@@ -38,8 +38,12 @@ class Arrow(Question):
             sign.place, f"{said.text} {sign.text} {links[0].text}", Status.ASSUMED, claim=self.claim
         )
         self.conditions = (*said.conditions, *links[0].conditions)
-        self.setting = Setting.firm(env, [self.claim], self.conditions, without=said.facts)
+        self.setting = self.in_one_unit(Setting.firm(env, [self.claim], self.conditions, without=said.facts))
         self.changes = [self.setting.note_defaults] * self.setting.is_consistent()
+
+    def in_one_unit(self, setting: Setting) -> Setting:
+        words = units.time_words([self.said.unit, *(fact.unit for fact in setting.facts)])
+        return units.in_one_unit(setting, words[0]) if len(words) > 1 else setting
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -100,7 +104,7 @@ def arrow_with_earlier_lines(arrow: Arrow) -> CheckedStep | None:
     if arrow.sign.name != "implies":
         return None
     pool = [fact for fact in arrow.setting.env.facts if arrow.said.sound or fact not in arrow.said.facts]
-    proof = arrow.setting.only(pool).proof(arrow.claim)
+    proof = arrow.in_one_unit(arrow.setting.only(pool)).proof(arrow.claim)
     return with_verdict(arrow.step, proof) if proof else None
 
 

@@ -241,6 +241,9 @@ def false_in_units(said: InUnits) -> CheckedStep | None:
         return link.step(status, "This is not shown once the units are converted.")
     if link.tentative and not link.is_equation:
         return link.step(Status.ASSUMED, "A condition that the values given do not meet.")
-    amount = f"{float(left * said.factor):.6g} {said.right or ''}".rstrip()
+    unit = str(said.right or "") + "s" * bool(
+        said.right and said.right.power == 1 and str(said.right) != "ms"
+    )
+    amount = f"{float(left * said.factor):.6g} {unit}".rstrip()
     slip = "the units are not converted" if said.holds_without_units else None
     return link.step(Status.WRONG, f"With the units converted, the left side is {amount}.", slip=slip)
