@@ -260,7 +260,16 @@ def _integral(place: Place, node: Expr) -> Value:
         far = (real(mark) for mark in _landmarks(place, body, variable) if abs(mark) > 8)
         marks |= {sign * mark for mark in far for sign in (1, -1)}
     inner = sorted((mark for mark in marks if min(a, b) < mark < max(a, b)), reverse=bool(b < a))
-    return numbers.integral(lambda x: place.having(variable, x).value(body), [a, *inner, b])
+
+    def integrand(x: Value) -> Value:
+        try:
+            return place.having(variable, x).value(body)
+        except Undefined:
+            if changes_formula(body) and any(abs(x - mark) < abs(x) * mp.eps * 10**7 for mark in marks):
+                return _ZERO  # too close to a change of formula to tell the side, and too close to matter
+            raise
+
+    return numbers.integral(integrand, [a, *inner, b])
 
 
 def _derivative(place: Place, node: Expr) -> Value:

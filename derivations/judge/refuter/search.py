@@ -174,8 +174,8 @@ def _search(problem: Problem, effort: Effort) -> Findings:
             if pinned or len(agreed) >= effort.points:
                 break
     wide = len(agreed) >= 12 or (len(agreed) == 1 and (pinned or admitted > 12) and () in agreed)
-    # Samples say nothing where a premise holds and the conclusion has no value.
-    patchy = bool(problem.premises) and settled < admitted * 0.8
+    # Samples say nothing of a claim that often has no value where its premises hold.
+    patchy = bool(problem.premises or doubt) and settled < admitted * 0.8
     drops_error = small is not None and not error_terms(problem.claim.args[-1])
     if not wide or patchy or drops_error or effort is not THOROUGH:
         return Findings(None, len(agreed), admitted)
