@@ -117,8 +117,12 @@ def _is_impossible(scope: Scope) -> bool:
             if any(rest.holds(Finite(subject)) for subject in infinite):
                 return True
         system = System(scope, sp.true, general=False)
-        if not system.grow() or not all(map(scope.holds, system.conditions())):
+        if not system.grow():
             return False
+        if conditions := system.conditions():  # definitions alone are not worth the work of checking these
+            only_definitions = all(f.rewrites for f in scope.known if f.statement.is_Equality)
+            if only_definitions or not all(map(scope.holds, conditions)):
+                return False
         vanishes = any(not system.simplify(Ratio(poly))[0] for poly in list(scope.signs.nonzeros))
         return vanishes or system.as_bounds().signs.is_impossible()
     except Contradiction:
