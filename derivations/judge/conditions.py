@@ -46,6 +46,8 @@ def _is_explicit(statement: Basic) -> bool:
 def _holds_all_along(point: Point, symbol: Symbol, condition: Basic) -> bool:
     if ("value", (symbol, ())) not in point.knobs:
         return True
+    if point.rounded:
+        return False
     line, signs = Line(point, symbol), set()
     try:
         for value in line.values():

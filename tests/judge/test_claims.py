@@ -1,4 +1,4 @@
-"""The judge's verdict on each claim of claims.txt."""
+"""The judge's verdict on each claim of claims.txt and weak_points.txt."""
 
 from pathlib import Path
 
@@ -12,7 +12,8 @@ from derivations.reading.formulas import read_formula
 POSITIVE, WHOLE = sp.symbols("lambda mu rho t h"), sp.symbols("i j k n m K")
 DOMAINS = {s: s > 0 for s in POSITIVE} | {s: whole(s) for s in WHOLE}
 RANDOM = [*map(Random, sp.symbols("N V S A X Y")), Random(Call("X_#", 1))]
-LINES = Path(__file__).with_name("claims.txt").read_text(encoding="utf-8").splitlines()
+FILES = [Path(__file__).with_name(name) for name in ("claims.txt", "weak_points.txt")]
+LINES = [line for file in FILES for line in file.read_text(encoding="utf-8").splitlines()]
 CASES = [line for line in LINES if line and not line.startswith("#")]
 
 

@@ -180,9 +180,16 @@ def _search(problem: Problem, effort: Effort) -> Findings:
     if not wide or patchy or drops_error or effort is not THOROUGH:
         return Findings(None, len(agreed), admitted)
     points, budget[0] = list(agreed.values()), 2 * effort.evaluations
+    if not _is_tied(points[0]):  # iteration only steered the samples
+        points = [point for point in points if not point.iterated] or points
     doubt = doubt or fairness.reason_to_doubt(problem, points)
     found = Findings(doubt=doubt) if doubt else _look_harder(points, small)
     return replace(found, agreed=len(agreed), admitted=admitted)
+
+
+def _is_tied(point: Point) -> bool:
+    """Whether there are equations that are no definitions, so that a symbol cannot be moved alone."""
+    return any(not solving.is_definition(point, fact.statement) for fact in point.problem.equations)
 
 
 def _look_harder(points: list[Point], small: Symbol | None) -> Findings:
@@ -190,7 +197,7 @@ def _look_harder(points: list[Point], small: Symbol | None) -> Findings:
     problem = points[0].problem
     claim = problem.claim
     costly = any(t.has(sp.oo, sp.Integral, sp.Limit) for t in (claim, *(f.statement for f in problem.facts)))
-    tied = any(not solving.is_definition(points[0], fact.statement) for fact in problem.equations)
+    tied = _is_tied(points[0])
     for point in points:
         point.wary = True
     try:
