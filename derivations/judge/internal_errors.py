@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 from derivations.judge.verdict import Status, Verdict
 
@@ -23,7 +23,7 @@ def on_internal_error(answer: Callable[[Exception], Any]) -> Callable[[Callable[
             try:
                 return function(*args, **options)
             except Exception as error:
-                return answer(error)
+                return cast(T, answer(error))
 
         return call
 
