@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from typing import Any, Self, cast
 
 from derivations.proof import display
-from derivations.proof.builder import Builder, chain_relation
+from derivations.proof.builder import Builder
 from derivations.proof.record import Part
 from derivations.proof.step import ProofError
 from derivations.proof.writing import Statement
 
-composed = chain_relation
 rehearsing: ContextVar[bool] = ContextVar("rehearsing", default=False)
 """Whether :meth:`Derivation.under` starts a :class:`Rehearsal`. A derivation already begun ignores it."""
 

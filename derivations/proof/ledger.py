@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, Self, TypedDict, cast
@@ -11,11 +11,29 @@ import sympy as sp
 from sympy import Basic, Symbol
 
 from derivations.judge import Context, Status, contradictory, prove
-from derivations.judge.terms import Moment, Name, Random, name_of, random_variables
-from derivations.judge.verdict import conjuncts
-from derivations.proof.record import Entry, Record
+from derivations.judge.terms import ForAll, LittleO, Moment, Name, Random, name_of, substitute
+from derivations.proof.evidence import briefly, is_proof, shows
+from derivations.proof.movement import (
+    Movements,
+    context_of,
+    movements,
+    require_steady,
+    restrictions,
+    symbol_varied_by,
+    varying_symbols,
+)
+from derivations.proof.record import Background, Entry, Record
 from derivations.proof.step import Obligation, ProofError, RehearsedStep, Step
-from derivations.proof.theorem import Law, Substitution, Theorem, domains, for_all, names_in, random_names
+from derivations.proof.theorem import (
+    Law,
+    domains,
+    for_all,
+    is_random,
+    names_in,
+    respell,
+    respell_declaration,
+    unused_name,
+)
 from derivations.proof.writing import Declaration, Statement, Term, declarations_of
 from derivations.render.formulas import text
 
@@ -53,11 +71,28 @@ class Supposition(NamedTuple):
 class Ledger(Record):
     _supposition: Supposition | None = None
     _case: tuple[Basic, ...] = ()
+    _abbreviations: tuple[tuple[Basic, Basic], ...] = ()
+    """Names that may be infinite, with their series. The judge would take them for real numbers."""
     _judges: ClassVar[bool] = True
     """False only for a rehearsal."""
 
     def _make_step(self, *written: Any, **fields: Any) -> Step:
         return Step(*written, **fields) if self._judges else cast(Step, RehearsedStep(*written, **fields))
+
+    def _write_out(self, tree: Basic) -> Basic:
+        return tree if isinstance(tree, Random) else substitute(tree, dict(self._abbreviations))
+
+    def _obligation(self, context: Context, lemma: Basic | None = None, induction: Any = None) -> Obligation:
+        return Obligation(self._for_the_judge(context), lemma, induction, self._abbreviations)
+
+    def _for_the_judge(self, context: Context) -> Context:
+        """The context with each abbreviation written out, and without the equation that made it."""
+        if not self._abbreviations:
+            return context
+        facts = (
+            fact for fact in context.standing if not (fact.is_Equality and fact.args in self._abbreviations)
+        )
+        return Context(map(self._write_out, facts), map(self._write_out, context.guards))
 
     def _supposed_fact(self) -> Basic:
         """The supposition, for all values of its variables other than the index."""
@@ -76,10 +111,57 @@ class Ledger(Record):
 
     def _declaring(self, declarations: Iterable[Declaration]) -> Self:
         known = {declaration.name: declaration for declaration in self._declarations}
+        new = []
         for declaration in declarations:
+            new += [declaration] if declaration.name not in known else []
             if known.setdefault(declaration.name, declaration) != declaration:
                 raise ProofError(f"the name {declaration.name} is declared in two different ways")
-        return replace(self, _declarations=tuple(known.values()))
+        if not new:
+            return self
+        d = replace(self, _declarations=tuple(known.values()))
+        for declaration in new:
+            if self._judges:
+                d._require_sound_domain(declaration, self)
+            d = d._making_room_for(declaration)
+        return d
+
+    def _require_sound_domain(self, new: Declaration, before: Ledger) -> None:
+        if new.is_variable or new.is_random:
+            said = [*(d.domain for d in before._declarations), *(e.guard for e in before._entries)]
+            if new.name in before._names() | names_in(*said, *before._case):
+                raise ProofError(f"the name {new.name} has already been used for a constant")
+        if new.is_variable:
+            self._require_definite(*new.facts)
+        elif loose := domains(self._declarations, new.domain):
+            raise ProofError(f"the domain of {new.name} cannot depend on the variable {next(iter(loose))}")
+
+    def _making_room_for(self, declaration: Declaration) -> Self:
+        """A name of the background is the one declared now if both are alike. If not, it is respelt."""
+        namesake = next((d for d in self._borrowed_names if d.name == declaration.name), None)
+        if namesake is None:
+            return self
+        others, background = [d for d in self._borrowed_names if d is not namesake], self._background
+        if namesake != declaration:
+            new = unused_name(namesake.name, self._all_names())
+            background = tuple(it._replace(fact=respell(it.fact, namesake.name, new)) for it in background)
+            others = [respell_declaration(d, namesake.name, new) for d in (*others, namesake)]
+        return replace(self, _background=background, _borrowed_names=tuple(others))
+
+    def _all_names(self) -> set[Name]:
+        declared = {d.name for d in (*self._declarations, *self._borrowed_names)}
+        return declared | self._names() | names_in(*(it.fact for it in self._background))
+
+    def _listing(self, facts: Iterable[Background], where: Basic) -> Self:
+        """This derivation with more in its background. Each fact is needed in the present case only."""
+        background = list(self._background)
+        for it in facts:
+            general = not isinstance(it.fact, Random) and domains(self._declarations, it.fact)
+            guard = sp.And(*self._case, where if general else sp.true)
+            fact = it.fact if isinstance(it.fact, Random) else for_all(it.fact, guard, self._declarations)
+            if isinstance(fact, ForAll) and not fact.args[0]:
+                fact = sp.Implies(*fact.args[1:], evaluate=False)
+            background.append(it._replace(fact=fact))
+        return replace(self, _background=tuple(dict.fromkeys(background)))
 
     def _assuming(self, hypotheses: Sequence[Statement]) -> Self:
         d = self._declaring(declarations_of(hypotheses))
@@ -90,8 +172,27 @@ class Ledger(Record):
         return d
 
     def _require_consistent(self) -> None:
-        if self._judges and contradictory(self._context((), sp.true)):
+        """Hypotheses, definitions and instances of laws that contradict one another would prove anything."""
+        if not self._judges:
+            return
+        cited = [it for entry in self._entries if entry.step.law for it in self._samples(entry)]
+        listed = [it.fact for it in self._background]
+        context = self._context((), sp.true)
+        if contradictory(context):
             raise ProofError("the hypotheses and definitions contradict one another")
+        more = self._for_the_judge(context.given(*listed, *self._definitions(), *cited))
+        if any((listed, cited)) and briefly(lambda: contradictory(more), False, 600):
+            raise ProofError("the hypotheses, definitions and laws that this rests on contradict one another")
+
+    def _samples(self, entry: Entry) -> list[Basic]:
+        """A cited statement at a few values of its variables, since the judge looks only at such facts."""
+        statement, variables = entry.conclusion, domains(self._declarations, entry.conclusion, entry.guard)
+        if entry.block or statement.has(LittleO, sp.Derivative, sp.Limit):
+            return []
+        guard = sp.And(*variables.values(), entry.guard)
+        points = [dict.fromkeys(variables, sp.Integer(value)) for value in ((0, 1, 2) if variables else (0,))]
+        known = self._context((), sp.true)
+        return [substitute(statement, at) for at in points if shows(known, substitute(guard, at))]
 
     def _general_names(self, block: int) -> list[Declaration]:
         fixed = self._supposition.index if block and self._supposition else None
@@ -100,17 +201,29 @@ class Ledger(Record):
     def _available(self, index: int) -> bool:
         return self._entries[index].block in (0, self._supposition.block if self._supposition else 0)
 
-    def _context(self, premises: Iterable[int], where: Basic, *, standing: bool = True) -> Context:
-        facts = [fact for declaration in self._declarations for fact in declaration.facts]
-        facts += [*self._assumed, *(self._standing(self._entries) if standing else ()), *self._case, where]
+    def _context(
+        self, premises: Iterable[int], where: Basic, *, standing: bool = True, about: Basic = sp.true
+    ) -> Context:
+        """What the judge may use for a statement ``about`` something."""
+        stated = [*self._assumed, *(self._standing(self._entries) if standing else ())]
+        guards = [*self._case, where]
         if self._supposition:
-            facts += [self._supposition.where, self._supposed_fact()]
+            guards.append(self._supposition.where)
+            stated.append(self._supposed_fact())
         for index in sorted(premises):
-            entry = self._entries[index]
             if not self._available(index):
                 raise ProofError(f"step {index + 1} was made under a supposition that has ended")
-            facts.append(for_all(entry.conclusion, entry.guard, self._general_names(entry.block)))
-        return Context(facts)
+            stated.append(self._premise(self._entries[index], about))
+        return self._for_the_judge(
+            context_of([fact for d in self._declarations for fact in d.facts], stated, guards)
+        )
+
+    def _premise(self, entry: Entry, about: Basic) -> Basic:
+        """An earlier step as a fact. Where a symbol varies, it holds only so long as its hypotheses do."""
+        guard = entry.guard
+        if entry.step.status is not Status.DEFINED and any(varying_symbols(about)):
+            guard = sp.And(guard, restrictions(entry.conclusion, about, entry.assumed, self._definitions()))
+        return for_all(entry.conclusion, guard, self._general_names(entry.block))
 
     def _steps_by(self, options: Options) -> list[int]:
         labels = options.get("by", ())
@@ -122,13 +235,8 @@ class Ledger(Record):
             raise TypeError(f"a step has no option {', '.join(sorted(unknown))}")
         provided, where, label = options.get("provided", ()), options.get("where"), options.get("label")
         provided = [provided] if isinstance(provided, Statement) else list(provided)
-        if label is not None and any(step.label == label for step in self.steps):
-            raise ProofError(f"two steps are labelled {label!r}")
         d = self._declaring(declarations_of([*written, where]))._assuming(provided)
         d._require_definite(*([] if where is None else [where.tree]), *d._case)
-        for node in (node for part in written for node in part.tree.atoms(sp.Implies, sp.Equivalent)):
-            if node.has(Moment):
-                d._require_definite(*node.args)
         return d, {
             "label": label,
             "where": sp.true if where is None else where.tree,
@@ -152,103 +260,60 @@ class Ledger(Record):
         for node in (node for part in written for node in part.tree.atoms(sp.Derivative, sp.Limit)):
             for name in names_in(node.args[0]):
                 names, places = self._dependencies({name})
-                found += places if isinstance(name, str) and _moved_by(node) in names else []
+                found += places if isinstance(name, str) and symbol_varied_by(node) in names else []
         return sorted(found)
-
-    def _is_random(self, tree: Basic) -> bool:
-        random = random_names(self._declarations)
-        return bool(random_variables(tree, lambda term: name_of(term) in random))
 
     def _require_definite(self, *guards: Basic) -> None:
         """A guard on chance could mean "almost surely" or "at this outcome", so neither is allowed."""
-        for guard in filter(self._is_random, guards):
+        for guard in (it for it in guards if is_random(it, self._declarations)):
             raise ProofError(f"{text(guard)} depends on chance, so it cannot be a guard; use an indicator")
 
-    def _require_like_kinds(self, theorem: Theorem, instance: Substitution) -> None:
-        """What the theorem took for a constant must still be one, under E and under a derivative."""
-        trees = (theorem.statement, *theorem.hypotheses)
-        theirs = random_names(theorem.declarations)
-        values = {name: name for name in names_in(theorem.statement) if isinstance(name, Symbol)}
-        values |= dict(instance.symbols) | {name: body for name, _, body in instance.families}
-        if any(tree.has(Moment) for tree in trees):
-            for name, value in values.items():
-                if name not in theirs and not str(name).startswith('"') and self._is_random(value):
-                    raise ProofError(f"{name} is a constant there, so {text(value)} cannot stand for it")
-        moving = set(map(_moved_by, theorem.statement.atoms(sp.Limit, sp.Derivative)))
-        defined_there = {h.lhs for h in theorem.hypotheses if h.is_Equality}
-        for name, value in values.items():
-            if (
-                name not in defined_there | moving
-                and (self._dependencies(names_in(value))[0] - names_in(value)) & moving
-            ):
-                raise ProofError(f"{name} is held fixed there, but {text(value)} moves with the variable")
+    def _require_one_reading(self, statement: Basic) -> None:
+        """With a moment in it, "if X > 0 then ..." could be about one outcome or about almost all."""
+        for node in statement.atoms(sp.Implies, sp.Equivalent):
+            if node.has(Moment):
+                self._require_definite(*node.args)
 
-    def _with_step(self, step: Step, conclusion: Basic | None = None, laws: tuple[Law, ...] = ()) -> Self:
-        laws = tuple(
-            dict.fromkeys((*(law for index in step.premises for law in self._entries[index].laws), *laws))
-        )
-        block = self._supposition.block if self._supposition else 0
+    def _movements(self, step: Step, moved_there: set[Name]) -> Movements:
+        """What moves along in this step. Raises unless that agrees with the steps before."""
+        context = step.obligation.context if step.obligation else self._context((), step.where)
+        lemma = step.obligation.lemma if step.obligation else None
+        trees = sp.Tuple(step.statement, step.where, *([] if lemma is None else [lemma]))
+        if not any(varying_symbols(trees)):
+            return {}
+        found = movements(trees, [*context.standing, *self._definitions()])
+        found |= {pair: True for pair in found if pair[1] in moved_there}
+        before = {pair: moves for entry in self._entries for pair, moves in entry.movements}
+        require_steady(found, before, [*self._assumed, *self._standing(self._entries)])
+        return found
+
+    def _with_step(
+        self,
+        step: Step,
+        conclusion: Basic | None = None,
+        laws: tuple[Law, ...] = (),
+        moved_there: Iterable[Name] = (),
+    ) -> Self:
+        if step.label is not None and any(other.label == step.label for other in self.steps):
+            raise ProofError(f"two steps are labelled {step.label!r}")
+        if step.status is not Status.CITED:
+            self._require_one_reading(step.statement)
         entry = Entry(
             step,
             step.statement if conclusion is None else conclusion,
             sp.And(step.where, *self._case),
             self._assumed,
-            laws,
-            block,
+            tuple(dict.fromkeys((*(law for at in step.premises for law in self._entries[at].laws), *laws))),
+            self._supposition.block if self._supposition else 0,
+            self._declarations,
+            len(self._background),
+            tuple(self._movements(step, set(moved_there)).items()) if self._judges else (),
         )
         return replace(self, _entries=(*self._entries, entry))
-
-    def _meet_hypotheses(
-        self, theorem: Theorem, instance: Substitution, options: Options, inherit: Callable[[Basic], bool]
-    ) -> tuple[Self, dict[str, Any]]:
-        """Take on the declarations of a theorem's instance, and prove or inherit each of its hypotheses."""
-        used = names_in(theorem.statement, theorem.where, *theorem.hypotheses)
-        if unknown := instance.names - used:
-            raise ProofError(f"there is no {', '.join(sorted(map(str, unknown)))} to replace")
-        d = self._declaring(instance.declarations)
-        d._require_like_kinds(theorem, instance)
-        here = {declaration.name for declaration in d._declarations}
-        free = names_in(theorem.statement, theorem.where)
-        theirs = [v for v in theorem.declarations if v.name in (free if v.is_variable else used)]
-        d = d._declaring(v for v in theirs if v.name not in here and v.name not in instance.names)
-        if "where" not in options:
-            guard = instance.of(theorem.where)
-            options["where"] = Statement(sp.true if d._is_evident(guard) else guard)
-        d, fields = d._read_options([], options)
-        last = len(d._entries) - 1
-        sources = {*fields["premises"], *([last] if last >= 0 and d._available(last) else [])}
-        context = d._context(sources, fields["where"])
-        declared = [fact for v in theirs for fact in v.facts]
-        for general in (*declared, theorem.where, *theorem.hypotheses):
-            needed = instance.of(general)
-            if (isinstance(needed, Random) and needed != general) or d._is_evident(needed):
-                continue  # anything may stand for a random variable
-            carries_over = (
-                general in theorem.hypotheses and inherit(general) and not domains(d._declarations, needed)
-            )
-            if carries_over and needed not in context.facts:
-                d = replace(d, _assumed=(*d._assumed, needed))
-                d._require_consistent()
-                continue
-            try:
-                if self._judges and needed not in context.facts:
-                    Obligation(context).discharge(needed)
-            except ProofError as error:
-                raise ProofError(f"a hypothesis is not met: {error}") from None
-            if not set(conjuncts(needed)) <= set(conjuncts(fields["where"])):
-                fields["premises"] = tuple(sorted(sources))
-        return d, fields
 
     def _is_evident(self, statement: Basic) -> bool:
         """Whether the hypotheses and definitions alone show the statement."""
         if not self._judges or statement is sp.true:
             return statement is sp.true
-        context = self._context((), sp.true)
-        if statement in context.facts:
-            return True
-        verdict = prove(statement, context, deep=False)
-        return verdict.status is Status.PROVED and not verdict.conditions
-
-
-def _moved_by(node: Basic) -> Symbol:
-    return node.args[1] if isinstance(node, sp.Limit) else node.args[1][0]
+        context, statement = self._context((), sp.true), self._write_out(statement)
+        return statement in context.facts or is_proof(prove(statement, context, deep=False))

@@ -3,18 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Symbol
 
-from derivations.judge import Status
-from derivations.judge.terms import ForAll
+from derivations.judge import Context, Status
+from derivations.judge.terms import Call, ForAll, Name, Random, name_of
+from derivations.judge.verdict import conjuncts
+from derivations.proof.evidence import shows
+from derivations.proof.movement import varying_symbols
 from derivations.proof.step import ProofError, Step
-from derivations.proof.theorem import Law, names_in
+from derivations.proof.theorem import Law, for_all, names_in
 from derivations.proof.writing import Declaration, Statement, Term
+
+
+class Background(NamedTuple):
+    """A hypothesis that is listed, but that no step is given to work with."""
+
+    fact: Basic
+    is_assumed: bool = False
+    """Whether an author stated it. Otherwise a definition, a domain or a replacement brought it in."""
+    is_borrowed: bool = False
 
 
 class Entry(NamedTuple):
@@ -28,8 +41,13 @@ class Entry(NamedTuple):
     assumed: tuple[Basic, ...]
     """The hypotheses in force."""
     laws: tuple[Law, ...]
-    block: int = 0
-    """Which supposition it was made under, counting from 1."""
+    block: int
+    """Which supposition it was made under, counting from 1, or else 0."""
+    declarations: tuple[Declaration, ...]
+    background: int
+    """How much of the derivation's background was in force."""
+    movements: tuple[tuple[tuple[Symbol, Name], bool], ...]
+    """Whether each name moved along, where a symbol varies."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,14 +58,16 @@ class Record:
     """The derivations whose results this one restates."""
     _entries: tuple[Entry, ...] = ()
     _assumed: tuple[Basic, ...] = ()
-    _background: tuple[Basic, ...] = ()
-    """The hypotheses of the results used that speak of those derivations' own objects."""
+    _background: tuple[Background, ...] = ()
+    """What the results used rest on, and what the terms that were given names need in order to exist."""
+    _borrowed_names: tuple[Declaration, ...] = field(default=(), kw_only=True)
+    """The names that only the background mentions."""
     _declarations: tuple[Declaration, ...] = ()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name or '(unnamed)'}: {len(self._entries)} steps>"
 
-    @property
+    @cached_property
     def steps(self) -> tuple[Step, ...]:
         return tuple(entry.step for entry in self._entries)
 
@@ -63,11 +83,25 @@ class Record:
 
     @property
     def hypotheses(self) -> tuple[Basic, ...]:
-        """The domains of the names, and all else that is assumed."""
-        trees = [tree for step in self.steps for tree in (step.statement, step.where)]
-        used = names_in(*trees, *self._assumed)
+        """All that the steps rest on, apart from their definitions and laws: domains, and what is assumed."""
+        return tuple(dict.fromkeys((*self._in_force, *(it.fact for it in self._beyond))))
+
+    @cached_property
+    def _in_force(self) -> tuple[Basic, ...]:
+        """The hypotheses that the steps can use. A name that nothing mentions needs none, if it can exist."""
+        trees = [tree for step in self.steps for tree in (step.statement, step.where, *step.supposing)]
+        trees += [*self._assumed, *(it.fact for it in self._background if not isinstance(it.fact, Random))]
+        used = names_in(*trees) | {symbol for tree in trees for symbol, _ in varying_symbols(tree)}
+        needed = [d for d in self._declarations if d.name in used or not is_satisfiable(d)]
+        used |= names_in(*(d.domain for d in needed))
         declared = (fact for d in self._declarations if d.name in used for fact in d.facts)
         return tuple(dict.fromkeys((*declared, *self._assumed)))
+
+    @cached_property
+    def _beyond(self) -> tuple[Background, ...]:
+        """The rest of the hypotheses: the background, less what is defined or assumed here."""
+        said = {part for fact in (*self._in_force, *self._definitions()) for part in (fact, *conjuncts(fact))}
+        return tuple(it for it in self._background if not said.issuperset(conjuncts(it.fact)))
 
     def statement(self, label: str | None = None) -> Statement:
         """What a labelled step, or the last, established."""
@@ -97,6 +131,10 @@ class Record:
             raise ProofError(f"no step is labelled {label!r}; the labels include {', '.join(near) or 'none'}")
         return labels[label]
 
+    def _definitions(self) -> list[Basic]:
+        steps = (step for step in self.steps if step.status is Status.DEFINED)
+        return [for_all(step.statement, step.where, self._declarations) for step in steps]
+
     def _standing(self, entries: Iterable[Entry]) -> list[Basic]:
         """The definitions of plain symbols, which every later step may use without saying so."""
         steps = (entry.step for entry in entries if entry.step.status is Status.DEFINED)
@@ -112,6 +150,20 @@ class Part:
     """A part of a derivation that can be shown by itself."""
 
     derivation: Record
+
+
+@lru_cache(maxsize=1024)
+def is_satisfiable(declaration: Declaration) -> bool:
+    """Whether some constant is plainly in the domain, whatever the other names are."""
+    facts = conjuncts(declaration.domain)
+    for value in (sp.S.One, sp.S.Half, sp.Integer(2), sp.S.Zero, sp.S.NegativeOne):
+        if all(shows(Context(), _put(value, declaration.name, fact)) for fact in facts):
+            return True
+    return False
+
+
+def _put(value: Expr, name: Name, fact: Basic) -> Basic:
+    return fact.xreplace({it: value for it in fact.atoms(Symbol, Call) if name_of(it) == name})
 
 
 def _evaluate(tree: Basic) -> Basic:

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge import Context, Status, Verdict, judge, prove_by_induction
-from derivations.judge.terms import Call, ForAll
+from derivations.judge.terms import Call, ForAll, substitute
 from derivations.proof.theorem import Law, Substitution
 from derivations.render import formulas
 
@@ -29,15 +29,19 @@ class Obligation:
     """A statement to prove first and then use: the operation applied to both sides, before any tidying."""
     induction: tuple[Symbol, Expr, tuple[Symbol, ...], Basic] | None = None
     """The index, its first value, and the other variables with their guard."""
+    abbreviations: tuple[tuple[Basic, Basic], ...] = ()
+    """Names that the judge never sees, each with what is written out in its place."""
 
     def verdicts(self, statement: Basic, *, confirm: bool = False) -> list[tuple[Basic, Verdict]]:
+        statement = substitute(statement, dict(self.abbreviations))
         if self.induction is not None:
             index, start, others, guard = self.induction
             claim = ForAll(others, guard, statement) if others else statement
             return [(statement, prove_by_induction(claim, index, start, self.context))]
         asked = [(statement, self.context)]
         if self.lemma is not None:
-            asked = [(self.lemma, self.context), (statement, self.context.given(self.lemma))]
+            lemma = substitute(self.lemma, dict(self.abbreviations))
+            asked = [(lemma, self.context), (statement, self.context.given(lemma))]
         return [(claim, judge(claim, context, seconds=_SECONDS, confirm=confirm)) for claim, context in asked]
 
     def discharge(self, statement: Basic) -> None:

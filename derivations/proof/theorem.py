@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import chain, count
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -14,10 +15,10 @@ from derivations.judge.terms import (
     Evaluated,
     ForAll,
     Name,
-    Random,
     bound_by,
     name_of,
     names,
+    random_variables,
     rebuilt,
     rebuilt_derivative,
     substitute,
@@ -34,14 +35,24 @@ def names_in(*trees: Basic) -> set[Name]:
     return set().union(*map(names, trees))
 
 
-def random_names(declarations: Iterable[Declaration]) -> set[Name]:
-    return {d.name for d in declarations if any(isinstance(fact, Random) for fact in d.facts)}
+def is_random(tree: Basic, declarations: Iterable[Declaration]) -> bool:
+    """Whether the tree depends on the outcome. Words in quotes that nothing declares are an event."""
+    kinds = {declaration.name: declaration.is_random for declaration in declarations}
+
+    def by_name(term: Basic) -> bool:
+        return kinds.get(name_of(term), term.is_Symbol and term.name.startswith('"'))
+
+    return bool(random_variables(tree, by_name))
 
 
-def domains(variables: Iterable[Declaration], *trees: Basic) -> dict[Symbol, Basic]:
-    """The domain of each variable that is free in the trees."""
-    free = set().union(*(tree.free_symbols for tree in trees))
-    return {d.name: sp.And(*d.facts) for d in variables if d.is_variable and d.name in free}
+def domains(declarations: Iterable[Declaration], *trees: Basic) -> dict[Symbol, Basic]:
+    """The domain of each variable that is free in the trees, or is tied to such a one by a domain."""
+    variables = {d.name: sp.And(*d.facts) for d in declarations if d.is_variable}
+    free = set().union(*(tree.free_symbols for tree in trees)) & variables.keys()
+    ties = [({name} | domain.free_symbols) & variables.keys() for name, domain in variables.items()]
+    while tied := [tie for tie in ties if tie & free and tie - free]:
+        free.update(*tied)
+    return {name: domain for name, domain in variables.items() if name in free}
 
 
 def for_all(statement: Basic, where: Basic, declarations: Iterable[Declaration]) -> Basic:
@@ -52,6 +63,27 @@ def for_all(statement: Basic, where: Basic, declarations: Iterable[Declaration])
         if found or where is not sp.true
         else statement
     )
+
+
+def unused_name(name: Name, taken: set[Name]) -> Name:
+    """The name with an accent, or failing that with a label above, such that it is not taken."""
+    stem = str(name)
+    accents = [] if " " in stem else [f"{accent} {stem}" for accent in ("tilde", "hat", "bar")]
+    labels = (f"{stem.partition('^')[0].rstrip(chr(39))}^{number}x" for number in count(1))
+    return next(new for it in chain(accents, labels) if (new := type(name)(it)) not in taken)
+
+
+def respell(tree: Basic, old: Name, new: Name) -> Basic:
+    if isinstance(old, Symbol):
+        return substitute(tree, {old: new})
+    tree = rebuilt(tree, [respell(arg, old, new) for arg in tree.args])
+    is_old = isinstance(tree, Call) and name_of(tree) == old
+    return Call(tree.name.replace(old, new, 1), *tree.arguments) if is_old else tree
+
+
+def respell_declaration(declaration: Declaration, old: Name, new: Name) -> Declaration:
+    name = new if declaration.name == old else declaration.name
+    return replace(declaration, name=name, facts=tuple(respell(it, old, new) for it in declaration.facts))
 
 
 @dataclass(frozen=True)
@@ -88,8 +120,20 @@ class Substitution:
     def names(self) -> set[Name]:
         return {*(old for old, _ in self.symbols), *(name for name, _, _ in self.families)}
 
+    def without(self, symbol: Symbol) -> Substitution:
+        return replace(self, symbols=tuple(pair for pair in self.symbols if pair[0] != symbol))
+
     def of(self, tree: Basic) -> Basic:
-        """The tree with everything replaced at once."""
+        """The tree with everything replaced at once, and with its bound variables spelt as they were."""
+        result = self.apply(tree)
+        if not isinstance(tree, ForAll) and any(
+            v.is_Dummy for node in subterms(result) for v in bound_by(node)
+        ):
+            raise TypeError("A replacement uses a letter that the statement binds. Choose another letter.")
+        return result
+
+    def apply(self, tree: Basic) -> Basic:
+        """The tree with everything replaced at once. A bound variable that is in the way becomes a dummy."""
         if not self.names & names_in(tree):
             return tree
         # The formulas' own symbols are hidden at first, so that they are neither replaced nor captured.
@@ -97,10 +141,6 @@ class Substitution:
         hidden = {symbol: sp.Dummy(symbol.name) for symbol in outer}
         spelt = self._replace_families(tree, hidden)
         result = substitute(spelt, {**dict(self.symbols), **{new: old for old, new in hidden.items()}})
-        if any(
-            variable.is_Dummy for node in subterms(result) for variable in bound_by(node)
-        ) and not isinstance(tree, ForAll):
-            raise TypeError("A replacement uses a letter that the statement binds. Choose another letter.")
         return _simplify_indices(result, {node for node in subterms(tree) if isinstance(node, Call)})
 
     def _replace_families(self, tree: Basic, hidden: dict[Basic, Basic]) -> Basic:
@@ -110,7 +150,7 @@ class Substitution:
         for name, slots, body in self.families if isinstance(tree, Call) else ():
             if name == name_of(tree):
                 primes = len(tree.name) - len(name)
-                if primes and isinstance(body, Call) and body.arguments[-1:] == slots[-1:]:
+                if primes and isinstance(body, Call) and _is_only_last(slots[-1], body.arguments):
                     body, primes = Call(body.name + "'" * primes, *body.arguments), 0
                 if primes:
                     x = Symbol("x")
@@ -120,6 +160,10 @@ class Substitution:
                     body = Evaluated(slope, x, slots[-1])
                 return substitute(body, {**hidden, **dict(zip(slots, tree.arguments, strict=True))})
         return tree
+
+
+def _is_only_last(slot: Symbol, arguments: tuple[Expr, ...]) -> bool:
+    return arguments[-1:] == (slot,) and slot not in names_in(*arguments[:-1])
 
 
 def _simplify_indices(tree: Basic, untouched: set[Basic]) -> Basic:
@@ -148,6 +192,8 @@ class Theorem:
     where: Basic
     hypotheses: tuple[Basic, ...]
     declarations: tuple[Declaration, ...]
+    may_be_infinite: tuple[Basic, ...] = field(default=(), kw_only=True)
+    """The names for which it holds in [0, ∞]. Any other stands for a real number."""
 
 
 @dataclass(frozen=True)
@@ -168,6 +214,7 @@ def law(
     given: Iterable[Statement] = (),
     where: Statement | None = None,
     needs: Iterable[str] = (),
+    may_be_infinite: Iterable[Term] = (),
 ) -> Law:
     """State a law. Each hypothesis in ``given`` must be proved wherever the law is cited."""
     hypotheses = list(given)
@@ -180,4 +227,5 @@ def law(
         name,
         words,
         tuple(needs),
+        may_be_infinite=tuple(name.tree for name in may_be_infinite),
     )

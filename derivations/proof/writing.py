@@ -31,6 +31,14 @@ class Declaration:
     is_variable: bool = False
     """Whether every statement is meant for all its values, as with an index or a time."""
 
+    @property
+    def domain(self) -> Basic:
+        return sp.And(*(fact for fact in self.facts if not isinstance(fact, terms.Random)))
+
+    @property
+    def is_random(self) -> bool:
+        return any(isinstance(fact, terms.Random) for fact in self.facts)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Written:
@@ -177,8 +185,9 @@ def counting(x: Term) -> Statement:
 def _declare(name: str, domain: Domain | None, *, is_variable: bool = False, is_random: bool = False) -> Term:
     symbol = Symbol(name)
     facts = [terms.Random(symbol)] if is_random else []
-    facts += [domain(Term(symbol)).tree] if domain else []
-    return Term(symbol, (Declaration(symbol, tuple(facts), is_variable),))
+    bounds = [domain(Term(symbol))] if domain else []
+    declaration = Declaration(symbol, (*facts, *map(tree_of, bounds)), is_variable)
+    return Term(symbol, (*declarations_of(bounds), declaration))
 
 
 def parameter(name: str, domain: Domain | None = None) -> Term:
@@ -230,7 +239,11 @@ def function(name: str, *over: Term, domain: Domain | None = None, is_random: bo
     """
     sample = Family(name, len(over), ())(*over)
     facts = [terms.Random(sample.tree)] if is_random else []
+    mentioned: tuple[Declaration, ...] = ()
     if domain:
-        guard = sp.And(*(fact for declaration in sample.declarations for fact in declaration.facts))
-        facts.append(terms.ForAll([v.tree for v in over], guard, domain(sample).tree))
-    return Family(name, len(over), (Declaration(name, tuple(facts)),))
+        bounds = domain(sample)
+        bound = [d for d in bounds.declarations if d.is_variable or d.name in sample.tree.free_symbols]
+        variables = dict.fromkeys([*(v.tree for v in over), *(d.name for d in bound)])
+        facts.append(terms.ForAll(variables, sp.And(*(fact for d in bound for fact in d.facts)), bounds.tree))
+        mentioned = tuple(d for d in bounds.declarations if d not in bound)
+    return Family(name, len(over), (*mentioned, Declaration(name, tuple(facts))))

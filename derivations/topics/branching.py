@@ -43,7 +43,7 @@ def _tree(d: Derivation) -> Derivation:
         "member $j$ of generation $k$ has $A_{k,j}$ children",
         label="next-generation",
     )
-    return d.define(
+    return d.abbreviate(
         Eq(N, Sum(generation(k), (k, 0, oo))),
         "the number served in the busy period is the size of the tree",
         label="size",
@@ -57,13 +57,16 @@ def _branching_equation(d: Derivation) -> Derivation:
         {laws.Y: N, laws.Z: 1, laws.part: family},
         label="families",
     )
+    families = Sum(family(j), (j, 1, A))
+    d = d.claim(Eq(N, 1 + families), "so the tree is its root and those families", label="parts")
     d = d.cite(
         laws.WALD,
         "the families do not depend on how many there are",
         {laws.part: family, N: A, laws.c: E(N)},
+        by="families",
         label="wald",
     )
-    d = d.claim(Eq(E(N), 1 + E(Sum(family(j), (j, 1, A)))), "take means", by="families")
+    d = d.expectation("take means", of="parts", giving=Eq(E(N), 1 + E(families)))
     d = d.equals(1 + E(A) * E(N), "put in the mean of the sum", by="wald")
     d = d.equals(1 + rho * E(N), "put in the mean number of children", by="offspring", label="equation")
     d = d.claim(
@@ -126,7 +129,7 @@ def _generations(d: Derivation) -> Derivation:
 
 
 def _duration(d: Derivation) -> Derivation:
-    d = d.define(
+    d = d.abbreviate(
         Eq(B, Sum(service(j), (j, 1, N))),
         "the busy period lasts while those $N$ customers are served",
         label="duration",

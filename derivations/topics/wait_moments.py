@@ -183,6 +183,7 @@ def _derivatives(d: Derivation) -> Derivation:
         d = d.define(
             Eq(family(k, s), E(time**k * exp(-s * time))),
             f"the transform of ${time!r}$ for $k = 0$, and a moment for $s = 0$",
+            where=k <= r,
             provided=moments if family is wait else (),
             label=label,
         )
@@ -218,7 +219,10 @@ def _recursion(d: Derivation) -> Derivation:
         return Sum(binomial(n, k) * E(S**k) * E(D ** (n - k)), (k, first, n))
 
     d = d.claim(
-        Eq(wait(k, 0), E(D**k)) & Eq(sojourn(k, 0), E(T**k)), "at $s = 0$ these are moments", by=["d", "t"]
+        Eq(wait(k, 0), E(D**k)) & Eq(sojourn(k, 0), E(T**k)),
+        "at $s = 0$ these are moments",
+        by=["d", "t"],
+        where=k <= r,
     )
     d = d.claim(
         Eq(lam * E(T**n), lam * E(D**n) + n * E(D ** (n - 1))),

@@ -33,7 +33,7 @@ def test_each_proved_step_of_an_export_is_proved_again(name, form, suffix, tmp_p
     (path := tmp_path / f"export{suffix}").write_text(capsys.readouterr().out, encoding="utf-8")
     report = check(path, seconds=SECONDS)
     assert statuses(report) == expected(derive(name))
-    assert not any(step.conditions for step in report.steps)
+    assert not any(step.conditions for step in report.steps if step.status != "defined")
 
 
 @pytest.mark.parametrize("name", CORE)

@@ -20,7 +20,10 @@ JUDGE = {module for module in TREES if module.startswith("judge.")}
 REFUTER = {module for module in JUDGE if module.startswith("judge.refuter.")}
 SHARED = named("judge", "clock internal_errors simple_facts terms verdict")
 PROVER = {module for module in JUDGE if module.startswith("judge.prover.")} | SHARED
-KERNEL = named("proof", "builder definitions exporting ledger record step theorem")
+KERNEL = named(
+    "proof",
+    "builder citing definitions evidence existence exporting instances ledger movement record step theorem",
+)
 
 
 def imported(modules):
@@ -47,7 +50,7 @@ def test_the_search_for_counterexamples_shares_no_arithmetic_with_the_prover():
 def test_the_kernel_leans_on_the_judge_and_on_what_writes_and_prints_formulas():
     assert imported(KERNEL) == {
         "judge",
-        *named("judge", "terms verdict"),
+        *named("judge", "prover.proving terms verdict"),
         *named("proof", "operators writing"),
         "render.formulas",
     }

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
@@ -23,6 +24,7 @@ from derivations.judge.terms import (
     Independent,
     IsInteger,
     Moment,
+    Name,
     Random,
     error_terms,
     substitute,
@@ -64,6 +66,8 @@ class Line:
     where: Basic
     supposed: tuple[Basic, ...]
     status: Status
+    hypotheses: int
+    """How many hypotheses were in force."""
 
 
 @dataclass
@@ -84,6 +88,9 @@ class Proof:
     last: Line | None = None
     missed: Place | None = None
     """The first declaration that was not read."""
+    opening: int = 0
+    """How many hypotheses came before the first step."""
+    movements: dict[tuple[Basic, Name], bool] = field(default_factory=dict)
     consistent: set[Context] = field(default_factory=set)
 
     def declare(self, declaration: Declaration) -> None:
@@ -156,6 +163,8 @@ class Proof:
         ends = [self.notation.meant(read_formula(said[key])) for key in ("index", "start") if said[key]]
         if ends and ends[0] not in self.variables:
             raise Unreadable("An induction is on a letter that 'proof-variable:' has declared.", 0)
+        if not self.lines and not self.plans:
+            self.opening = len(self.hypotheses)
         self.plans.append(
             Plan(
                 source.places[0],
@@ -171,30 +180,44 @@ class Proof:
         )
         self.given, self.via = [], None
 
-    def fault_in_definition(self, line: Line, plan: Plan, context: Context) -> str:
-        """Why the kernel refuses the line as a definition, if it does."""
-        from derivations.proof.definitions import check_definition  # The kernel loads only for a proof.
+    def needs_of_definition(self, line: Line, plan: Plan, context: Context) -> list[Basic]:
+        """What the right side needs to have a value. Raises ``ProofError`` if this is no definition."""
+        from derivations.proof import definitions  # The kernel loads only for a proof.
         from derivations.proof.step import ProofError, Step
 
         if line.supposed:
-            return "a definition cannot be made under a supposition"
-        try:
-            definition = Step(line.statement, "", Status.DEFINED, where=line.where)
-            earlier = [other for other in self.lines.values() if other is not None]
-            check_definition(definition, earlier, plan.hypotheses, self.variables, context)  # type: ignore[arg-type]
-        except ProofError as error:
-            return str(error)
-        return ""
+            raise ProofError("a definition cannot be made under a supposition")
+        definition = Step(line.statement, "", Status.DEFINED, where=line.where)
+        earlier = [other for other in self.lines.values() if other is not None]
+        definitions.check_definition(definition, earlier, plan.hypotheses, self.variables, context)  # type: ignore[arg-type]
+        guard, needs = definitions.needs_of_definition(line.statement, self.variables, context)
+        return [*conjuncts(guard), *needs]
+
+    def note_movements(self, claim: Basic, plan: Plan, context: Context) -> None:
+        """Raises ``ProofError`` if a name moves under a derivative or a limit otherwise than before."""
+        from derivations.proof.movement import movements, require_steady
+
+        found = movements(claim, context.standing)
+        hidden = movements(claim, [*context.standing, *self._definitions()])
+        require_steady(hidden, found, ())  # A definition that moves must be among the steps named.
+        require_steady(found, self.movements, self.standing_facts(plan).standing)
+        self.movements |= found
 
     # What a step may use
 
-    def standing_facts(self, plan: Plan) -> Context:
-        definitions = [
-            line.statement if line.where is sp.true else ForAll((), line.where, line.statement)
-            for line in self.lines.values()
-            if line is not None and line.status is Status.DEFINED and line.statement.lhs.is_Symbol
-        ]
-        return Context([*self.variables.values(), *plan.hypotheses, *definitions])
+    def standing_facts(
+        self, plan: Plan, premises: Iterable[Basic] = (), guards: Iterable[Basic] = ()
+    ) -> Context:
+        """The hypotheses before the first step count as declared domains. The kernel sorts out the rest."""
+        from derivations.proof.movement import context_of
+
+        domains = [*self.variables.values(), *plan.hypotheses[: self.opening]]
+        plain = [it for it in self._definitions() if (it if it.is_Equality else it.args[2]).lhs.is_Symbol]
+        return context_of(domains, [*plan.hypotheses[self.opening :], *plain, *premises], guards)
+
+    def _definitions(self) -> list[Basic]:
+        lines = (line for line in self.lines.values() if line is not None and line.status is Status.DEFINED)
+        return [self._generalise(line.statement, line.where, ()) for line in lines]
 
     def require_consistent(self, plan: Plan) -> None:
         context = self.standing_facts(plan)
@@ -220,15 +243,19 @@ class Proof:
             else statement
         )
 
-    def as_fact(self, line: Line, plan: Plan) -> Basic:
+    def as_fact(self, line: Line, plan: Plan, claim: Basic) -> Basic:
         """An earlier step as a fact. A supposition of its own that has ended is now its condition."""
+        from derivations.proof.movement import restrictions
+
+        hypotheses = () if line.status is Status.DEFINED else plan.hypotheses[self.opening : line.hypotheses]
+        bounds = restrictions(line.conclusion, claim, hypotheses, self._definitions())
         kept = tuple(fact for fact in line.supposed if fact in plan.supposed)
         ended = (fact for fact in line.supposed if fact not in kept)
-        return self._generalise(line.conclusion, sp.And(line.where, *ended), kept)
+        return self._generalise(line.conclusion, sp.And(line.where, bounds, *ended), kept)
 
 
 def make_line(row: Row, plan: Plan, last: Line | None) -> Line:
-    from derivations.proof.derivation import composed
+    from derivations.proof.builder import chain_relation
     from derivations.proof.step import ProofError
 
     statement, conclusion, where = row.statement, row.statement, row.guard
@@ -237,8 +264,8 @@ def make_line(row: Row, plan: Plan, last: Line | None) -> Line:
         drops_error = error_terms(last.conclusion) and not error_terms(statement.rhs)
         if last.supposed == plan.supposed and not drops_error:
             try:
-                relation = composed(type(last.conclusion), type(statement))
+                relation = chain_relation(type(last.conclusion), type(statement))
                 conclusion = relation(last.conclusion.lhs, statement.rhs, evaluate=False)
             except ProofError:
                 conclusion = statement
-    return Line(statement, conclusion, where, plan.supposed, Status.UNDECIDED)
+    return Line(statement, conclusion, where, plan.supposed, Status.UNDECIDED, len(plan.hypotheses))

@@ -108,6 +108,7 @@ RULES = (
     proof_steps.guard_depends_on_chance,
     proof_steps.missing_step,
     proof_steps.definition_in_proof,
+    proof_steps.moves_in_two_ways,
     proof_steps.from_named_steps,
 )
 QUESTIONS = {rule.name: rule.takes for rule in RULES}

@@ -45,9 +45,18 @@ class ProofStep(Question):
     @cached_property
     def context(self) -> Context:
         plan, proof = self.plan, self.proof
-        facts = [proof.as_fact(premise, plan) for premise in self.premises if premise is not None]
-        facts += self.last.supposed if plan.kind == "result" and self.last is not None else ()
-        return proof.standing_facts(plan).given(*plan.supposed, self.line.where, *facts, *plan.given)
+        facts = [
+            proof.as_fact(premise, plan, self.claims) for premise in self.premises if premise is not None
+        ]
+        supposed = [*plan.supposed, *(self.last.supposed if plan.kind == "result" and self.last else ())]
+        general = [fact for fact in supposed if isinstance(fact, ForAll)]
+        guards = [*(fact for fact in supposed if fact not in general), self.line.where]
+        return proof.standing_facts(plan, [*general, *facts, *plan.given], guards)
+
+    @cached_property
+    def claims(self) -> Basic:
+        """The statement, and the one that it is to be reached through."""
+        return sp.Tuple(self.line.statement, *([] if self.plan.via is None else [self.plan.via]))
 
 
 def _proof(*lines: str) -> str:
@@ -93,10 +102,36 @@ def definition_in_proof(asked: ProofStep) -> CheckedStep | None:
     """The step is declared to be a definition, and is held to the kernel's test of one."""
     if asked.plan.kind != "defined":
         return None
-    if fault := asked.proof.fault_in_definition(asked.line, asked.plan, asked.context):
+    from derivations.proof.step import ProofError  # The kernel loads only for a proof.
+
+    try:
+        needs = asked.proof.needs_of_definition(asked.line, asked.plan, asked.context)
+    except ProofError as fault:
         return replace(asked.step, message=sentence(f"This is no definition: {fault}"))
-    name = list_in_words([asked.proof.notation.as_read(asked.line.statement.lhs)])
-    return replace(asked.step, status=Status.DEFINED, message=f"Defines {name}.")
+    shown = asked.proof.notation.as_read
+    message = f"Defines {list_in_words([shown(asked.line.statement.lhs)])}."
+    return replace(asked.step, status=Status.DEFINED, message=message, conditions=tuple(map(shown, needs)))
+
+
+@rule(
+    Status.UNDECIDED,
+    _proof(
+        "% proof-step: 1",
+        r"$$\frac{d}{dx} y = 0$$",
+        "% given: y = x",
+        "% proof-step: 2",
+        r"$$\frac{d}{dx} y = 1$$",
+    ),
+)
+def moves_in_two_ways(asked: ProofStep) -> CheckedStep | None:
+    """A name moves with the variable of a derivative or a limit in one step, and not so in another."""
+    from derivations.proof.step import ProofError
+
+    try:
+        asked.proof.note_movements(asked.claims, asked.plan, asked.context)
+    except ProofError as fault:
+        return replace(asked.step, message=sentence(str(fault)))
+    return None
 
 
 @rule(Status.PROVED, _proof("% proof-step: 1", "$$1 + 1 = 2$$"))

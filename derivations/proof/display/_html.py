@@ -39,8 +39,10 @@ def html(shown: Shown, notation: Notation | None = None) -> str:
     parts = []
     if outline.has_title:
         parts.append(_div(prose.html(outline.title), "font-size:1.25em;font-weight:600"))
-        if outline.hypotheses:
-            parts.append(_div(prose.html(f"Assume {'; '.join(outline.hypotheses)}."), "margin:0.4em 0 0.8em"))
+        if outline.own_hypotheses:
+            parts.append(
+                _div(prose.html(f"Assume {'; '.join(outline.own_hypotheses)}."), "margin:0.4em 0 0.8em")
+            )
     for supposed, rows in groupby(outline.rows(), lambda row: len(row.step.supposing) > 0):
         steps = "".join(_step(row, outline.notation) for row in rows)
         parts.append(_div(steps, f"border-left:3px solid {_RULE};padding-left:0.7em") if supposed else steps)
@@ -82,9 +84,8 @@ def _foundations(outline: Outline) -> Iterator[str]:
     yield _entry("Result", show_formula(outline.derivation.result))
     if outline.result_guard:
         yield _entry("Where", _div(prose.html(outline.result_guard), _SCROLL))
-    if outline.hypotheses and not outline.has_title:
-        spaced = (_div(prose.html(it), _SCROLL) for it in outline.hypotheses)
-        yield _entry("Assuming", _div("".join(spaced), "display:flex;flex-wrap:wrap;gap:0 1.6em"))
+    if outline.own_hypotheses and not outline.has_title:
+        yield _entry("Assuming", _side_by_side(outline.own_hypotheses))
     laws = (
         f'<b style="color:{_COLOURS["cited"]}">{prose.html(law.name)}.</b> {prose.html(law.words)}'
         + show_formula(law.statement)
@@ -94,7 +95,14 @@ def _foundations(outline: Outline) -> Iterator[str]:
     yield _entry("Laws cited", "".join(laws) or "None.")
     if outline.uses:
         yield _entry("Results used", "<br>".join(map(prose.html, outline.uses.values())))
+    if outline.borrowed_hypotheses:
+        yield _entry("They assume", _div(_side_by_side(outline.borrowed_hypotheses), "font-size:0.85em"))
     yield _entry("Checked", outline.tally)
+
+
+def _side_by_side(phrases: list[str]) -> str:
+    spaced = (_div(prose.html(it), _SCROLL) for it in phrases)
+    return _div("".join(spaced), "display:flex;flex-wrap:wrap;gap:0 1.6em")
 
 
 def _entry(heading: str, content: str) -> str:

@@ -63,8 +63,8 @@ def _blocks(outline: Outline, markup: _Markup) -> Iterator[str]:
         yield declared.rstrip()
     if outline.has_title:
         yield markup.title.format(markup.prose(outline.title))
-    if outline.has_foundations and outline.hypotheses:
-        yield entry("Assume", "; ".join(outline.hypotheses) + ".")
+    if outline.has_foundations and outline.own_hypotheses:
+        yield entry("Assume", "; ".join(outline.own_hypotheses) + ".")
     for chain in _chains(outline.rows()):
         if chain[0].lead_in:
             yield markup.prose(chain[0].lead_in)
@@ -80,6 +80,8 @@ def _blocks(outline: Outline, markup: _Markup) -> Iterator[str]:
             )
         if outline.uses:
             yield entry("Results used.", "; ".join(outline.uses.values()) + ".")
+        if outline.borrowed_hypotheses:
+            yield entry("They assume", "; ".join(outline.borrowed_hypotheses) + ".")
         yield entry("Checked.", outline.tally)
     if declared:
         yield comments([f"proof-end: {outline.derivation.name or 'derivation'}"]).rstrip()

@@ -152,9 +152,26 @@ class Outline:
 
     @property
     def hypotheses(self) -> list[str]:
-        """Each hypothesis, but with all the whole numbers in one, at the end."""
-        statements = group_by_subject(self.derivation.hypotheses)
-        counts = [it.args[0] for it in self.derivation.hypotheses if isinstance(it, terms.IsInteger)]
+        """Each hypothesis: first the derivation's own, then those that come with the results that it uses."""
+        return [*self.own_hypotheses, *self.borrowed_hypotheses]
+
+    @property
+    def own_hypotheses(self) -> list[str]:
+        own = (it.fact for it in self.derivation._beyond if not it.is_borrowed)
+        return self._phrases([*self.derivation._in_force, *own])
+
+    @property
+    def borrowed_hypotheses(self) -> list[str]:
+        """What says something comes before what only says which kind of thing a name is."""
+        own = {it.fact for it in self.derivation._beyond if not it.is_borrowed}
+        facts = dict.fromkeys(it.fact for it in self.derivation._beyond if it.fact not in own)
+        domains = {part for d in self.derivation._borrowed_names for part in d.facts}
+        return self._phrases(sorted(facts, key=domains.__contains__))
+
+    def _phrases(self, facts: Sequence[Basic]) -> list[str]:
+        """The facts, with all the whole numbers in one phrase at the end."""
+        statements = group_by_subject(facts)
+        counts = [it.args[0] for it in facts if isinstance(it, terms.IsInteger)]
         counts = [count for count in counts if terms.whole(count) in statements]
         rest = [it for it in statements if it not in map(terms.whole, counts)]
         if counts:

@@ -30,12 +30,12 @@ class Script:
         if numbered := sorted((s for s in symbols if re.search(r"_\d+$", s.name)), key=str):
             yield f"proof-letters: {', '.join(map(self._latex, numbered))}"
         known = [
-            d for d in self.record._declarations if d.is_variable or set(d.facts) <= {*self.record.hypotheses}
+            d for d in self.record._declarations if d.is_variable or set(d.facts) <= {*self.record._in_force}
         ]
         for variable in (d for d in known if d.is_variable):
             domain = sp.And(*variable.facts) if variable.facts else variable.name
             yield f"proof-variable: {self._latex(domain)}"
-        rules = (rule for fact in self.record.hypotheses for rule in fact.atoms(terms.ForAll))
+        rules = (rule for fact in self.record._in_force for rule in fact.atoms(terms.ForAll))
         bound = {letter for rule in rules for letter in rule.args[0]} - {
             d.name for d in self.record._declarations
         }

@@ -34,8 +34,8 @@ class _Screen:
         outline = self.outline
         if outline.has_title:
             yield self._paint(self._wrap(outline.title, ""), "strong")
-        if outline.has_foundations and outline.hypotheses:
-            yield self._entry("Assume", self._wrap("; ".join(outline.hypotheses)))
+        if outline.has_foundations and outline.own_hypotheses:
+            yield self._entry("Assume", self._wrap("; ".join(outline.own_hypotheses)))
         yield from map(self._step, outline.rows())
         if not outline.has_foundations:
             return
@@ -48,6 +48,8 @@ class _Screen:
         if outline.uses:
             uses = (self._wrap(f"{title} ({name})") for name, title in outline.uses.items())
             yield self._entry("Results used", "\n".join(uses))
+        if outline.borrowed_hypotheses:
+            yield self._entry("They assume", self._wrap("; ".join(outline.borrowed_hypotheses)))
         yield self._entry("Checked", self._wrap(outline.tally))
 
     def _step(self, row: Row) -> str:

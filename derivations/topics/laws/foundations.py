@@ -102,6 +102,7 @@ WALD = law(
     Eq(E(Sum(part(j), (j, 1, N))), E(N) * c),
     given=[Eq(E(part(j)), c)],
     needs=["whether the $j$th term is included does not depend on its value"],
+    may_be_infinite=[c],
 )
 
 # The Poisson process
@@ -275,6 +276,7 @@ BRANCHING_PROPERTY = law(
     "a tree's total is the root's share plus the totals of its children's trees, each a copy of the whole",
     Eq(Y, Z + Sum(part(j), (j, 1, A))) & Eq(E(part(j)), E(Y)),
     needs=["every member has children independently, by the same law as the root, which has $A$"],
+    may_be_infinite=[Y],
 )
 
 # Phases
