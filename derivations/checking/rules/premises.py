@@ -12,7 +12,7 @@ from sympy import Basic, Expr
 from derivations.checking import slips
 from derivations.checking.environment import customs
 from derivations.checking.environment.facts import list_places
-from derivations.checking.environment.kinds import Kind, Origin, is_customary, is_variable
+from derivations.checking.environment.kinds import Kind, Origin, family, is_customary, is_variable
 from derivations.checking.environment.quantities import ANY, CALCULUS, families, is_name
 from derivations.checking.environment.setting import Setting
 from derivations.checking.links import Link, is_calculation
@@ -168,11 +168,10 @@ def _is_identity(link: Link, unknowns: set[Basic]) -> bool:
 
 def _transforms_an_integral(link: Link, unknowns: set[Basic]) -> bool:
     """Whether the unknowns are functions that stand under an integral on each side, and nowhere else."""
-    sides = (link.left, link.right)
-    under = all(
-        families(key) <= families(sp.Tuple(*side.atoms(sp.Integral))) for key in unknowns for side in sides
+    sides = [families(sp.Tuple(*side.atoms(sp.Integral))) for side in (link.left, link.right)]
+    return all(
+        isinstance(key, Call) and key.has(ANY) and family(key) in sides[0] & sides[1] for key in unknowns
     )
-    return under and all(isinstance(key, Call) and key.has(ANY) for key in unknowns)
 
 
 def _unsaid_values(link: Link, setting: Setting) -> set[Basic]:
