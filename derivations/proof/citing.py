@@ -33,6 +33,8 @@ from derivations.proof.writing import Statement
 
 @dataclass(frozen=True, repr=False)
 class Citing(Ledger):
+    """What ``cite`` and ``use`` share."""
+
     def _meet_hypotheses(
         self, theorem: Theorem, instance: Substitution, options: Options, inherit: Callable[[Basic], bool]
     ) -> tuple[Self, dict[str, Any]]:

@@ -117,8 +117,7 @@ def _is_inside(point: Basic, symbol: Symbol, domain: Basic, context: Context) ->
 def conditions_on_values(theorem: Theorem, instance: Substitution, context: Context) -> Iterator[Basic]:
     """A name stands for a real number, so this is what the terms put for the names need to be such."""
     for name, value in instance.symbols:
-        if error_terms(value):
-            raise ProofError(f"{text(value)} is no definite quantity, so it cannot stand for a name")
+        _require_no_error(value)
         if name in theorem.may_be_infinite and is_nonnegative_total(value, context):
             continue
         if isinstance(value, sp.Expr):
@@ -134,8 +133,7 @@ def conditions_on_values(theorem: Theorem, instance: Substitution, context: Cont
             if (is_area or (isinstance(node, Call) and name_of(node) in families)) and node not in seen:
                 seen.add(node)
                 value, guard = instance.apply(node), instance.apply(sp.And(*within))
-                if error_terms(value):
-                    raise ProofError(f"{text(value)} is no definite quantity, so it cannot stand for a name")
+                _require_no_error(value)
                 if isinstance(value, Call):  # One family stands for another, so only its arguments are new.
                     value = sp.Add(*value.arguments, evaluate=False)
                 known = [substitute(d, {v: b}) for b in bound for v, d in _domain_of(b, theorem)]
@@ -143,6 +141,11 @@ def conditions_on_values(theorem: Theorem, instance: Substitution, context: Cont
                     mentioned = [b for b in bound if b in condition.free_symbols | guard.free_symbols]
                     general = ForAll(mentioned, sp.And(guard, *known), condition)
                     yield presentable(general) if condition.free_symbols & set(bound) else condition
+
+
+def _require_no_error(value: Basic) -> None:
+    if error_terms(value):
+        raise ProofError(f"{text(value)} is no definite quantity, so it cannot stand for a name")
 
 
 def _domain_of(dummy: Symbol, theorem: Theorem) -> Iterator[tuple[Symbol, Basic]]:

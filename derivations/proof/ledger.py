@@ -13,14 +13,16 @@ from sympy import Basic, Symbol
 from derivations.judge import Context, Status, contradictory, prove
 from derivations.judge.terms import ForAll, LittleO, Moment, Name, Random, name_of, substitute
 from derivations.proof.evidence import briefly, is_proof, shows
+from derivations.proof.existence import conditions_for_a_value, presumed_to_exist
 from derivations.proof.movement import (
     Movements,
     context_of,
     movements,
+    require_no_hidden_binding,
     require_steady,
     restrictions,
-    symbol_varied_by,
     varying_symbols,
+    within_its_domain,
 )
 from derivations.proof.record import Background, Entry, Record
 from derivations.proof.step import Obligation, ProofError, RehearsedStep, Step
@@ -89,10 +91,9 @@ class Ledger(Record):
         """The context with each abbreviation written out, and without the equation that made it."""
         if not self._abbreviations:
             return context
-        facts = (
-            fact for fact in context.standing if not (fact.is_Equality and fact.args in self._abbreviations)
-        )
-        return Context(map(self._write_out, facts), map(self._write_out, context.guards))
+        facts = map(self._write_out, context.standing)
+        facts_left = (fact for fact in facts if not (fact.is_Equality and fact.lhs == fact.rhs))
+        return Context(facts_left, map(self._write_out, context.guards))
 
     def _supposed_fact(self) -> Basic:
         """The supposition, for all values of its variables other than the index."""
@@ -154,6 +155,7 @@ class Ledger(Record):
     def _listing(self, facts: Iterable[Background], where: Basic) -> Self:
         """This derivation with more in its background. Each fact is needed in the present case only."""
         background = list(self._background)
+        where = sp.And(where, self._supposition.where) if self._supposition else where
         for it in facts:
             general = not isinstance(it.fact, Random) and domains(self._declarations, it.fact)
             guard = sp.And(*self._case, where if general else sp.true)
@@ -208,22 +210,36 @@ class Ledger(Record):
         stated = [*self._assumed, *(self._standing(self._entries) if standing else ())]
         guards = [*self._case, where]
         if self._supposition:
+            supposed = self._supposed_fact()
             guards.append(self._supposition.where)
-            stated.append(self._supposed_fact())
+            (stated if isinstance(supposed, ForAll) else guards).append(supposed)
         for index in sorted(premises):
             if not self._available(index):
                 raise ProofError(f"step {index + 1} was made under a supposition that has ended")
-            stated.append(self._premise(self._entries[index], about))
+            entry = self._entries[index]
+            bounds = self._restrictions(entry, about)
+            guard = sp.And(entry.guard, sp.true if bounds is None else bounds)
+            fact = for_all(entry.conclusion, guard, self._general_names(entry.block))
+            (guards if bounds is None else stated).append(fact)
+        declared = {d.name: d.domain for d in self._declarations}
+        stated = [within_its_domain(fact, about, declared) for fact in stated]
         return self._for_the_judge(
             context_of([fact for d in self._declarations for fact in d.facts], stated, guards)
         )
 
-    def _premise(self, entry: Entry, about: Basic) -> Basic:
-        """An earlier step as a fact. Where a symbol varies, it holds only so long as its hypotheses do."""
-        guard = entry.guard
-        if entry.step.status is not Status.DEFINED and any(varying_symbols(about)):
-            guard = sp.And(guard, restrictions(entry.conclusion, about, entry.assumed, self._definitions()))
-        return for_all(entry.conclusion, guard, self._general_names(entry.block))
+    def _restrictions(self, entry: Entry, about: Basic) -> Basic | None:
+        """Where a symbol varies, an earlier step holds only so long as all that it rests on does."""
+        varying = dict(varying_symbols(about)).keys()
+        if entry.step.status is Status.DEFINED or not varying:
+            return sp.true
+        if entry.block and varying - {d.name for d in self._general_names(entry.block) if d.is_variable}:
+            return None
+        bounds = [d.domain for d in entry.declarations if not d.is_variable and d.name not in varying]
+        cited = [
+            for_all(e.conclusion, e.guard, e.declarations) for e in self._entries if e.step.law in entry.laws
+        ]
+        cited += [it.fact for it in self._background[: entry.background] if it.is_borrowed]
+        return restrictions(entry.conclusion, about, [*entry.assumed, *bounds], self._definitions(), cited)
 
     def _steps_by(self, options: Options) -> list[int]:
         labels = options.get("by", ())
@@ -255,12 +271,12 @@ class Ledger(Record):
         return names, places
 
     def _moving_definitions(self, written: list[Statement | Term]) -> list[int]:
-        """The definitions of the families that move with a parameter under a derivative or a limit."""
+        """The definitions of the families that move with a parameter under a derivative, a limit or o(h)."""
         found = []
-        for node in (node for part in written for node in part.tree.atoms(sp.Derivative, sp.Limit)):
-            for name in names_in(node.args[0]):
+        for symbol, body in (pair for part in written for pair in varying_symbols(part.tree)):
+            for name in names_in(body):
                 names, places = self._dependencies({name})
-                found += places if isinstance(name, str) and symbol_varied_by(node) in names else []
+                found += places if isinstance(name, str) and symbol in names else []
         return sorted(found)
 
     def _require_definite(self, *guards: Basic) -> None:
@@ -279,13 +295,22 @@ class Ledger(Record):
         context = step.obligation.context if step.obligation else self._context((), step.where)
         lemma = step.obligation.lemma if step.obligation else None
         trees = sp.Tuple(step.statement, step.where, *([] if lemma is None else [lemma]))
+        require_no_hidden_binding(trees, [*self._assumed, *self._definitions()])
         if not any(varying_symbols(trees)):
             return {}
-        found = movements(trees, [*context.standing, *self._definitions()])
+        found = movements(trees, context, [*self._assumed, *self._definitions()])
         found |= {pair: True for pair in found if pair[1] in moved_there}
         before = {pair: moves for entry in self._entries for pair, moves in entry.movements}
         require_steady(found, before, [*self._assumed, *self._standing(self._entries)])
         return found
+
+    def _hidden_needs(self, step: Step, context: Context) -> Iterator[Background]:
+        """The judge takes an unknown function to have a derivative and an integral. A defined one may not."""
+        for part in presumed_to_exist(step.statement, context):
+            unseen = set(self._dependencies(names_in(part))[1]) - set(step.premises)
+            if any(not self.steps[at].statement.lhs.is_Symbol for at in unseen):
+                informed = self._for_the_judge(context.given(*self._definitions()))
+                yield from map(Background, conditions_for_a_value(self._write_out(part), informed))
 
     def _with_step(
         self,
@@ -298,6 +323,9 @@ class Ledger(Record):
             raise ProofError(f"two steps are labelled {step.label!r}")
         if step.status is not Status.CITED:
             self._require_one_reading(step.statement)
+        d = self
+        if self._judges and step.obligation:
+            d = self._listing(self._hidden_needs(step, step.obligation.context), step.where)
         entry = Entry(
             step,
             step.statement if conclusion is None else conclusion,
@@ -306,10 +334,10 @@ class Ledger(Record):
             tuple(dict.fromkeys((*(law for at in step.premises for law in self._entries[at].laws), *laws))),
             self._supposition.block if self._supposition else 0,
             self._declarations,
-            len(self._background),
+            len(d._background),
             tuple(self._movements(step, set(moved_there)).items()) if self._judges else (),
         )
-        return replace(self, _entries=(*self._entries, entry))
+        return replace(d, _entries=(*self._entries, entry))
 
     def _is_evident(self, statement: Basic) -> bool:
         """Whether the hypotheses and definitions alone show the statement."""

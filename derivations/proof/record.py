@@ -46,7 +46,7 @@ class Entry(NamedTuple):
     declarations: tuple[Declaration, ...]
     background: int
     """How much of the derivation's background was in force."""
-    movements: tuple[tuple[tuple[Symbol, Name], bool], ...]
+    movements: tuple[tuple[tuple[Symbol, Name], bool | frozenset[Basic]], ...]
     """Whether each name moved along, where a symbol varies."""
 
 

@@ -97,8 +97,6 @@ class Topic:
     def _rehearsal(self) -> Builder:
         return replace(rehearse(self.work), name=self.name, title=self.title)
 
-    _rehearsed = property(lambda self: self._rehearsal)
-
     def __call__(self) -> Derivation:
         return cast(Derivation, self._rehearsal) if rehearsing.get() else self._derivation
 

@@ -203,6 +203,59 @@ def the_derivative_of_a_function_along_its_diagonal():
     )
 
 
+@refused
+def a_limit_in_a_whole_number_taken_for_one_in_a_real_number():
+    return lambda: lemma(Eq(Limit(f(u), u, oo), 0), Eq(Limit(f(n), n, oo), 0))
+
+
+@refused
+def a_one_sided_derivative_taken_for_a_two_sided_one():
+    d = under().define(Eq(f(t), t), "").claim(Eq(Derivative(f(t), t), 1), "")
+    return lambda: d.claim(Eq(Derivative(f(u), u), 1), "", where=u >= 0)
+
+
+@refused
+def a_supposition_taken_to_hold_as_its_index_grows():
+    d = lemma(Eq(c, c)).suppose(Eq(c, 1 / (n + 1)), n).claim(Eq(c, 1 / (n + 1)), "")
+    return lambda: d.claim(Eq(Limit(c, n, oo), 0), "")
+
+
+@refused
+def a_chance_that_is_fixed_and_then_moves():
+    d = lemma(Eq(Derivative(P(X > 0), x), 0))
+    return lambda: d.claim(Eq(Derivative(P(X > 0), x), 1), "", provided=Eq(P(X > 0), x))
+
+
+@refused
+def holding_one_moment_fixed_while_another_moves():
+    return lambda: lemma(Eq(Derivative(E(S**2), mu), 0), Eq(E(S), 1 / mu), finite(E(S**2)))
+
+
+@refused
+def taking_a_limit_beyond_what_a_moment_allows():
+    d = under(X >= 0, Eq(E(X), x)).define(Eq(y, Abs(x)), "").claim(x >= 0, "").claim(Eq(y, x), "")
+    return lambda: d.claim(Eq(Limit(y, x, -1), -1), "")
+
+
+@refused
+def taking_a_limit_beyond_the_domain_of_a_defined_name():
+    d = under().define(Eq(parameter("z", nonnegative), x), "").define(Eq(y, Abs(x)), "").claim(Eq(y, x), "")
+    return lambda: d.claim(Eq(Limit(y, x, -1), -1), "")
+
+
+@refused
+def differentiating_what_a_law_gives_at_one_point():
+    d = under().define(Eq(y, x**2), "").cite(law("one", "", Eq(x, 1)), "").claim(Eq(y, x), "")
+    return lambda: d.claim(Eq(Derivative(y, x), 1), "")
+
+
+def test_a_result_may_still_be_differentiated_in_a_parameter():
+    d = under(lam < mu, Eq(E(S), 1 / mu)).define(Eq(rho, lam * E(S)), "")
+    d = d.cite(laws.LITTLE, "", provided=Eq(L, rho / (1 - rho))).claim(Eq(W, 1 / (mu - lam)), "", label="W")
+    assert str(d.claim(Eq(Derivative(W, lam), 1 / (mu - lam) ** 2), "").statement()) == "d/dλ W = 1/(μ − λ)²"
+    assert str(d.claim(Eq(Derivative(W, mu), -1 / (mu - lam) ** 2), "").statement()).startswith("d/dμ W")
+
+
 # Error terms
 
 
@@ -239,6 +292,19 @@ def an_error_term_cited_as_uniform():
 def an_error_term_cited_with_a_function_that_moves():
     general = law("small", "", Eq(f(0) * h**2, o(h)))
     return lambda: under().cite(general, "", {f: lambda _: 1 / h})
+
+
+@refused
+def an_error_term_with_a_dependence_hidden_in_a_function():
+    small = parameter("e", positive)
+    d = under().define(Eq(f(u), u / small), "").claim(Eq(c, c), "")
+    return lambda: d.claim(Eq(f(1) * small**2, o(small)), "")
+
+
+@refused
+def integrating_over_a_parameter_that_a_name_hides():
+    d = under().define(Eq(y, x**2), "")
+    return lambda: d.claim(Eq(Integral(y, (x, 0, 1)), y), "")
 
 
 @refused
@@ -373,6 +439,18 @@ def citing_a_law_of_real_numbers_about_an_abbreviation():
 @refused
 def abbreviating_a_series_that_may_oscillate():
     return lambda: under().abbreviate(Eq(c, Sum(p(k), (k, 0, oo))), "")
+
+
+@listed
+def integrating_a_function_whose_definition_is_out_of_sight():
+    area = Integral(f(h), (h, 0, 1))
+    return under().define(Eq(f(h), 1 / h), "").claim(Eq(c, c), "").claim(area < area + 1, ""), finite(area)
+
+
+@listed
+def differentiating_one():
+    d = under().define(Eq(f(u), Abs(u)), "").claim(Eq(c, c), "")
+    return d.claim(f.prime(0) < f.prime(0) + 1, ""), finite(f.prime(0))
 
 
 # Definitions and domains

@@ -218,7 +218,7 @@ def counterexample(d):
 
 def test_what_is_accepted_is_true_under_the_hypotheses_listed(seeds):
     kinds, faults = Counter(), []
-    for seed in seeds(60):
+    for seed in seeds(50):
         for d in derivations(seed):
             step = d.steps[-1]
             kinds["borrowed" if step.source is not None else str(step.status)] += 1

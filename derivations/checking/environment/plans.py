@@ -90,7 +90,7 @@ class Proof:
     """The first declaration that was not read."""
     opening: int = 0
     """How many hypotheses came before the first step."""
-    movements: dict[tuple[Basic, Name], bool] = field(default_factory=dict)
+    movements: dict[tuple[Basic, Name], bool | frozenset[Basic]] = field(default_factory=dict)
     consistent: set[Context] = field(default_factory=set)
 
     def declare(self, declaration: Declaration) -> None:
@@ -197,10 +197,11 @@ class Proof:
         """Raises ``ProofError`` if a name moves under a derivative or a limit otherwise than before."""
         from derivations.proof.movement import movements, require_steady
 
-        found = movements(claim, context.standing)
-        hidden = movements(claim, [*context.standing, *self._definitions()])
-        require_steady(hidden, found, ())  # A definition that moves must be among the steps named.
-        require_steady(found, self.movements, self.standing_facts(plan).standing)
+        standing = self.standing_facts(plan).standing
+        found = movements(claim, context, standing)
+        # A definition that moves must be among the steps named.
+        require_steady(movements(claim, context, [*standing, *self._definitions()]), found, ())
+        require_steady(found, self.movements, standing)
         self.movements |= found
 
     # What a step may use
@@ -245,13 +246,16 @@ class Proof:
 
     def as_fact(self, line: Line, plan: Plan, claim: Basic) -> Basic:
         """An earlier step as a fact. A supposition of its own that has ended is now its condition."""
-        from derivations.proof.movement import restrictions
+        from derivations.proof.movement import restrictions, within_its_domain
 
         hypotheses = () if line.status is Status.DEFINED else plan.hypotheses[self.opening : line.hypotheses]
         bounds = restrictions(line.conclusion, claim, hypotheses, self._definitions())
+        if bounds is None:
+            return sp.true
         kept = tuple(fact for fact in line.supposed if fact in plan.supposed)
         ended = (fact for fact in line.supposed if fact not in kept)
-        return self._generalise(line.conclusion, sp.And(line.where, bounds, *ended), kept)
+        fact = self._generalise(line.conclusion, sp.And(line.where, bounds, *ended), kept)
+        return within_its_domain(fact, claim, self.variables)
 
 
 def make_line(row: Row, plan: Plan, last: Line | None) -> Line:
