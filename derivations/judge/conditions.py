@@ -26,8 +26,8 @@ def narrows_a_range(claim: Basic, conditions: Sequence[Basic], context: Context)
         ranges = [r for r in (*stated, *own) if isinstance(r, (*_ORDERS, sp.Ne)) and _is_explicit(r)]
         if not ranges or not _is_explicit(condition):
             continue
-        about_symbols = context.without([fact for fact in context.standing if not _is_explicit(fact)])
-        problem = Problem(condition, about_symbols.where(*filter(_is_explicit, (*stated, *own))))
+        about_symbols = context.without([fact for fact in context.standing if not _lets_symbols_move(fact)])
+        problem = Problem(condition, about_symbols.where(*filter(_lets_symbols_move, (*stated, *own))))
         needed = problem.free_symbols_behind(condition)
         for bound in ranges:
             symbols = problem.free_symbols_behind(bound)
@@ -43,10 +43,14 @@ def _is_explicit(statement: Basic) -> bool:
     return isinstance(statement, sp.Rel | IsInteger) and not statement.has(Call, Moment, sp.oo)
 
 
+def _lets_symbols_move(fact: Basic) -> bool:
+    return _is_explicit(fact) and (not fact.is_Equality or bool(fact.lhs.is_Symbol))
+
+
 def _holds_all_along(point: Point, symbol: Symbol, condition: Basic) -> bool:
     if ("value", (symbol, ())) not in point.knobs:
         return True
-    if point.rounded:
+    if point.rounded:  # its values are not exact, so it can show nothing
         return False
     line, signs = Line(point, symbol), set()
     try:
@@ -75,6 +79,10 @@ def may_never_hold(claim: Basic, conditions: Sequence[Basic], context: Context) 
     doubtful = [condition for condition in conditions if not _is_left_open(condition, facts)]
     if not doubtful:
         return False
+    # A normalising equation only scales a sequence, and is costly to meet.
+    context = context.without(
+        [f for f in context.standing if f.is_Equality and f.lhs.has(sp.oo) and f.rhs == 1]
+    )
     subjects = sp.Tuple(*(name for c in doubtful for name in (*c.free_symbols, *c.atoms(Call))))
     unknown = {name for condition in doubtful for name in names(condition) if isinstance(name, str)}
     bounded = any(isinstance(f.statement, _ORDERS) and _restricts(f, unknown) for f in facts)
@@ -90,6 +98,8 @@ def _is_left_open(condition: Basic, facts: tuple[Fact, ...]) -> bool:
     if condition.has(Proviso, Moment):
         return True
     unknown = {name_of(call) for call in condition.atoms(Call)}
+    if not condition.has(Finite):
+        return not all(any(name in names(fact.statement) for fact in facts) for name in unknown)
     return any(not any(_restricts(fact, {name}) for fact in facts) for name in unknown)
 
 
@@ -101,8 +111,13 @@ def _restricts(fact: Fact, unknown: set[str] | set[Symbol | str]) -> bool:
     if not isinstance(statement, _ORDERS):
         return True
     low, high = statement.lts, statement.gts
-    positive = low == 0 and isinstance(high, Call)
-    return not (positive or (isinstance(low, Call) and high.is_Rational and high > 0))
+    if not isinstance(low, Call):
+        return not (low == 0 and isinstance(high, Call))
+    earlier = [call for call in high.atoms(Call) if name_of(call) in unknown]
+    decreases = all(
+        call.name == low.name and sp.expand(low.args[-1] - call.args[-1]).is_positive for call in earlier
+    )
+    return not decreases or high.could_extract_minus_sign()
 
 
 def _has_a_heavy_tail(fact: Fact, condition: Basic) -> bool:

@@ -355,3 +355,9 @@ def is_indexed_by(tree: Basic, variable: Symbol) -> bool:
 def changes_formula(tree: Basic) -> bool:
     """Whether the tree may have a jump or a corner."""
     return bool(tree.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs, Indicator, sp.floor, sp.ceiling, Probability))
+
+
+def oscillates(tree: Basic) -> bool:
+    """Whether the tree has a periodic part: a circular function, or a power of a negative number."""
+    signs = (power for power in tree.atoms(sp.Pow) if power.exp.free_symbols and power.base.is_number)
+    return bool(tree.has(sp.sin, sp.cos, sp.tan)) or any(power.base.is_negative for power in signs)

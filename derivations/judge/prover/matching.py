@@ -9,7 +9,6 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge.clock import tick
-from derivations.judge.prover.calculus.ranges import is_own
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.simple_facts import Fact, head
 from derivations.judge.terms import (
@@ -94,7 +93,7 @@ def _is_same_approach(scope: Scope, pattern: Expr, term: Expr) -> bool:
     if first == second:
         return True
     if point in (sp.oo, -sp.oo):
-        whole = [IsInteger(v) in scope.state.standing or is_own(v) for v in (first, second)]
+        whole = [IsInteger(v) in scope.state.standing for v in (first, second)]
         return whole[1] or not whole[0] or is_indexed_by(term.args[0], second)
     return len(str(direction)) == 1
 

@@ -15,7 +15,7 @@ from derivations.judge.prover.calculus import ranges
 from derivations.judge.prover.failures import Contradiction, Unsupported, Violated
 from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Finite, bound_by, rebuilt, subterms
+from derivations.judge.terms import Finite, Probability, bound_by, rebuilt, subterms
 from derivations.judge.verdict import NOTHING, Context, Status, Verdict
 
 CONTRADICTION = "the facts contradict one another"
@@ -56,6 +56,11 @@ def verdict_of(strategy: Callable[[], list[Basic] | None], scope: Scope) -> Verd
                     raise Violated(condition, reason)
             return Verdict(
                 Status.UNDECIDED, reason="the facts and conditions contradict one another", nearly_passed=True
+            )
+        chances = (c.lhs for c in conditions if isinstance(c, sp.Gt) and isinstance(c.lhs, Probability))
+        if any(_is_impossible(scope.assuming(chance.args[0])) for chance in chances):
+            return Verdict(
+                Status.UNDECIDED, reason="it conditions on an impossible event", nearly_passed=True
             )
         return Verdict(Status.PROVED, tuple(map(presentable, _fewest(scope, conditions))))
     except Violated as error:

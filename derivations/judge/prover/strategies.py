@@ -13,6 +13,7 @@ from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.calculus import asymptotics, ranges
 from derivations.judge.prover.calculus.neighbourhoods import approaching, sides_of, varying
 from derivations.judge.prover.failures import Contradiction, Diverges, Unsupported, Violated
+from derivations.judge.prover.probability import expectations
 from derivations.judge.prover.scope import Rules, Scope
 from derivations.judge.terms import (
     Call,
@@ -194,6 +195,7 @@ def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:
     strategies: list[Callable[[], Proof]] = [
         lambda: _given_its_conditions(scope, claim, needed, depth),
         lambda: _by_congruence(scope, claim, depth),
+        lambda: _at_each_outcome(scope, claim, depth),
         lambda: _by_cases(scope, claim, case_splits.splits(scope, claim, undecided), depth),
         lambda: _by_induction(scope, claim, depth),
     ]
@@ -282,6 +284,19 @@ def _by_cases(scope: Scope, claim: Basic, splits: Iterable[list[Basic]], depth: 
         if proof is not None:
             return proof
     return None
+
+
+def _at_each_outcome(scope: Scope, claim: Basic, depth: int) -> Proof:
+    """A weak inequality that is linear in its means holds if it does at each outcome, as Markov's does."""
+    if not isinstance(claim, sp.Le | sp.Ge) or (inner := expectations.without_means(scope, claim)) is None:
+        return None
+    with scope.aside() as conditions:
+        try:
+            direct_checks.excess(scope, claim)
+        except Unsupported:
+            return None
+    proof = _within(scope.almost_surely(), inner, depth - 1)
+    return None if proof is None else conditions + proof
 
 
 def _by_congruence(scope: Scope, claim: Basic, depth: int) -> Proof:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from itertools import product
 
 import sympy as sp
 from sympy import Basic, Symbol
@@ -17,9 +18,9 @@ from derivations.judge.refuter.validation import satisfies_facts
 
 DIGITS = 110
 _FAR = [10**power for power in (6, 12, 18, 24)]
-_STEPS = [Fraction(round(1.6**power * 1000), 1000) for power in range(-9, 20)]
+_STEPS = [Fraction(round(1.6**power * 1000), 1000) for power in (*range(-9, 20), 22, 25, 28)]
 _HALVINGS = 170
-_ROUNDS = 4
+_PASSES = 6
 
 
 class Fails(Exception):
@@ -35,6 +36,8 @@ class Line:
     def __init__(self, point: Point, symbol: Symbol) -> None:
         self.point, self.knob = point, ("value", (symbol, ()))
         self.start, self.whole = point.knobs[self.knob], symbol in point.problem.whole
+        self.others = [self._round(v) for v in point.knobs.values() if type(v) is Fraction]
+        """The values of the other symbols, close to which a ridge may run."""
         self.ends = [self._end(direction) for direction in (-1, 1)]
         """The last value allowed on each side, or None if the range goes on for ever."""
 
@@ -81,7 +84,9 @@ class Line:
             self._round(origin + sign * step) for origin in origins for step in _STEPS for sign in (1, -1)
         }
         return [
-            v for v in sorted({*origins, *spread, *self.approach(0), *self.approach(1)}) if self.allows(v)
+            v
+            for v in sorted({*origins, *spread, *self.others, *self.approach(0), *self.approach(1)})
+            if self.allows(v)
         ]
 
 
@@ -117,16 +122,33 @@ def try_closed_ends(points: list[Point], claim: Basic, *, move: bool) -> None:
 def follow_every_symbol(points: list[Point], claim: Basic) -> None:
     """Raise ``Fails`` if the claim is false somewhere on the way, or ``Undefined`` if that stays in doubt.
 
-    Each symbol is left at an extreme, or where the claim was tightest, before the next is followed.
+    It starts from two points as they are, and from each symbol's being at each of its extremes.
     """
-    for number, point in enumerate(points[:: max(len(points) // _ROUNDS, 1)][:_ROUNDS]):
-        symbols = _symbols(point)
-        draw = point.generator("extremes")
-        for symbol in draw.sample(symbols, len(symbols)) * (2 if number == 0 and len(symbols) > 1 else 1):
+    for point in {points[0]: None, points[len(points) // 2]: None}:
+        _descend(point, _symbols(point), claim)
+    point, symbols = points[-1], _symbols(points[-1])
+    start = dict(point.knobs)
+    for symbol, side in product(symbols if len(symbols) > 1 else (), (0, 1)):
+        for knob, value in start.items():
+            point.adjust(knob, value)
+        line = Line(point, symbol)
+        if any(map(line.allows, line.approach(side)[:1])):
+            for other in (other for other in symbols if other != symbol):
+                line = Line(point, other)
+                line.move_to(_follow(line, claim))
+
+
+def _descend(point: Point, symbols: list[Symbol], claim: Basic) -> None:
+    """Go down into a dip, along one symbol after another, until it gets no deeper."""
+    depth = math.inf
+    for _ in range(_PASSES):
+        for symbol in symbols:
             line = Line(point, symbol)
-            tightest = _follow(line, claim)
-            extremes = [v for side in (0, 1) for v in line.approach(side)[:1] if line.allows(v)]
-            line.move_to(draw.choice(extremes) if number % 2 and extremes else tightest)
+            line.move_to(_follow(line, claim))
+        before, depth = depth, margin(point, claim)
+        if len(symbols) < 2 or depth < 1e-15 or depth > before * 0.99:
+            return
+    raise Undefined("the two sides keep drawing closer")
 
 
 def _follow(line: Line, claim: Basic) -> Fraction:

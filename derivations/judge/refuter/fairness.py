@@ -13,12 +13,13 @@ from derivations.judge.refuter.evaluation import Exhausted
 from derivations.judge.refuter.numbers import Undefined, real
 from derivations.judge.refuter.point import Point
 from derivations.judge.refuter.problem import Problem
-from derivations.judge.terms import Call, Finite, LittleO, Moment, is_algebra, subterms
+from derivations.judge.terms import Call, Finite, LittleO, Moment, is_algebra, names, oscillates, subterms
 
 _UNBOUNDED = (sp.oo, -sp.oo, sp.Limit)
-_OSCILLATING = (sp.sin, sp.cos, sp.tan)
 _MODERATE = 10**12
 """Constants further from 1 than this can hide a difference below the precision, or beyond the samples."""
+_LONGEST = 25
+"""The same for an identity with a sum or an integral, which is too costly to follow far out."""
 _SMALL = 12
 
 
@@ -38,8 +39,8 @@ def reason_to_doubt(problem: Problem, points: list[Point]) -> str:
         return "the equations may have solutions that were not tried"
     if problem.has_randomness and not _finite_distributions_suffice(problem, nodes):
         return "continuous, heavy-tailed or merely pairwise independent distributions were not tried"
-    functions = any(isinstance(name, str) for point in points for _, (name, _) in point.knobs)
-    if functions and not (claim.is_Equality and _simple_functions_suffice(problem, trees)):
+    functions = {name for point in points for _, (name, _) in point.knobs if isinstance(name, str)}
+    if functions and not (claim.is_Equality and _simple_functions_suffice(problem, trees, functions)):
         return "only a few kinds of sequence and function were tried"
     corners = _corners(nodes) + [side for f in problem.facts for side in _corners(list(subterms(f.guard)))]
     if not all(map(_is_easy_to_cross, corners)) or any(isinstance(n, sp.floor | sp.ceiling) for n in nodes):
@@ -47,9 +48,11 @@ def reason_to_doubt(problem: Problem, points: list[Point]) -> str:
     if _corners(nodes) and any(map(_is_derivative, nodes)):
         return "a function may have a corner or a jump between the samples"
     passes_to_limit = not claim.is_Equality or any(isinstance(node, sp.Limit) for node in nodes)
-    if passes_to_limit and any(isinstance(node, _OSCILLATING) for node in nodes):
+    if passes_to_limit and any(map(oscillates, trees)):
         return "it oscillates between the samples"
-    if not all(_is_moderate(points[0], node) for node in nodes if node.is_number and not node.has(sp.oo)):
+    is_long = claim.has(sp.Sum, sp.Product, sp.Integral) and (claim.free_symbols or claim.has(sp.oo))
+    largest = _LONGEST if is_long and claim.is_Equality else _MODERATE
+    if not all(_is_moderate(points[0], n, largest) for n in nodes if n.is_number and not n.has(sp.oo)):
         return "its constants are too large or too small to be sampled"
     return ""
 
@@ -67,11 +70,23 @@ def _finite_distributions_suffice(problem: Problem, nodes: list[Basic]) -> bool:
     )
 
 
-def _simple_functions_suffice(problem: Problem, trees: list[Basic]) -> bool:
-    """Over a finite range, nothing depends on how a function or a sequence behaves far out."""
-    return not any(tree.has(*_UNBOUNDED, LittleO) for tree in trees) and not (
-        problem.analytic and _corners([node for tree in trees for node in subterms(tree)])
-    )
+def _simple_functions_suffice(problem: Problem, trees: list[Basic], functions: set[str]) -> bool:
+    """Over a finite range, nothing depends on how a function or a sequence behaves far out.
+
+    But a fact that says more of a function than its sign may leave only the zero function among the samples.
+    """
+    if any(tree.has(*_UNBOUNDED, LittleO) for tree in trees):
+        return False
+    rules = {rule.statement for found in problem.rules.values() for rule in found}
+    for fact in problem.facts:
+        statement = fact.statement
+        is_sign = (
+            isinstance(statement, sp.Gt | sp.Ge) and isinstance(statement.lhs, Call) and statement.rhs == 0
+        )
+        if names(statement) & functions and (fact.variables or problem.analytic):
+            if statement not in rules and not (is_sign and not _is_derivative(statement.lhs)):
+                return False
+    return not (problem.analytic and _corners([node for tree in trees for node in subterms(tree)]))
 
 
 def _corners(nodes: list[Basic]) -> list[Basic]:
@@ -101,11 +116,11 @@ def _is_derivative(node: Basic) -> bool:
     return isinstance(node, sp.Derivative) or (isinstance(node, Call) and node.name.endswith("'"))
 
 
-def _is_moderate(point: Point, constant: Basic) -> bool:
+def _is_moderate(point: Point, constant: Basic, largest: int) -> bool:
     if constant.has(sp.Sum, sp.Product, sp.Integral, sp.Limit):
         return True
     try:
         size = abs(real(point.here.value(constant)))
     except (Undefined, Exhausted):
         return False
-    return bool(not size or 1 / _MODERATE < size < _MODERATE)
+    return bool(not size or 1 / _MODERATE < size < largest)

@@ -13,6 +13,7 @@ from sympy import Basic, Expr, Symbol
 
 from derivations.judge.internal_errors import on_internal_error
 from derivations.judge.refuter import extremes, fairness, numbers, solving
+from derivations.judge.refuter.counterexamples import counterexample_at, with_errors
 from derivations.judge.refuter.evaluation import SIGNS, Exhausted, Place
 from derivations.judge.refuter.numbers import (
     DoesNotExist,
@@ -23,7 +24,7 @@ from derivations.judge.refuter.numbers import (
     subtract,
     to_sympy,
 )
-from derivations.judge.refuter.point import Key, Knob, Point
+from derivations.judge.refuter.point import Knob, Point
 from derivations.judge.refuter.problem import Problem
 from derivations.judge.refuter.validation import satisfies_facts
 from derivations.judge.terms import (
@@ -34,8 +35,6 @@ from derivations.judge.terms import (
     Moment,
     error_terms,
     is_algebra,
-    names,
-    rebuilt,
     substitute,
     subterms,
 )
@@ -43,7 +42,6 @@ from derivations.judge.verdict import NOTHING, Context, Counterexample, conjunct
 
 _TINY = Fraction(1, 10**48)
 _MODERATE = 20
-_MAX_SHOWN = 12
 _NO_FACTS = Problem(sp.true, NOTHING)
 
 
@@ -158,7 +156,7 @@ def _search(problem: Problem, effort: Effort) -> Findings:
                     and (not _rests_on_an_inexact_equation(point) or _is_moderate(point))
                     and satisfies_facts(point)
                 ):
-                    return Findings(_counterexample(point, failure, shown, small))
+                    return Findings(counterexample_at(point, failure, shown, small))
         except Undefined as error:
             if point is not None and isinstance(error, DoesNotExist):
                 doubt = str(error)
@@ -179,7 +177,7 @@ def _search(problem: Problem, effort: Effort) -> Findings:
     drops_error = small is not None and not error_terms(problem.claim.args[-1])
     if not wide or patchy or drops_error or effort is not THOROUGH:
         return Findings(None, len(agreed), admitted)
-    points, budget[0] = list(agreed.values()), 2 * effort.evaluations
+    points, budget[0] = list(agreed.values()), 4 * effort.evaluations
     if not _is_tied(points[0]):  # iteration only steered the samples
         points = [point for point in points if not point.iterated] or points
     doubt = doubt or fairness.reason_to_doubt(problem, points)
@@ -196,7 +194,8 @@ def _look_harder(points: list[Point], small: Symbol | None) -> Findings:
     """Try a claim that is about to pass with more digits, and over the whole range of each symbol."""
     problem = points[0].problem
     claim = problem.claim
-    costly = any(t.has(sp.oo, sp.Integral, sp.Limit) for t in (claim, *(f.statement for f in problem.facts)))
+    trees = [claim, *(fact.statement for fact in problem.facts)]
+    costly = any(tree.has(sp.oo, sp.Integral, sp.Limit) for tree in trees)
     tied = _is_tied(points[0])
     for point in points:
         point.wary = True
@@ -208,7 +207,9 @@ def _look_harder(points: list[Point], small: Symbol | None) -> Findings:
         elif claim.is_Equality and (
             costly or tied or problem.has_randomness or claim.has(sp.Sum, sp.Product)
         ):
-            extremes.try_closed_ends(points[:: len(points) // 3 + 1], claim, move=not tied)
+            is_quick = not tied and not any(t.has(sp.Integral) for t in trees)
+            with precise().workdps(numbers.DIGITS * (2 if is_quick else 1)):
+                extremes.try_closed_ends(points[:: len(points) // 3 + 1], claim, move=not tied)
         elif tied or (costly and points[0].knobs):
             return Findings(doubt="the ends of the ranges could not be reached")
         else:
@@ -230,7 +231,7 @@ def _exact_counterexample(point: Point) -> Counterexample | None:
         exact = all(type(point.here.value(side)) is Fraction for side in point.problem.claim.args)
         place, shown = _failure(point), dict(point.touched)
         if place and (exact or _is_moderate(point)) and satisfies_facts(point):
-            return _counterexample(point, place, shown, None)
+            return counterexample_at(point, place, shown, None)
     return None
 
 
@@ -308,25 +309,14 @@ def _asymptotic_failure(point: Point, small: Symbol | None, tolerance: float = 1
     if any(abs(real(place.value(term.args[0]))) > 1e-20 for term in error_terms(claim)):
         raise Undefined("the argument of o(...) does not vanish")
     left, right = (
-        place.value(_with_errors(side, weight))
+        place.value(with_errors(side, weight))
         for side, weight in zip(claim.args, (sp.Rational(1, 10**18), 0), strict=True)
     )
     lender = claim.rhs if error_terms(claim.rhs) else claim.lhs
-    allowance = subtract(place.value(_with_errors(lender, 1)), place.value(_with_errors(lender, 0)))
+    allowance = subtract(place.value(with_errors(lender, 1)), place.value(with_errors(lender, 0)))
     if not allowance:
         raise Undefined("the error terms vanish here")
     return place if abs(real(numbers.divide(subtract(left, right), allowance))) > tolerance else None
-
-
-def _with_errors(tree: Basic, weight: Expr, count: list[int] | None = None) -> Basic:
-    """The tree with each o(g) replaced by a different multiple of g."""
-    count = count if count is not None else [0]
-    if isinstance(tree, LittleO):
-        count[0] += 1
-        return sp.Mul(weight * sp.Rational(count[0] ** 3 + 6, 7), tree.args[0], evaluate=False)
-    if isinstance(tree, sp.Limit) or not tree.has(LittleO):
-        return tree
-    return rebuilt(tree, [_with_errors(arg, weight, count) for arg in tree.args])
 
 
 def _rests_on_an_inexact_equation(point: Point) -> bool:
@@ -341,71 +331,6 @@ def _is_moderate(point: Point) -> bool:
         real(v) for (_, (name, _)), v in point.knobs.items() if isinstance(name, Symbol) and v and v != _TINY
     )
     return all(1 / _MODERATE <= abs(value) <= _MODERATE for value in symbols)
-
-
-def _counterexample(
-    point: Point, place: Place, touched: dict[Knob, None], small: Symbol | None
-) -> Counterexample:
-    claim = point.problem.claim
-    point.touched = dict(touched)
-    for premise in point.problem.premises:
-        for where in point.places(premise):
-            where.truth(premise)
-    sides: list[Expr | None] = [None, None]
-    if small is not None:  # shown at a step that can be read, with the error terms left out
-        point.adjust(("value", (small, ())), Fraction(1, 1000))
-        point.touched = {}
-        solving.solve(
-            point,
-            [f.statement for f in point.problem.equations],
-            lambda k: any(i.denominator >= 1000 for i in k[1][1]),
-        )
-        sides = [to_sympy(place.value(_with_errors(side, 0))) for side in claim.args]
-    elif isinstance(claim, sp.Rel):
-        sides = [side if side in (sp.oo, -sp.oo) else to_sympy(place.value(side)) for side in claim.args]
-    values = {_term(point, key): _shown(point, key) for kind, key in list(point.touched) if kind == "value"}
-    for symbol in point.problem.symbols:
-        if symbol in point.problem.rules and symbol in names(claim) and not point.is_random(symbol):
-            values[symbol] = to_sympy(place.value(symbol))
-    ordered = sorted(values.items(), key=lambda item: (not item[0].is_Symbol, sp.default_sort_key(item[0])))
-    found = Counterexample(tuple(ordered[:_MAX_SHOWN]), relation=claim, left=sides[0], right=sides[1])
-    keys = [key for kind, key in list(point.touched) if kind == "scale"][:_MAX_SHOWN]
-    rows: dict[tuple[Expr, ...], Fraction] = {}
-    for outcome, chance in enumerate(point.chances) if keys or point.events else ():
-        here = Place(point, {}, outcome)
-        row = [to_sympy(point.value_of_name(here, point.terms[key], key[1])) for key in keys]
-        row += [sp.Integer(int(column[outcome])) for column in point.events.values()]
-        rows[tuple(row)] = rows.get(tuple(row), Fraction(0)) + chance
-    variables = [
-        *(_term(point, key) for key in keys),
-        *(Indicator(_term(point, key)) for key in point.events),
-    ]
-    return replace(
-        found,
-        variables=tuple(variables),
-        outcomes=tuple((row, to_sympy(p)) for row, p in sorted(rows.items())),
-    )
-
-
-def _term(point: Point, key: Key) -> Expr:
-    name, indices = key
-    if isinstance(name, Symbol):
-        return Symbol(name.name)
-    free = len(point.terms[key].arguments) - len(indices)
-    return Call(name, *map(to_sympy, indices), *_variables(free))
-
-
-def _variables(count: int) -> list[Symbol]:
-    return [Symbol("xyzw"[place % 4]) for place in range(count)]
-
-
-def _shown(point: Point, key: Key) -> Expr:
-    value = to_sympy(point.knobs["value", key])
-    free = 0 if isinstance(key[0], Symbol) else len(point.terms[key].arguments) - len(key[1])
-    for place, x in enumerate(_variables(free)):
-        rate, bend = point.shape(key, place)
-        value *= (1 + int(bend) * x**2) * sp.exp(-int(rate) * x**point.decay_power)
-    return value
 
 
 @on_internal_error(lambda _: False)

@@ -21,7 +21,7 @@ from derivations.judge.prover.calculus.neighbourhoods import (
 )
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Call, Finite, IsInteger, Proviso, substitute
+from derivations.judge.terms import Call, Finite, Indicator, IsInteger, Proviso, oscillates, substitute
 
 _MAX_ORDER = 8
 
@@ -79,8 +79,21 @@ def settle(scope: Scope, conditions: list[Basic], variable: Symbol, point: Expr)
             scope.require(sp.Gt(_eventually(scope, gap, variable, point), 0, evaluate=False))
         elif isinstance(condition, Proviso | Finite):
             scope.state.conditions.append(condition)
-        elif not isinstance(condition, sp.Ne):  # a divisor that is not zero everywhere is not zero nearby
+        elif not isinstance(condition, sp.Ne) or not _is_isolated_zero(condition, point):
             raise Unsupported("a condition may fail on the way to a limit")
+
+
+def _is_isolated_zero(divisor: Basic, point: Expr) -> bool:
+    """Whether a divisor that is not zero everywhere is not zero near the point, as a smooth one is not."""
+    poles = any(
+        power.exp.is_negative
+        for wave in divisor.atoms(sp.sin, sp.cos)
+        for power in wave.atoms(sp.Pow)
+        if power.base.free_symbols
+    )
+    return not (oscillates(divisor) and (poles or point in (sp.oo, -sp.oo))) and not divisor.has(
+        sp.floor, Indicator
+    )
 
 
 def _eventually(scope: Scope, gap: Expr, variable: Symbol, point: Expr) -> Expr:

@@ -128,24 +128,51 @@ def _without_coincidences(facts: tuple[Basic, ...], moving: set[object]) -> tupl
 
 
 def smoothness(scope: Scope, call: Call, variable: Symbol, point: Expr) -> Basic:
-    """The condition that an unknown function is smooth at a point, or everywhere if that is the variable.
+    """The condition that a function is smooth at a point, or everywhere if that is the variable itself.
 
-    It is refused if a fact gives the function on only a part of the variable's range, as it may jump there.
+    Unless it is a fact, it is refused where the facts about the function leave room for a jump or a pole.
     """
-    name = name_of(call)
+    call = Call(name_of(call), *call.arguments)
+    condition = Proviso("{} is smooth", substitute(call, {variable: point}))
+    if not scope.holds(condition):
+        if _is_given_in_pieces(scope, call, variable, point) or _is_defined_with_a_break(
+            scope, call, variable
+        ):
+            raise Unsupported("a function may have a jump or a pole")
+    return condition
+
+
+def _is_given_in_pieces(scope: Scope, call: Call, variable: Symbol, point: Expr) -> bool:
     for fact in scope.known:
         for pattern in fact.triggers() if fact.statement.is_Equality else ():
-            if isinstance(pattern, Call) and name_of(pattern) == name:
-                binding = match(scope, fact, pattern, Call(pattern.name, *call.arguments))
-                parts = conjuncts(substitute(fact.guard, binding)) if binding else []
+            if name_of(pattern) != call.name:
+                continue
+            if binding := match(scope, fact, pattern, Call(pattern.name, *call.arguments)):
+                parts = [part for part in conjuncts(substitute(fact.guard, binding)) if part.has(variable)]
                 if point != variable:  # that a function starts at 0 does not keep it from being smooth there
-                    parts = [
-                        p for p in parts if not (isinstance(p, sp.Ge | sp.Gt) and p.args == (variable, 0))
-                    ]
-                partly = any(part.has(variable) and scope.is_undecided(part) for part in parts)
-                if partly or (binding and changes_formula(fact.statement) and not fact.statement.has(Moment)):
-                    raise Unsupported("a function is given in pieces, and may have a jump")
-    return Proviso("{} is smooth", substitute(Call(name, *call.arguments), {variable: point}))
+                    parts = [part for part in parts if part.args != (variable, 0)]
+                jumps = changes_formula(fact.statement) and not fact.statement.has(Moment)
+                if jumps or any(map(scope.is_undecided, parts)):
+                    return True
+    return False
+
+
+def _is_defined_with_a_break(scope: Scope, call: Call, variable: Symbol) -> bool:
+    """The definitions are looked at even in an attempt that does not apply them."""
+    full = scope.using("newest")
+    try:
+        with full.aside() as conditions, full.formally(checking=True):
+            value = full.atoms.expression(full.form(call))
+    except Unsupported:
+        return True
+    if any(isinstance(condition, sp.Rel) and condition.has(variable) for condition in conditions):
+        return True
+    steps = [step for step in value.atoms(Indicator, sp.floor) if step.has(variable)]
+    for step in steps:  # a chance may be smooth in time, unless it is that of a count's being below it
+        random = scope.random_variables(step)
+        if not random or any(not v.has(variable) and scope.holds(IsInteger(v)) for v in random):
+            return True
+    return False
 
 
 def around(scope: Scope, body: Expr, variable: Symbol, point: Expr) -> tuple[Scope, Ratio, list[Basic]]:

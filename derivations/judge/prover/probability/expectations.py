@@ -26,6 +26,7 @@ from derivations.judge.terms import (
     binder,
     bound_by,
     substitute,
+    subterms,
 )
 
 
@@ -76,6 +77,8 @@ def mean(scope: Scope, value: Ratio, given: Basic | None = None) -> Ratio:
 
 def _at_a_value(scope: Scope, value: Ratio, given: Basic) -> Ratio:
     """The mean given that a continuous variable takes a value, an event of probability zero."""
+    if scope.holds(sp.Not(given, evaluate=False)):
+        raise Unsupported("it conditions on a value that cannot be taken")
     fixed = scope.random_variables(given)
     if isinstance(given, sp.Eq) and fixed == {given.lhs} and not scope.random_variables(given.rhs):
         if not scope.atoms.expression(value).has(Moment):
@@ -213,3 +216,26 @@ def over_outcomes(span: Span, body: Ratio) -> Ratio | None:
                     span.require_finite(body)
                 return average
     return None
+
+
+def without_means(scope: Scope, relation: Basic) -> Basic | None:
+    """The relation between random quantities of which this one is the mean, if it is linear in its means."""
+    means = list(dict.fromkeys(n for n in subterms(relation, stopping=(Moment,)) if isinstance(n, Moment)))
+    if not means or scope.random_variables(relation) or any(mean.condition is not None for mean in means):
+        return None
+    if any(bound_by(n) or isinstance(n, sp.Derivative) for n in subterms(relation, stopping=(Moment,))):
+        return None
+    stand_ins = {mean: sp.Dummy() for mean in means}
+    outline = substitute(relation, stand_ins)
+    gap = scope.quietly(lambda: scope.form(outline.lhs) - scope.form(outline.rhs))
+    for stand_in in stand_ins.values():
+        line = None if gap is None else scope.atoms.linear(gap, stand_in)
+        if line is None or any(scope.atoms.depends(line[0], other) for other in stand_ins.values()):
+            return None
+    return substitute(outline, {stand_in: _quantity_averaged(mean) for mean, stand_in in stand_ins.items()})
+
+
+def _quantity_averaged(node: Moment) -> Basic:
+    if isinstance(node, Variance | Covariance):
+        return sp.Mul(*(arg - Expectation(arg) for arg in (node.args[0], node.args[node.operands - 1])))
+    return Indicator(node.args[0]) if isinstance(node, Probability) else node.args[0]
