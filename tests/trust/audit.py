@@ -61,6 +61,8 @@ def audit(seed, family=None, seconds=10):
     start = time.process_time()
     verdict = judge(claim, context, seconds=seconds)
     outcome = partial(Outcome, seed, step, verdict.status.value, time.process_time() - start)
+    if verdict.reason.startswith("internal error"):
+        return outcome(verdict.reason)
     if step.true:
         return outcome(f"false alarm: {verdict}" if verdict.status == "wrong" else None)
     if verdict.status in ("proved", "numeric"):
