@@ -171,3 +171,9 @@ def test_a_chain_may_turn_between_latex_and_plain_text(lines, expected):
 
 def test_a_greek_letter_may_lack_its_backslash_but_two_letters_stay_a_product():
     assert statuses(r"$$ \rho + rho = 2\rho $$ $$ \frac{mu}{m} = u $$") == ["proved", "proved"]
+
+
+def test_a_variable_with_a_tail_at_every_real_value_is_not_taken_to_be_whole():
+    claim = r"$$ \sum_{k=0}^\infty P(X = k) = 1 $$"
+    assert statuses("% random: X\n" + claim) == ["proved"]
+    assert statuses("% random: X\n% given: P(X > t) = e^{-t}\n" + claim)[0] not in ("proved", "numeric")

@@ -11,7 +11,7 @@ from sympy import Basic
 from derivations.checking.environment.kinds import COUNTS, RATES, TIMES, base, family
 from derivations.checking.environment.quantities import count_symbols, do_arithmetic, names_in
 from derivations.checking.environment.state import Environment
-from derivations.judge.terms import Call, ForAll, IsInteger
+from derivations.judge.terms import Call, ForAll, IsInteger, Probability
 from derivations.judge.verdict import Counterexample, conjuncts
 from derivations.render.formulas import text
 
@@ -42,12 +42,20 @@ def _domain(name: Basic, said: tuple[Basic, ...], counts: bool, random: bool) ->
         return ()
     fractional = any(not value.is_Integer or (sign, value) == ("<", 1) for sign, value in bounds)
     derived = not counts and any(isinstance(part, sp.Eq) and part.lhs == name for part in said)
-    if fractional or derived or IsInteger(name) in said:
+    if fractional or derived or IsInteger(name) in said or (random and _has_real_tail(name, said)):
         return ()
     signed = any(value < 0 or (sign, value) == ("<", 0) for sign, value in bounds)
     return ((WHOLE, name, IsInteger(name)), (WHOLE, name, sp.Ge(name, 0, evaluate=False)))[
         : 1 if signed else 2
     ]
+
+
+def _has_real_tail(name: Basic, said: Sequence[Basic]) -> bool:
+    """Whether a fact gives a chance about the variable at every real value, as P(X > t) = e^(-t) does."""
+    rules = (part for part in said if isinstance(part, ForAll) and not part.args[1].has(IsInteger))
+    return any(
+        chance.has(name) and chance.has(*rule.args[0]) for rule in rules for chance in rule.atoms(Probability)
+    )
 
 
 def _bounds(name: Basic, said: Sequence[Basic]) -> Iterator[tuple[str, Basic]]:
