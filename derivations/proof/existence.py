@@ -68,11 +68,11 @@ def is_nonnegative_total(term: Basic, context: Context) -> bool:
 
 
 def presumed_to_exist(statement: Basic, context: Context) -> Iterator[Basic]:
-    """The derivatives of families not known to be smooth, and the integrals over a finite range."""
+    """The derivatives that the context does not show to exist, and the integrals over a finite range."""
     for node in dict.fromkeys(subterms(statement)):
         if _is_derivative(node):
             if not all(shows(context, Proviso("{} is smooth", call)) for call in node.atoms(Call)):
-                yield node
+                yield from [] if _exists(node, context) else [node]
         elif isinstance(node, sp.Integral) and not node.args[1].has(sp.oo, -sp.oo):
             yield node
 

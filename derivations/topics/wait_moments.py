@@ -207,7 +207,9 @@ def _derivatives(d: Derivation) -> Derivation:
     d = d.differentiate(s, "and again", giving=_nth_derivative(2, 1), by=slopes, label="twice")
     d = d.suppose(_nth_derivative(n, n - 1), n, where=(n >= 2) & (n <= r))
     sides = (lam * sojourn(n, s), (lam - s) * wait(n, s) + n * wait(n - 1, s))
-    d = d.claim(Eq(*(Derivative(side, s) for side in sides)), "differentiate the supposition", where=n < r)
+    d = d.claim(
+        Eq(*(Derivative(side, s) for side in sides)), "differentiate the supposition", by=slopes, where=n < r
+    )
     d = d.claim(_nth_derivative(n + 1, n), "this is the same at $n + 1$", by=slopes, where=n < r)
     return d.induction("by induction", base="twice", start=2, label="derivatives")
 

@@ -226,17 +226,19 @@ def sentence(words: str) -> str:
 
 
 def group_by_subject(statements: Iterable[Basic]) -> list[Basic]:
-    """The statements, with each symbol's domain and bounds as one, and all random variables as one."""
+    """The statements, with each symbol's domain and bounds as one, and the random variables together."""
     groups: dict[object, list[Basic]] = {}
     parts = (part for whole in statements for part in (whole.args if isinstance(whole, sp.And) else [whole]))
     for statement in (part for part in parts if part is not sp.true):
         groups.setdefault(_subject(statement), []).append(statement)
-    return [
-        terms.Random(*dict.fromkeys(name for it in group for name in it.args))
-        if subject is terms.Random
-        else (sp.And(*group) if len(group) > 1 else group[0])
-        for subject, group in groups.items()
-    ]
+    found = []
+    for subject, group in groups.items():
+        if subject is terms.Random:  # Ten at a time, since LaTeX cannot break a line within such a list.
+            random = list(dict.fromkeys(name for it in group for name in it.args))
+            found += [terms.Random(*random[first : first + 10]) for first in range(0, len(random), 10)]
+        else:
+            found.append(sp.And(*group) if len(group) > 1 else group[0])
+    return found
 
 
 def _subject(statement: Basic) -> object:
