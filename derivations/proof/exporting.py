@@ -43,7 +43,7 @@ def borrow(
     definitions = [step for step in steps if step.status is Status.DEFINED]
     declarations = (*entry.declarations, *other._borrowed_names)
     earlier = other._background[: entry.background]
-    required = _required(entry, definitions, earlier, declarations, replaced, defined, in_use)
+    required = _hypotheses_to_meet(entry, definitions, earlier, declarations, replaced, defined, in_use)
     theorem = Theorem(entry.conclusion, entry.guard, tuple(required), declarations)
     laws = (
         *entry.laws,
@@ -105,7 +105,7 @@ def _domains_of_values(definitions: list[Step], entry: Entry, shared: set[Name])
                 yield fact
 
 
-def _required(
+def _hypotheses_to_meet(
     entry: Entry,
     steps: list[Step],
     earlier: Iterable[Background],
