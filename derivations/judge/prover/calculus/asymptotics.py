@@ -8,7 +8,7 @@ from sympy import Basic, Expr, Symbol
 from derivations.judge.prover.algebra.equations import System
 from derivations.judge.prover.algebra.polynomials import ZERO, Ratio
 from derivations.judge.prover.calculus import limits, limits_at_infinity, little_o
-from derivations.judge.prover.calculus.neighbourhoods import approaching
+from derivations.judge.prover.calculus.neighbourhoods import approaching, require_unfolded
 from derivations.judge.prover.failures import Diverges, Unsupported, Violated
 from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import Finite, IsInteger, error_terms
@@ -33,7 +33,7 @@ def prove_equation(scope: Scope, claim: Basic) -> list[Basic] | None:
     small = small_variable(claim)
     if not isinstance(claim, sp.Eq) or small is None or scope.holds(IsInteger(small)):
         raise Unsupported("it is not clear what tends to zero in o(...)")
-    near = approaching(scope, small, sp.S.Zero, 1)
+    moving = near = approaching(scope, small, sp.S.Zero, 1)
     near = near.with_facts(
         *(f for f in scope.facts + scope.cases if applies(f) and f not in near.facts + near.cases)
     )
@@ -43,6 +43,9 @@ def prove_equation(scope: Scope, claim: Basic) -> list[Basic] | None:
             try:
                 with scope.aside() as conditions:
                     found = _within_allowance(near.using(rules), claim, small)
+                for side in claim.args if found else ():
+                    with scope.aside():
+                        require_unfolded(moving, near.using(rules).form(side), small)
             except Violated:
                 raise
             except Unsupported as error:

@@ -154,9 +154,8 @@ def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
         inner = approaching(varying(near, variable, nearby=False), small, sp.S.Zero, 1)
         with near.aside() as conditions:
             try:
-                value = at_point(
-                    inner, inner.at(near.form(body), variable, inner.form(small) ** -1), small, ZERO, 1
-                )
+                form = require_unfolded(near, near.form(body), variable)
+                value = at_point(inner, inner.at(form, variable, inner.form(small) ** -1), small, ZERO, 1)
             except Diverges:
                 raise
             except Unsupported:

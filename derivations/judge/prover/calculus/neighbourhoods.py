@@ -10,9 +10,10 @@ from derivations.judge.prover.direct_checks import bounded_by_infinity, excess, 
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.prover.matching import match
 from derivations.judge.prover.scope import Scope
-from derivations.judge.simple_facts import defined_through, mentions, simple_facts
+from derivations.judge.simple_facts import defined_through, head, mentions, simple_facts
 from derivations.judge.terms import (
     Call,
+    ForAll,
     Indicator,
     IsInteger,
     Moment,
@@ -108,12 +109,18 @@ def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> 
 
 
 def require_unfolded(scope: Scope, value: Ratio, variable: Symbol) -> Ratio:
-    """A normal form in which nothing depends on the variable by a definition that was not applied."""
+    """A normal form in which nothing depends on the variable by a definition that was not applied.
+
+    If one moment of a random variable moves, so does its distribution, and with it every other moment.
+    """
     moving = defined_through(scope.known, lambda tree: variable in tree.free_symbols) - {variable}
-    for atom in value.atoms if moving else ():
-        node = scope.atoms.expressions[atom]
-        if mentions(node, moving):
-            raise Unsupported("it is not clear how a term depends on the moving variable")
+    for fact in scope.known:
+        if fact.rewrites and isinstance(moment := fact.statement.lhs, Moment):
+            given = ForAll(fact.variables, sp.true, fact.statement.rhs)
+            if variable in given.free_symbols or mentions(given, moving):
+                moving |= set(map(head, scope.random_variables(moment.args[0])))
+    if moving and any(mentions(scope.atoms.expressions[atom], moving) for atom in value.atoms):
+        raise Unsupported("it is not clear how a term depends on the moving variable")
     return value
 
 
