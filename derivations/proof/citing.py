@@ -92,9 +92,9 @@ class Citing(Ledger):
         moving = (
             moved_in(loan) if loan else {name_given_by(it) for it in theorem.hypotheses if it.is_Equality}
         )
-        instances.require_fixed(
-            theorem.statement, moving, instance, [*context.standing, *self._definitions()]
-        )
+        standing = [*context.standing, *self._definitions()]
+        instances.require_fixed(theorem.statement, moving, instance, standing)
+        instances.require_same_movement(theorem.statement, [*theorem.hypotheses, *others], instance, standing)
         instances.require_small(theorem.statement, instance, context)
         instances.require_same_sides(theorem, instance, self._declarations, context)
         context = self._for_the_judge(context.given(*self._definitions()))

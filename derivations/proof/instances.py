@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 from sympy import Basic, Symbol
@@ -18,6 +18,7 @@ from derivations.judge.terms import (
     Name,
     error_terms,
     name_of,
+    names,
     substitute,
     subterms,
 )
@@ -67,6 +68,21 @@ def require_fixed(
                 raise ProofError(
                     f"{name} is held fixed there, but what stands for it moves with {text(image)}"
                 )
+
+
+def require_same_movement(
+    statement: Basic, there: Sequence[Basic], instance: Substitution, here: Sequence[Basic]
+) -> None:
+    """What stands for a name that moved with a symbol must move alike, and not just agree at one point."""
+    for symbol in dict(varying_symbols(statement)):
+        varying = {symbol} | instance.apply(symbol).free_symbols
+        ours = {fact: name for it in varying for fact, name in moving_equations(it, here).items()}
+        moving = varying | set(ours.values())
+        lasting = [fact for fact in here if fact in ours or not (fact.has(sp.Eq) and names(fact) & moving)]
+        for equation, name in moving_equations(symbol, there).items():
+            needed = instance.apply(equation)
+            if name in instance.names and needed not in ours and not shows(Context(lasting), needed):
+                raise ProofError(f"{text(needed)} must hold as {text(symbol)} varies, not just at one point")
 
 
 def require_small(statement: Basic, instance: Substitution, context: Context) -> None:

@@ -83,8 +83,17 @@ class Record:
 
     @property
     def hypotheses(self) -> tuple[Basic, ...]:
-        """All that the steps rest on, apart from their definitions and laws: domains, and what is assumed."""
-        return tuple(dict.fromkeys((*self._in_force, *(it.fact for it in self._beyond))))
+        """All that the steps rest on, apart from laws: domains, and what is assumed.
+
+        One that speaks of a defined name restricts what the name stands for, so that definition follows.
+        """
+        listed = (*self._in_force, *(it.fact for it in self._beyond))
+        spoken = names_in(*(fact for fact in listed if not isinstance(fact, Random)))
+        needed: list[Basic] = []
+        for step, definition in reversed(list(zip(self._defining_steps(), self._definitions(), strict=True))):
+            if name_of(step.statement.lhs) in spoken:
+                needed, spoken = [definition, *needed], spoken | names_in(definition)
+        return tuple(dict.fromkeys((*listed, *needed)))
 
     @cached_property
     def _in_force(self) -> tuple[Basic, ...]:
@@ -131,9 +140,11 @@ class Record:
             raise ProofError(f"no step is labelled {label!r}; the labels include {', '.join(near) or 'none'}")
         return labels[label]
 
+    def _defining_steps(self) -> list[Step]:
+        return [step for step in self.steps if step.status is Status.DEFINED]
+
     def _definitions(self) -> list[Basic]:
-        steps = (step for step in self.steps if step.status is Status.DEFINED)
-        return [for_all(step.statement, step.where, self._declarations) for step in steps]
+        return [for_all(step.statement, step.where, self._declarations) for step in self._defining_steps()]
 
     def _standing(self, entries: Iterable[Entry]) -> list[Basic]:
         """The definitions of plain symbols, which every later step may use without saying so."""

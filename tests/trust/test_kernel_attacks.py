@@ -665,6 +665,24 @@ def citing_a_falsehood_under_a_guard():
     return lambda: under().cite(laws.LITTLE, "", {L: 1, lam: 1, W: 2}, where=a > 0)
 
 
+@refused
+def a_constant_for_a_name_that_moves_in_a_limit():
+    lemma = under(Eq(b, a**2)).claim(Eq(Limit(b, a, 0), 0), "", label="l")
+    return lambda: under().use(lemma, "l", "", {b: 1}, where=Eq(a, 1))
+
+
+@refused
+def a_name_equal_at_one_point_for_a_name_that_moves():
+    lemma = under().define(Eq(b, a**2), "").claim(Eq(Derivative(b, a), 2 * a), "", label="l")
+    return lambda: under(Eq(a**2, c)).use(lemma, "l", "", {b: c})
+
+
+@listed
+def a_definition_that_a_hypothesis_restricts():
+    d = under(p(0) > 3).define(Eq(p(0), a), "", label="p")
+    return d.claim(a > 3, "", by="p"), "p₀ = a"
+
+
 @pytest.mark.parametrize("program", REFUSED, ids=lambda program: program.__name__)
 def test_the_last_step_is_refused(program):
     step = program()

@@ -60,6 +60,8 @@ def describe(shown: Record | Excerpt | Foundations) -> Description | None:
     labels = [None] if topic.headlines is None else topic.headlines
     results = {at: record._entries[at] for at in sorted(map(record._index, labels))}
     assumed = [fact for fact in record._assumed if any(fact in entry.assumed for entry in results.values())]
+    assumed += [it.fact for it in record._beyond if it.is_assumed and not it.is_borrowed]
+    further = " Its chapter lists the full hypotheses." * any(it.fact not in assumed for it in record._beyond)
     cited = {step.law.name for step in record.steps if step.law}
 
     def condition(entry: Entry) -> str:
@@ -78,7 +80,7 @@ def describe(shown: Record | Excerpt | Foundations) -> Description | None:
             Result(step=at + 1, latex=as_latex(entry.conclusion), condition=condition(entry))
             for at, entry in results.items()
         ],
-        setting=" ".join(f"{word} {'; '.join(parts)}." for word, parts in setting.items() if parts),
+        setting=" ".join(f"{word} {'; '.join(parts)}." for word, parts in setting.items() if parts) + further,
         laws=[
             Quoted(
                 name=law.name,
