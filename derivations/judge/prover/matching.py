@@ -56,9 +56,9 @@ def instances(scope: Scope, fact: Fact, pairs: Iterable[tuple[Basic, Basic]]) ->
 def keeps_error_terms(scope: Scope, fact: Fact, binding: Binding) -> bool:
     """Whether each ``o(h)`` of a fact is still one in this instance.
 
-    It holds for each fixed value of the other variables, and not uniformly. So h may become a power of the
-    variable that tends to zero, and nothing else may move with it, depend on chance, or run over
-    infinitely many values.
+    It holds for each fixed value of the other variables, and not uniformly. So h may become a positive
+    multiple of a power of the variable that tends to zero, and nothing else may move with it, depend on
+    chance, or run over infinitely many values.
     """
     terms, small = error_terms(fact.statement), scope.state.small
     if not terms or small is None:
@@ -80,7 +80,8 @@ def keeps_error_terms(scope: Scope, fact: Fact, binding: Binding) -> bool:
     base, power = value.as_independent(small, as_Add=False)[1].as_base_exp()
     named = variable.name == small.name
     is_h = all(t.free_symbols == {variable} or (named and variable in t.free_symbols) for t in terms)
-    return bool(is_h and base == small and power.is_Rational and power > 0)
+    vanishes = is_h and base == small and power.is_Rational and power > 0
+    return bool(vanishes) and scope.holds(sp.Gt(value, 0, evaluate=False))
 
 
 def _normal_expression(scope: Scope, value: Expr) -> Expr | None:

@@ -53,7 +53,7 @@ def prove_equation(scope: Scope, claim: Basic) -> list[Basic] | None:
                 continue
             if found:
                 with scope.aside() as settled:
-                    limits.settle(scope, conditions, small, sp.S.Zero)
+                    limits.settle(scope, near.using(rules), small, sp.S.Zero, conditions)
                 return settled
     finally:
         scope.state.small = None

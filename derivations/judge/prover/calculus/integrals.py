@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import sympy as sp
-from sympy import Expr
+from sympy import Basic, Expr
 
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.atoms import signed_powers
 from derivations.judge.prover.algebra.polynomials import ONE, ZERO, Poly, Ratio, total
 from derivations.judge.prover.calculus import derivatives, limits, little_o, ranges
+from derivations.judge.prover.calculus.divergence import add_parts, passing_conditions
 from derivations.judge.prover.calculus.neighbourhoods import smoothness
 from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Diverges, Unsupported
@@ -43,7 +45,7 @@ def _over(span: Span, written: Expr | None = None) -> Ratio:
         return scope.form(exchanged)
     body = span.whole_or_pieces()
     if isinstance(body, list):
-        return total(map(_over, body))
+        return add_parts((1, partial(_over, piece)) for piece in body)
     if (shifted := _by_linear_substitution(span, body)) is not None:
         return shifted
     _check_growth(span, body)
@@ -244,15 +246,16 @@ def _between_ends(span: Span, primitive: Ratio) -> Ratio:
     for call in sorted(expression.atoms(Call), key=sp.default_sort_key):
         if x in call.free_symbols:
             scope.require(smoothness(span.inside, call, x, x))
-    values = []
-    for edge, side in zip(span.ends(), (1, -1), strict=True):
-        try:
-            with scope.formally(), scope.aside() as conditions:
-                values.append(limits.one_side(scope, expression, x, edge, 0 if edge.is_infinite else side))
-        except Diverges as error:
-            raise Diverges(0 if side > 0 else error.sign) from error
+
+    def keep(conditions: list[Basic]) -> None:
         scope.state.conditions += [c for c in conditions if not isinstance(c, Proviso)]  # smooth, as above
-    return values[1] - values[0]
+
+    def at_end(edge: Expr, side: int) -> Ratio:
+        with scope.formally(), passing_conditions(scope, keep):
+            return limits.one_side(scope, expression, x, edge, 0 if edge.is_infinite else side)
+
+    start, end = span.ends()
+    return add_parts([(-1, partial(at_end, start, 1)), (1, partial(at_end, end, -1))])
 
 
 def _open(span: Span, piece: Ratio, written: Expr | None) -> Ratio:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
@@ -10,6 +11,8 @@ from sympy import Basic, Expr, Symbol
 from derivations.judge.prover.algebra import elementary
 from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, times, total
 from derivations.judge.prover.calculus import derivatives, limits_at_infinity, little_o, ranges
+from derivations.judge.prover.calculus.dependence import defined_symbols, refuse_hidden_variable
+from derivations.judge.prover.calculus.divergence import add_parts, passing_conditions
 from derivations.judge.prover.calculus.neighbourhoods import (
     approaching,
     around,
@@ -21,24 +24,28 @@ from derivations.judge.prover.calculus.neighbourhoods import (
 )
 from derivations.judge.prover.failures import Diverges, Unsupported
 from derivations.judge.prover.scope import Scope
-from derivations.judge.terms import Call, Finite, Indicator, IsInteger, Proviso, oscillates, substitute
+from derivations.judge.terms import Call, Finite, Indicator, IsInteger, Proviso, substitute
 
 _MAX_ORDER = 8
 
 
 def value_at_ends(scope: Scope, node: Expr) -> Ratio:
     body, variable, *ends = node.args
-    values = []
-    for point in ends:
-        if point in (sp.oo, -sp.oo):
-            values.append(one_side(scope, body, variable, point, 0))
-        elif not any(variable in d.free_symbols for d in body.atoms(sp.Derivative)):
-            values.append(scope.form(substitute(body, {variable: point})))
-        else:
-            fresh = sp.Dummy(variable.name)
-            _, value, conditions = around(scope, substitute(body, {variable: fresh}), fresh, point)
-            values.append(arrive(scope, value, conditions, fresh, point))
-    return values[0] if len(values) == 1 else values[1] - values[0]
+    signs = (-1, 1)[-len(ends) :]
+    return add_parts(
+        (sign, partial(_value_at, scope, body, variable, end)) for sign, end in zip(signs, ends, strict=True)
+    )
+
+
+def _value_at(scope: Scope, body: Expr, variable: Symbol, point: Expr) -> Ratio:
+    if point in (sp.oo, -sp.oo):
+        return one_side(scope, body, variable, point, 0)
+    refuse_hidden_variable(scope.state.standing, body, variable)
+    if not any(variable in d.free_symbols for d in body.atoms(sp.Derivative)):
+        return scope.form(substitute(body, {variable: point}))
+    fresh = sp.Dummy(variable.name)
+    _, value, conditions = around(scope, substitute(body, {variable: fresh}), fresh, point)
+    return arrive(scope, value, conditions, fresh, point)
 
 
 def limit(scope: Scope, node: Expr) -> Ratio:
@@ -63,42 +70,61 @@ def one_side(scope: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
     if variable in point.free_symbols:
         raise Unsupported("a variable tends to something that depends on it")
     near = approaching(scope, variable, point, side)
-    with scope.tending_to_zero(variable if point == 0 else None), scope.aside() as conditions:
+    leave = partial(settle, scope, near, variable, point)
+    with scope.tending_to_zero(variable if point == 0 else None), passing_conditions(scope, leave):
         value = _limit_in(near, body, variable, point, side)
-    settle(scope, conditions, variable, point)
     return scope.formal(scope.atoms.expression(value))
 
 
-def settle(scope: Scope, conditions: list[Basic], variable: Symbol, point: Expr) -> None:
-    """Carry conditions out of a limit. Those that hold at the point hold near it."""
-    for condition in conditions:
-        if variable not in condition.free_symbols:
+def settle(scope: Scope, near: Scope, variable: Symbol, point: Expr, conditions: list[Basic]) -> None:
+    """Carry conditions out of a limit: require what makes each hold near the point."""
+    moving = {variable, *defined_symbols(scope.state.standing, variable)}
+    for condition in dict.fromkeys(conditions):
+        if not moving & condition.free_symbols:
             scope.require(condition)
-        elif isinstance(condition, sp.Gt | sp.Lt | sp.Ge | sp.Le):
-            gap = sp.Add(condition.gts, sp.Mul(-1, condition.lts, evaluate=False), evaluate=False)
-            scope.require(sp.Gt(_eventually(scope, gap, variable, point), 0, evaluate=False))
         elif isinstance(condition, Proviso | Finite):
             scope.state.conditions.append(condition)
-        elif not isinstance(condition, sp.Ne) or not _is_isolated_zero(condition, point):
+        elif isinstance(condition, sp.Ne):
+            with passing_conditions(scope, partial(settle, scope, near, variable, point)):
+                _require_nonzero_nearby(near, _difference(*condition.args), variable, point)
+        elif isinstance(condition, sp.Gt | sp.Lt | sp.Ge | sp.Le):
+            gap = _difference(condition.gts, condition.lts)
+            if moving & gap.free_symbols != {variable}:
+                gap = near.atoms.expression(near.formal(gap))
+            scope.require(sp.Gt(_eventually(scope, gap, variable, point), 0, evaluate=False))
+        else:
             raise Unsupported("a condition may fail on the way to a limit")
 
 
-def _is_isolated_zero(divisor: Basic, point: Expr) -> bool:
-    """Whether a divisor that is not zero everywhere is not zero near the point, as a smooth one is not."""
-    poles = any(
-        power.exp.is_negative
-        for wave in divisor.atoms(sp.sin, sp.cos)
-        for power in wave.atoms(sp.Pow)
-        if power.base.free_symbols
-    )
-    return not (oscillates(divisor) and (poles or point in (sp.oo, -sp.oo))) and not divisor.has(
-        sp.floor, Indicator
-    )
+def _difference(first: Expr, second: Expr) -> Expr:
+    return sp.Add(first, sp.Mul(-1, second, evaluate=False), evaluate=False)
+
+
+def _require_nonzero_nearby(near: Scope, divisor: Expr, variable: Symbol, point: Expr) -> None:
+    """A divisor has no zero near the point if the coefficient of its leading term is not zero."""
+    value = near.formal(divisor)
+    if not value:
+        raise Unsupported("a divisor is zero on the way to a limit")
+    if point in (sp.oo, -sp.oo):
+        try:
+            with passing_conditions(near), near.formally():
+                _limit_in(near, near.atoms.expression(value**-1), variable, point, 0)
+        except Diverges as error:
+            if not error.sign:
+                raise Unsupported("a divisor may be zero on the way to a limit") from error
+        return
+    found = orders(near, value, variable, near.formal(point))
+    vanishing, _, coefficient = min(found, key=lambda term: (term[1], term[0].value is None))
+    if vanishing.value is None:
+        raise Unsupported("a divisor may be zero on the way to a limit")
+    near.require(sp.Ne(near.atoms.expression(coefficient), 0, evaluate=False))
 
 
 def _eventually(scope: Scope, gap: Expr, variable: Symbol, point: Expr) -> Expr:
     """A quantity that is positive only if the gap is positive near the point."""
     if point not in (sp.oo, -sp.oo):
+        if any(step.has(variable) for step in gap.atoms(sp.floor, sp.ceiling, sp.Piecewise, Indicator)):
+            raise Unsupported("a condition may fail on the way to a limit")
         return substitute(gap, {variable: point})
     try:
         with scope.formally():
@@ -109,11 +135,11 @@ def _eventually(scope: Scope, gap: Expr, variable: Symbol, point: Expr) -> Expr:
 
 def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
     try:
-        with near.aside() as conditions:
+        with passing_conditions(near):
             form = require_unfolded(near, near.form(body), variable)
             if point is -sp.oo:
                 raise Unsupported("the prover does not take limits at minus infinity")
-            value = (
+            return (
                 limits_at_infinity.at_infinity(near, form, variable)
                 if not side
                 else at_point(near, form, variable, near.form(point), side)
@@ -122,8 +148,6 @@ def _limit_in(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
         raise
     except Unsupported:
         return _by_parts(near, body, variable, point, side)
-    near.state.conditions += conditions
-    return value
 
 
 def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int) -> Ratio:
@@ -152,21 +176,24 @@ def _by_parts(near: Scope, body: Expr, variable: Symbol, point: Expr, side: int)
     if not side and not body.has(Call, sp.factorial, sp.Sum):
         small = sp.Dummy("u")
         inner = approaching(varying(near, variable, nearby=False), small, sp.S.Zero, 1)
-        with near.aside() as conditions:
-            try:
+        try:
+            with passing_conditions(near, partial(settle, near, inner, small, sp.S.Zero)):
                 form = require_unfolded(near, near.form(body), variable)
-                value = at_point(inner, inner.at(form, variable, inner.form(small) ** -1), small, ZERO, 1)
-            except Diverges:
-                raise
-            except Unsupported:
-                value = None
-        if value is not None:
-            settle(near, conditions, small, sp.S.Zero)
-            return value
+                return at_point(inner, inner.at(form, variable, inner.form(small) ** -1), small, ZERO, 1)
+        except Diverges:
+            raise
+        except Unsupported:
+            pass
     if body.is_Add or body.is_Mul:
         return (total if body.is_Add else times)(map(part, body.args))
     if body.is_Pow:
-        value, index = part(base), near.form(exponent)
+        value, index = part(base), require_unfolded(near, near.form(exponent), variable)
+        if near.atoms.depends(index, variable):
+            raise Unsupported("the prover cannot find this limit")
+        if not near.signs.is_integer(index) and not near.signs.positive(value):
+            near.defined_if(
+                sp.Ge(base, 0, evaluate=False), "it takes a root of a negative number", certain=False
+            )
         if not (
             near.signs.positive(value) or (near.signs.positive(index) and near.signs.positive(value, False))
         ):

@@ -43,6 +43,10 @@ def at_infinity(scope: Scope, ratio: Ratio, variable: Symbol) -> Ratio:
             if sorted(rate if rate is not None else 1 for rate in rates[1]) != [-1] * (len(bottom) - 1) + [0]:
                 continue
             if None not in rates[0] and max(rate or 0 for rate in rates[0]) <= 0:
+                terms_and_rates = zip(top + bottom, rates[0] + rates[1], strict=True)
+                dropped = [c for (c, _), rate in terms_and_rates if rate]
+                if any(atoms.depends(c, large) for c in dropped for large in scope.state.infinities or ()):
+                    raise Unsupported("a divergent series is multiplied by something that tends to zero")
                 scope.state.conditions += conditions
                 scope.require(sp.Ne(atoms.expression(divisor), 0, evaluate=False))
                 return total(c for (c, _), rate in zip(top, rates[0], strict=True) if rate == 0) / divisor
@@ -72,6 +76,8 @@ def _limit_of_atom(scope: Scope, atom: int, variable: Symbol) -> Ratio | None:
                 node.func(scope.atoms.expression(at_infinity(scope, scope.formal(node.args[0]), variable)))
             )
         except Diverges as error:
+            if not error.sign:
+                raise Unsupported("an argument has no limit") from error
             return scope.formal(node.func(sp.oo)) * error.sign
     calls = [call for call in node.atoms(Call) if variable in call.free_symbols]
     shifts = {argument - variable for call in calls for argument in call.arguments if argument.has(variable)}

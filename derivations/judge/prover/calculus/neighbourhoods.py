@@ -6,14 +6,14 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge.prover.algebra.polynomials import Ratio
+from derivations.judge.prover.calculus.dependence import tied_unknowns
 from derivations.judge.prover.direct_checks import bounded_by_infinity, excess, negation
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.prover.matching import match
 from derivations.judge.prover.scope import Scope
-from derivations.judge.simple_facts import defined_through, head, mentions, simple_facts
+from derivations.judge.simple_facts import defined_through, mentions, simple_facts
 from derivations.judge.terms import (
     Call,
-    ForAll,
     Indicator,
     IsInteger,
     Moment,
@@ -100,27 +100,26 @@ def _in_domain(scope: Scope, variable: Symbol, statement: Basic) -> bool:
 
 
 def sides_of(scope: Scope, variable: Symbol, point: Expr, direction: Symbol) -> list[int]:
-    """The sides from which a point is approached: the one named, or those that the domain allows."""
+    """The sides from which a point is approached: the one named, or at its edge those in the domain."""
     sides = [side for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
     if len(sides) == 1:
+        return sides
+    limiting = (f for f in scope.state.standing if isinstance(f, sp.Gt | sp.Ge | sp.Lt | sp.Le))
+    edges = (sp.Eq(*f.args, evaluate=False) for f in limiting if variable in f.free_symbols)
+    if not any(scope.holds(substitute(edge, {variable: point})) for edge in edges):
         return sides
     bounds = {1: sp.Ge(variable, point, evaluate=False), -1: sp.Le(variable, point, evaluate=False)}
     return [side for side in sides if not _in_domain(scope, variable, bounds[-side])] or sides
 
 
 def require_unfolded(scope: Scope, value: Ratio, variable: Symbol) -> Ratio:
-    """A normal form in which nothing depends on the variable by a definition that was not applied.
-
-    If one moment of a random variable moves, so does its distribution, and with it every other moment.
-    """
+    """A normal form in which nothing depends on the variable by an equation that was not applied."""
     moving = defined_through(scope.known, lambda tree: variable in tree.free_symbols) - {variable}
-    for fact in scope.known:
-        if fact.rewrites and isinstance(moment := fact.statement.lhs, Moment):
-            given = ForAll(fact.variables, sp.true, fact.statement.rhs)
-            if variable in given.free_symbols or mentions(given, moving):
-                moving |= set(map(head, scope.random_variables(moment.args[0])))
-    if moving and any(mentions(scope.atoms.expressions[atom], moving) for atom in value.atoms):
-        raise Unsupported("it is not clear how a term depends on the moving variable")
+    tied = tied_unknowns(scope.state.standing, variable)
+    for atom in value.atoms if moving or tied else ():
+        node = scope.atoms.expressions[atom]
+        if mentions(node, moving) or names(node) & tied:
+            raise Unsupported("it is not clear how a term depends on the moving variable")
     return value
 
 

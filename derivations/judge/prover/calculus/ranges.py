@@ -11,6 +11,7 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivations.judge.prover.algebra.polynomials import Ratio
+from derivations.judge.prover.calculus.dependence import refuse_hidden_variable
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.terms import Call, Finite, IsInteger, Moment, binder, bound_by, substitute, subterms
 
@@ -19,19 +20,22 @@ if TYPE_CHECKING:
 
 MAX_TERMS = 1200
 """A sum or product of at most this many terms is written out."""
-_OWN = "κ"
 _MAX_CUTS = 6
+
+
+class _OwnVariable(Symbol):
+    """A bound variable that the judge named. It equals no symbol of an author's, whatever its name."""
 
 
 def is_own(variable: Symbol) -> bool:
     """Whether the judge named this bound variable. Its own sums may run backwards, and then subtract."""
-    return not variable.is_Dummy and variable.name.startswith(_OWN)
+    return isinstance(variable, _OwnVariable)
 
 
 def own_variable(body: Expr) -> Symbol:
     """A name that depends only on the depth of binding, so that equal sums become the same atom."""
     depth = max((int(v.name[1:]) for t in subterms(body) for v in bound_by(t) if is_own(v)), default=0)
-    return Symbol(f"{_OWN}{depth + 1}")
+    return _OwnVariable(f"κ{depth + 1}")
 
 
 @dataclass(frozen=True)
@@ -184,7 +188,19 @@ class Span:
         if isinstance(body, Unsupported):
             raise body
         state.conditions += conditions
+        self._require_constant_divisors(body)
         return body
+
+    def _require_constant_divisors(self, body: Ratio) -> None:
+        """Inside ``Σ_{k=1}^n 1/n`` the divisor is not zero, but it is when the range is empty."""
+        if self.own or self.kind is sp.Product or not body.bottom or self.forwards(strictly=True):
+            return
+        signs = self.scope.signs
+        for factor in body.bottom:
+            divisor = Ratio(factor)
+            if not any(map(self.varies, factor.atoms)) and not signs.nonzero(divisor):
+                if self.inside.signs.nonzero(divisor):
+                    self.scope.require(sp.Ne(self.scope.atoms.expression(divisor), 0, evaluate=False))
 
     def _cut(self, relation: Basic) -> list[Span] | None:
         scope = self.scope
@@ -302,6 +318,7 @@ def span(scope: Scope, node: Expr) -> Span:
     variable, start, end = last
     if start is sp.oo or end is -sp.oo:
         raise Unsupported("a range runs backwards from infinity")
+    refuse_hidden_variable(scope.state.standing, body, variable)
     fresh = sp.Dummy("k" if is_own(variable) else variable.name)
     return Span(
         scope,

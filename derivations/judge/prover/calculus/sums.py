@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import sympy as sp
 from sympy import Expr
 
 from derivations.judge.prover.algebra.polynomials import ZERO, Ratio, total
 from derivations.judge.prover.calculus import limits, limits_at_infinity, little_o, ranges, series
+from derivations.judge.prover.calculus.divergence import add_parts, passing_conditions
 from derivations.judge.prover.calculus.limits_at_infinity import require_inside_unit_disc
 from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Diverges, Unsupported
@@ -32,7 +35,7 @@ def over(span: Span, written: Expr | None = None) -> Ratio:
         return scope.form(exchanged)
     body = span.whole_or_pieces()
     if isinstance(body, list):
-        return total(map(over, body))
+        return add_parts((1, partial(over, piece)) for piece in body)
     results, unsolved_parts, divergent = [], [], []
     for rational, other in span.group_terms(body):
         try:
@@ -89,6 +92,9 @@ def _converges(span: Span, body: Ratio) -> None:
         )
         if degree > -2:
             raise Unsupported("a part of a series diverges")
+        for powers in (factor.by_power(index) for factor in body.bottom):
+            if max(powers):
+                scope.require(sp.Ne(scope.atoms.expression(Ratio(powers[max(powers)])), 0, evaluate=False))
         return
     step = span.inside.at(body, span.variable, span.index + 1) / body
     try:
@@ -132,10 +138,10 @@ def _by_antidifference(span: Span, body: Ratio) -> Ratio | None:
         return None
     assert span.start is not None
     try:
-        with scope.aside() as conditions:
+        with passing_conditions(scope):
             primitive = scope.atoms.lowest(span.inside.formal(multiplier) * body)
             if scope.atoms.apply_relations(span.inside.at(primitive, k, span.index + 1) - primitive - body):
-                return None
+                raise Unsupported("a proposed antidifference is wrong")
             wider = span.over(span.start, None if span.end is None else span.end + 1).inside
             for factor in primitive.bottom:
                 wider.require(sp.Ne(scope.atoms.expression(Ratio(factor)), 0, evaluate=False))
@@ -143,13 +149,11 @@ def _by_antidifference(span: Span, body: Ratio) -> Ratio | None:
                 last = limits_at_infinity.at_infinity(span.inside, primitive, k)
             else:
                 last = scope.at(primitive, k, span.end + 1)
-            value = last - scope.formal(substitute(scope.atoms.expression(primitive), {k: span.ends()[0]}))
+            return last - scope.formal(substitute(scope.atoms.expression(primitive), {k: span.ends()[0]}))
     except Diverges:
         raise
     except Unsupported:
         return None
-    scope.state.conditions += conditions
-    return value
 
 
 def _sum_of_infinitesimals(span: Span, rational: Ratio, other: Ratio) -> Ratio | None:
