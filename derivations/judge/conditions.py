@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy import Basic, Symbol
 
+from derivations.judge.excluded_values import cuts_a_point_from, removes_a_root
 from derivations.judge.refuter.extremes import Line
 from derivations.judge.refuter.numbers import Undefined
 from derivations.judge.refuter.point import Point
@@ -14,7 +15,7 @@ from derivations.judge.refuter.problem import Problem
 from derivations.judge.refuter.search import goals, sample_points
 from derivations.judge.simple_facts import Fact, all_simple_facts
 from derivations.judge.terms import Call, Finite, IsInteger, Moment, Probability, Proviso, name_of, names
-from derivations.judge.verdict import Context
+from derivations.judge.verdict import Context, conjuncts
 
 _ORDERS = (sp.Gt, sp.Ge, sp.Lt, sp.Le)
 
@@ -24,7 +25,15 @@ def narrows_a_range(claim: Basic, conditions: Sequence[Basic], context: Context)
     stated = [*context.guards, *(premise for premises, _ in goals(claim) for premise in premises)]
     for own, condition in (goal for general in conditions for goal in goals(general)):
         ranges = [r for r in (*stated, *own) if isinstance(r, (*_ORDERS, sp.Ne)) and _is_explicit(r)]
-        if not ranges or not _is_explicit(condition):
+        if not _is_explicit(condition):
+            continue
+        for premises in dict.fromkeys((*premises, *own) for premises, _ in goals(claim)):
+            here = context.where(*premises)
+            if removes_a_root(premises, condition, context) or any(
+                cuts_a_point_from(bound, condition, here) for bound in ranges if bound in here.guards
+            ):
+                return True
+        if not ranges:
             continue
         about_symbols = context.without([fact for fact in context.standing if not _lets_symbols_move(fact)])
         problem = Problem(condition, about_symbols.where(*filter(_lets_symbols_move, (*stated, *own))))
@@ -100,7 +109,15 @@ def _is_left_open(condition: Basic, facts: tuple[Fact, ...]) -> bool:
     unknown = {name_of(call) for call in condition.atoms(Call)}
     if not condition.has(Finite):
         return not all(any(name in names(fact.statement) for fact in facts) for name in unknown)
-    return any(not any(_restricts(fact, {name}) for fact in facts) for name in unknown)
+    about_tails = [fact for fact in facts if not _stops_at_some_index(fact)]
+    return any(not any(_restricts(fact, {name}) for fact in about_tails) for name in unknown)
+
+
+def _stops_at_some_index(fact: Fact) -> bool:
+    """Whether a fact is about finitely many terms, and so has no bearing on convergence."""
+    parts = conjuncts(fact.guard)
+    capped = {p.lts for p in parts if isinstance(p, _ORDERS) and not p.gts.has(sp.oo, *fact.variables)}
+    return all(variable in capped and IsInteger(variable) in parts for variable in fact.variables)
 
 
 def _restricts(fact: Fact, unknown: set[str] | set[Symbol | str]) -> bool:

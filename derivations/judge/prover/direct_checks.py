@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Expr
 
+from derivations.judge.prover import provisos
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.order import finiteness
 from derivations.judge.prover.probability import independence
-from derivations.judge.terms import Call, Finite, ForAll, Independent, IsInteger, Proviso, substitute
+from derivations.judge.terms import Finite, ForAll, Independent, IsInteger, Proviso, substitute
 
 if TYPE_CHECKING:
     from derivations.judge.prover.scope import Scope
@@ -87,7 +88,7 @@ def holds(scope: Scope, statement: Basic) -> bool:
     if isinstance(statement, Independent):
         return independence.is_declared(scope, statement)
     if isinstance(statement, Proviso):
-        return any(_subject(fact.statement) == _subject(statement) for fact in scope.known)
+        return provisos.is_granted(scope, statement)
     if not isinstance(statement, sp.Rel):
         return False
     if (finite := bounded_by_infinity(statement)) is not None:
@@ -102,13 +103,6 @@ def shows(scope: Scope, relation: Basic, gap: Ratio) -> bool:
     if isinstance(relation, sp.Ne):
         return scope.signs.nonzero(gap)
     return scope.signs.positive(gap, is_strict(relation))
-
-
-def _subject(statement: Basic) -> object:
-    """A proviso about a function speaks of the whole function, whatever arguments it is written with."""
-    if not isinstance(statement, Proviso):
-        return None
-    return [arg.name.rstrip("'") if isinstance(arg, Call) else arg for arg in statement.args]
 
 
 def as_case(scope: Scope, statement: Basic) -> list[Basic]:

@@ -57,6 +57,8 @@ class SharedState:
     """The calls, moments, sums and integrals that it has met, in order."""
     compounds: dict[Expr, set[int]] = field(default_factory=dict)
     """The atoms into which each sum, product, integral and moment was taken apart."""
+    means: list[int] = field(default_factory=list)
+    """The atoms of the simple means into which the moment in hand has been taken apart."""
     checking: bool = True
     """Whether expressions are an author's, so that their divisors and roots need conditions."""
     rewriting: list[tuple[Fact, Expr]] = field(default_factory=list)

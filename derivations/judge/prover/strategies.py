@@ -17,6 +17,7 @@ from derivations.judge.prover.probability import expectations
 from derivations.judge.prover.scope import Rules, Scope
 from derivations.judge.terms import (
     Call,
+    Covariance,
     Expectation,
     Finite,
     ForAll,
@@ -24,6 +25,7 @@ from derivations.judge.terms import (
     IsInteger,
     Moment,
     Probability,
+    Variance,
     bound_by,
     is_algebra,
     substitute,
@@ -106,12 +108,21 @@ def _statement(scope: Scope, claim: Basic, depth: int) -> Proof:
         return proof and [ForAll(variables, guard, substitute(c, back)) if c.has(*back) else c for c in proof]
     if isinstance(claim, sp.Rel) and direct_checks.bounded_by_infinity(claim) is None:
         return _relation(scope, claim, depth)
-    if (subject := _said_finite(claim)) is not None and not scope.holds(claim):
-        with scope.aside() as conditions:
-            scope.form(subject)
-        conditions = [condition for condition in conditions if not direct_checks.is_finiteness(condition)]
-        return conditions if scope.assuming(*conditions).holds(claim) else None
+    if (subject := _said_finite(claim)) is not None and claim not in (*scope.facts, *scope.cases):
+        return _prove_finite(scope, claim, subject)
     return [] if scope.holds(claim) else None
+
+
+def _prove_finite(scope: Scope, claim: Basic, subject: Expr) -> Proof:
+    """Every part as written must have a finite value. Only a series' convergence may be left as a condition."""
+    with scope.aside() as needed:
+        scope.form(subject)
+    parts = [condition for condition in needed if direct_checks.is_finiteness(condition)]
+    conditions = outstanding(scope, [condition for condition in needed if condition not in parts])
+    if conditions is None or (conditions and scope.holds(claim)):
+        return None  # these are conditions for it to have a value at all, which is what is claimed
+    narrower = scope.assuming(*conditions) if conditions else scope
+    return conditions if all(map(narrower.holds, (claim, *parts))) else None
 
 
 def _said_finite(statement: Basic) -> Expr | None:
@@ -258,12 +269,34 @@ def _never_subtracts(scope: Scope, side: Expr) -> bool:
         return all(_never_subtracts(scope, arg) for arg in side.args)
     if isinstance(side, sp.Sum | sp.Integral):
         span = scope.quietly(lambda: ranges.span(scope, side))
-        return span is not None and span.forwards(strictly=False) and _never_subtracts(span.inside, span.body)
+        if span is None or not span.forwards(strictly=False):
+            return False
+        splits_safely = span.length is not None and span.discrete
+        return _never_subtracts(span.inside, span.body) and (
+            splits_safely or _has_no_negative_part(span.inside, span.body, span.varies)
+        )
     if side.is_Pow and side.exp.is_Integer and side.exp > 0:
         return _never_subtracts(scope, side.base)
     if isinstance(side, Expectation):
-        return _never_subtracts(scope.almost_surely(), side.args[0])
+        inside = scope.almost_surely()
+        return _never_subtracts(inside, side.args[0]) and _has_no_negative_part(
+            inside, side.args[0], lambda atom: bool(scope.random_variables(scope.atoms.expressions[atom]))
+        )
     return isinstance(side, Probability)
+
+
+def _has_no_negative_part(scope: Scope, body: Expr, varies: Callable[[int], bool]) -> bool:
+    """Whether a mean or a series of the body is taken apart with no subtraction that a fact could cancel.
+
+    X - Y may be positive and E[X] equal to E[Y], if both are infinite.
+    """
+    equations = (fact.statement for fact in scope.known if fact.statement.is_Equality)
+    if not any(equation.has(Expectation, Variance, Covariance, sp.oo, sp.Integral) for equation in equations):
+        return True
+    form = scope.quietly(lambda: scope.form(body))
+    return form is not None and all(
+        scope.signs.positive(factor * piece, False) for factor, piece in scope.atoms.separate(form, varies)
+    )
 
 
 def _given_its_conditions(scope: Scope, claim: Basic, needed: Conditions, depth: int) -> Proof:

@@ -16,7 +16,7 @@ from derivations.judge.prover.order import bounds_of_atoms
 from derivations.judge.prover.order.bounds_of_atoms import COMPOUND
 from derivations.judge.prover.order.inequalities import STRICT, WEAK
 from derivations.judge.simple_facts import Fact, simple_facts
-from derivations.judge.terms import IsInteger, substitute
+from derivations.judge.terms import IsInteger, Moment, substitute
 
 if TYPE_CHECKING:
     from derivations.judge.prover.order.signs import Signs
@@ -120,6 +120,8 @@ def from_compounds(signs: Signs, ratio: Ratio) -> bool:
     ]
     nodes = [n for n in nodes if not any(signs.atoms.expressions[atom] == n for atom in state.compounds[n])]
     nodes = [n for n in nodes if {s for s in n.free_symbols if s.is_Dummy} <= bound]
+    # Given X = a, the sign of X says nothing of a, which may be a value that X never takes.
+    nodes = [n for n in nodes if not any(_is_given_a_value(moment) for moment in n.atoms(Moment))]
     signs.already_read.update(nodes)
 
     def read(node: Expr) -> None:
@@ -135,6 +137,10 @@ def from_compounds(signs: Signs, ratio: Ratio) -> bool:
     finally:
         state.reading_compounds = False
     return bool(nodes)
+
+
+def _is_given_a_value(moment: Moment) -> bool:
+    return moment.condition is not None and bool(moment.condition.has(sp.Eq))
 
 
 def _simplest_first(statement: Basic) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
@@ -27,14 +27,15 @@ if TYPE_CHECKING:
 
 def may_be_infinite(tree: Basic) -> bool:
     if isinstance(tree, sp.Sum | sp.Product | sp.Integral):
-        improper = isinstance(tree, sp.Integral) and may_have_pole(tree.args[0], tree.args[1][0])
-        return improper or bool(tree.has(sp.oo, -sp.oo, Expectation, Variance, Covariance))
+        improper = any(may_have_pole(part.args[0], part.args[1][0]) for part in tree.atoms(sp.Integral))
+        return improper or bool(tree.has(sp.oo, -sp.oo, Expectation, Variance, Covariance, sp.Limit))
     return isinstance(tree, Expectation | Variance | Covariance | sp.Limit)
 
 
 def may_have_pole(body: Expr, variable: Basic) -> bool:
     powers = (p for p in body.atoms(sp.Pow) if not (p.exp.is_Rational and p.exp > 0))
-    return any(node.args[0].has(variable) for node in (*powers, *body.atoms(sp.log, sp.tan, sp.gamma)))
+    functions = body.atoms(sp.log, sp.tan, sp.gamma, sp.factorial, sp.binomial)
+    return any(node.args[0].has(variable) for node in (*powers, *functions))
 
 
 def _possibly_infinite_atoms(scope: Scope, expression: Expr) -> list[Expr] | None:
@@ -48,8 +49,14 @@ def _possibly_infinite_atoms(scope: Scope, expression: Expr) -> list[Expr] | Non
 
     if (found := scope.quietly(atoms_met)) is None:
         return None
-    atoms = (scope.atoms.expressions[atom] for atom in dict.fromkeys(found))
-    return [atom for atom in atoms if may_be_infinite(atom) and not _is_bounded_mean(scope, atom)]
+    return doubtful_parts(scope, found)
+
+
+def doubtful_parts(scope: Scope, atoms: Iterable[int]) -> list[Expr]:
+    """The means, series and limits that are not plainly finite, among these atoms or inside one, as in e^E[X]."""
+    outermost = (Moment, sp.Sum, sp.Product, sp.Integral, sp.Limit, Indicator)
+    parts = dict.fromkeys(p for atom in atoms for p in subterms(scope.atoms.expressions[atom], outermost))
+    return [part for part in parts if may_be_infinite(part) and not _is_bounded_mean(scope, part)]
 
 
 def _is_bounded_mean(scope: Scope, atom: Expr) -> bool:

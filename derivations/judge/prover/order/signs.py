@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -39,7 +40,7 @@ class Signs:
         self.integers: set[Poly] = set()
         self.impossible = False
         self._started = False
-        self._waiting: list[tuple[Ratio, int]] = []
+        self._waiting: list[Callable[[], None]] = []
         self.already_read: set[object] = set()
         self._answers: dict[tuple[Poly, int], int] = {}
 
@@ -57,14 +58,17 @@ class Signs:
         try:
             bounds_from_facts.from_facts(self)
             waiting, self._waiting = self._waiting, []
-            for gap, strength in waiting:
-                self.add(gap, strength)
+            for try_again in waiting:
+                try_again()
         finally:
             state.rewriting = rewriting
             self.scope.forget()
 
     def add_nonzero(self, gap: Ratio) -> None:
         self.impossible |= not gap
+        if not self._is_true_quotient(gap.cancel()):
+            self._waiting.append(partial(self.add_nonzero, gap))
+            return
         for factor in gap.cancel().top.factors()[1] if gap else ():
             self.nonzeros.add(factor)
             for side in (factor, -factor):
@@ -89,13 +93,16 @@ class Signs:
                 poly = -poly if power % 2 else poly
             elif self._strength(factor, STRICT) != STRICT:
                 if not self.nonzero(Ratio(factor)):
-                    self._waiting.append((gap, strength))
+                    self._waiting.append(partial(self.add, gap, strength))
                     return
                 poly = poly * factor ** (power % 2)
         if poly.value is not None:
             self.impossible |= poly.value < 0 or (poly.value == 0 and strength == STRICT)
             return
         content, factors = poly.factors()
+        if sum(factors.values()) > 1 and not all(map(self._has_a_value, poly.atoms)):
+            self._waiting.append(partial(self.add, gap, strength))
+            return
         if strength == STRICT:
             self.nonzeros.update(factors)
         if sum(factors.values()) > 1:
@@ -106,6 +113,18 @@ class Signs:
         elif strength == STRICT and self.is_integer(Ratio(poly)):
             poly, strength = poly - Poly.constant(1), WEAK
         self._record(Bound(poly, strength))
+
+    def _is_true_quotient(self, ratio: Ratio) -> bool:
+        """Whether the top and the bottom have values, and the bottom is not zero.
+
+        Normal forms divide formally: x^(n-1) is x^n over x even at x = 0, where its top says nothing of it.
+        """
+        return all(map(self._nonzero_factor, ratio.bottom)) and all(map(self._has_a_value, ratio.atoms))
+
+    def _has_a_value(self, atom: int) -> bool:
+        """False if it may be a negative power of zero, as the x^a in the normal form of x^(a+1) may."""
+        base, exponent = self.atoms.powers.get(atom, (None, None))
+        return base is None or exponent is None or self.nonzero(base) or self.positive(exponent, False)
 
     def _record(self, bound: Bound) -> None:
         for atom in bound.poly.atoms:
@@ -173,8 +192,11 @@ class Signs:
         ratio = ratio.cancel()
         if not all(self.positive(argument + 1) for argument in self.factorials_below(ratio)):
             return False
-        top = ratio.top
-        return self._nonzero(top) or (bounds_from_facts.from_compounds(self, ratio) and self._nonzero(top))
+
+        def is_shown() -> bool:
+            return self._nonzero(ratio.top) and all(map(self._nonzero_factor, ratio.bottom))
+
+        return is_shown() or (bounds_from_facts.from_compounds(self, ratio) and is_shown())
 
     def factorials_below(self, ratio: Ratio) -> list[Ratio]:
         """The arguments of the factorials that divide a ratio. It vanishes where one is negative."""
@@ -198,6 +220,8 @@ class Signs:
             self._bounds_on(atom)
         if factor in self.nonzeros or any(self._strength(s, STRICT) == STRICT for s in (factor, -factor)):
             return True
+        if self._falls_between_integers(factor):
+            return True
         if (sole := self.atoms.sole(factor)) is not None and sole in self.atoms.powers:
             base = self.atoms.powers[sole][0]
             return base is None or self.nonzero(base)
@@ -210,6 +234,15 @@ class Signs:
                 if all(side.sign(Ratio(factor)) for side in sides):
                     return True
         return False
+
+    def _falls_between_integers(self, poly: Poly) -> bool:
+        """Whether it could vanish only if a whole number were a fraction, as with 2n - 1."""
+        constant = poly.terms.get(0, 0)
+        moving = poly - Poly.constant(constant)
+        if not (constant and moving):
+            return False
+        step = moving.primitive()[0]
+        return bool(constant % step) and self.is_integer(Ratio(moving) / step)
 
     def is_integer(self, ratio: Ratio) -> bool:
         ratio = self.atoms.lowest(ratio)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import sympy as sp
 from sympy import Basic, Tuple
 
@@ -11,6 +14,7 @@ from derivations.judge.prover.algebra.polynomials import ZERO, Poly, Ratio, time
 from derivations.judge.prover.calculus import little_o, ranges
 from derivations.judge.prover.calculus.ranges import Span
 from derivations.judge.prover.failures import Unsupported
+from derivations.judge.prover.order import finiteness
 from derivations.judge.prover.probability.independence import are_independent, independent_groups
 from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import (
@@ -40,12 +44,25 @@ def moment(scope: Scope, node: Moment) -> Ratio:
     scope.state.conditions += [
         c for c in conditions if isinstance(node, Probability) or not _is_implied(scope, c)
     ]
-    result = mean(inside, first, given)
-    if isinstance(node, Variance | Covariance):
-        second = inside.form(node.args[node.operands - 1])
-        result = mean(inside, first * second, given) - result * mean(inside, second, given)
+    with _means_met(scope) as met:
+        result = mean(inside, first, given)
+        if isinstance(node, Variance | Covariance):
+            second = inside.form(node.args[node.operands - 1])
+            result = mean(inside, first * second, given) - result * mean(inside, second, given)
+    # A mean that cancelled, or was multiplied by zero, must have been finite.
+    for vanished in finiteness.doubtful_parts(scope, sorted(set(met) - set(result.atoms))):
+        scope.require(Finite(vanished))
     scope.state.open[mark:] = [r for r in scope.state.open[mark:] if not scope.random_variables(r)]
     return result
+
+
+@contextmanager
+def _means_met(scope: Scope) -> Iterator[list[int]]:
+    before, scope.state.means = scope.state.means, []
+    try:
+        yield scope.state.means
+    finally:
+        scope.state.means = before
 
 
 def _is_implied(scope: Scope, condition: Basic) -> bool:
@@ -67,12 +84,20 @@ def mean(scope: Scope, value: Ratio, given: Basic | None = None) -> Ratio:
             raise Unsupported("a condition is on something other than a random variable")
         return _linear(scope, value, tuple(sorted(given, key=sp.default_sort_key)))
     pins = [part for part in sp.And.make_args(given) if isinstance(part, sp.Eq)]
-    if any(not scope.holds(IsInteger(part.lhs - part.rhs)) for part in pins):
+    if not all(_is_discrete(scope, pin) for pin in pins):
         return _at_a_value(scope, value, given)
     weight = elementary.indicator(scope, given)
     chance = _linear(scope, weight, ())
     scope.defined_if(sp.Gt(Probability(given), 0, evaluate=False), "it conditions on an impossible event")
     return _linear(scope, value * weight, ()) / chance
+
+
+def _is_discrete(scope: Scope, equation: Basic) -> bool:
+    """Whether what is random in an equation is a whole number, so that it needs a chance above zero."""
+    sides = [side for side in equation.args if scope.random_variables(side)]
+    return scope.holds(IsInteger(equation.lhs - equation.rhs)) or (
+        bool(sides) and all(scope.holds(IsInteger(side)) for side in sides)
+    )
 
 
 def _at_a_value(scope: Scope, value: Ratio, given: Basic) -> Ratio:
@@ -131,7 +156,9 @@ def _of_monomial(scope: Scope, piece: Ratio, fixed: tuple[Basic, ...]) -> Ratio:
     for part in _independent_parts(scope, powers, set(fixed)):
         first = times(Ratio(Poly.atom(atom)) ** powers[atom] for atom in part)
         return _of_monomial(scope, first, ()) * _of_monomial(scope, (piece / first).cancel(), fixed)
-    return scope.rule_or_atom(Expectation(expression, *([Tuple(*fixed)] if fixed else [])))
+    result = scope.rule_or_atom(Expectation(expression, *([Tuple(*fixed)] if fixed else [])))
+    scope.state.means += result.atoms
+    return result
 
 
 def _independent_parts(scope: Scope, powers: dict[int, int], fixed: set[Basic]) -> list[list[int]]:
