@@ -37,6 +37,10 @@ def context_of(facts=(), guards=()):
         (r"\prod_{k=0}^n a_k \ne 0", [r"n \ge 1", r"\prod_{k=1}^n a_k \ne 0"]),
         (r"E[X \mid X = -1] < 0", [r"X \ge 0"]),
         (r"2 E[N \mid N = 1/2] = 1", []),
+        (r"x + 3 \ne 0", [r"x \ge -5", r"(x+5)! \ne 0"]),
+        (r"E[X^2] < \infty", [r"\mathrm{Var}(a X) < \infty"]),
+        (r"a \le 0", [r"X \ge 0", r"E[X] + a \le E[X]"]),
+        ("a > 0", [r"x \le 1", r"\frac{1}{1-x} < \infty \implies a > 0"]),
     ],
 )
 def test_the_prover_alone_refuses(claim, facts):
@@ -53,6 +57,9 @@ def test_the_prover_alone_refuses(claim, facts):
         (r"x^{-a} \ne 0", ["x > 0"]),
         (r"x^n \ne 0", ["x > 0", r"x^{n-1} \ne 0"]),
         (r"2n \ne 1", []),
+        (r"E[X^2] < \infty", ["a > 0", r"\mathrm{Var}(a X) < \infty"]),
+        (r"a \le 0", [r"E[X] < \infty", r"E[X] + a \le E[X]"]),
+        ("a > 0", ["x < 1", r"\frac{1}{1-x} < \infty \implies a > 0"]),
         (r"E[X + Y] = 2 E[Y]", [r"X \ge 0", r"Y \ge 0", "E[X] = E[Y]"]),
     ],
 )

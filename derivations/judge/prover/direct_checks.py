@@ -11,7 +11,7 @@ from derivations.judge.prover import provisos
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.order import finiteness
 from derivations.judge.prover.probability import independence
-from derivations.judge.terms import Finite, ForAll, Independent, IsInteger, Proviso, substitute
+from derivations.judge.terms import Finite, ForAll, Independent, IsInteger, Proviso, substitute, subterms
 
 if TYPE_CHECKING:
     from derivations.judge.prover.scope import Scope
@@ -84,7 +84,7 @@ def holds(scope: Scope, statement: Basic) -> bool:
     if isinstance(statement, IsInteger):
         return scope.signs.is_integer(scope.form(statement.args[0]))
     if isinstance(statement, Finite):
-        return finiteness.is_finite(scope, statement.args[0])
+        return _has_a_finite_value(scope, statement.args[0])
     if isinstance(statement, Independent):
         return independence.is_declared(scope, statement)
     if isinstance(statement, Proviso):
@@ -92,8 +92,15 @@ def holds(scope: Scope, statement: Basic) -> bool:
     if not isinstance(statement, sp.Rel):
         return False
     if (finite := bounded_by_infinity(statement)) is not None:
-        return finiteness.is_finite(scope, finite)
+        return _has_a_finite_value(scope, finite)
     return shows(scope, statement, excess(scope, statement))
+
+
+def _has_a_finite_value(scope: Scope, subject: Expr) -> bool:
+    if not any(map(finiteness.may_be_infinite, subterms(subject))):
+        with scope.formally(checking=True):
+            scope.form(subject)  # a divisor that may be zero leaves a condition, and so nothing is shown
+    return finiteness.is_finite(scope, subject)
 
 
 def shows(scope: Scope, relation: Basic, gap: Ratio) -> bool:

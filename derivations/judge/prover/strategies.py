@@ -13,6 +13,7 @@ from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.calculus import asymptotics, ranges
 from derivations.judge.prover.calculus.neighbourhoods import approaching, sides_of, varying
 from derivations.judge.prover.failures import Contradiction, Diverges, Unsupported, Violated
+from derivations.judge.prover.order import finiteness
 from derivations.judge.prover.probability import expectations
 from derivations.judge.prover.scope import Rules, Scope
 from derivations.judge.terms import (
@@ -110,16 +111,21 @@ def _statement(scope: Scope, claim: Basic, depth: int) -> Proof:
         return _relation(scope, claim, depth)
     if (subject := _said_finite(claim)) is not None and claim not in (*scope.facts, *scope.cases):
         return _prove_finite(scope, claim, subject)
-    return [] if scope.holds(claim) else None
+    if not scope.holds(claim):
+        return None
+    with scope.aside() as conditions:
+        if isinstance(claim, IsInteger) and claim not in (*scope.facts, *scope.cases):
+            scope.form(claim.args[0])
+    return conditions
 
 
 def _prove_finite(scope: Scope, claim: Basic, subject: Expr) -> Proof:
-    """Every part as written must have a finite value. Only a series' convergence may be left as a condition."""
+    """Every part as written must have a finite value. Only convergence may be left as a condition."""
     with scope.aside() as needed:
         scope.form(subject)
     parts = [condition for condition in needed if direct_checks.is_finiteness(condition)]
     conditions = outstanding(scope, [condition for condition in needed if condition not in parts])
-    if conditions is None or (conditions and scope.holds(claim)):
+    if conditions is None or (conditions and scope.quietly(lambda: finiteness.is_finite(scope, subject))):
         return None  # these are conditions for it to have a value at all, which is what is claimed
     narrower = scope.assuming(*conditions) if conditions else scope
     return conditions if all(map(narrower.holds, (claim, *parts))) else None

@@ -12,7 +12,7 @@ from sympy import Basic, Expr
 from derivations.judge.prover import direct_checks
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.matching import instances
-from derivations.judge.prover.order import bounds_of_atoms
+from derivations.judge.prover.order import bounds_of_atoms, finiteness
 from derivations.judge.prover.order.bounds_of_atoms import COMPOUND
 from derivations.judge.prover.order.inequalities import STRICT, WEAK
 from derivations.judge.simple_facts import Fact, simple_facts
@@ -78,6 +78,8 @@ def _read(signs: Signs, statement: Basic) -> None:
             signs.integers.add(form.top)
             signs.impossible |= form.value is not None and form.integer is None
     elif isinstance(statement, sp.Rel) and not isinstance(statement, sp.Eq):
+        if isinstance(statement, sp.Le | sp.Ge) and finiteness.may_cancel_infinities(scope, statement):
+            return
         gap = scope.quietly(lambda: direct_checks.excess(scope, statement))
         if gap is not None and isinstance(statement, sp.Ne):
             signs.add_nonzero(gap)

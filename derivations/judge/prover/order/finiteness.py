@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import sympy as sp
 from sympy import Basic, Expr, Tuple
 
+from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.matching import match
 from derivations.judge.terms import (
     Covariance,
@@ -53,7 +54,7 @@ def _possibly_infinite_atoms(scope: Scope, expression: Expr) -> list[Expr] | Non
 
 
 def doubtful_parts(scope: Scope, atoms: Iterable[int]) -> list[Expr]:
-    """The means, series and limits that are not plainly finite, among these atoms or inside one, as in e^E[X]."""
+    """The means, series and limits not plainly finite, among these atoms or inside one, as in e^E[X]."""
     outermost = (Moment, sp.Sum, sp.Product, sp.Integral, sp.Limit, Indicator)
     parts = dict.fromkeys(p for atom in atoms for p in subterms(scope.atoms.expressions[atom], outermost))
     return [part for part in parts if may_be_infinite(part) and not _is_bounded_mean(scope, part)]
@@ -105,7 +106,7 @@ def _implied_finite(scope: Scope, link: _FiniteIf) -> list[Expr]:
     """The atoms that must be finite if the subject is."""
     atoms = _possibly_infinite_atoms(scope, link.subject) or []
     if isinstance(link.subject, Variance) and link.subject.condition is None:
-        return atoms if len(atoms) <= 2 else []
+        return atoms if len(atoms) <= 2 and all(_counts_in(scope, link.subject, a) for a in atoms) else []
     form = scope.quietly(lambda: scope.form(link.subject)) if len(atoms) == 1 else None
     line = None if form is None else scope.atoms.linear(form, atoms[0])
     if line is None:
@@ -117,6 +118,21 @@ def _implied_finite(scope: Scope, link: _FiniteIf) -> list[Expr]:
             else []
         )
     return atoms if scope.signs.nonzero(line[0]) else []
+
+
+def _counts_in(scope: Scope, expression: Expr, atom: Expr) -> bool:
+    """Whether the atom's highest power in the expression has a coefficient that is not zero."""
+    form = scope.quietly(lambda: scope.atoms.lowest(scope.form(expression)))
+    parts = form.top.by_power(scope.atoms.number(atom)) if form else {}
+    return max(parts, default=0) > 0 and scope.signs.nonzero(Ratio(parts[max(parts)]))
+
+
+def may_cancel_infinities(scope: Scope, inequality: Basic) -> bool:
+    """Whether both sides hold one mean or series that may be infinite, as in E[X] + 1 ≤ E[X]."""
+    if not all(any(map(may_be_infinite, subterms(side))) for side in inequality.args):
+        return False
+    left, right = (_possibly_infinite_atoms(scope, side) or [] for side in inequality.args)
+    return not all(is_finite(scope, atom) for atom in left if atom in right)
 
 
 def is_finite(scope: Scope, expression: Expr) -> bool:

@@ -122,7 +122,9 @@ class Signs:
         return all(map(self._nonzero_factor, ratio.bottom)) and all(map(self._has_a_value, ratio.atoms))
 
     def _has_a_value(self, atom: int) -> bool:
-        """False if it may be a negative power of zero, as the x^a in the normal form of x^(a+1) may."""
+        """False if it may be at a pole, as x^a and n! may in the normal forms of x^(a+1) and (n+1)!."""
+        if isinstance(self.atoms.expressions[atom], sp.factorial):
+            return self.positive(self.atoms.arguments[atom] + 1)
         base, exponent = self.atoms.powers.get(atom, (None, None))
         return base is None or exponent is None or self.nonzero(base) or self.positive(exponent, False)
 
