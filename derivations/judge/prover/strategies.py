@@ -125,7 +125,8 @@ def _prove_finite(scope: Scope, claim: Basic, subject: Expr) -> Proof:
         scope.form(subject)
     parts = [condition for condition in needed if direct_checks.is_finiteness(condition)]
     conditions = outstanding(scope, [condition for condition in needed if condition not in parts])
-    if conditions is None or (conditions and scope.quietly(lambda: finiteness.is_finite(scope, subject))):
+    is_formally_finite = bool(scope.quietly(lambda: finiteness.is_finite(scope, subject)))
+    if conditions is None or (conditions and is_formally_finite):
         return None  # these are conditions for it to have a value at all, which is what is claimed
     narrower = scope.assuming(*conditions) if conditions else scope
     return conditions if all(map(narrower.holds, (claim, *parts))) else None
@@ -279,20 +280,20 @@ def _never_subtracts(scope: Scope, side: Expr) -> bool:
             return False
         splits_safely = span.length is not None and span.discrete
         return _never_subtracts(span.inside, span.body) and (
-            splits_safely or _has_no_negative_part(span.inside, span.body, span.varies)
+            splits_safely or _parts_have_one_sign(span.inside, span.body, span.varies)
         )
     if side.is_Pow and side.exp.is_Integer and side.exp > 0:
         return _never_subtracts(scope, side.base)
     if isinstance(side, Expectation):
         inside = scope.almost_surely()
-        return _never_subtracts(inside, side.args[0]) and _has_no_negative_part(
+        return _never_subtracts(inside, side.args[0]) and _parts_have_one_sign(
             inside, side.args[0], lambda atom: bool(scope.random_variables(scope.atoms.expressions[atom]))
         )
     return isinstance(side, Probability)
 
 
-def _has_no_negative_part(scope: Scope, body: Expr, varies: Callable[[int], bool]) -> bool:
-    """Whether a mean or a series of the body is taken apart with no subtraction that a fact could cancel.
+def _parts_have_one_sign(scope: Scope, body: Expr, varies: Callable[[int], bool]) -> bool:
+    """Whether a mean or a series of the body is taken apart into parts that no fact can make cancel.
 
     X - Y may be positive and E[X] equal to E[Y], if both are infinite.
     """
@@ -300,9 +301,12 @@ def _has_no_negative_part(scope: Scope, body: Expr, varies: Callable[[int], bool
     if not any(equation.has(Expectation, Variance, Covariance, sp.oo, sp.Integral) for equation in equations):
         return True
     form = scope.quietly(lambda: scope.form(body))
-    return form is not None and all(
-        scope.signs.positive(factor * piece, False) for factor, piece in scope.atoms.separate(form, varies)
-    )
+    if form is None:
+        return False
+    if scope.atoms.expression(form).has(sp.Sum):  # its normal form subtracts the terms outside the range
+        return all(scope.holds(sp.Ge(term, 0, evaluate=False)) for term in sp.Add.make_args(body))
+    parts = [factor * piece for factor, piece in scope.atoms.separate(form, varies) if piece.value is None]
+    return any(all(scope.signs.positive(part * sign, False) for part in parts) for sign in (1, -1))
 
 
 def _given_its_conditions(scope: Scope, claim: Basic, needed: Conditions, depth: int) -> Proof:

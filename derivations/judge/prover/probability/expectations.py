@@ -49,9 +49,11 @@ def moment(scope: Scope, node: Moment) -> Ratio:
         if isinstance(node, Variance | Covariance):
             second = inside.form(node.args[node.operands - 1])
             result = mean(inside, first * second, given) - result * mean(inside, second, given)
-    # A mean that cancelled, or was multiplied by zero, must have been finite.
-    for vanished in finiteness.doubtful_parts(scope, sorted(set(met) - set(result.atoms))):
-        scope.require(Finite(vanished))
+    # A mean that cancelled, or was multiplied by zero, must have been finite. The normal form of a sum
+    # has terms from outside its range, which are meant to cancel.
+    if not any(isinstance(scope.atoms.expressions[atom], sp.Sum) for atom in first.atoms):
+        for vanished in finiteness.doubtful_parts(scope, sorted(set(met) - set(result.atoms))):
+            scope.require(Finite(vanished))
     scope.state.open[mark:] = [r for r in scope.state.open[mark:] if not scope.random_variables(r)]
     return result
 
