@@ -177,3 +177,9 @@ def test_a_variable_with_a_tail_at_every_real_value_is_not_taken_to_be_whole():
     claim = r"$$ \sum_{k=0}^\infty P(X = k) = 1 $$"
     assert statuses("% random: X\n" + claim) == ["proved"]
     assert statuses("% random: X\n% given: P(X > t) = e^{-t}\n" + claim)[0] not in ("proved", "numeric")
+
+
+def test_the_limit_of_a_sequence_is_not_that_of_a_function():
+    given = "% given: \\lim_{n \\to \\infty} f(n) = 0\n"
+    assert statuses(given + r"$$ \lim_{k \to \infty} 2 f(k) = 0 $$") == ["proved"]
+    assert statuses(given + r"$$ \lim_{x \to \infty} 2 f(x) = 0 $$")[0] not in ("proved", "numeric")

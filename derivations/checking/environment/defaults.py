@@ -11,7 +11,7 @@ from sympy import Basic
 from derivations.checking.environment.kinds import COUNTS, RATES, TIMES, base, family
 from derivations.checking.environment.quantities import count_symbols, do_arithmetic, names_in
 from derivations.checking.environment.state import Environment
-from derivations.judge.terms import Call, ForAll, IsInteger, Probability
+from derivations.judge.terms import Call, ForAll, IsInteger, Probability, is_algebra
 from derivations.judge.verdict import Counterexample, conjuncts
 from derivations.render.formulas import text
 
@@ -24,7 +24,13 @@ def domains(statements: Sequence[Basic], stated: Sequence[Basic], random: set[st
     """The kind, name and fact of each default for these statements that ``stated`` does not override."""
     said = tuple(part for statement in stated for part in conjuncts(statement))
     counts = set().union(*map(count_symbols, statements))
-    for name in dict.fromkeys(name for statement in statements for name in names_in(statement)):
+    limits = (node for tree in statements if not is_algebra(tree) for node in tree.atoms(sp.Limit))
+    sequences = sorted(
+        (node.args[1] for node in limits if node.args[2] is sp.oo and node.args[1].name in COUNTS), key=str
+    )
+    for name in dict.fromkeys(
+        [*(name for statement in statements for name in names_in(statement)), *sequences]
+    ):
         yield from _domain(name, said, name in counts, family(name) in random)
 
 
