@@ -16,7 +16,7 @@ from derivations.proof import instances
 from derivations.proof.evidence import shows
 from derivations.proof.exporting import Loan
 from derivations.proof.ledger import Ledger, Options
-from derivations.proof.movement import name_given_by, varying_symbols
+from derivations.proof.movement import moving_equations, name_given_by, varying_symbols
 from derivations.proof.record import Background
 from derivations.proof.step import ProofError
 from derivations.proof.theorem import (
@@ -93,8 +93,15 @@ class Citing(Ledger):
             moved_in(loan) if loan else {name_given_by(it) for it in theorem.hypotheses if it.is_Equality}
         )
         standing = [*context.standing, *self._definitions()]
-        instances.require_fixed(theorem.statement, moving, instance, standing)
-        instances.require_same_movement(theorem.statement, [*theorem.hypotheses, *others], instance, standing)
+        there = [*theorem.hypotheses, *others]
+        for tree in (theorem.statement, theorem.where, *there):
+            equations = (moving_equations(symbol, there) for symbol, _ in varying_symbols(tree))
+            also = set() if tree is theorem.statement else {name for it in equations for name in it.values()}
+            instances.require_fixed(tree, moving | also, instance, standing)
+            instances.require_same_movement(tree, there, instance, standing)
+            instances.require_no_capture(
+                tree, instance, [*self._declarations, *instance.declarations], standing
+            )
         instances.require_small(theorem.statement, instance, context)
         instances.require_same_sides(theorem, instance, self._declarations, context)
         context = self._for_the_judge(context.given(*self._definitions()))

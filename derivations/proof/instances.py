@@ -85,6 +85,22 @@ def require_same_movement(
                 raise ProofError(f"{text(needed)} must hold as {text(symbol)} varies, not just at one point")
 
 
+def require_no_capture(
+    tree: Basic, instance: Substitution, here: Sequence[Declaration], facts: Sequence[Basic]
+) -> None:
+    """A family's formula must treat each argument as one number, and not average over it or let it move."""
+    for name, slots, body in instance.families:
+        averaged = {symbol for moment in body.atoms(Moment) for symbol in moment.free_symbols}
+        for call in (it for it in subterms(tree) if isinstance(it, Call) and name_of(it) == name):
+            for slot, argument in zip(slots, map(instance.apply, call.arguments), strict=False):
+                varied = (
+                    symbol for symbol, part in varying_symbols(body) if symbol != slot and part.has(slot)
+                )
+                moving = {it for symbol in varied for it in moving_equations(symbol, facts).values()}
+                if (slot in averaged and is_random(argument, here)) or names_in(argument) & moving:
+                    raise ProofError(f"what stands for {name} would not hold {text(argument)} fixed")
+
+
 def require_small(statement: Basic, instance: Substitution, context: Context) -> None:
     """What stands for the h of an o(h) must itself tend to zero from above."""
     for small in small_symbols(statement):

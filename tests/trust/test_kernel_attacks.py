@@ -683,6 +683,30 @@ def a_definition_that_a_hypothesis_restricts():
     return d.claim(a > 3, "", by="p"), "p₀ = a"
 
 
+@refused
+def a_name_that_moves_for_one_held_fixed_in_a_hypothesis():
+    fixed = lemma(Eq(a, 0), Eq(Limit(a, y, 0), 0))
+    return lambda: under().define(Eq(b, y), "").use(fixed, "it", "", {a: b})
+
+
+@refused
+def a_name_that_moves_for_one_held_fixed_in_a_definition():
+    fixed = under().define(Eq(c, Derivative(a * y, y)), "").claim(Eq(c, a), "", label="it")
+    return lambda: under().define(Eq(b, y), "").use(fixed, "it", "", {a: b, c: 2 * b})
+
+
+@refused
+def a_family_that_averages_over_its_argument():
+    identity = lemma(Eq(f(Y), Y), Eq(f(u), u))
+    return lambda: under().use(identity, "it", "", {f: lambda value: E(value)})
+
+
+@refused
+def a_family_that_lets_its_argument_move():
+    identity, moving = lemma(Eq(f(a), a), Eq(f(u), u)), under().define(Eq(b, y), "")
+    return lambda: moving.use(identity, "it", "", {f: lambda value: Limit(value, y, 0), a: b})
+
+
 @pytest.mark.parametrize("program", REFUSED, ids=lambda program: program.__name__)
 def test_the_last_step_is_refused(program):
     step = program()

@@ -28,8 +28,8 @@ class ModelSetting(Setting):
         mentioned = [self.claim, *stated, *(fact.statement for fact in self.said)]
         known = queue.facts_for(mentioned, self.said)
         facts = [*(Fact(fact, own.env.time, declared=True) for fact in known), *self.said]
-        obvious, self.inner_states = queue.ranges(self.claim, [*stated, *(f.statement for f in self.said)])
-        super().__init__(own.env, [self.claim], [*stated, *obvious, *self.inner_states], facts)
+        obvious, self.unstated_ranges = queue.ranges(self.claim, [*stated, *(f.statement for f in self.said)])
+        super().__init__(own.env, [self.claim], [*stated, *obvious, *self.unstated_ranges], facts)
         self.guards = list(map(self.ours, own.guards))
 
     def _relevant_facts(self) -> list[Fact]:

@@ -139,7 +139,7 @@ class Queue:
                 for bound in own
             )
             if self.capacity is not sp.oo and not capped and (lowest or not own):
-                (obvious if lowest else inner).append(relation("<=", index, self.capacity))
+                (obvious if lowest and not own else inner).append(relation("<=", index, self.capacity))
         return obvious, inner
 
     def parts(self, claim: Basic) -> Iterator[Basic]:

@@ -110,7 +110,7 @@ def holds_in_model(claim: ModelClaim) -> CheckedStep | None:
     if claim.verdict.status not in HOLDS:
         return None
     step = claim.link.step(claim.verdict.status, f"Holds in {claim.queue.name}.")
-    verdict = replace(claim.verdict, conditions=(*claim.verdict.conditions, *claim.model.inner_states))
+    verdict = replace(claim.verdict, conditions=(*claim.verdict.conditions, *claim.model.unstated_ranges))
     return with_verdict(step, in_notation(verdict, claim.model.notation))
 
 
