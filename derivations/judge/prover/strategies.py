@@ -139,7 +139,10 @@ def _said_finite(statement: Basic) -> Expr | None:
 
 
 def _prove_implication(scope: Scope, premise: Basic, conclusion: Basic, depth: int) -> Proof:
-    if isinstance(premise, sp.Or):
+    # A premise about random variables is read as holding almost surely, so that it survives under E.
+    # Then which half of an "or" holds may depend on the outcome.
+    is_almost_sure = conclusion.has(Moment) and bool(scope.random_variables(premise))
+    if isinstance(premise, sp.Or) and not is_almost_sure:
         return _every(_prove_implication(scope, case, conclusion, depth) for case in premise.args)
     conditions: Conditions = []
     consequences: Conditions = []
@@ -156,9 +159,8 @@ def _prove_implication(scope: Scope, premise: Basic, conclusion: Basic, depth: i
                     pass
         # To say that a series is finite is to assert what its convergence needs, not to presume it.
         conditions += needed if subject is None else []
-        consequences += [c for c in needed if c in scope.state.necessary and subject is not None]
-    # A premise about random variables is read as holding almost surely, so that it survives under E.
-    whole = (scope.random_variables(premise) and conclusion.has(Moment)) or asymptotics.applies(premise)
+        consequences += [] if subject is None else _implied_by_convergence(scope, subject, needed)
+    whole = is_almost_sure or asymptotics.applies(premise)
     defined = scope.assuming(*conditions, *consequences)
     proof = _within(defined.with_facts(premise) if whole else defined.assuming(premise), conclusion, depth)
     if proof is None or (
@@ -170,6 +172,21 @@ def _prove_implication(scope: Scope, premise: Basic, conclusion: Basic, depth: i
         if scope.assuming(*conditions).holds(conclusion):
             return None  # the conditions alone would imply the conclusion
     return conditions
+
+
+def _implied_by_convergence(scope: Scope, subject: Expr, needed: Conditions) -> Conditions:
+    """What follows from the subject's being finite, if it is a positive multiple of one geometric series.
+
+    Of several series, or of one inside a function, a part may diverge while the whole is finite.
+    """
+    necessary = [condition for condition in needed if condition in scope.state.necessary]
+    factors = [factor for factor in sp.Mul.make_args(subject) if not is_algebra(factor)]
+    if not necessary or len(factors) != 1 or not isinstance(factors[0], sp.Sum):
+        return []
+    ratio = necessary[0].lhs
+    if factors[0].args[0].has(sp.oo) or not all(c.is_Relational and c.lhs == ratio for c in needed):
+        return []
+    return necessary if scope.assuming(*needed).holds(sp.Gt(subject, 0, evaluate=False)) else []
 
 
 def _relation(scope: Scope, claim: Basic, depth: int) -> Proof:

@@ -82,7 +82,7 @@ def search(claim: Basic, context: Context, effort: Effort, *, loosely: bool = Fa
         found.append(_search(Problem(conclusion, context, premises, loosely=loosely), effort))
         if found[-1].counterexample:
             return found[-1]
-    convincing = bool(found) and all(f.convincing for f in found)
+    convincing = bool(found) and all(f.convincing for f in found) and not _splits_outcomes(claim, context)
     return Findings(
         None,
         min((f.agreed for f in found), default=0),
@@ -90,6 +90,12 @@ def search(claim: Basic, context: Context, effort: Effort, *, loosely: bool = Fa
         convincing,
         next((f.doubt for f in found if f.doubt), ""),
     )
+
+
+def _splits_outcomes(claim: Basic, context: Context) -> bool:
+    """Whether means are compared under a random "or". Samples that meet one half of it say too little."""
+    choices = [node for node in subterms(claim, (Moment, Indicator, sp.Piecewise)) if isinstance(node, sp.Or)]
+    return bool(choices) and claim.has(Moment) and any(map(Problem(claim, context).is_random, choices))
 
 
 def goals(claim: Basic, premises: tuple[Basic, ...] = ()) -> Iterator[tuple[tuple[Basic, ...], Basic]]:
