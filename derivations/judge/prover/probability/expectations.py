@@ -42,7 +42,7 @@ def moment(scope: Scope, node: Moment) -> Ratio:
     with scope.aside() as conditions:
         first = inside.form(Indicator(node.args[0]) if isinstance(node, Probability) else node.args[0])
     scope.state.conditions += [
-        c for c in conditions if isinstance(node, Probability) or not _is_implied(scope, c)
+        c for c in conditions if not (_is_random_series(scope, c) and _grows_with_series(scope, node, first))
     ]
     with _means_met(scope) as met:
         result = mean(inside, first, given)
@@ -67,8 +67,24 @@ def _means_met(scope: Scope) -> Iterator[list[int]]:
         scope.state.means = before
 
 
-def _is_implied(scope: Scope, condition: Basic) -> bool:
-    """A random series that is written inside a finite mean converges almost surely."""
+def _grows_with_series(scope: Scope, node: Moment, value: Ratio) -> bool:
+    """Whether the moment is of a polynomial in its series, which converge almost surely if it is finite."""
+
+    def is_polynomial(tree: Basic) -> bool:
+        if tree.is_Add or tree.is_Mul:
+            return all(map(is_polynomial, tree.args))
+        if isinstance(tree, sp.Sum) or (tree.is_Pow and tree.exp.is_Integer and tree.exp > 0):
+            return is_polynomial(tree.args[0])
+        return not any(part.has(sp.oo) and scope.random_variables(part) for part in tree.atoms(sp.Sum))
+
+    normal = scope.atoms.expression(value)
+    if isinstance(node, Probability) or not normal.has(sp.Sum):
+        return False
+    return is_polynomial(node.args[0]) and is_polynomial(normal)
+
+
+def _is_random_series(scope: Scope, condition: Basic) -> bool:
+    """Whether the condition is that a random series, as its author wrote it, converges."""
     if not isinstance(condition, Finite) or not isinstance(series := condition.args[0], sp.Sum):
         return False
     return bool(scope.random_variables(series)) and not any(index.is_Dummy for index in bound_by(series))
@@ -104,7 +120,7 @@ def _is_discrete(scope: Scope, equation: Basic) -> bool:
 
 def _at_a_value(scope: Scope, value: Ratio, given: Basic) -> Ratio:
     """The mean given that a continuous variable takes a value, an event of probability zero."""
-    if scope.holds(sp.Not(given, evaluate=False)):
+    if scope.holds(sp.Not(given, evaluate=False)) or _breaks_a_fact(scope, given):
         raise Unsupported("it conditions on a value that cannot be taken")
     fixed = scope.random_variables(given)
     if isinstance(given, sp.Eq) and fixed == {given.lhs} and not scope.random_variables(given.rhs):
@@ -118,6 +134,26 @@ def _at_a_value(scope: Scope, value: Ratio, given: Basic) -> Ratio:
             _linear(scope, piece, ()) if apart else scope.rule_or_atom(Expectation(expression, given))
         )
     return result
+
+
+def _breaks_a_fact(scope: Scope, given: Basic) -> bool:
+    """Whether a fact about a random variable is false at the value that the condition gives it."""
+    pins = [part.args for part in sp.And.make_args(given) if isinstance(part, sp.Eq)]
+    values = {
+        variable: value
+        for sides in pins
+        for variable, value in (sides, sides[::-1])
+        if scope.random_variables(variable) == {variable} and not scope.random_variables(value)
+    }
+    return any(
+        all(
+            scope.holds(sp.Not(substitute(option, values), evaluate=False))
+            for option in sp.Or.make_args(fact.statement)
+        )
+        for fact in scope.known
+        if isinstance(fact.statement, sp.Rel | sp.Or) and fact.guard is sp.true
+        if fact.statement.has(*values) and not fact.statement.has(Moment)
+    )
 
 
 def _variables(scope: Scope, atom: int) -> set[Basic]:
