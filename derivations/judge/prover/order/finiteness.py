@@ -11,6 +11,7 @@ from sympy import Basic, Expr, Tuple
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.matching import match
 from derivations.judge.terms import (
+    Call,
     Covariance,
     Expectation,
     Finite,
@@ -18,6 +19,8 @@ from derivations.judge.terms import (
     LittleO,
     Moment,
     Variance,
+    name_of,
+    names,
     substitute,
     subterms,
 )
@@ -159,7 +162,11 @@ def _follows(scope: Scope, expression: Expr, doubtful: list[Expr]) -> bool:
     finite: list[Expr] = []
 
     def known(tree: Expr) -> bool:
-        found = (_possibly_infinite_atoms(view, tree) for view in views)
+        found = (
+            _possibly_infinite_atoms(view, tree)
+            for view in views
+            if view is scope or not _integrates_a_defined_function(view, tree)
+        )
         return any(
             atoms is not None and all(_is_dominated(atom, finite) for atom in atoms) for atoms in found
         )
@@ -170,6 +177,15 @@ def _follows(scope: Scope, expression: Expr, doubtful: list[Expr]) -> bool:
         if any(v.subject == expression and not v.above for v in ready) or known(expression):
             return True
     return False
+
+
+def _integrates_a_defined_function(view: Scope, tree: Expr) -> bool:
+    """Whether an integral looks plainly finite only because this view leaves a definition unread."""
+    rules = (fact.statement.lhs for fact in view.known if fact.rewrites)
+    defined = {name_of(rule) for rule in rules if isinstance(rule, Call)}
+    normal = view.quietly(lambda: view.atoms.expression(view.form(tree))) if defined else None
+    integrals = () if normal is None else normal.atoms(sp.Integral)
+    return any(names(integral) & defined and not may_be_infinite(integral) for integral in integrals)
 
 
 def _is_dominated(atom: Expr, finite: list[Expr]) -> bool:
