@@ -108,6 +108,8 @@ def _match_arguments(
     if bound:
         if len(bound) != len(bound_by(term)):
             return False
+        if any(not t.free_symbols.isdisjoint(bound_by(t)) for t in (pattern, term)):
+            return False  # the letter is also free in an end, where it must not be renamed
         fresh = [sp.Dummy(variable.name) for variable in bound]
         pattern, term = (t.xreplace(dict(zip(bound_by(t), fresh, strict=True))) for t in (pattern, term))
         bound = tuple(fresh)
