@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, Tuple
 
+from derivations.judge.prover.calculus.ranges import is_own
 from derivations.judge.prover.matching import match
 from derivations.judge.terms import Independent, substitute
 
@@ -27,6 +28,8 @@ def independent_groups(scope: Scope, variables: set[Basic]) -> Iterator[list[set
         pairs = product(fact.triggers(), sorted(variables, key=sp.default_sort_key))
         for binding in [match(scope, fact, *pair) for pair in pairs] if fact.variables else [{}]:
             if binding is not None and len(binding) == len(fact.variables):
+                if any(is_own(symbol) for value in binding.values() for symbol in value.free_symbols):
+                    continue  # independence at each index says nothing of whole sums and integrals
                 if not any(map(scope.random_variables, binding.values())) and scope.holds(
                     substitute(fact.guard, binding)
                 ):
