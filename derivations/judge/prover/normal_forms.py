@@ -62,7 +62,7 @@ def _infinite(scope: Scope, node: Expr) -> Ratio:
 
 
 def _call(scope: Scope, node: Call) -> Ratio:
-    call = Call(node.name, *(scope.atoms.expression(scope.form(argument)) for argument in node.arguments))
+    call = Call(node.args[0], *(scope.atoms.expression(scope.form(argument)) for argument in node.arguments))
     if (derivative := derivatives.prime_form(scope, call)) is not None:
         return derivative
     return scope.atoms.of(call)

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from sympy import Expr
+from sympy.core.symbol import Str
 
 from derivations.judge.prover.algebra.polynomials import Ratio
 from derivations.judge.prover.failures import Unsupported
 from derivations.judge.prover.scope import Scope
 from derivations.judge.terms import Call
 
-_VANISHING = "ε"
+
+class _InfinitesimalName(Str):
+    """A name that differs from every name that an author can give, however it is spelt."""
+
+
+_VANISHING = _InfinitesimalName("ε")
 
 
 def is_infinitesimal(scope: Scope, atom: int) -> bool:
     node = scope.atoms.expressions[atom]
-    return isinstance(node, Call) and node.name == _VANISHING
+    return isinstance(node, Call) and isinstance(node.args[0], _InfinitesimalName)
 
 
 def new_infinitesimal(scope: Scope) -> Ratio:
