@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
@@ -15,22 +17,35 @@ from derivations.judge.terms import is_algebra, substitute
 from derivations.judge.verdict import NOTHING, Context
 
 _MAX_DEGREE = 8
+_MAX_EXPONENT = 1000
 _USUAL_ROOTS = (sp.S.Zero, sp.S.One, sp.S.NegativeOne)
 """Where a power of a symbol is the same for many exponents, as in 1 - x^n."""
 
 
 def cuts_a_point_from(bound: Basic, condition: Basic, context: Context) -> bool:
-    """Whether a condition ``≠`` fails at a value of a range's one symbol, whatever the other symbols are."""
-    if not isinstance(condition, sp.Ne) or len(bound.free_symbols) != 1:
+    """Whether a condition fails at a value of a range's one symbol, whatever the other symbols are."""
+    if not isinstance(condition, sp.Rel) or condition.is_Equality or len(bound.free_symbols) != 1:
         return False
     (symbol,) = bound.free_symbols
     if symbol not in condition.free_symbols:
         return False
-    roots = [
-        *_roots(condition, symbol),
-        *(x for x in _USUAL_ROOTS if _fails_at(condition, symbol, x, context)),
-    ]
+    roots = _roots(condition, symbol)
+    if isinstance(condition, sp.Ne):
+        suspects = [*_USUAL_ROOTS, *_likely_exponents(condition, symbol)]
+    else:  # an inequality may fail in a narrow gap between two roots
+        ends = sorted(root if root.is_Rational else sp.Rational(root.evalf(30)) for root in roots)
+        roots, suspects = [], [(low + high) / 2 for low, high in pairwise(ends)]
+    roots += [x for x in dict.fromkeys(suspects) if _fails_at(condition, symbol, x, context)]
     return any(_is_possible(symbol, root, context) for root in dict.fromkeys(roots))
+
+
+def _likely_exponents(condition: Basic, symbol: Symbol) -> list[Expr]:
+    """Where a power with the symbol in its exponent may equal another number of the condition."""
+    bases = [power.base for power in condition.atoms(sp.Pow) if power.exp.has(symbol)]
+    numbers = sorted(condition.atoms(sp.Rational)) if bases else []
+    sizes = {x: math.log(abs(x.p)) - math.log(x.q) for x in numbers if x}
+    logarithms = {round(size / sizes[base]) for base in bases if sizes.get(base) for size in sizes.values()}
+    return [x for x in (*numbers, *map(sp.Integer, sorted(logarithms))) if abs(x) <= _MAX_EXPONENT]
 
 
 def removes_a_root(premises: Sequence[Basic], condition: Basic, context: Context) -> bool:
