@@ -15,7 +15,7 @@ from derivations.judge.conditions import narrows_a_range
 from derivations.judge.prover.failures import Contradiction, Unsupported
 from derivations.judge.prover.normal_forms import new_scope
 from derivations.judge.prover.scope import Scope
-from derivations.judge.refuter.search import SPOT, THOROUGH, Effort, Findings, search
+from derivations.judge.refuter.search import GLANCE, SPOT, THOROUGH, Effort, Findings, search
 from derivations.judge.terms import Call, Finite, ForAll, LittleO, Moment, bound_by, rebuilt
 from derivations.judge.verdict import Context, Counterexample
 
@@ -44,10 +44,18 @@ def search_with_closed_forms(claim: Basic, context: Context, effort: Effort) -> 
     if conditions and findings.convincing:
         if not isinstance(claim, sp.Rel) or narrows_a_range(claim, conditions, context):
             findings = replace(findings, convincing=False, doubt="it was tried only where it converges")
+        elif _fails_at_an_excluded_value(claim, conditions, context):
+            findings = replace(findings, convincing=False, doubt="it seems to fail at a special value")
     if effort is THOROUGH and not (findings.admitted or findings.counterexample):
         if not _states_a_parameter(claim, context.facts):
             return Findings(search(claim, narrowed, effort, loosely=True).counterexample)
     return findings
+
+
+def _fails_at_an_excluded_value(claim: Basic, conditions: list[Basic], context: Context) -> bool:
+    """Whether the claim as written is false where a closed form of it would divide by zero."""
+    excluded = (sp.Eq(*c.args, evaluate=False) for c in dict.fromkeys(conditions) if isinstance(c, sp.Ne))
+    return any(search(claim, context.given(equation), GLANCE).counterexample for equation in excluded)
 
 
 def _states_a_parameter(claim: Basic, facts: tuple[Basic, ...]) -> bool:

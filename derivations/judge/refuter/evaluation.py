@@ -237,6 +237,8 @@ def _over_integers(place: Place, node: Expr) -> Value:
             min(max(map(abs, map(real, _landmarks(place, body, variable))), default=0) * 2, _LONGEST)
         )
     value, rough = numbers.series(term, first, patience)
+    if not value and patience > _LONGEST and changes_formula(body):
+        raise Undefined("the terms of a series may begin beyond those computed")
     place.point.rough |= rough
     if place.point.wary and not rough:  # terms that have died away may come back
         far, farther = 0, 0
